@@ -1,0 +1,1 @@
+"""Icons, report templates, the bundled model and other data files."""

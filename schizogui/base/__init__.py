@@ -1,0 +1,1 @@
+"""What every layer shares: errors, frozen records, array types and safe file writes."""

@@ -1,0 +1,118 @@
+"""From whatever was dropped to the recordings and participant tables in it."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..base.errors import SchizoGUIError
+from .archive import is_archive, unpack
+from .companions import FOLDER_FORMATS, main_file, missing_main
+from .detect import RECORDING_ENDINGS, format_by_signature
+from .groups import known_group
+from .participants import TABLE_ENDINGS, is_participant_table
+from .readers.delimited import preview
+
+_BIDS_RECORDING = re.compile(r"(sub-[^_]+)(_.+)?_(eeg|meg)")
+_BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli", "phenotype")
+_BIDS_SIDECAR = re.compile(r".*_(channels|events|electrodes|scans|sessions)\.tsv")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    path: Path
+    name: str
+    # The BIDS id, which several recordings may share.
+    person: str = ""
+    group: str = ""
+
+
+@dataclass
+class Found:
+    recordings: dict[Path, Candidate] = field(default_factory=dict)
+    tables: list[Path] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)
+    # Files inside folders that are neither recordings nor tables.
+    ignored: list[Path] = field(default_factory=list)
+
+
+def discover(paths: Iterable[Path]) -> Found:
+    found = Found()
+    for given in paths:
+        path = Path(os.path.normpath(given.absolute()))
+        if not path.exists():
+            found.refused.append(f"{given}: There is no such file or folder.")
+            continue
+        before = len(found.tables) + len(found.refused)
+        recordings = list(_search(path, path, path, found))
+        for recording in recordings:
+            found.recordings.setdefault(recording, _candidate(recording, path))
+        if not recordings and before == len(found.tables) + len(found.refused):
+            found.refused.append(f"{path.name}: There is no recording in it.")
+    return found
+
+
+def _search(path: Path, shown_as: Path, dropped: Path, found: Found) -> Iterator[Path]:
+    """Yield recordings by the address that the study keeps, which may point into an archive."""
+    try:
+        main = main_file(path)
+        if is_archive(path) and path == shown_as:
+            yield from _search(unpack(path), path, dropped, found)
+        elif main.is_dir() and main.suffix.lower() not in FOLDER_FORMATS:
+            for child in _children(path):
+                yield from _search(child, shown_as / child.name, dropped, found)
+        elif main != path:
+            yield Path(os.path.normpath(shown_as / os.path.relpath(main, path)))
+        elif is_participant_table(path):
+            found.tables += [path] if path not in found.tables else []
+        elif path == dropped or _looks_like_recording(path):
+            yield shown_as
+        else:
+            found.ignored.append(shown_as)
+    except SchizoGUIError as error:
+        found.refused.append(f"{path.name}: {error}")
+    except OSError as error:
+        found.refused.append(f"{path.name}: It cannot be read ({error.strerror}).")
+
+
+def _children(folder: Path) -> list[Path]:
+    skipped = _BIDS_EXTRAS if (folder / "dataset_description.json").exists() else ()
+    real = folder.resolve()
+    return [
+        child
+        for child in sorted(folder.iterdir())
+        if not child.name.startswith((".", "__MACOSX", "~$"))
+        and child.name not in skipped
+        and not _BIDS_SIDECAR.fullmatch(child.name)
+        and (child.is_file() or child.is_dir())
+        # A link back up the tree would be followed for ever.
+        and not (child.is_symlink() and real.is_relative_to(child.resolve()))
+    ]
+
+
+def _looks_like_recording(path: Path) -> bool:
+    if path.name.lower().endswith(RECORDING_ENDINGS) or format_by_signature(path):
+        return True
+    if path.suffix.lower() in (*TABLE_ENDINGS, ".asc") and path.suffix.lower() != ".xlsx":
+        try:
+            layout = preview(path)
+        except SchizoGUIError:
+            return False
+        return layout is not None and len(layout.first_rows) >= 20
+    return missing_main(path) is not None or path.with_suffix(".dap").is_file()
+
+
+def _candidate(path: Path, dropped: Path) -> Candidate:
+    stem = Path(path.name.removesuffix(".gz")).stem
+    # A name that is not valid Unicode could be neither saved nor shown.
+    stem = unicodedata.normalize("NFC", stem.encode(errors="replace").decode())
+    bids = _BIDS_RECORDING.fullmatch(stem)
+    # Folders above the dropped one say nothing about groups: /data/patients/study/controls.
+    top = dropped.parent if path != dropped and path.is_relative_to(dropped) else path.parent.parent
+    folders = [parent for parent in path.parents if parent != top and parent.is_relative_to(top)]
+    groups = (known_group(folder.name.removesuffix(".zip")) for folder in folders)
+    return Candidate(
+        path, bids[1] if bids else stem, bids[1] if bids else "", next(filter(None, groups), "")
+    )

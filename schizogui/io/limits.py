@@ -1,0 +1,29 @@
+"""Sizes past which a file is refused at once. They lie well above what clinics record."""
+
+from ..base.errors import InputError
+
+MAX_CHANNELS = 2048
+MAX_RATE_HZ = 100_000
+MIN_RATE_HZ = 20
+MAX_VALUES = 20_000_000_000
+MAX_TEXT_BYTES = 2 * 2**30
+MAX_TABLE_BYTES = 50 * 2**20
+MAX_ARCHIVE_BYTES = 100 * 2**30
+MAX_ARCHIVE_FILES = 100_000
+MAX_ARCHIVE_RATIO = 200
+
+
+def check_size(n_channels: int, n_samples: int, sfreq: float) -> None:
+    if n_channels == 0 or n_samples == 0:
+        raise InputError("It holds no signal.")
+    if n_channels > MAX_CHANNELS:
+        raise InputError(f"It has {n_channels:,} channels; the limit is {MAX_CHANNELS:,}.")
+    if not sfreq <= MAX_RATE_HZ:
+        raise InputError(f"Its rate of {sfreq:g} Hz is past the limit of {MAX_RATE_HZ:,} Hz.")
+    if sfreq < MIN_RATE_HZ:
+        raise InputError(
+            f"It was sampled at {sfreq:.2g} Hz, far too slowly for EEG. "
+            "Export the raw signal at its full rate."
+        )
+    if n_channels * n_samples > MAX_VALUES:
+        raise InputError(f"It holds more than {MAX_VALUES:,} values. Export a shorter part.")

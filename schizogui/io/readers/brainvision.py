@@ -1,0 +1,69 @@
+"""BrainVision, including trios whose files were renamed after recording."""
+
+import re
+import tempfile
+from pathlib import Path
+
+import mne
+
+from ...base.errors import InputError
+from ..companions import brainvision_parts
+from ..recording import Stored
+from .vendor import from_mne
+
+_SAMPLE_BYTES = {b"INT_16": 2, b"INT_32": 4, b"IEEE_FLOAT_32": 4}
+
+
+def read_brainvision(path: Path) -> Stored:
+    data, markers = brainvision_parts(path)
+    if data is None:
+        raise InputError(f"Its data file {path.stem}.eeg is missing. Put the two in one folder.")
+    header = path.read_bytes()
+    notes = _check_length(header, data.stat().st_size)
+    # MNE follows the names inside the header, so it gets a copy that names the files as they are.
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "recording.vhdr")
+        copy.write_bytes(_pointing_at(header, data, markers, Path(folder)))
+        raw = mne.io.read_raw_brainvision(copy, eog=())
+    stored = from_mne(raw, "BrainVision")
+    stated = re.findall(rb"(?m)^Ch\d+=[^,\n]*,[^,\n]*(?:,[^,\n]*(?:,([^,\r\n]*))?)?", header)
+    stored.units = [
+        unit or own.decode(errors="replace")
+        for unit, own in zip(stored.units, stated, strict=False)
+    ]
+    # MNE's only ground for a type here is the unit, which is judged with the label later.
+    stored.kinds = {}
+    stored.notes += notes
+    # Some recorders open with two segment marks in a row, which is no pause.
+    stored.breaks = [at for at in stored.breaks if at > 1]
+    if markers is None:
+        stored.notes.append("The marker file (.vmrk) is missing, so pauses cannot be seen.")
+    return stored
+
+
+def _pointing_at(header: bytes, data: Path, markers: Path | None, folder: Path) -> bytes:
+    try:
+        text = header.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = header.decode("latin-1")
+    if markers is None:
+        markers = folder / "none.vmrk"
+        markers.write_text("Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n")
+    text = re.sub(r"(?mi)^(Codepage|MarkerFile)\s*=.*\n", "", text)
+    names = f"Codepage=UTF-8\nDataFile={data.absolute()}\nMarkerFile={markers.absolute()}"
+    return re.sub(r"(?mi)^DataFile\s*=.*$", lambda _: names, text).encode()
+
+
+def _check_length(header: bytes, size: int) -> list[str]:
+    fields = dict(re.findall(rb"(?m)^(\w+)=(\S+)", header))
+    width = _SAMPLE_BYTES.get(fields.get(b"BinaryFormat", b""))
+    if width is None or fields.get(b"DataFormat") != b"BINARY":
+        return []
+    held, spare = divmod(size, width * int(fields[b"NumberOfChannels"]))
+    claimed = int(fields.get(b"DataPoints", 1))
+    by_channel = fields.get(b"DataOrientation") == b"VECTORIZED"
+    if spare or not held or (held < claimed and by_channel):
+        raise InputError("Its data file is cut short. Copy or export it again.")
+    # Editors trim the data and leave this optional count as it was.
+    note = f"It may be cut short: the header counts {claimed:,} samples and the file has {held:,}."
+    return [note] if held < claimed else []

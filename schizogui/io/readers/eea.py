@@ -1,0 +1,43 @@
+"""The Moscow cohort's .eea files: one number a line, a whole channel after another."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import InputError
+from ..recording import Stored
+from ..text import read_text
+
+_LABELS = (
+    *("F7", "F3", "F4", "F8", "T3", "C3", "Cz", "C4"),
+    *("T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"),
+)
+_SAMPLES, _SFREQ = 7680, 128.0
+
+
+def read_eea(path: Path) -> Stored:
+    words = [line.strip(' \t",;') for line in read_text(path).text.splitlines()]
+    values = []
+    for line, word in enumerate(words, 1):
+        try:
+            values += [float(word.replace(",", ".").replace("−", "-"))] if word else []
+        except ValueError:
+            raise InputError(f"Line {line} is not one number, as .eea lines must be.") from None
+    expected = len(_LABELS) * _SAMPLES
+    # The format has no header, so with any other count the channels' boundaries are unknown.
+    if len(values) != expected:
+        fault = "is cut short" if len(values) < expected else "is too long"
+        raise InputError(
+            f"It {fault}: an .eea file holds {expected:,} values (16 channels of 60 s), "
+            f"and this one has {len(values):,}."
+        )
+    data = np.reshape(values, (len(_LABELS), _SAMPLES))
+    return Stored(
+        format="EEA",
+        sfreq=_SFREQ,
+        n_samples=_SAMPLES,
+        labels=_LABELS,
+        units=["uV"] * len(_LABELS),
+        read=lambda start, stop: data[:, start:stop],
+        notes=["An .eea file has no header: the Moscow cohort's channels and 128 Hz were assumed."],
+    )

@@ -1,0 +1,82 @@
+"""Neuroscan CNT.
+
+The header does not give the sample width, and often gives a wrong length or block size. MNE
+trusts it and returns nonsense, so the layout is worked out from the samples here.
+"""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ..recording import Stored
+
+_SETUP_BYTES, _CHANNEL_BYTES = 900, 75
+_PROBE_SAMPLES = 20_000
+
+
+def read_neuroscan(path: Path) -> Stored:
+    with path.open("rb") as file:
+        setup = file.read(_SETUP_BYTES).ljust(_SETUP_BYTES, b"\0")
+        (count,) = struct.unpack_from("<H", setup, 370)
+        entries = [file.read(_CHANNEL_BYTES) for _ in range(count)]
+    (sfreq,) = struct.unpack_from("<H", setup, 376)
+    (claimed,) = struct.unpack_from("<i", setup, 864)
+    events_at, _, block_bytes = struct.unpack_from("<Ifi", setup, 886)
+    first, size = _SETUP_BYTES + _CHANNEL_BYTES * count, path.stat().st_size
+    if not count or not first + 8 * count < events_at <= size:
+        raise InputError("It is cut short: the Neuroscan header promises more than the file holds.")
+    # The event table's address is 32 bits wide, and wraps in larger files.
+    events_at += (size - events_at) // 2**32 * 2**32
+    words = np.memmap(path, "<i4", "r", first, ((events_at - first) // 4,))
+    width = 4 if _is_32_bit(words, count) else 2
+    held = (events_at - first) // (width * count)
+    values = np.memmap(path, f"<i{width}", "r", first, (held * count,))
+    block = _block_length(values, count, block_bytes // width)
+    n_samples = min(claimed, held) if claimed > 0 else held
+    n_samples = min(n_samples, held - held % block)
+    baselines = np.array([struct.unpack_from("<h", entry, 47) for entry in entries])
+    gains = np.array([_gain(entry) for entry in entries])[:, None]
+
+    def read(start: int, stop: int) -> Array:
+        begin, end = start - start % block, -(-stop // block) * block
+        rows = _unpack(values[begin * count : end * count], count, block)
+        return np.asarray((rows[:, start - begin : stop - begin] - baselines) * gains)
+
+    return Stored(
+        format="Neuroscan CNT",
+        sfreq=float(sfreq),
+        n_samples=n_samples,
+        labels=[entry[:10].split(b"\0")[0].decode("latin-1") for entry in entries],
+        units=["uV"] * count,
+        read=read,
+        notes=[f"The header gives no sample width; the samples show that it is {8 * width} bits."],
+    )
+
+
+def _gain(entry: bytes) -> float:
+    (sensitivity,) = struct.unpack_from("<f", entry, 59)
+    (calibration,) = struct.unpack_from("<f", entry, 71)
+    return float(sensitivity * calibration / 204.8)
+
+
+def _unpack(values: Array, count: int, block: int) -> Array:
+    whole = values[: len(values) - len(values) % (count * block)]
+    return whole.reshape(-1, count, block).transpose(1, 0, 2).reshape(count, -1).astype(float)
+
+
+def _is_32_bit(words: Array, count: int) -> bool:
+    """Two 16-bit samples read as one jump by 2^16 whenever the upper one changes."""
+    steps = np.abs(np.diff(_unpack(words[: _PROBE_SAMPLES * count], count, 1)))
+    moving = steps[steps > 0]
+    return bool(moving.size and np.mean(moving > 2**15) < 0.25)
+
+
+def _block_length(values: Array, count: int, claimed: int) -> int:
+    """The header's block length, unless plain interleaving gives the smoother signal."""
+    if not 1 < claimed <= min(len(values) // count, _PROBE_SAMPLES):
+        return 1
+    probe = values[: _PROBE_SAMPLES * count]
+    return min((1, claimed), key=lambda n: float(np.abs(np.diff(_unpack(probe, count, n))).mean()))

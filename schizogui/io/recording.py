@@ -1,0 +1,100 @@
+"""A recording: what is known about it, and its samples on demand."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import Field
+
+from ..base.arrays import Array, Span
+from ..base.frozen import Frozen
+
+Kind = Literal["eeg", "bipolar", "mag", "grad", "ref_meg", "eog", "ecg", "emg", "other"]
+Unknown = Literal["rate", "unit", "names"]
+Position = tuple[float, float, float]
+BRAIN_KINDS: tuple[Kind, ...] = ("eeg", "bipolar", "mag", "grad")
+
+
+class ReadOptions(Frozen):
+    """The user's answers to what a file does not say."""
+
+    sfreq: float | None = Field(None, gt=0, le=100_000)
+    unit: Literal["nV", "uV", "mV", "V"] | None = None
+    # New names for the signal columns, in order.
+    channels: tuple[str, ...] | None = None
+    # New names by the label in the file. An empty name leaves the channel out of analyses.
+    rename: dict[str, str] = Field(default_factory=dict)
+    layout: str | None = None
+
+
+class Channel(Frozen):
+    name: str
+    label: str
+    kind: Kind
+    unit: str
+    # Metres in the head frame: x right, y front, z up.
+    position: Position | None = None
+    # Seen from above with the nose up; the head's outline is the unit circle.
+    xy: tuple[float, float] | None = None
+    marked_bad: bool = False
+
+
+class Header(Frozen):
+    """Everything kept about a file. It has no field that could hold a personal detail."""
+
+    format: str
+    sfreq: float
+    n_samples: int
+    channels: tuple[Channel, ...]
+    # Samples at which the recording resumes after a pause.
+    breaks: tuple[int, ...] = ()
+    # Stretches that the file itself marks as bad or empty.
+    marked_spans: tuple[Span, ...] = ()
+    unknown: tuple[Unknown, ...] = ()
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.sfreq
+
+    def rows(self, *kinds: Kind) -> list[int]:
+        return [row for row, channel in enumerate(self.channels) if channel.kind in kinds]
+
+    @property
+    def main_kind(self) -> Kind:
+        """The sensors to analyse unless the user picks others."""
+        if self.rows("mag", "grad"):
+            return "mag" if self.rows("mag") else "grad"
+        return "bipolar" if len(self.rows("bipolar")) > len(self.rows("eeg")) else "eeg"
+
+
+@dataclass(frozen=True)
+class Recording:
+    header: Header
+    # (start, stop) -> (channels, samples): EEG in µV, MEG in fT or fT/cm.
+    read: Callable[[int, int], Array]
+    # MEG sensor geometry and compensation, as an `mne.Info` without personal details.
+    meg_info: Any = None
+
+
+@dataclass
+class Stored:
+    """What a reader found, before labels and units are interpreted."""
+
+    format: str
+    sfreq: float
+    n_samples: int
+    labels: Sequence[str]
+    units: Sequence[str]
+    read: Callable[[int, int], Array]
+    # By row, where the file is sure of them.
+    kinds: dict[int, Kind] = field(default_factory=dict)
+    positions: dict[int, Position] = field(default_factory=dict)
+    bad_rows: set[int] = field(default_factory=set)
+    digitised: bool = False
+    breaks: list[int] = field(default_factory=list)
+    marked_spans: list[Span] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    simulated: bool = False
+    meg_info: Any = None

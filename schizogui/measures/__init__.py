@@ -1,0 +1,1 @@
+"""Plain maths on NumPy arrays."""

@@ -1,0 +1,1 @@
+"""Charts, tables and PDFs, made from stored results."""

@@ -1,0 +1,1 @@
+"""Subjects, settings, stored results and the job runner."""
