@@ -1,0 +1,62 @@
+"""Multivariate autoregression and the directed transfer function."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from ..base.arrays import Array
+
+
+class Autoregression(NamedTuple):
+    # (lag, to, from)
+    coefficients: Array
+    aic: float
+
+
+def signal_subspace(data: Array, smallest_share: float = 1e-7) -> Array:
+    """Orthonormal columns that span (channels, samples), strongest first."""
+    power, directions = np.linalg.eigh(np.cov(data))
+    return np.asarray(directions[:, power > smallest_share * power[-1]][:, ::-1])
+
+
+def fit_autoregression(trials: Array, order: int, subspace: Array) -> Autoregression:
+    """One least-squares model of (trials, channels, samples), fitted within `subspace`."""
+    reduced = subspace.T @ (trials - trials.mean(axis=2, keepdims=True))
+    rank, length = reduced.shape[1:]
+    moments = np.zeros((rank * (order + 1),) * 2)
+    for trial in reduced:
+        lagged = np.vstack([trial[:, order - lag : length - lag] for lag in range(order + 1)])
+        moments += lagged @ lagged.T
+    past, cross = moments[rank:, rank:], moments[rank:, :rank]
+    # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
+    ridge = 1e-12 * np.diag(np.diag(past))
+    weights = linalg.cho_solve(linalg.cho_factor(past + ridge), cross)
+    n_fitted = len(trials) * (length - order)
+    noise = (moments[:rank, :rank] - cross.T @ weights) / n_fitted
+    aic = float(np.linalg.slogdet(noise)[1] + 2 * order * rank**2 / n_fitted)
+    by_lag = weights.reshape(order, rank, rank).transpose(0, 2, 1)
+    return Autoregression(subspace @ by_lag @ subspace.T, aic)
+
+
+def best_order(trials: Array, highest: int, subspace: Array) -> int:
+    """The order of least AIC, all judged on the same samples."""
+    orders = range(1, highest + 1)
+    return min(orders, key=lambda p: fit_autoregression(trials[..., highest - p :], p, subspace).aic)
+
+
+def spectral_radius(coefficients: Array) -> float:
+    """Below 1 where the model is stable."""
+    order, n_channels, _ = coefficients.shape
+    companion = np.eye(order * n_channels, k=-n_channels)
+    companion[:n_channels] = np.hstack(list(coefficients))
+    return float(np.abs(np.linalg.eigvals(companion)).max())
+
+
+def dtf(coefficients: Array, freqs: Array, sfreq: float) -> Array:
+    """Squared DTF as (frequency, from, to). What flows into a channel sums to 1."""
+    lags = np.arange(1, len(coefficients) + 1)
+    turns = np.exp(-2j * np.pi * np.outer(freqs, lags) / sfreq)
+    transfer = np.linalg.inv(np.eye(coefficients.shape[1]) - np.tensordot(turns, coefficients, 1))
+    power = np.abs(transfer) ** 2
+    return np.asarray((power / power.sum(axis=2, keepdims=True)).transpose(0, 2, 1))

@@ -1,0 +1,13 @@
+"""Compilation of hot loops."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use and keep the machine code on disk."""
+    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))

@@ -1,0 +1,60 @@
+"""Zero-phase filters along the last axis."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from ..base.arrays import Array
+
+# A filter edge closer than this to the Nyquist frequency would remove nothing.
+_HIGHEST_EDGE = 0.49
+
+
+def band_pass(data: Array, sfreq: float, low: float | None, high: float | None, order: int) -> Array:
+    """Butterworth, forwards and backwards. Either edge may be left out."""
+    edges = [(low, "highpass"), (high, "lowpass")]
+    sections = [
+        signal.butter(order, edge, kind, fs=sfreq, output="sos")
+        for edge, kind in edges
+        if edge and edge < _HIGHEST_EDGE * sfreq
+    ]
+    if not sections:
+        return data
+    return _both_ways(np.vstack(sections), data, round(sfreq * (2 / low if low else 1)))
+
+
+def notch(data: Array, sfreq: float, mains_hz: float) -> Array:
+    """Remove 1 Hz around the mains frequency and each of its harmonics."""
+    tones = np.arange(mains_hz, _HIGHEST_EDGE * sfreq, mains_hz)
+    if not tones.size:
+        return data
+    sections = [np.concatenate(signal.iirnotch(tone, tone, sfreq)) for tone in tones]
+    return _both_ways(np.array(sections), data, round(sfreq))
+
+
+def resample(data: Array, sfreq: float, new_sfreq: float) -> Array:
+    ratio = Fraction(new_sfreq / sfreq).limit_denominator(2000)
+    if ratio == 1:
+        return data
+    up, down = ratio.numerator, ratio.denominator
+    return np.asarray(signal.resample_poly(data, up, down, axis=-1, padtype="reflect"))
+
+
+def analytic(data: Array, sfreq: float, band: tuple[float, float], order: int) -> Array:
+    """The complex signal of one band."""
+    return np.asarray(signal.hilbert(band_pass(data, sfreq, *band, order)))
+
+
+def band_gain(freqs: Array, sfreq: float, band: tuple[float, float], order: int) -> Array:
+    """What `band_pass` multiplies each frequency's amplitude by."""
+    warped = np.tan(np.pi * np.clip(freqs / sfreq, 1e-9, 0.4999))
+    low, high = np.tan(np.pi * np.minimum(np.array(band) / sfreq, 0.4999))
+    gain = 1 / (1 + (low / warped) ** (2 * order)) / (1 + (warped / high) ** (2 * order))
+    return np.asarray(gain)
+
+
+def _both_ways(sections: Array, data: Array, padding: int) -> Array:
+    # Mirroring keeps the level at the ends; SciPy's default doubles an end sample's offset.
+    padding = min(padding, data.shape[-1] - 1)
+    return np.asarray(signal.sosfiltfilt(sections, data, padtype="even", padlen=padding))

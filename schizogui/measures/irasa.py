@@ -1,0 +1,111 @@
+"""IRASA: split a spectrum into its fractal and oscillatory parts (doi:10.1002/brb3.2047)."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, signal
+
+from ..base.arrays import Array
+from .noise import power_law_noise
+
+_SEGMENTS = 15
+_PADDING = 8
+_NULL_SIGNALS, _NULL_BATCH = 200, 10
+
+
+class Spectra(NamedTuple):
+    freqs: Array
+    mixed: Array
+    fractal: Array
+
+
+def irasa(data: Array, sfreq: float, factors: Array, fmax: float) -> Spectra:
+    """Spectra of (channels, samples) up to `fmax`, which must not pass Nyquist over any factor.
+
+    Resampling a windowed segment by h only rescales its frequency axis, so one finely sampled
+    spectrum stands in for every resampled one.
+    """
+    length = 2 ** int(np.log2(0.9 * data.shape[1]))
+    nfft = 2 ** int(np.ceil(np.log2(np.ceil(factors.max()) * length)))
+    bins = np.arange(1, int(fmax * nfft / sfreq + 1e-9) + 1)
+    fine = _mean_periodogram(data, length, _PADDING * length) * 2 / sfreq
+    at = bins * (_PADDING * length / nfft)
+    pairs = _interpolated(fine, at * factors[:, None]) * _interpolated(fine, at / factors[:, None])
+    pairs = np.sort(pairs.transpose(0, 2, 1).copy())
+    middle = np.sqrt(pairs[..., [(len(factors) - 1) // 2, len(factors) // 2]], dtype=float)
+    return Spectra(bins * sfreq / nfft, _interpolated(fine, at).astype(float), middle.mean(axis=-1))
+
+
+def _mean_periodogram(data: Array, length: int, nfft: int) -> Array:
+    n_samples = data.shape[1]
+    time = np.linspace(-1, 1, n_samples)
+    level = data - data.mean(axis=1, keepdims=True) - np.outer(data @ time / (time @ time), time)
+    window = signal.get_window("hann", length)
+    window = (window / np.linalg.norm(window)).astype(np.float32)
+    starts = np.arange(_SEGMENTS) * ((n_samples - length) // (_SEGMENTS - 1))
+    power = np.empty((len(data), nfft // 2 + 1), np.float32)
+    for row, values in enumerate(level.astype(np.float32)):
+        segments = np.lib.stride_tricks.sliding_window_view(values, length)[starts] * window
+        # The mean periodogram is the transform of the mean autocorrelation, which twofold
+        # padding already gives exactly. Only that one series needs the fine transform.
+        coarse = fft.rfft(segments, 2 * length)
+        lags = fft.irfft((coarse.real**2 + coarse.imag**2).mean(axis=0, dtype=float))[:length]
+        power[row] = np.abs(2 * fft.rfft(lags, nfft).real - lags[0])
+    return power
+
+
+def _interpolated(rows: Array, at: Array) -> Array:
+    below = np.minimum(at.astype(int), rows.shape[1] - 2)
+    share = (at - below).astype(rows.dtype)
+    return np.asarray(rows[:, below] * (1 - share) + rows[:, below + 1] * share)
+
+
+def on_log_grid(freqs: Array, power: Array, low: float, high: float) -> tuple[Array, Array]:
+    """log10 frequency and log10 power, with as many points as bins but evenly spaced in log f."""
+    inside = (freqs >= low) & (freqs <= high)
+    log_f = np.log10(freqs[inside])
+    grid = np.linspace(log_f[0], log_f[-1], len(log_f))
+    position = np.interp(grid, log_f, np.arange(len(log_f)))
+    return grid, _interpolated(np.log10(power[:, inside]), position)
+
+
+def fit_slope(freqs: Array, power: Array, low: float, high: float) -> tuple[Array, Array]:
+    """beta, and log10 power at 1 Hz, of each row."""
+    grid, log_power = on_log_grid(freqs, power, low, high)
+    slope, intercept = np.polyfit(grid, log_power.T, 1)
+    return -slope, intercept
+
+
+def bimodality_f(freqs: Array, power: Array, edges: tuple[float, float, float]) -> Array:
+    """How much better two lines, parted at the middle edge, fit each row than one."""
+    grid, log_power = on_log_grid(freqs, power, edges[0], edges[2])
+
+    def residual(part: Array) -> Array:
+        design = np.column_stack([grid[part], np.ones(part.sum())])
+        values = log_power[:, part].T
+        return np.asarray(((values - design @ np.linalg.lstsq(design, values)[0]) ** 2).sum(axis=0))
+
+    below = grid <= np.log10(edges[1])
+    one, two = residual(np.ones(len(grid), bool)), residual(below) + residual(~below)
+    return np.asarray((one - two) / 2 / (two / (len(grid) - 4)))
+
+
+def bimodality_p(
+    f_values: Array, n_samples: int, sfreq: float, factors: Array, edges: tuple[float, float, float]
+) -> Array:
+    """p against simulated single-slope signals: neighbouring bins are too alike for an F test."""
+    null = _null_f(n_samples, sfreq, tuple(factors), edges)
+    return np.asarray((1 + (null >= f_values[:, None]).sum(axis=1)) / (1 + len(null)))
+
+
+@lru_cache(8)
+def _null_f(
+    n_samples: int, sfreq: float, factors: tuple[float, ...], edges: tuple[float, float, float]
+) -> Array:
+    rng, found = np.random.default_rng(0), []
+    for _ in range(_NULL_SIGNALS // _NULL_BATCH):
+        noise = power_law_noise(rng, (_NULL_BATCH, n_samples), 1.0)
+        spectra = irasa(noise, sfreq, np.array(factors), edges[2])
+        found.append(bimodality_f(spectra.freqs, spectra.fractal, edges))
+    return np.concatenate(found)

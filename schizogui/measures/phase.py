@@ -1,0 +1,56 @@
+"""Phase coupling over time within a trial, from analytic signals."""
+
+import numpy as np
+from scipy import fft
+
+from ..base.arrays import Array
+from .compiled import compiled
+
+
+def phase_coupling(trials: Array) -> Array:
+    """PLV, PLI and wPLI as (3, channels, channels): the mean over (trials, channels, samples)."""
+    trials = trials.astype(np.complex64, copy=False)
+    size = np.abs(trials)
+    unit = trials * (1 / np.maximum(size, np.float32(1e-30)))
+    plv = np.abs(unit @ unit.conj().transpose(0, 2, 1)).mean(axis=0) / trials.shape[2]
+    np.fill_diagonal(plv, 0)
+    lagged = [_lag_indices(trial.real.copy(), trial.imag.copy()) for trial in trials]
+    return np.array([(plv + plv.T) / 2, *np.mean(lagged, axis=0)])
+
+
+def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Array:
+    """The analytic signal of a band, for signals that wrap around as surrogates do."""
+    return np.asarray(fft.ifft((spectrum * gain.astype(np.float32)), n_samples))
+
+
+def _lag_indices(real: Array, imag: Array) -> Array:
+    indices = np.zeros((2, len(real), len(real)))
+    for row in range(len(real) - 1):
+        cross = imag[row] * real[row + 1 :] - real[row] * imag[row + 1 :]
+        indices[0, row, row + 1 :] = np.abs(np.sign(cross).mean(axis=1))
+        total = np.maximum(np.abs(cross).sum(axis=1), 1e-30)
+        indices[1, row, row + 1 :] = np.abs(cross.sum(axis=1)) / total
+    return np.asarray(indices + indices.transpose(0, 2, 1))
+
+
+@compiled
+def sliding_lag_index(signals: Array, window: int, weighted: bool) -> Array:
+    """PLI or wPLI in a window that moves a sample at a time, as (steps, pairs)."""
+    n_channels, n_samples = signals.shape
+    result = np.zeros((n_channels * (n_channels - 1) // 2, n_samples - window + 1), np.float32)
+    pair = 0
+    for a in range(n_channels):
+        for b in range(a + 1, n_channels):
+            cross = (signals[a] * np.conj(signals[b])).imag
+            cross = cross if weighted else np.sign(cross)
+            net = total = 0.0
+            for at in range(n_samples):
+                net += cross[at]
+                total += abs(cross[at])
+                if at >= window - 1:
+                    first = at - window + 1
+                    result[pair, first] = abs(net) / max(total if weighted else window, 1e-300)
+                    net -= cross[first]
+                    total -= abs(cross[first])
+            pair += 1
+    return result.T
