@@ -1,0 +1,95 @@
+"""A verdict on a cleaned recording, with its reasons."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.frozen import Frozen
+from ..base.text import counted, duration, listed
+from ..measures.spectra import welch
+from .clean import Clean
+from .pipeline import Cleaning
+from .settings import MINIMUM_S
+
+_POSTERIOR_Y = -0.35
+# Eyes-closed alpha stands several times above its flanks at the back of the head.
+_WEAK_ALPHA, _STRONG_ALPHA = 3.0, 10.0
+_BLINK_VARIANCE = 0.2
+
+
+class Quality(Frozen):
+    verdict: Literal["good", "fair", "poor"]
+    reasons: tuple[str, ...]
+    usable_s: float
+    usable_share: float
+    bad_channels: int
+    variance_removed: float
+    eyes_open: bool
+
+
+def judge(cleaning: Cleaning) -> Quality:
+    clean, bad = cleaning.clean, list(cleaning.bad_channels)
+    share = clean.usable_s * clean.sfreq / cleaning.stretch.live().sum()
+    bad_share, lost = len(bad) / len(cleaning.stretch.channels), cleaning.variance_removed
+    alpha = _alpha_prominence(clean)
+    blinking = _eye_share(cleaning) > _BLINK_VARIANCE
+    eyes_open = alpha < (_STRONG_ALPHA if blinking else _WEAK_ALPHA)
+    time = f"{duration(clean.usable_s)} is usable, {share:.0%} of the signal."
+    channels = f"{counted(len(bad), 'channel')} replaced or left out: {listed(bad)}."
+    # Each finding is 0 when fine, 1 when fair and 2 when poor.
+    findings = {
+        time: max(2 * (clean.usable_s < MINIMUM_S), int(share < 0.8) + int(share < 0.5)),
+        channels if bad else "No channel was replaced.": (bad_share > 0.1) + (bad_share > 0.25),
+        f"ICA removed {lost:.0%} of the variance.": (lost > 0.5) + (lost > 0.9),
+    }
+    if not cleaning.fits.stages:
+        findings.popitem()
+    if eyes_open:
+        findings["Alpha is weak at the back of the head: the eyes were probably open."] = 1
+    return Quality(
+        verdict=("good", "fair", "poor")[max(findings.values())],
+        reasons=tuple(sorted(findings, key=lambda reason: -findings[reason])),
+        usable_s=clean.usable_s,
+        usable_share=share,
+        bad_channels=len(bad),
+        variance_removed=lost,
+        eyes_open=eyes_open,
+    )
+
+
+def _eye_share(cleaning: Cleaning) -> float:
+    """How much of the components' variance comes from the eyes."""
+    if (ica := cleaning.fits.stages.get("ica")) is None:
+        return 0.0
+    variance = cleaning.sources.var(axis=1) * ica.mixing.var(axis=0)
+    return float(variance[[name == "eye" for name, _ in ica.labels()]].sum() / variance.sum())
+
+
+def _alpha_prominence(clean: Clean) -> float:
+    """The posterior alpha peak over its background; NaN where that cannot be judged."""
+    back = [row for row, c in enumerate(clean.channels) if c.xy and c.xy[1] < _POSTERIOR_Y]
+    if not back or clean.usable_s < 10 or clean.sfreq < 50:
+        return np.nan
+    freqs, power = usable_spectrum(clean, clean.data()[back])
+    level = np.log(power.mean(axis=0) + 1e-300)
+    flanks = ((freqs >= 3) & (freqs <= 6)) | ((freqs >= 14) & (freqs <= 17))
+    alpha = (freqs >= 7) & (freqs <= 13)
+    background = np.polyval(np.polyfit(np.log(freqs[flanks]), level[flanks], 1), np.log(freqs[alpha]))
+    return float(np.exp((level[alpha] - background).max()))
+
+
+def usable_windows(clean: Clean, window_s: float = 2.0) -> list[slice]:
+    """Half-overlapping windows that touch no gap and no rejected span."""
+    length = round(window_s * clean.sfreq)
+    starts = (at for a, b in clean.pieces for at in range(a, b - length + 1, length // 2))
+    return [slice(at, at + length) for at in starts if not clean.rejected[at : at + length].any()]
+
+
+def usable_spectrum(clean: Clean, data: Array) -> tuple[Array, Array]:
+    """Welch's spectrum of rows that run alongside `clean`, from its usable windows if any."""
+    windows = usable_windows(clean)[:300]
+    if not windows:
+        return welch(data, clean.sfreq)
+    freqs, power = welch(np.array([data[:, window] for window in windows]), clean.sfreq)
+    return freqs, power.mean(axis=0)
