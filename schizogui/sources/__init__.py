@@ -1,0 +1,1 @@
+"""Source imaging: the head, its forward model and the inverse."""
