@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ..base.arrays import Array
 
@@ -31,7 +31,7 @@ def fit_autoregression(trials: Array, order: int, subspace: Array) -> Autoregres
     past, cross = moments[rank:, rank:], moments[rank:, :rank]
     # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
     ridge = 1e-12 * np.diag(np.diag(past))
-    weights = linalg.cho_solve(linalg.cho_factor(past + ridge), cross)
+    weights = scipy.linalg.cho_solve(scipy.linalg.cho_factor(past + ridge), cross)
     n_fitted = len(trials) * (length - order)
     noise = (moments[:rank, :rank] - cross.T @ weights) / n_fitted
     aic = float(np.linalg.slogdet(noise)[1] + 2 * order * rank**2 / n_fitted)
@@ -42,7 +42,9 @@ def fit_autoregression(trials: Array, order: int, subspace: Array) -> Autoregres
 def best_order(trials: Array, highest: int, subspace: Array) -> int:
     """The order of least AIC, all judged on the same samples."""
     orders = range(1, highest + 1)
-    return min(orders, key=lambda p: fit_autoregression(trials[..., highest - p :], p, subspace).aic)
+    return min(
+        orders, key=lambda p: fit_autoregression(trials[..., highest - p :], p, subspace).aic
+    )
 
 
 def spectral_radius(coefficients: Array) -> float:

@@ -30,10 +30,10 @@ def grid_cells(points: Array) -> Array:
 
 
 def pack_activity(values: Array, thresholds: Array, window: int) -> Activity:
-    """Where each row's absolute value passes its threshold, in whole windows."""
+    """Where each row passes its threshold, in whole windows."""
     n_windows = values.shape[1] // window
     samples = np.zeros((len(values), n_windows, -(-window // 64) * 8), np.uint8)
-    active = np.abs(values[:, : n_windows * window]) > thresholds[:, None]
+    active = values[:, : n_windows * window] > thresholds[:, None]
     packed = np.packbits(active.reshape(len(values), n_windows, window), axis=2)
     samples[..., : packed.shape[2]] = packed
     time_box = np.arange(window) * GRID // window // SIDES[0]

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..base.arrays import Array
 
@@ -11,11 +11,13 @@ from ..base.arrays import Array
 _HIGHEST_EDGE = 0.49
 
 
-def band_pass(data: Array, sfreq: float, low: float | None, high: float | None, order: int) -> Array:
+def band_pass(
+    data: Array, sfreq: float, low: float | None, high: float | None, order: int
+) -> Array:
     """Butterworth, forwards and backwards. Either edge may be left out."""
     edges = [(low, "highpass"), (high, "lowpass")]
     sections = [
-        signal.butter(order, edge, kind, fs=sfreq, output="sos")
+        scipy.signal.butter(order, edge, kind, fs=sfreq, output="sos")
         for edge, kind in edges
         if edge and edge < _HIGHEST_EDGE * sfreq
     ]
@@ -29,7 +31,7 @@ def notch(data: Array, sfreq: float, mains_hz: float) -> Array:
     tones = np.arange(mains_hz, _HIGHEST_EDGE * sfreq, mains_hz)
     if not tones.size:
         return data
-    sections = [np.concatenate(signal.iirnotch(tone, tone, sfreq)) for tone in tones]
+    sections = [np.concatenate(scipy.signal.iirnotch(tone, tone, sfreq)) for tone in tones]
     return _both_ways(np.array(sections), data, round(sfreq))
 
 
@@ -38,12 +40,12 @@ def resample(data: Array, sfreq: float, new_sfreq: float) -> Array:
     if ratio == 1:
         return data
     up, down = ratio.numerator, ratio.denominator
-    return np.asarray(signal.resample_poly(data, up, down, axis=-1, padtype="reflect"))
+    return np.asarray(scipy.signal.resample_poly(data, up, down, axis=-1, padtype="reflect"))
 
 
 def analytic(data: Array, sfreq: float, band: tuple[float, float], order: int) -> Array:
     """The complex signal of one band."""
-    return np.asarray(signal.hilbert(band_pass(data, sfreq, *band, order)))
+    return np.asarray(scipy.signal.hilbert(band_pass(data, sfreq, *band, order)))
 
 
 def band_gain(freqs: Array, sfreq: float, band: tuple[float, float], order: int) -> Array:
@@ -57,4 +59,4 @@ def band_gain(freqs: Array, sfreq: float, band: tuple[float, float], order: int)
 def _both_ways(sections: Array, data: Array, padding: int) -> Array:
     # Mirroring keeps the level at the ends; SciPy's default doubles an end sample's offset.
     padding = min(padding, data.shape[-1] - 1)
-    return np.asarray(signal.sosfiltfilt(sections, data, padtype="even", padlen=padding))
+    return np.asarray(scipy.signal.sosfiltfilt(sections, data, padtype="even", padlen=padding))

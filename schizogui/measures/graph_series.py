@@ -20,10 +20,14 @@ def graph_series(weights: Array, scale: Array, n_nodes: int, costs: Array) -> Ar
     for start in range(0, len(weights), _STEPS_AT_ONCE):
         part = slice(start, start + _STEPS_AT_ONCE)
         block = weights[part]
-        order = np.argsort(block.max() - block if block.dtype.kind == "u" else -block, kind="stable")
+        order = np.argsort(
+            block.max() - block if block.dtype.kind == "u" else -block, kind="stable"
+        )
         order = order[:, : counts[-1]]
         ranked = np.take_along_axis(block, order, axis=1) * scale[part, None].astype(float)
-        series[..., part] = _grow(ranked, np.cbrt(ranked), firsts[order], seconds[order], counts, n_nodes)
+        series[..., part] = _grow(
+            ranked, np.cbrt(ranked), firsts[order], seconds[order], counts, n_nodes
+        )
     return series
 
 

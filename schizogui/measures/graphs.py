@@ -66,7 +66,9 @@ def path_length(paths: Array) -> Array:
     """The mean over the pairs that can reach each other; NaN where none can."""
     reachable = np.isfinite(paths)
     with np.errstate(invalid="ignore"):
-        return np.asarray(np.where(reachable, paths, 0).sum(axis=(-2, -1)) / reachable.sum((-2, -1)))
+        return np.asarray(
+            np.where(reachable, paths, 0).sum(axis=(-2, -1)) / reachable.sum((-2, -1))
+        )
 
 
 def block_density(weights: Array, sources: Array, targets: Array) -> Array:

@@ -15,8 +15,6 @@ _BLOCK_LEADERS = 6
 
 
 class Cumulants(NamedTuple):
-    # Mean and variance of ln(leader), as (2, scales, signals).
-    diagram: Array
     # c1 and c2, as (2, signals) and (2, signals, resamples).
     values: Array
     resampled: Array
@@ -61,29 +59,39 @@ def log_cumulants(
     details: Sequence[Array], scales: Array, p: float, gamma: float, weights: Sequence[Array]
 ) -> Cumulants:
     """c1, with the integration taken off again, and c2 of each signal over `scales`."""
-    logs, regular = _log_leaders(details, scales, p)
+    logs, regular = _log_leaders(details, scales, scales, p)
     diagram, resampled = [], []
     for values, weight in zip(logs, weights, strict=True):
         centred = values - values.mean(axis=1, keepdims=True)
         unbiased = values.shape[1] / (values.shape[1] - 1)
         shift = centred @ weight
         diagram.append([values.mean(axis=1), (centred**2).mean(axis=1) * unbiased])
-        resampled.append([diagram[-1][0][:, None] + shift, (centred**2 @ weight - shift**2) * unbiased])
+        resampled.append(
+            [diagram[-1][0][:, None] + shift, (centred**2 @ weight - shift**2) * unbiased]
+        )
     estimates = slope_along_first(scales, np.array(diagram)) / np.log(2)
     draws = slope_along_first(scales, np.array(resampled)) / np.log(2)
-    # A few blocks understate the coarse scales' variance, so the draws are centred on the estimate.
     estimates[0] -= gamma
+    # A few blocks understate the coarse scales' variance, so the draws are centred on the estimate.
     draws += (estimates - draws.mean(axis=2))[..., None]
-    return Cumulants(np.array(diagram).swapaxes(0, 1), estimates, draws, regular)
+    return Cumulants(estimates, draws, regular)
 
 
-def _log_leaders(details: Sequence[Array], scales: Array, p: float) -> tuple[list[Array], Array]:
+def log_scale_diagram(details: Sequence[Array], shown: Array, fitted: Array, p: float) -> Array:
+    """Mean and variance of ln(leader), as (2, shown scales, signals)."""
+    logs = _log_leaders(details, shown, fitted, p)[0]
+    return np.array([[v.mean(axis=1) for v in logs], [v.var(axis=1, ddof=1) for v in logs]])
+
+
+def _log_leaders(
+    details: Sequence[Array], scales: Array, fitted: Array, p: float
+) -> tuple[list[Array], Array]:
     finite = np.isfinite(p)
     join = np.add if finite else np.maximum
     logs, levels, below = [], [], None
     for scale, detail in enumerate(details, 1):
         total = np.square(detail) if p == 2 else np.abs(detail) ** (p if finite else 1)
-        if scale in scales:
+        if scale in fitted:
             levels.append(np.log2(total.mean(axis=1) if finite else total.max(axis=1)))
         if below is not None:
             children = below[:, _BORDER : _BORDER + 2 * total.shape[1]]
@@ -94,7 +102,7 @@ def _log_leaders(details: Sequence[Array], scales: Array, p: float) -> tuple[lis
         if scale in scales:
             leaders = join(join(total[:, :-2], total[:, 1:-1]), total[:, 2:])
             logs.append(np.log(leaders, dtype=float) / (p if finite else 1))
-    eta = slope_along_first(scales, np.array(levels))
+    eta = slope_along_first(fitted, np.array(levels))
     if finite:
         # The finest scale cuts each leader's sum short, by a known factor.
         positive = np.where(eta > 0, eta, np.inf)[:, None]

@@ -43,7 +43,9 @@ def synchronization_likelihood(data: Array, embedding: Embedding) -> tuple[Array
     hits = np.ceil(embedding.pref * (before + before[::-1]) - 1e-9).astype(np.int64)
     padded = np.pad(data.astype(float), ((0, 0), (farthest, farthest + embedding.lag)))
     shared = np.zeros((len(steps), len(data) * (len(data) - 1) // 2), np.uint8)
-    _count_shared(padded, embedding.lag, embedding.dimension, nearest, farthest, before, hits, shared)
+    _count_shared(
+        padded, embedding.lag, embedding.dimension, nearest, farthest, before, hits, shared
+    )
     return shared, hits
 
 

@@ -64,7 +64,9 @@ def find_bad_spans(stretch: Stretch, data: Array, leniency: float = 1.0) -> Arra
         return np.asarray(np.sqrt(np.einsum("cws,cws->cw", windows, windows)))
 
     bad = (times_usual(rms(None, 5)) > _SLOW_BURST * leniency).any(axis=0)
-    bad |= (times_usual(np.ptp(_windows(data, half_second), axis=2)) > _SPIKE * leniency).any(axis=0)
+    bad |= (times_usual(np.ptp(_windows(data, half_second), axis=2)) > _SPIKE * leniency).any(
+        axis=0
+    )
     if stretch.sfreq > 60:
         muscle = times_usual(rms(25, None)) > _FAST_BURST * leniency
         bad |= muscle.sum(axis=0) >= min(2, len(data))

@@ -55,9 +55,11 @@ class Clean:
     def usable_s(self) -> float:
         return sum((~self.rejected[a:b]).sum().item() for a, b in self.pieces) / self.sfreq
 
+    def reference_operator(self, reference: Reference | None = None) -> Array:
+        return reference_matrix(self.channels, reference or self.reference)
+
     def data(self, samples: slice = slice(None), reference: Reference | None = None) -> Array:
-        matrix = reference_matrix(self.channels, reference or self.reference)
-        return np.asarray(matrix @ self.unreferenced[:, samples])
+        return np.asarray(self.reference_operator(reference) @ self.unreferenced[:, samples])
 
     def segment(self, wanted_s: float | None) -> Segment:
         """The unbroken stretch with least rejected, as long as the study and recording allow."""
@@ -113,7 +115,9 @@ class Clean:
         """Warn where a filter, ours or the amplifier's, reaches into the range that is read."""
         warnings = []
         if (highpass := self.settings.highpass_hz or 0) > low:
-            warnings.append(f"{what} reads down to {low:.2g} Hz, below the {highpass:g} Hz high-pass.")
+            warnings.append(
+                f"{what} reads down to {low:.2g} Hz, below the {highpass:g} Hz high-pass."
+            )
         if high > (top := min(self.settings.lowpass_hz or np.inf, self.bandwidth_hz)) + 1e-6:
             warnings.append(
                 f"{what} reads up to {high:.0f} Hz, but the signal ends at about {top:.0f} Hz, "
@@ -124,7 +128,9 @@ class Clean:
     def _best(self, length: int, cost: Array) -> Segment:
         summed = np.concatenate([[0], np.cumsum(cost)])
         starts = np.concatenate([np.arange(a, b - length + 1) for a, b in self.pieces])
-        return self._segment_at(int(starts[np.argmin(summed[starts + length] - summed[starts])]), length)
+        return self._segment_at(
+            int(starts[np.argmin(summed[starts + length] - summed[starts])]), length
+        )
 
     def _segment_at(self, start: int, length: int) -> Segment:
         samples = slice(start, start + length)

@@ -91,7 +91,9 @@ def _iclabel(raw: Any, ica: Any) -> Array:
     return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"), float)
 
 
-def _label_by_monitors(probabilities: Array, stretch: Stretch, sources: Array, chosen: Array) -> None:
+def _label_by_monitors(
+    probabilities: Array, stretch: Stretch, sources: Array, chosen: Array
+) -> None:
     for kind, monitors in stretch.monitors.items():
         name, low, high, enough = _MONITORS[kind]
         both = stretch.band(np.vstack([sources, monitors]), low, high)[:, chosen]

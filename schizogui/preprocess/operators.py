@@ -49,7 +49,9 @@ def interpolation_matrix(channels: tuple[Channel, ...], bad: list[int]) -> Array
 
     raw = mne.io.RawArray(np.eye(len(channels)), eeg_info(channels), verbose="error")
     raw.info["bads"] = [channels[row].name for row in bad]
-    return np.asarray(raw.interpolate_bads(origin=_sphere(channels)[:3], verbose="error").get_data())
+    return np.asarray(
+        raw.interpolate_bads(origin=_sphere(channels)[:3], verbose="error").get_data()
+    )
 
 
 def _csd(channels: tuple[Channel, ...]) -> Array:

@@ -173,7 +173,9 @@ def _components_to_remove(
     ]
 
 
-def _fill_in(stretch: Stretch, good: list[int], notes: list[str]) -> tuple[tuple[Channel, ...], Array]:
+def _fill_in(
+    stretch: Stretch, good: list[int], notes: list[str]
+) -> tuple[tuple[Channel, ...], Array]:
     """The channels that remain, and the matrix from the good ones to them."""
     channels = stretch.channels
     placed = [row for row, c in enumerate(channels) if c.position and stretch.kind == "eeg"]

@@ -75,7 +75,9 @@ def _alpha_prominence(clean: Clean) -> float:
     level = np.log(power.mean(axis=0) + 1e-300)
     flanks = ((freqs >= 3) & (freqs <= 6)) | ((freqs >= 14) & (freqs <= 17))
     alpha = (freqs >= 7) & (freqs <= 13)
-    background = np.polyval(np.polyfit(np.log(freqs[flanks]), level[flanks], 1), np.log(freqs[alpha]))
+    background = np.polyval(
+        np.polyfit(np.log(freqs[flanks]), level[flanks], 1), np.log(freqs[alpha])
+    )
     return float(np.exp((level[alpha] - background).max()))
 
 

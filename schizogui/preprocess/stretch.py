@@ -86,7 +86,9 @@ def read_stretch(
         kind=kind,
         channels=list(chosen.values()),
         pieces=[(round(a * ratio), min(round(b * ratio), data.shape[1])) for a, b in pieces],
-        monitors={k: _at_rate(v, pieces, header.sfreq, rate) for k, v in monitors.items() if len(v)},
+        monitors={
+            k: _at_rate(v, pieces, header.sfreq, rate) for k, v in monitors.items() if len(v)
+        },
         flat_share=_flat_share(brain[:, ~dead], header.sfreq),
         meg_info=meg_info,
         notes=notes,
@@ -134,7 +136,11 @@ def _choose_samples(
 
 
 def _compensated(
-    samples: Array, recording: Recording, rows: list[int], settings: CleaningSettings, notes: list[str]
+    samples: Array,
+    recording: Recording,
+    rows: list[int],
+    settings: CleaningSettings,
+    notes: list[str],
 ) -> tuple[Array, Any]:
     """The samples, and an `mne.Info` of the chosen sensors followed by the reference sensors."""
     import mne

@@ -1,0 +1,1 @@
+"""One module a method. Any module here that defines `ANALYSIS` is offered everywhere."""

@@ -1,0 +1,173 @@
+"""A network at every sample, and how it fluctuates (Racz et al. 2020)."""
+
+from typing import Literal
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import NotApplicable
+from ...base.frozen import Frozen, option
+from ...preprocess.clean import Clean
+from ..declaration import Analysis, Feature, Needs
+from ..places import layout_of
+from ..result import Key, Result
+
+NAME = "dynamic"
+BANDS = {
+    "delta": (0.5, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 13.0),
+    "beta": (13.0, 30.0),
+    "gamma": (30.0, 45.0),
+}
+COSTS = np.arange(15, 55, 5) / 100
+MEASURES = {"D": "density", "C": "clustering", "E": "efficiency"}
+INDICES = {
+    "static": ("Static {}", "", "The {} of the time-averaged network."),
+    "mean": ("Mean {}", "", "The network's {}, averaged over time."),
+    "variance": ("Variance of {}", "", "How much the {} varies over time."),
+    "efm": ("Excursions of {}", "", "How long and how far the {} strays from its median."),
+    "hmax": ("Persistence (hmax) of {}", "", "Above 0.5 where the {} has a long memory."),
+    "fwhm": ("Multifractality (FWHM) of {}", "", "How much the scaling of the {} varies in time."),
+    "mpe": ("Entropy (mPE) of {}", "bits", "How unpredictable the {} is from step to step."),
+}
+FRAME_HZ = 16
+_FILTER_ORDER = 5
+_ENTROPY_DIMENSION, _ENTROPY_LAG_S = 7, 0.012
+_WINDOW_CYCLES = 4
+
+
+class DynamicSettings(Frozen):
+    estimator: Literal["SL", "PLI", "wPLI"] = option(
+        "SL", "Estimator", "Synchronization likelihood, or a phase lag index in a sliding window."
+    )
+    band: Literal["delta", "theta", "alpha", "beta", "gamma"] = option(
+        "delta", "Band", "The paper uses delta, 0.5–4 Hz."
+    )
+    length_s: float = option(
+        131.072, "Length (s)", "The paper's 2^15 steps at 250 Hz.", ge=20, le=1800
+    )
+    pref: float = option(0.05, "Reference probability", "SL's level of chance.", ge=0.01, le=0.2)
+    surrogate_tests: bool = option(
+        False, "Test multifractality", "Runs four surrogate tests on every series. Slow."
+    )
+
+
+def compute(clean: Clean, settings: DynamicSettings) -> Result:
+    from ...measures.filters import band_pass
+    from ...measures.graph_series import graph_series
+    from ...measures.likelihood import embedding_for
+
+    band = BANDS[settings.band]
+    if band[1] >= clean.sfreq / 2:
+        raise NotApplicable(f"A rate of {clean.sfreq:g} Hz does not hold the {settings.band} band.")
+    nodes, warnings = clean.nodes()
+    embedding = embedding_for(clean.sfreq, *band, settings.pref)
+    is_sl = settings.estimator == "SL"
+    span = embedding.span if is_sl else round(_WINDOW_CYCLES * clean.sfreq / band[0]) - 1
+    segment = clean.segment(settings.length_s + span / clean.sfreq)
+    data = band_pass(
+        clean.data(segment.samples)[list(nodes.values())], clean.sfreq, *band, _FILTER_ORDER
+    )
+    weights, scale = _networks(data, settings, clean.sfreq, span)
+    series = graph_series(weights, scale, len(nodes), COSTS)
+    mean = np.einsum("tp,t->p", weights, scale) / len(scale)
+    static = graph_series(mean[None], np.ones(1), len(nodes), COSTS)[..., 0]
+    result = Result(warnings=warnings + segment.warnings + clean.band_warnings(*band, "The band"))
+    _add_indices(result, series, static, settings, clean.sfreq)
+    step = max(1, round(clean.sfreq / FRAME_HZ))
+    result.arrays["series"] = series[..., ::step].astype(np.float32)
+    result.arrays["frames"] = (weights[::step] * scale[::step, None]).astype(np.float16)
+    result.facts |= layout_of(clean, nodes) | {
+        "estimator": settings.estimator,
+        "band": settings.band,
+        "steps": len(scale),
+        # A state is drawn at the middle of the samples that it spans.
+        "start_s": segment.start_s + span / 2 / clean.sfreq,
+        "frame_hz": clean.sfreq / step,
+    }
+    return result
+
+
+def _networks(
+    data: Array, settings: DynamicSettings, sfreq: float, span: int
+) -> tuple[Array, Array]:
+    """Weights as (steps, pairs), and the factor that each step's weights take."""
+    from scipy.signal import hilbert
+
+    from ...measures.likelihood import embedding_for, synchronization_likelihood
+    from ...measures.phase import sliding_lag_index
+
+    if settings.estimator == "SL":
+        embedding = embedding_for(sfreq, *BANDS[settings.band], settings.pref)
+        shared, hits = synchronization_likelihood(data, embedding)
+        return shared, 1 / np.maximum(hits, 1)
+    weights = sliding_lag_index(hilbert(data), span + 1, settings.estimator == "wPLI")
+    return weights, np.ones(len(weights))
+
+
+def _add_indices(
+    result: Result, series: Array, static: Array, settings: DynamicSettings, sfreq: float
+) -> None:
+    from ...measures.fluctuation import fmf_ssc, true_multifractality
+    from ...measures.irregularity import excursions_from_median, modified_permutation_entropy
+
+    lag = max(1, round(_ENTROPY_LAG_S * sfreq))
+    scalings = [[fmf_ssc(values) for values in by_cost] for by_cost in series]
+    for m, measure in enumerate(MEASURES):
+        indices = {
+            "static": static[m],
+            "mean": series[m].mean(axis=1),
+            "variance": series[m].var(axis=1, ddof=1),
+            "efm": [excursions_from_median(values) for values in series[m]],
+            "hmax": [scaling.hmax for scaling in scalings[m]],
+            "fwhm": [scaling.fwhm for scaling in scalings[m]],
+            "mpe": [modified_permutation_entropy(v, _ENTROPY_DIMENSION, lag) for v in series[m]],
+        }
+        for index, values in indices.items():
+            key = Key(NAME, f"{measure}_{index}", settings.band, estimator=settings.estimator)
+            for cost, value in zip(COSTS, values, strict=True):
+                result.features[key._replace(threshold=f"{cost:.2f}")] = float(value)
+            result.features[key._replace(threshold="area")] = float(np.trapezoid(values, COSTS))
+    result.arrays["scales"] = scalings[0][0].scales
+    for part in ("log_fluctuation", "focus", "hurst", "holder", "dimension"):
+        result.arrays[part] = np.array([[getattr(s, part) for s in row] for row in scalings], "f4")
+    if settings.surrogate_tests:
+        rng = np.random.default_rng(0)
+        passed = [[true_multifractality(values, rng) for values in row] for row in series]
+        result.arrays["surrogate_tests"] = np.array(passed)
+
+
+def describe(settings: DynamicSettings) -> str:
+    low, high = BANDS[settings.band]
+    estimator = (
+        f"synchronization likelihood (reference probability {settings.pref:g})"
+        if settings.estimator == "SL"
+        else f"{settings.estimator} in a sliding window of {_WINDOW_CYCLES / low:.2g} s"
+    )
+    return (
+        f"A network was estimated at every sample of up to {settings.length_s:.0f} s by "
+        f"{estimator} in {low:g}–{high:g} Hz. Its density, clustering and efficiency were followed "
+        "at eight costs from 0.15 to 0.50, and each series was described by its mean, variance, "
+        "excursions from the median, FMF-SSC multifractal spectrum and modified permutation "
+        "entropy. Areas over the costs give 21 features."
+    )
+
+
+ANALYSIS = Analysis(
+    name=NAME,
+    title="Dynamic networks",
+    order=3,
+    version=1,
+    settings=DynamicSettings,
+    needs=Needs(channels=4, highest_hz=4, placed=True),
+    features={
+        f"{letter}_{index}": Feature(label.format(measure), unit, meaning.format(measure))
+        for letter, measure in MEASURES.items()
+        for index, (label, unit, meaning) in INDICES.items()
+    },
+    compute=compute,
+    describe=describe,
+    citation="Racz et al. 2020, doi:10.3389/fnsys.2020.00049",
+    bands=BANDS,
+)

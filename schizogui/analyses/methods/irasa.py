@@ -1,0 +1,185 @@
+"""Fractal and oscillatory spectra (Racz et al. 2021, doi:10.1002/brb3.2047)."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ...base.arrays import Array
+from ...base.errors import NotApplicable
+from ...base.frozen import Frozen, option
+from ...preprocess.clean import Clean
+from ..declaration import Analysis, Feature, Needs
+from ..places import layout_of, places_of
+from ..result import Key, Result
+
+NAME = "irasa"
+BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+_TOTAL = (1.0, 30.0)
+_DRAWN_POINTS = 240
+_CHECK_WINDOWS_S = (2.5, 5.0, 10.0)
+
+
+class IrasaSettings(Frozen):
+    segment_s: float | None = option(
+        65.536, "Segment (s)", "The paper's 2^14 samples at 250 Hz. Empty takes it all.", ge=20
+    )
+    h_max: float = option(1.5, "Largest factor", "Of resampling; the least is 1.05.", ge=1.1, le=2)
+    n_factors: int = option(20, "Factors", "How many resampling factors.", ge=3, le=100)
+    knee_hz: float = option(13.0, "Knee (Hz)", "Where the two slopes part.", ge=4, le=25)
+    fmax_hz: float = option(
+        30.0, "Fit up to (Hz)", "IRASA reads up to this times the largest factor.", ge=13, le=30
+    )
+    checks: bool = option(
+        False,
+        "Robustness checks",
+        "Adds a test of stationarity, and reruns with factors up to 2 and with short windows.",
+    )
+
+    @model_validator(mode="after")
+    def _knee_is_inside(self) -> Self:
+        if self.knee_hz > self.fmax_hz:
+            raise ValueError("The knee must lie below the end of the fit")
+        return self
+
+
+def compute(clean: Clean, settings: IrasaSettings) -> Result:
+    from ...measures import irasa
+
+    segment = clean.segment(settings.segment_s)
+    data = clean.data(segment.samples)
+    if not (size := data.std(axis=1, keepdims=True)).all():
+        flat = clean.names[int(size.argmin())]
+        raise NotApplicable(f"{flat} is flat. Turn on the replacement of bad channels.")
+    data, top = data / size, settings.fmax_hz
+    if top * settings.h_max > clean.sfreq / 2:
+        raise NotApplicable(
+            f"IRASA would read up to {top * settings.h_max:g} Hz, which a rate of "
+            f"{clean.sfreq:g} Hz does not hold. Lower the end of its fit."
+        )
+    factors = np.linspace(1.05, settings.h_max, settings.n_factors)
+    freqs, mixed, fractal = irasa.irasa(data, clean.sfreq, factors, _TOTAL[1])
+    result = Result(warnings=segment.warnings)
+    result.warnings += clean.band_warnings(1 / settings.h_max, top * settings.h_max, "IRASA")
+    places = places_of(clean)
+    fits = _add_features(result, (freqs, mixed, fractal), places, settings, "")
+    if "beta_hi" in fits:
+        edges = (1.0, settings.knee_hz, top)
+        f_values = irasa.bimodality_f(freqs, fractal, edges)
+        p_values = irasa.bimodality_p(f_values, data.shape[1], clean.sfreq, factors, edges)
+        result.add(Key(NAME, "bimodality_p"), p_values, clean.names)
+    if settings.checks:
+        _add_checks(result, data, clean, places, settings)
+    drawn = np.geomspace(1, top, _DRAWN_POINTS)
+    result.arrays = {"freqs": drawn, "mixed": _binned(freqs, mixed, drawn)} | fits
+    result.arrays["fractal"] = _binned(freqs, fractal, drawn)
+    result.facts = layout_of(clean) | {"places": places, "knee_hz": settings.knee_hz}
+    result.facts |= {"start_s": segment.start_s, "length_s": data.shape[1] / clean.sfreq}
+    return result
+
+
+def _add_features(
+    result: Result,
+    spectra: tuple[Array, Array, Array],
+    places: dict[str, list[int]],
+    settings: IrasaSettings,
+    variant: str,
+) -> dict[str, Array]:
+    """Slopes and band shares. Returns each slope's (beta, intercept) by channel."""
+    from ...measures.irasa import fit_slope
+
+    freqs, mixed, fractal = spectra
+    fits = {}
+    ranges = {"beta_lo": (1.0, settings.knee_hz), "beta_hi": (settings.knee_hz, settings.fmax_hz)}
+    for name, (low, high) in ranges.items():
+        # Much under an octave gives no usable slope.
+        if high >= 1.6 * low:
+            fits[name] = np.array(fit_slope(freqs, fractal, low, high))
+            result.add_with_means(Key(NAME, name, estimator=variant), fits[name][0], places)
+    total = mixed[:, (freqs >= _TOTAL[0]) & (freqs <= _TOTAL[1])].sum(axis=1)
+    parts = {"mixed": mixed, "fractal": fractal, "oscillatory": mixed - fractal}
+    for band, (low, high) in BANDS.items():
+        bins = (freqs >= low) & (freqs <= high if high == _TOTAL[1] else freqs < high)
+        for part, power in parts.items():
+            if high <= settings.fmax_hz or part == "mixed":
+                key = Key(NAME, part, band, estimator=variant)
+                result.add_with_means(key, power[:, bins].sum(axis=1) / total, places)
+    return fits
+
+
+def _add_checks(
+    result: Result, data: Array, clean: Clean, places: dict[str, list[int]], settings: IrasaSettings
+) -> None:
+    from statsmodels.tsa.stattools import adfuller
+
+    from ...measures.irasa import irasa
+
+    p_values = [adfuller(row, maxlag=12, autolag=None, result_object=True).pvalue for row in data]
+    result.add(Key(NAME, "adf_p"), p_values, clean.names)
+    # Wider factors must read no higher than the main fit does.
+    narrower = min(settings.fmax_hz * settings.h_max, clean.sfreq / 2) / 2
+    wide = irasa(data, clean.sfreq, np.linspace(1.05, 2, 25), _TOTAL[1])
+    if narrower >= max(settings.knee_hz, 13):
+        _add_features(result, wide, places, settings.changed(fmax_hz=narrower), "h up to 2")
+    factors = np.linspace(1.05, settings.h_max, settings.n_factors)
+    for window_s in _CHECK_WINDOWS_S:
+        length = round(window_s * clean.sfreq)
+        starts = range(0, data.shape[1] - length + 1, round(clean.sfreq / 2))[:100]
+        each = [irasa(data[:, at : at + length], clean.sfreq, factors, _TOTAL[1]) for at in starts]
+        mixed, fractal = np.mean([spectra[1:] for spectra in each], axis=0)
+        variant = f"{window_s:g} s windows"
+        _add_features(result, (each[0].freqs, mixed, fractal), places, settings, variant)
+
+
+def _binned(freqs: Array, power: Array, centres: Array) -> Array:
+    """Mean power around each of a few log-spaced frequencies, the same for every subject."""
+    ratio = np.sqrt(centres[1] / centres[0])
+    edges = np.append(centres / ratio, min(centres[-1] * ratio, freqs[-1]))
+    upper = freqs + (freqs[1] - freqs[0]) / 2
+    summed = np.array([np.interp(edges, upper, row) for row in np.cumsum(power, axis=1)])
+    return np.asarray(np.diff(summed) / np.diff(edges) * (freqs[1] - freqs[0]), np.float32)
+
+
+def describe(settings: IrasaSettings) -> str:
+    return (
+        "Each standardised channel's spectrum was split into fractal and oscillatory parts by "
+        f"IRASA, with {settings.n_factors} factors from 1.05 to {settings.h_max:g}. Slopes were "
+        f"fitted to the fractal part from 1 to {settings.knee_hz:g} Hz and on to "
+        f"{settings.fmax_hz:g} Hz, and two slopes were tested against one with simulated "
+        "single-slope noise. Band power is a share of mixed power over 1–30 Hz."
+    )
+
+
+ANALYSIS = Analysis(
+    name=NAME,
+    title="IRASA spectra",
+    order=1,
+    version=1,
+    settings=IrasaSettings,
+    needs=Needs(),
+    features={
+        "beta_lo": Feature("Low slope β_lo", "", "How steeply fractal power falls below the knee."),
+        "beta_hi": Feature(
+            "High slope β_hi",
+            "",
+            "How steeply fractal power falls above the knee. It depends on the amplifier.",
+        ),
+        "mixed": Feature("Mixed power", "share", "All power in a band, as a share of 1–30 Hz."),
+        "fractal": Feature("Fractal power", "share", "The band's scale-free background."),
+        "oscillatory": Feature(
+            "Oscillatory power",
+            "share",
+            "Power above the background. Pure noise leaves about 16% over all bands.",
+        ),
+        "bimodality_p": Feature(
+            "Bimodality p", "p", "Small where two slopes fit the fractal spectrum better than one."
+        ),
+        "adf_p": Feature(
+            "Stationarity p", "p", "The augmented Dickey–Fuller test; small where stationary."
+        ),
+    },
+    compute=compute,
+    describe=describe,
+    citation="Racz et al. 2021, doi:10.1002/brb3.2047",
+    bands=BANDS,
+)

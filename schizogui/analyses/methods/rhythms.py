@@ -1,0 +1,113 @@
+"""Relative band power, the alpha peak and band covariances: robust measures within 1-30 Hz."""
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import NotApplicable
+from ...base.frozen import Frozen, option
+from ...io.nearest import rows_at_sites
+from ...io.sites import TEN_TWENTY
+from ...preprocess.clean import Clean
+from ...preprocess.quality import usable_windows
+from ..declaration import Analysis, Feature, Needs
+from ..places import layout_of, places_of
+from ..result import Key, Result
+
+NAME = "rhythms"
+BANDS = {
+    "delta": (1.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha1": (8.0, 10.0),
+    "alpha2": (10.0, 13.0),
+    "beta1": (13.0, 20.0),
+    "beta2": (20.0, 30.0),
+}
+_PEAK_RANGE = (7.0, 13.0)
+_POSTERIOR_Y = -0.2
+# Keeps the logarithm of a rank-deficient covariance finite.
+_SHRINKAGE = 0.01
+
+
+class RhythmSettings(Frozen):
+    window_s: float = option(2.0, "Window (s)", "Of Welch's spectrum.", ge=1, le=10)
+
+
+def compute(clean: Clean, settings: RhythmSettings) -> Result:
+    from scipy import fft, signal
+
+    windows = usable_windows(clean, settings.window_s)
+    if not windows:
+        raise NotApplicable(f"No {settings.window_s:g} s of it is free of rejected spans.")
+    data, taper = clean.data(), signal.get_window("hann", windows[0].stop - windows[0].start)
+    freqs = fft.rfftfreq(len(taper), 1 / clean.sfreq)
+    inside = (freqs >= 1) & (freqs < 30)
+    freqs = freqs[inside]
+    spectra = np.array([fft.rfft(data[:, window] * taper)[:, inside] for window in windows])
+    power = (np.abs(spectra) ** 2).mean(axis=0)
+    with np.errstate(invalid="ignore"):
+        shares = power / power.sum(axis=1, keepdims=True)
+    result = Result(arrays={"freqs": freqs, "shares": shares}, facts=layout_of(clean))
+    places, nodes = places_of(clean), rows_at_sites(clean.channels, clean.shape.sites or TEN_TWENTY)
+    for band, (low, high) in BANDS.items():
+        bins = (freqs >= low) & (freqs < high)
+        result.add_with_means(
+            Key(NAME, "log_power", band), np.log10(shares[:, bins].sum(1)), places
+        )
+        if len(nodes) > 1:
+            logs, names = _log_covariance(spectra[:, list(nodes.values())][..., bins]), list(nodes)
+            for a, b in zip(*np.triu_indices(len(names)), strict=True):
+                key = Key(NAME, "log_covariance", band, names[a], partner=names[b])
+                result.features[key] = float(logs[a, b])
+    back = [row for row, c in enumerate(clean.channels) if c.xy and c.xy[1] < _POSTERIOR_Y]
+    posterior = np.nan_to_num(shares[back or slice(None)]).mean(axis=0)
+    result.features[Key(NAME, "alpha_peak")] = _alpha_peak(freqs, posterior)
+    result.warnings = clean.band_warnings(1, 30, "Band power")
+    return result
+
+
+def _alpha_peak(freqs: Array, power: Array) -> float:
+    """Weighted by squared power, which finds a clear peak and stays steady without one."""
+    inside = (freqs >= _PEAK_RANGE[0]) & (freqs <= _PEAK_RANGE[1])
+    weights = power[inside] ** 2
+    return float(freqs[inside] @ weights / weights.sum()) if weights.any() else np.nan
+
+
+def _log_covariance(spectra: Array) -> Array:
+    covariance = np.einsum("waf,wbf->ab", spectra, spectra.conj()).real
+    covariance *= len(covariance) / (np.trace(covariance) or 1)
+    values, vectors = np.linalg.eigh(covariance + _SHRINKAGE * np.eye(len(covariance)))
+    return np.asarray(vectors * np.log(values) @ vectors.T)
+
+
+def describe(settings: RhythmSettings) -> str:
+    return (
+        f"Welch spectra were taken from all clean, half-overlapping {settings.window_s:g} s "
+        "windows. Power in six bands was expressed as the logarithm of its share of 1–30 Hz. The "
+        "alpha peak is the mean of 7–13 Hz weighted by squared posterior power. Band covariances "
+        "were normalised by their trace and mapped by the matrix logarithm."
+    )
+
+
+ANALYSIS = Analysis(
+    name=NAME,
+    title="Rhythms",
+    order=0,
+    version=1,
+    settings=RhythmSettings,
+    needs=Needs(),
+    features={
+        "log_power": Feature(
+            "Relative power", "log10 share", "A band's share of all power between 1 and 30 Hz."
+        ),
+        "alpha_peak": Feature(
+            "Alpha peak frequency", "Hz", "How fast the alpha rhythm is at the back of the head."
+        ),
+        "log_covariance": Feature(
+            "Band covariance", "log", "How two electrodes vary together within a band."
+        ),
+    },
+    compute=compute,
+    describe=describe,
+    citation="",
+    bands=BANDS,
+)

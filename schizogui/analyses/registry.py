@@ -1,0 +1,41 @@
+"""All analyses, found by looking in `methods`, and words for their features."""
+
+import importlib
+import pkgutil
+from functools import cache
+
+from ..preprocess.settings import REFERENCE_NAMES
+from . import methods
+from .declaration import AnyAnalysis, Feature
+from .result import GLOBAL, Key
+
+
+@cache
+def analyses() -> dict[str, AnyAnalysis]:
+    names = (module.name for module in pkgutil.iter_modules(methods.__path__))
+    found = [importlib.import_module(f"{methods.__name__}.{name}").ANALYSIS for name in names]
+    return {analysis.name: analysis for analysis in sorted(found, key=lambda a: a.order)}
+
+
+def feature_of(key: Key) -> Feature:
+    return analyses()[key.analysis].features[key.feature]
+
+
+def describe_key(key: Key, with_location: bool = True) -> str:
+    """Such as 'Strength, alpha, at O1 (PLI, average reference, threshold 70)'."""
+    place = f"{key.location}–{key.partner}" if key.partner else key.location
+    parts = [feature_of(key).label, key.band]
+    parts += [f"at {place}"] if with_location and key.location != GLOBAL else []
+    details = [
+        key.estimator,
+        key.reference and REFERENCE_NAMES[key.reference],
+        key.threshold and ("over costs" if key.threshold == "area" else f"at {key.threshold}"),
+    ]
+    text = ", ".join(filter(None, parts))
+    return f"{text} ({', '.join(filter(None, details))})" if any(details) else text
+
+
+def is_headline(key: Key) -> bool:
+    """The few whole-head measures that a summary shows."""
+    plain = not (key.reference or key.partner) and key.threshold in ("", "area")
+    return key.location == GLOBAL and plain and key.estimator in ("", "SL", "sensors")

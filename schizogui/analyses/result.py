@@ -1,0 +1,76 @@
+"""What a step yields, and its form on disk: one NumPy archive with no pickled object."""
+
+import io
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import StorageError
+
+GLOBAL = "global"
+
+
+class Key(NamedTuple):
+    """Names one number of one subject. Parts that do not apply are empty."""
+
+    analysis: str
+    feature: str
+    band: str = ""
+    location: str = GLOBAL
+    estimator: str = ""
+    reference: str = ""
+    threshold: str = ""
+    # The second channel, for a feature of a pair.
+    partner: str = ""
+
+
+@dataclass
+class Result:
+    features: dict[Key, float] = field(default_factory=dict)
+    arrays: dict[str, Array] = field(default_factory=dict)
+    # Plain values that JSON can hold.
+    facts: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    # Why the step does not apply to this recording, if it does not.
+    skipped: str = ""
+
+    def add(self, key: Key, values: Iterable[float], locations: Iterable[str]) -> None:
+        for value, location in zip(values, locations, strict=True):
+            self.features[key._replace(location=location)] = float(value)
+
+    def add_with_means(self, key: Key, values: Array, places: Mapping[str, Any]) -> None:
+        """One feature for each place, as the mean over that place's rows."""
+        self.add(key, (np.mean(values[rows]) for rows in places.values()), places)
+
+    def to_bytes(self) -> bytes:
+        about = {"facts": self.facts, "warnings": self.warnings, "skipped": self.skipped}
+        entries = {
+            "about": _as_bytes(about),
+            "keys": _as_bytes(list(self.features)),
+            "values": np.array(list(self.features.values()), float),
+        } | {f"array.{name}": array for name, array in self.arrays.items()}
+        content = io.BytesIO()
+        np.savez_compressed(content, allow_pickle=False, **entries)
+        return content.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes, arrays: bool = True, features: bool = True) -> "Result":
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as file:
+                result = cls(**json.loads(file["about"].tobytes()))
+                if features:
+                    keys = map(Key._make, json.loads(file["keys"].tobytes()))
+                    result.features = dict(zip(keys, file["values"].tolist(), strict=True))
+                names = [name for name in file.files if name.startswith("array.") and arrays]
+                result.arrays = {name.removeprefix("array."): file[name] for name in names}
+        except Exception as error:
+            raise StorageError("A stored result is damaged.") from error
+        return result
+
+
+def _as_bytes(value: object) -> Array:
+    return np.frombuffer(json.dumps(value, default=lambda item: item.tolist()).encode(), np.uint8)

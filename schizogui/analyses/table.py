@@ -1,0 +1,87 @@
+"""The feature table: one row a subject, one column a feature. Statistics and models start here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..preprocess.quality import Quality
+from .result import Key
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    group: str = ""
+    # Rows of one person, or with the same samples, share it.
+    person: str = ""
+    site: str = ""
+    clinical: Mapping[str, float | str] = field(default_factory=dict)
+    sfreq: float = np.nan
+    quality: Quality | None = None
+    fingerprint: str = ""
+    simulated: bool = False
+    # How it falls short of the study's common rate, length or electrodes.
+    shortfalls: tuple[str, ...] = ()
+
+    def number(self, column: str) -> float:
+        """A clinical value as a number; NaN where it is missing or is text."""
+        value = self.clinical.get(column)
+        if column == "sex":
+            value = {"F": 0.0, "M": 1.0}.get(str(value), value)
+        return float(value) if isinstance(value, int | float) else np.nan
+
+
+@dataclass(frozen=True)
+class FeatureTable:
+    rows: list[Row]
+    keys: list[Key]
+    # NaN where a subject lacks a feature.
+    values: Array
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], features: Sequence[Mapping[Key, float]]) -> "FeatureTable":
+        keys = list({key: None for own in features for key in own})
+        values = np.array([[own.get(key, np.nan) for key in keys] for own in features], float)
+        return cls(list(rows), keys, values.reshape(len(rows), len(keys)))
+
+    def where(self, wanted: Callable[[Key], bool]) -> "FeatureTable":
+        columns = [n for n, key in enumerate(self.keys) if wanted(key)]
+        return FeatureTable(self.rows, [self.keys[n] for n in columns], self.values[:, columns])
+
+    def among(self, wanted: Callable[[Row], bool]) -> "FeatureTable":
+        kept = [n for n, row in enumerate(self.rows) if wanted(row)]
+        return FeatureTable([self.rows[n] for n in kept], self.keys, self.values[kept])
+
+    def column(self, key: Key) -> Array:
+        if key not in self.keys:
+            return np.full(len(self.rows), np.nan)
+        return self.values[:, self.keys.index(key)]
+
+    def in_group(self, group: str) -> Array:
+        return np.array([row.group == group for row in self.rows], bool)
+
+    def numbers(self, column: str) -> Array:
+        return np.array([row.number(column) for row in self.rows])
+
+    def numeric_columns(self) -> list[str]:
+        names = dict.fromkeys(name for row in self.rows for name in row.clinical)
+        return [name for name in names if np.isfinite(self.numbers(name)).any()]
+
+    def by_person(self) -> "FeatureTable":
+        """One row for each person in each group, with the mean of their recordings."""
+        members: dict[tuple[str, str], list[int]] = {}
+        for n, row in enumerate(self.rows):
+            members.setdefault((row.person or row.name, row.group), []).append(n)
+        values = np.empty((len(members), len(self.keys)))
+        for mean, own in zip(values, members.values(), strict=True):
+            mean[:] = mean_of_present(self.values[own])
+        return FeatureTable([self.rows[own[0]] for own in members.values()], self.keys, values)
+
+
+def mean_of_present(values: Array) -> Array:
+    """Column means that skip NaN, and are NaN for an empty column, without a warning."""
+    present = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.where(present, values, 0).sum(axis=0) / present.sum(axis=0))
