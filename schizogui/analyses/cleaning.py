@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..base.arrays import runs
+from ..base.text import listed
 from ..preprocess.ica import Decomposition
 from ..preprocess.pipeline import Cleaning, Fits
 from ..preprocess.quality import judge, usable_spectrum
 from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Shape
-from ..base.arrays import runs
-from ..base.text import listed
 from .places import layout_of
 from .result import Result
 

@@ -1,7 +1,7 @@
 """The feature table: one row a subject, one column a feature. Statistics and models start here."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Row:
     site: str = ""
     clinical: Mapping[str, float | str] = field(default_factory=dict)
     sfreq: float = np.nan
+    sensors: str = "eeg"
     quality: Quality | None = None
     fingerprint: str = ""
     simulated: bool = False
@@ -41,10 +42,17 @@ class FeatureTable:
     values: Array
 
     @classmethod
-    def of(cls, rows: Sequence[Row], features: Sequence[Mapping[Key, float]]) -> "FeatureTable":
-        keys = list({key: None for own in features for key in own})
-        values = np.array([[own.get(key, np.nan) for key in keys] for own in features], float)
-        return cls(list(rows), keys, values.reshape(len(rows), len(keys)))
+    def of(cls, subjects: Iterable[tuple[Row, Mapping[Key, float]]]) -> "FeatureTable":
+        place: dict[Key, int] = {}
+        rows, cells = [], []
+        for row, features in subjects:
+            columns = [place.setdefault(key, len(place)) for key in features]
+            rows.append(row)
+            cells.append((np.array(columns, int), np.array(list(features.values()), float)))
+        values = np.full((len(rows), len(place)), np.nan)
+        for own, (at, found) in zip(values, cells, strict=True):
+            own[at] = found
+        return cls(_with_copies_as_one_person(rows), list(place), values)
 
     def where(self, wanted: Callable[[Key], bool]) -> "FeatureTable":
         columns = [n for n, key in enumerate(self.keys) if wanted(key)]
@@ -78,6 +86,16 @@ class FeatureTable:
         for mean, own in zip(values, members.values(), strict=True):
             mean[:] = mean_of_present(self.values[own])
         return FeatureTable([self.rows[own[0]] for own in members.values()], self.keys, values)
+
+
+def _with_copies_as_one_person(rows: list[Row]) -> list[Row]:
+    people = [row.person or row.name for row in rows]
+    first_with: dict[str, int] = {}
+    for n, row in enumerate(rows):
+        if row.fingerprint and (first := first_with.setdefault(row.fingerprint, n)) != n:
+            kept, merged = people[first], people[n]
+            people = [kept if person == merged else person for person in people]
+    return [replace(row, person=person) for row, person in zip(rows, people, strict=True)]
 
 
 def mean_of_present(values: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Group statistics on the feature table."""

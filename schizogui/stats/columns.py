@@ -1,0 +1,56 @@
+"""Testing thousands of columns at once, where a missing value drops its subject from one test."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ..base.arrays import Array
+
+_ALPHA = 0.05
+
+
+def complete_blocks(values: Array) -> Iterator[tuple[Array, list[int]]]:
+    """Each set of columns that has values in the same rows, with the mask of those rows."""
+    present = np.isfinite(values)
+    blocks: dict[bytes, list[int]] = {}
+    for column, mask in enumerate(present.T):
+        blocks.setdefault(mask.tobytes(), []).append(column)
+    for columns in blocks.values():
+        yield present[:, columns[0]], columns
+
+
+def varies(values: Array) -> Array:
+    return np.asarray(np.ptp(values, axis=0) > 1e-12 * np.abs(values).max(axis=0))
+
+
+def is_normal(values: Array) -> Array:
+    """Whether each column passes Lilliefors' test. Too few values, or equal ones, do not."""
+
+    from statsmodels.stats.diagnostic import lilliefors
+
+    normal, usable = np.zeros(values.shape[1], bool), np.flatnonzero(varies(values))
+    if len(values) < 4 or not usable.size:
+        return normal
+    cdf = stats.norm.cdf(np.sort(stats.zscore(values[:, usable], ddof=1), axis=0))
+    steps = np.arange(len(values) + 1)[:, None] / len(values)
+    order = usable[np.argsort(np.maximum(steps[1:] - cdf, cdf - steps[:-1]).max(axis=0))]
+    # p falls as the distance grows, so a few calls find where the columns start to fail.
+    passed = bisect_left(order.tolist(), True, key=lambda n: lilliefors(values[:, n])[1] < _ALPHA)
+    normal[order[:passed]] = True
+    return normal
+
+
+def rank_test(test: Callable[..., Any], *samples: Array) -> tuple[Array, Array]:
+    """One of SciPy's rank tests by column. It would let one column's ties set all their methods."""
+    pooled = np.sort(np.vstack([np.abs(samples[0])] if len(samples) == 1 else samples), axis=0)
+    tied = (np.diff(pooled, axis=0) == 0).any(axis=0) | (pooled == 0).any(axis=0) * (
+        len(samples) == 1
+    )
+    found = np.full((2, pooled.shape[1]), np.nan)
+    for columns, method in ((tied, "asymptotic"), (~tied, "auto")):
+        if columns.any():
+            found[:, columns] = test(*(s[:, columns] for s in samples), method=method)[:2]
+    return found[0], found[1]

@@ -1,0 +1,171 @@
+"""What each paper reported, set beside the same contrast in the open cohort."""
+
+import re
+import warnings
+from typing import NamedTuple
+
+from ..analyses.result import Key
+from ..analyses.table import FeatureTable
+from ..base.errors import NotApplicable
+from .finding import CompareSettings, Finding, Question
+
+
+class Claim(NamedTuple):
+    text: str
+    key: Key
+    # In patients against controls: +1 higher, -1 lower, 0 no difference.
+    direction: int
+    size: str = ""
+    question: Question = "groups"
+
+
+class Replication(NamedTuple):
+    claim: Claim
+    finding: Finding | None
+    verdict: str
+
+
+def _graph(feature: str, estimator: str, reference: str) -> Key:
+    return Key(
+        "connectivity", feature, "alpha", estimator=estimator, reference=reference, threshold="70"
+    )
+
+
+def _dynamic(text: str, feature: str, direction: int) -> Claim:
+    return Claim(
+        text, Key("dynamic", feature, "delta", estimator="SL", threshold="area"), direction
+    )
+
+
+def _fdi(network: str, name: str, direction: int, size: str = "") -> Claim:
+    text = f"The index is {'lower' if direction else 'no different'} in {name}"
+    return Claim(text, Key("fractal-dimension", "fdi", "", network), direction, size, "quade")
+
+
+CLAIMS = {
+    "olejarczyk-2017": [
+        Claim(
+            "Alpha PLI strength is lower, average reference",
+            _graph("strength", "PLI", "average"),
+            -1,
+        ),
+        Claim("Alpha PLI strength is lower, CSD", _graph("strength", "PLI", "csd"), -1),
+        Claim("Alpha PLV strength is lower, CSD", _graph("strength", "PLV", "csd"), -1),
+        Claim("Alpha PLV strength is lower, REST", _graph("strength", "PLV", "rest"), -1),
+        Claim("Alpha DTF strength is higher, CSD", _graph("strength", "DTF", "csd"), 1),
+        Claim("Alpha PLI clustering is lower, CSD", _graph("clustering", "PLI", "csd"), -1),
+        Claim("Alpha PLI paths are shorter, CSD", _graph("path_length", "PLI", "csd"), -1),
+    ],
+    "racz-2020": [
+        _dynamic("Static density is higher", "D_static", 1),
+        _dynamic("Mean density is higher", "D_mean", 1),
+        _dynamic("Mean clustering is higher", "C_mean", 1),
+        _dynamic("Mean efficiency is higher", "E_mean", 1),
+        _dynamic("Density varies more", "D_variance", 1),
+        _dynamic("Density makes larger excursions", "D_efm", 1),
+        _dynamic("Clustering has a longer memory", "C_hmax", 1),
+        _dynamic("Density is more multifractal", "D_fwhm", 1),
+        _dynamic("Density has less entropy", "D_mpe", -1),
+    ],
+    "racz-2021": [
+        Claim("Mixed delta power is lower at C3", Key("irasa", "mixed", "delta", "C3"), -1, "1.10"),
+        Claim(
+            "Fractal delta power is lower at C3", Key("irasa", "fractal", "delta", "C3"), -1, "1.08"
+        ),
+        Claim(
+            "Mixed delta power is lower over SM", Key("irasa", "mixed", "delta", "SM"), -1, "1.18"
+        ),
+        Claim(
+            "Fractal delta power is lower over SM",
+            Key("irasa", "fractal", "delta", "SM"),
+            -1,
+            "1.12",
+        ),
+        Claim(
+            "Oscillatory delta power is no different", Key("irasa", "oscillatory", "delta", "SM"), 0
+        ),
+        Claim("The low slope is no different", Key("irasa", "beta_lo"), 0),
+        Claim(
+            "Given fractal power, mixed delta is no different",
+            Key("irasa", "mixed", "delta", "SM"),
+            0,
+            "",
+            "ancova",
+        ),
+    ],
+    "alamian-2022": [
+        Claim(
+            "Self-similarity tends to be higher",
+            Key("criticality", "c1", estimator="sources"),
+            1,
+            "trend",
+        ),
+        Claim(
+            "c2 tends to be higher (less multifractal)",
+            Key("criticality", "c2", estimator="sources"),
+            1,
+            "trend",
+        ),
+    ],
+    "ruiz-de-miras-2023": [
+        _fdi("AUD", "the auditory network", -1, "F = 7.72"),
+        _fdi("DAN", "the dorsal attention network", -1, "F = 7.33"),
+        _fdi("SAN", "the salience network", -1, "F = 8.19"),
+        _fdi("DMN", "the default mode network", 0),
+        _fdi("global", "the whole cortex", 0),
+        Claim(
+            "The index falls as positive symptoms rise",
+            Key("fractal-dimension", "fdi"),
+            -1,
+            "",
+            "correlation",
+        ),
+    ],
+}
+
+
+def replicate(table: FeatureTable, groups: tuple[str, str], paper: str) -> list[Replication]:
+    """Each of the paper's contrasts, corrected by Holm's method over those that can be tested."""
+    from .correction import correct
+
+    settings = CompareSettings(correction="holm", family="all")
+    with warnings.catch_warnings(action="ignore"):
+        found = [_measure(table, groups, settings, claim) for claim in CLAIMS[paper]]
+    correct([finding for finding in found if finding], settings)
+    return [Replication(c, f, _verdict(c, f)) for c, f in zip(CLAIMS[paper], found, strict=True)]
+
+
+def _measure(
+    table: FeatureTable, groups: tuple[str, str], settings: CompareSettings, claim: Claim
+) -> Finding | None:
+    from . import questions
+    from .comparison import cohort_of
+
+    wanted = (claim.key, claim.key._replace(feature="fractal"))
+    cohort = cohort_of(table.where(lambda key: key in wanted), groups, settings)
+    positive = [name for name in table.numeric_columns() if re.match(r"panss_?p", name)]
+    try:
+        if claim.question == "correlation":
+            found = questions.correlations(cohort, positive[:1]) if positive else []
+            found = [finding for finding in found if finding.term.endswith(groups[1])]
+        elif claim.question == "ancova":
+            found = questions.mixed_given_fractal(cohort)
+        elif claim.question == "quade" and set(settings.covariates) & set(table.numeric_columns()):
+            found = questions.quade(cohort)
+        else:
+            found = questions.group_differences(cohort)
+    except NotApplicable:
+        return None
+    return next((finding for finding in found if finding.key == claim.key and finding.p >= 0), None)
+
+
+def _verdict(claim: Claim, finding: Finding | None) -> str:
+    if finding is None:
+        return "not testable here"
+    significant = finding.p_corrected < 0.05
+    if not claim.direction:
+        return "differs here" if significant else "no difference here either"
+    agrees = finding.effect * claim.direction > 0
+    if significant:
+        return "replicates" if agrees else "opposite"
+    return f"{'same' if agrees else 'other'} direction, not significant"
