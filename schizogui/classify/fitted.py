@@ -1,0 +1,107 @@
+"""A fitted classifier as plain numbers, and the scores that it gives."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..base.arrays import Array
+from ..base.frozen import Frozen
+from .logistic import balanced_weights, newton, sigmoid
+
+Numbers = tuple[float, ...]
+_LEAST_SLOPE = 0.01
+
+
+class Tree(Frozen):
+    # By node; a leaf has -1 for its children.
+    left: tuple[int, ...] = Field(min_length=1)
+    right: tuple[int, ...]
+    column: tuple[int, ...]
+    threshold: Numbers
+    share: Numbers
+
+    @model_validator(mode="after")
+    def _leads_downwards(self) -> Self:
+        size = len(self.left)
+        if {len(part) for _, part in self} != {size}:
+            raise ValueError("A tree's parts differ in length")
+        for node, children in enumerate(zip(self.left, self.right, strict=True)):
+            if children != (-1, -1) and not all(node < child < size for child in children):
+                raise ValueError("A tree loops")
+        return self
+
+    def vote(self, row: list[float]) -> float:
+        node = 0
+        while self.left[node] >= 0:
+            below = row[self.column[node]] <= self.threshold[node]
+            node = self.left[node] if below else self.right[node]
+        return self.share[node]
+
+
+class Calibration(Frozen):
+    """From a score to the probability among equally many of both groups."""
+
+    slope: float
+    intercept: float
+    covariance: tuple[tuple[float, float], tuple[float, float]]
+
+    @classmethod
+    def fit(cls, scores: Array, labels: Array) -> "Calibration":
+        # Platt's targets keep a perfect separation from claiming certainty.
+        targets = np.where(labels, 1 - 1 / (labels.sum() + 2), 1 / ((~labels).sum() + 2))
+        design = np.column_stack([scores, np.ones(len(scores))])
+        found, hessian = newton(
+            design, targets, balanced_weights(labels), np.full(2, 0.01), np.zeros(2)
+        )
+        # Held-out scores that run backwards are noise, not a reason to turn the model round.
+        slope, intercept = found if found[0] > _LEAST_SLOPE else (_LEAST_SLOPE, 0.0)
+        return cls(slope=slope, intercept=intercept, covariance=np.linalg.inv(hessian).tolist())
+
+    def probability(self, scores: Array) -> Array:
+        """Rows of the probability and the two ends of its 95% interval."""
+        design = np.column_stack([scores, np.ones(len(scores))])
+        error = np.sqrt(np.maximum(((design @ np.array(self.covariance)) * design).sum(axis=1), 0))
+        centre = self.slope * scores + self.intercept
+        return sigmoid(centre[:, None] + 1.96 * error[:, None] * [0, -1, 1])
+
+
+class Fitted(Frozen):
+    mean: Numbers
+    scale: Numbers
+    # Logistic regression has weights, followed by the intercept; a forest has trees.
+    weights: Numbers = ()
+    trees: tuple[Tree, ...] = ()
+    importance: Numbers
+    calibration: Calibration
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        size = len(self.mean)
+        columns = (column for tree in self.trees for column in tree.column)
+        fits = (
+            len(self.weights) == size + 1 if not self.trees else all(0 <= c < size for c in columns)
+        )
+        if not (fits and len(self.scale) == len(self.importance) == size and all(self.scale)):
+            raise ValueError("Its numbers do not fit its features")
+        return self
+
+    def standardised(self, values: Array) -> Array:
+        return standardised(values, np.array(self.mean), np.array(self.scale))
+
+    def scores(self, standard: Array) -> Array:
+        if not self.trees:
+            return np.asarray(standard @ np.array(self.weights[:-1]) + self.weights[-1])
+        rows = standard.astype(np.float32).tolist()
+        return vote_scores(np.array([np.mean([t.vote(row) for t in self.trees]) for row in rows]))
+
+
+def standardised(values: Array, mean: Array, scale: Array) -> Array:
+    """A missing value becomes the training mean, and no value counts for more than 6 SD."""
+    standard = (values - mean) / scale
+    standard[np.isnan(standard)] = 0
+    return np.asarray(np.clip(standard, -6, 6, out=standard))
+
+
+def vote_scores(shares: Array) -> Array:
+    return np.asarray(np.log((shares + 0.02) / (1.02 - shares)))

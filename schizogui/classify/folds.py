@@ -1,0 +1,26 @@
+"""Folds and permutations whose unit is the person, never the recording."""
+
+import numpy as np
+
+from ..base.arrays import Array
+
+
+def person_folds(labels: Array, people: Array, most: int, rng: np.random.Generator) -> Array:
+    """Each row's fold. Stratified, with no more folds than the smaller group has people."""
+    _, first, person_of = np.unique(people, return_index=True, return_inverse=True)
+    own = labels[first]
+    count = min(most, own.sum(), (~own).sum())
+    order = np.concatenate([rng.permutation(np.flatnonzero(own == side)) for side in (True, False)])
+    folds = np.empty(len(own), int)
+    folds[order] = np.arange(len(own)) % count
+    return np.asarray(folds[person_of])
+
+
+def permuted_labels(labels: Array, people: Array, sites: Array, rng: np.random.Generator) -> Array:
+    """Labels shuffled among the people of each site, so that site alone cannot beat the null."""
+    _, first, person_of = np.unique(people, return_index=True, return_inverse=True)
+    own = labels[first]
+    for site in np.unique(sites):
+        here = sites[first] == site
+        own[here] = rng.permutation(own[here])
+    return np.asarray(own[person_of])

@@ -1,0 +1,119 @@
+"""A model file: the classifier, its card and its pipeline. It is JSON, so it can run no code."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ..analyses.registry import analyses
+from ..analyses.result import Key
+from ..analyses.settings import Settings
+from ..base.errors import InputError
+from ..base.files import resource, write_atomic
+from ..base.frozen import Frozen
+from .fitted import Fitted, Numbers
+from .metrics import Estimate
+from .recipe import Recipe
+
+MODEL_FORMAT = 1
+_MARK = "SchizoGUI model"
+_LARGEST_BYTES = 2**29
+SPREAD_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+FIGURES = ("auc", "balanced_accuracy", "accuracy", "sensitivity", "specificity", "ppv", "npv")
+
+
+class Validation(Frozen):
+    scheme: str
+    figures: dict[str, Estimate]
+    # Held-out probabilities of each group's people.
+    held_out: tuple[Numbers, Numbers]
+    permutation_aucs: Numbers = ()
+    across_sites: dict[str, Estimate] = Field(default_factory=dict)
+    # AUC from age, sex, site or quality alone.
+    confounds: dict[str, Estimate] = Field(default_factory=dict)
+    # How many folds chose each set of features.
+    chosen: dict[str, int] = Field(default_factory=dict)
+
+    @property
+    def permutation_p(self) -> float | None:
+        reached = sum(value >= self.figures["auc"].value for value in self.permutation_aucs)
+        return (1 + reached) / (1 + len(self.permutation_aucs)) if self.permutation_aucs else None
+
+
+class Card(Frozen):
+    name: str
+    data: str
+    features: str
+    limits: tuple[str, ...]
+    # The probability is that of the second group.
+    groups: tuple[str, str]
+    n_subjects: int
+    n_people: int
+    age_range: tuple[float, float] | None
+    sensors: str
+    simulated: bool
+    software: str
+    recipe: Recipe
+    validation: Validation
+
+
+class Model(Frozen):
+    card: Card
+    settings: Settings
+    keys: tuple[Key, ...] = Field(min_length=1)
+    fitted: Fitted
+    # For each key, each group's values at `SPREAD_LEVELS`.
+    spreads: tuple[tuple[Numbers, Numbers], ...]
+    # The first group's percentiles 0, 5, ... 100 of the headline measures.
+    reference: tuple[tuple[Key, Numbers], ...]
+    # Held-out probability and interval, by the fingerprint of each recording that it was fitted on.
+    trained_on: dict[str, tuple[float, float, float]]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        for key in (*self.keys, *(key for key, _ in self.reference)):
+            if (
+                key.analysis not in analyses()
+                or key.feature not in analyses()[key.analysis].features
+            ):
+                raise ValueError("It uses a feature that this version does not have")
+        sizes = {len(levels) for pair in self.spreads for levels in pair}
+        if not len(self.keys) == len(self.spreads) == len(self.fitted.mean) or sizes != {5}:
+            raise ValueError("Its numbers do not fit its features")
+        if set(self.card.validation.figures) != set(FIGURES):
+            raise ValueError("Its card is incomplete")
+        return self
+
+    def with_permutations(self, aucs: list[float]) -> "Model":
+        validation = self.card.validation.changed(permutation_aucs=aucs)
+        return self.model_copy(update={"card": self.card.changed(validation=validation)})
+
+    def save(self, path: Path) -> None:
+        content = {"kind": _MARK, "format": MODEL_FORMAT, **self.model_dump(mode="json")}
+        write_atomic(path, json.dumps(content, ensure_ascii=False).encode())
+
+
+def load_model(path: Path) -> Model:
+    try:
+        too_large = path.stat().st_size > _LARGEST_BYTES
+        content = None if too_large else json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.pop("kind", None) != _MARK:
+        raise InputError(f"{path.name}: It is not a SchizoGUI model, or it is cut short.")
+    version = content.pop("format", None)
+    if isinstance(version, int) and version > MODEL_FORMAT:
+        raise InputError(f"{path.name}: A newer SchizoGUI saved this model. Update to use it.")
+    try:
+        return Model.parse(content)
+    except InputError as error:
+        raise InputError(f"{path.name}: The model is damaged. {error}") from None
+
+
+@cache
+def bundled_model() -> Model:
+    return load_model(resource("bundled_model.json"))

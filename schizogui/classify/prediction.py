@@ -1,0 +1,125 @@
+"""One subject's prediction, with what pushed it and whether the model applies at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analyses.result import Key
+from ..analyses.table import Row
+from ..base.arrays import Array
+from ..base.text import counted, duration, listed
+from .fitted import Fitted, Numbers
+from .model import Model
+from .training import FINGERPRINT_LENGTH
+
+INCONCLUSIVE, NO_PREDICTION = "inconclusive", "no prediction"
+_LEAST_SHARE = 0.75
+_FAR_SD = 4.0
+_SHORT_S = 27.0
+_PUSHES = 6
+
+
+class Push(NamedTuple):
+    key: Key
+    value: float
+    # In log odds; positive is towards the second group.
+    size: float
+    spreads: tuple[Numbers, Numbers]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    label: str
+    warnings: list[str]
+    probability: float | None = None
+    interval: tuple[float, float] | None = None
+    out_of_fold: bool = False
+    pushes: list[Push] = field(default_factory=list)
+
+
+def no_prediction(reason: str) -> Prediction:
+    return Prediction(NO_PREDICTION, [reason])
+
+
+def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[str]) -> Prediction:
+    """`row` and `features` come from the model's own pipeline; `sites` are the electrodes found."""
+    if row.sensors != model.card.sensors:
+        kinds = {"eeg": "referential EEG", "bipolar": "bipolar EEG"}
+        own, wanted = (
+            kinds.get(kind, f"MEG ({kind})") for kind in (row.sensors, model.card.sensors)
+        )
+        return no_prediction(f"The model is for {wanted}, and does not apply to {own}.")
+    needed = model.settings.cleaning.only_sites or model.settings.shape.sites
+    missing = [site for site in needed if site not in sites]
+    if len(missing) > (1 - _LEAST_SHARE) * len(needed):
+        return no_prediction(f"It lacks too many of the model's electrodes: {listed(missing, 16)}.")
+    if row.quality and row.quality.bad_channels > (1 - _LEAST_SHARE) * max(len(sites), len(needed)):
+        return no_prediction("Over a quarter of its channels are bad, too many to go on.")
+    values = np.array([features.get(key, np.nan) for key in model.keys])
+    if np.isfinite(values).mean() < _LEAST_SHARE:
+        return no_prediction("Too many of the model's measures could not be computed.")
+    standard = model.fitted.standardised(values[None])[0]
+    held_out = model.trained_on.get(row.fingerprint[:FINGERPRINT_LENGTH])
+    fresh = model.fitted.calibration.probability(model.fitted.scores(standard[None]))[0]
+    probability, low, high = held_out or fresh.tolist()
+    far = np.abs(standard) > _FAR_SD
+    warnings = _warnings(model, row, missing, far, np.isnan(values))
+    if held_out:
+        warnings.append("The model was trained on this recording, so its held-out result is shown.")
+    beats_chance = model.card.validation.figures["auc"].low > 0.5
+    is_clear = beats_chance and not low <= 0.5 <= high and far.mean() < 0.25
+    return Prediction(
+        label=model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE,
+        warnings=warnings,
+        probability=probability,
+        interval=(low, high),
+        out_of_fold=held_out is not None,
+        pushes=[
+            Push(model.keys[n], values[n], size, model.spreads[n])
+            for n, size in _pushes(model.fitted, standard)
+        ],
+    )
+
+
+def _warnings(model: Model, row: Row, missing: list[str], far: Array, absent: Array) -> list[str]:
+    card, age, quality = model.card, row.number("age"), row.quality
+    youngest, oldest = card.age_range or (-np.inf, np.inf)
+    findings = {
+        "This recording is simulated; the number says nothing about any person.": row.simulated,
+        "The model was trained on simulated data.": card.simulated,
+        "The model did no better than chance in validation.": card.validation.figures["auc"].low
+        <= 0.5,
+        f"It lacks the model's electrodes {listed(missing)}.": missing,
+        f"The age of {age:g} is outside the training range of {youngest:g}–{oldest:g}.": (
+            age < youngest or age > oldest
+        ),
+        f"{counted(int(far.sum()), 'measure')} of {len(far):,} lay far outside the training range.": (
+            far.mean() > 0.02
+        ),
+        f"{counted(int(absent.sum()), 'measure')} could not be computed.": absent.any(),
+    } | dict.fromkeys(row.shortfalls, True)
+    if quality:
+        findings |= {
+            f"There is only {duration(quality.usable_s)} of clean signal.": quality.usable_s
+            < _SHORT_S,
+            "The eyes were probably open, or alpha is unusually weak; models of resting EEG "
+            "read that as illness.": quality.eyes_open,
+            "The recording's quality is poor.": quality.verdict == "poor",
+            f"{counted(quality.bad_channels, 'channel')} had to be replaced.": quality.bad_channels,
+        }
+    return [text for text, applies in findings.items() if applies]
+
+
+def _pushes(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
+    """How far the log odds would fall if one measure were average."""
+    if fitted.trees:
+        columns = np.argsort(fitted.importance)[-4 * _PUSHES :]
+        without = np.tile(standard, (len(columns), 1))
+        without[np.arange(len(columns)), columns] = 0
+        sizes = fitted.scores(standard[None]) - fitted.scores(without)
+    else:
+        columns, sizes = np.arange(len(standard)), standard * fitted.weights[:-1]
+    largest = np.argsort(-np.abs(sizes))[:_PUSHES]
+    return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]

@@ -1,0 +1,72 @@
+"""What training is asked to do, and the sets of features that it may choose among."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from ..analyses.registry import analyses, is_headline
+from ..analyses.result import GLOBAL, Key
+from ..base.frozen import Frozen, option
+
+FeatureSet = Literal["auto", "all", "racz-2020"]
+
+
+class Recipe(Frozen):
+    method: Literal["logistic", "forest"] = option(
+        "logistic", "Method", "Regularised logistic regression, or a random forest."
+    )
+    analyses: tuple[str, ...] = option((), "Analyses", "Whose features to use. Empty takes all.")
+    features: FeatureSet = option(
+        "auto",
+        "Features",
+        "Auto picks one family of features inside each training fold; racz-2020 takes that "
+        "paper's 21 and leaves one pair out.",
+    )
+    below_30_hz: bool = option(
+        True, "Stay below 30 Hz", "Leaves out what may tell amplifiers or muscle apart, not brains."
+    )
+    permutations: int = option(
+        100, "Permutations", "Reruns with shuffled groups, for the p-value.", ge=0, le=10_000
+    )
+    penalties: tuple[float, ...] = option(
+        (0.01, 0.1, 1.0),
+        "Values of C",
+        "Logistic regression chooses one inside each training fold.",
+    )
+
+
+RACZ_2020 = Recipe(method="forest", analyses=("dynamic",), features="racz-2020", below_30_hz=False)
+_FAMILIES: dict[str, Callable[[Key], bool]] = {
+    "whole-head measures": is_headline,
+    "measures by place": lambda key: key.location != GLOBAL and not (key.partner or key.reference),
+    "band covariances": lambda key: bool(key.partner),
+    "graph indices": lambda key: key.location == GLOBAL and not is_headline(key),
+}
+
+
+def feature_sets(keys: list[Key], recipe: Recipe) -> dict[str, list[int]]:
+    """The columns of each set that has any."""
+    families = {
+        "auto": _FAMILIES,
+        "all": {"all features": lambda _: True},
+        "racz-2020": {"the 21 dynamic features": lambda key: key.threshold == "area"},
+    }[recipe.features]
+    usable = [n for n, key in enumerate(keys) if _is_allowed(key, recipe)]
+    sets = {name: [n for n in usable if belongs(keys[n])] for name, belongs in families.items()}
+    return {name: columns for name, columns in sets.items() if columns}
+
+
+def _is_allowed(key: Key, recipe: Recipe) -> bool:
+    analysis = analyses()[key.analysis]
+    if analysis.features[key.feature].unit == "p":
+        return False
+    chosen = not recipe.analyses or key.analysis in recipe.analyses
+    return chosen and not (recipe.below_30_hz and reads_above_30_hz(key))
+
+
+def reads_above_30_hz(key: Key) -> bool:
+    top = analyses()[key.analysis].bands.get(key.band, (0, 0))[1]
+    # IRASA's resampling reads half as far again as the band that it reports.
+    resampled = key.feature in ("fractal", "oscillatory")
+    return (
+        top * (1.5 if resampled else 1) > 30 or key.feature == "beta_hi" or key.estimator == "DTF"
+    )
