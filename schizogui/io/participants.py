@@ -73,6 +73,9 @@ class AmbiguousGroups(InputError):
         )
         self.codes = codes
 
+    def __reduce__(self) -> tuple[type, tuple[list[str]]]:
+        return type(self), (self.codes,)
+
 
 def is_participant_table(path: Path) -> bool:
     if path.suffix.lower() not in TABLE_ENDINGS or not path.is_file():

@@ -12,7 +12,9 @@ from ..base.text import duration, listed
 from ..measures.spectra import real_bandwidth
 from .archive import on_disk
 from .companions import main_file, parts
+from .nearest import rows_at_sites
 from .recording import BRAIN_KINDS, Header, Recording
+from .sites import TEN_TWENTY
 
 _CHUNK_VALUES = 2**22
 _FLAT_S = 0.5
@@ -29,6 +31,8 @@ class Survey(Frozen):
     # Longest stretch without a gap or padding.
     longest_s: float
     bandwidth_hz: float
+    # The 10-20 sites that it has a channel at.
+    sites: tuple[str, ...]
     findings: tuple[str, ...]
 
     @property
@@ -82,6 +86,7 @@ def survey(recording: Recording, path: Path) -> Survey:
         sd=dict(zip(names.tolist(), tally.sd().tolist(), strict=True)),
         longest_s=max((b - a for a, b in runs(live)), default=0) / header.sfreq,
         bandwidth_hz=bandwidth,
+        sites=tuple(rows_at_sites([header.channels[row] for row in main_rows], TEN_TWENTY)),
         findings=(
             *_signal_findings(header, sample[main_rows], padding, bandwidth),
             *_channel_findings(names, tally),

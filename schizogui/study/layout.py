@@ -1,0 +1,86 @@
+"""A study's folder: study.json, subjects/<id>.json, results/<id>/<step>-<key>.npz and models/."""
+
+import json
+from pathlib import Path
+
+from pydantic import Field
+
+from ..analyses.settings import Settings
+from ..base.errors import InputError, StorageError
+from ..base.files import write_atomic
+from ..base.frozen import Frozen
+from ..classify.recipe import Recipe
+from ..io.participants import Participant
+from ..stats.finding import CompareSettings
+from .subject import Subject
+
+STUDY_FORMAT = 1
+STUDY_FILE = "study.json"
+
+
+class Description(Frozen):
+    """Everything about a study that is not about one subject."""
+
+    format: int = STUDY_FORMAT
+    settings: Settings = Field(default_factory=Settings)
+    # The two groups to compare, the reference group first. None lets the study choose.
+    pair: tuple[str, str] | None = None
+    compare: CompareSettings = Field(default_factory=CompareSettings)
+    recipe: Recipe = Field(default_factory=Recipe)
+    # The file in models/ that predicts. Empty means the bundled model.
+    model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
+    # Rows of participant tables that wait for their recording.
+    waiting: tuple[Participant, ...] = ()
+
+
+def is_study(folder: Path) -> bool:
+    return (folder / STUDY_FILE).is_file()
+
+
+def read_description(folder: Path) -> Description:
+    if not is_study(folder):
+        raise InputError(f"{folder}: It is not a study; it has no {STUDY_FILE}.")
+    content = _read_json(folder / STUDY_FILE)
+    version = content.get("format") if isinstance(content, dict) else None
+    if isinstance(version, int) and version > STUDY_FORMAT:
+        raise InputError(
+            f"{folder}: A newer SchizoGUI saved this study (format {version}). Update to open it; "
+            "nothing in it was changed."
+        )
+    try:
+        if version != STUDY_FORMAT:
+            raise InputError("It gives no known format.")
+        return Description.parse(content)
+    except InputError as error:
+        raise StorageError(f"{folder / STUDY_FILE} is damaged. {error}") from None
+
+
+def read_subjects(folder: Path) -> tuple[dict[str, Subject], list[str]]:
+    """The subjects in their order, and a sentence for each whose file is damaged."""
+    subjects, problems = [], []
+    for path in (folder / "subjects").glob("[!.]*.json"):
+        try:
+            subjects.append(Subject.parse(_read_json(path)))
+        except (InputError, StorageError):
+            problems.append(f"The subject file {path.name} is damaged, and was left as it is.")
+    return {s.id: s for s in sorted(subjects, key=lambda s: (s.order, s.id))}, problems
+
+
+def write_record(path: Path, record: Frozen) -> None:
+    # ASCII escapes also carry file names that are not valid Unicode.
+    write_atomic(path, json.dumps(record.model_dump(), indent=1).encode())
+
+
+def subject_path(folder: Path, subject_id: str) -> Path:
+    return folder / "subjects" / f"{subject_id}.json"
+
+
+def result_path(folder: Path, subject_id: str, key: str) -> Path:
+    return folder / "results" / subject_id / f"{key}.npz"
+
+
+def _read_json(path: Path) -> object:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise StorageError(f"{path} is damaged or cannot be read.") from error

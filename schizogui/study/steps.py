@@ -1,0 +1,110 @@
+"""The steps of a subject's pipeline: the key of each result, and the work that a worker does."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..analyses.cleaning import CLEANING, CLEANING_VERSION, cleaning_result, stored_fits
+from ..analyses.registry import analyses
+from ..analyses.result import Result
+from ..analyses.settings import Settings
+from ..base.errors import InputError, NotApplicable, StorageError
+from ..base.frozen import digest
+from ..base.log import explaining
+from ..io.reading import read_recording
+from ..io.recording import ReadOptions, Recording
+from ..io.survey import Survey, survey
+from ..preprocess.pipeline import Cleaning, clean_recording
+from ..preprocess.settings import Corrections
+from .subject import Subject, file_stamp
+
+MOVED = "Its file is no longer where it was. Relink it to analyse it again."
+
+
+class Pipeline:
+    """Settings, with the keys that they give to results."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.steps = (CLEANING, *settings.analyses)
+        cleaning = digest(CLEANING_VERSION, settings.cleaning, settings.shape.sfreq)
+        self._digests = {CLEANING: cleaning} | {
+            name: digest(cleaning, settings.shape, analysis.version, settings.options[name])
+            for name, analysis in analyses().items()
+        }
+
+    def corrections(self, subject: Subject) -> Corrections:
+        own = subject.corrections
+        return (
+            own.changed(components={}) if own.components and not self.settings.cleaning.ica else own
+        )
+
+    def key(self, subject: Subject, step: str) -> str:
+        """Follows from the recording's content, the settings and the method's version."""
+        content = subject.survey.checksum if subject.survey else ""
+        anatomy = (subject.anatomy, subject.anatomy_stamp) if step != CLEANING else None
+        inputs = (content, subject.options, self.corrections(subject), anatomy)
+        return f"{step}-{digest(self._digests[step], *inputs)}"
+
+
+@dataclass(frozen=True)
+class Task:
+    subject: Subject
+    settings: Settings
+    step: str
+    # An earlier cleaning result of this subject, whose ICA fit may still hold.
+    earlier: bytes | None
+
+
+def survey_file(path: Path, options: ReadOptions) -> tuple[Survey, str]:
+    with explaining():
+        stamp = file_stamp(path)
+        return survey(read_recording(path, options), path), stamp
+
+
+def execute(task: Task) -> bytes:
+    from threadpoolctl import threadpool_limits
+
+    # One thread gives the same last digits on any worker.
+    with explaining(), threadpool_limits(1):
+        try:
+            cleaning = cleaned(task)
+            if task.step == CLEANING:
+                return cleaning_result(cleaning).to_bytes()
+            clean = replace(cleaning.clean, anatomy=task.subject.anatomy, shape=task.settings.shape)
+            return analyses()[task.step].run(clean, task.settings.options[task.step]).to_bytes()
+        except NotApplicable as error:
+            return Result(skipped=str(error)).to_bytes()
+
+
+# A worker often gets the same subject twice in a row, so it keeps the last of each.
+_recording: dict[str, Recording] = {}
+_cleaning: dict[str, Cleaning] = {}
+
+
+def opened(subject: Subject) -> Recording:
+    stamp = file_stamp(subject.file)
+    if not stamp:
+        raise InputError(MOVED)
+    key = digest(subject.path, stamp, subject.options)
+    if (recording := _recording.get(key)) is None:
+        _recording.clear()
+        recording = _recording[key] = read_recording(subject.file, subject.options)
+    return recording
+
+
+def cleaned(task: Task) -> Cleaning:
+    subject, settings, pipeline = task.subject, task.settings, Pipeline(task.settings)
+    key = pipeline.key(subject, CLEANING)
+    if (cleaning := _cleaning.get(key)) is None:
+        _cleaning.clear()
+        recording = opened(subject)
+        if file_stamp(subject.file) != subject.stamp:
+            raise InputError("Its file changed during the run. Run again to read it afresh.")
+        try:
+            known = stored_fits(Result.from_bytes(task.earlier)) if task.earlier else None
+        except StorageError:
+            known = None
+        cleaning = _cleaning[key] = clean_recording(
+            recording, settings.cleaning, settings.shape, pipeline.corrections(subject), known
+        )
+    return cleaning

@@ -1,0 +1,64 @@
+"""One recording in a study, with all that the user has said about it."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from ..base.frozen import Frozen, digest
+from ..io.archive import container
+from ..io.companions import main_file, parts
+from ..io.recording import ReadOptions
+from ..io.survey import Survey
+from ..preprocess.settings import Anatomy, Corrections
+
+
+class Subject(Frozen):
+    # Names its files within the study, and so is never the user's text.
+    id: str = Field(pattern=r"^[0-9a-f]{16}$")
+    order: int
+    name: str
+    path: str
+    # From the study's folder, so that a study and its recordings can move together.
+    relative_path: str = ""
+    group: str = ""
+    person: str = ""
+    site: str = ""
+    clinical: dict[str, float | str] = Field(default_factory=dict)
+    note: str = ""
+    options: ReadOptions = Field(default_factory=ReadOptions)
+    corrections: Corrections = Field(default_factory=Corrections)
+    anatomy: Anatomy = Field(default_factory=Anatomy)
+    survey: Survey | None = None
+    # Sizes and times of the files when they were last read.
+    stamp: str = ""
+    anatomy_stamp: str = ""
+    # Why it could not be read.
+    problem: str = ""
+    needs_rate: bool = False
+
+    @property
+    def file(self) -> Path:
+        return Path(self.path)
+
+
+def file_stamp(path: Path) -> str:
+    """Changes when any part of a recording does; empty where it is not there."""
+    try:
+        archive = container(path)
+        return _stamp([archive] if archive else parts(main_file(path)))
+    except OSError:
+        return ""
+
+
+def anatomy_stamp(anatomy: Anatomy) -> str:
+    files = [Path(name) for name in (anatomy.transform, anatomy.empty_room) if name]
+    for part in ("surf", "bem", "label") if anatomy.freesurfer else ():
+        files += sorted(Path(anatomy.freesurfer, part).glob("*.*"))
+    try:
+        return _stamp(files) if files else ""
+    except OSError:
+        return ""
+
+
+def _stamp(files: list[Path]) -> str:
+    return digest([(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)])
