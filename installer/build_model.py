@@ -1,0 +1,148 @@
+"""Fit the bundled model on the Moscow and Semmelweis cohorts, and measure every candidate.
+
+    python installer/build_model.py COHORTS
+
+COHORTS holds moscow/ and semmelweis/, each with its participants.tsv. The candidates were fixed
+before any was run, and the primary one ships whatever the others score.
+"""
+
+import sys
+from collections.abc import Callable
+from concurrent.futures import Executor
+from pathlib import Path
+
+from schizogui.analyses.places import SCALP_NETWORKS
+from schizogui.analyses.registry import analyses
+from schizogui.analyses.result import GLOBAL, Key
+from schizogui.analyses.settings import Settings
+from schizogui.analyses.table import FeatureTable, Row
+from schizogui.classify.model import Model
+from schizogui.classify.recipe import Recipe, reads_above_30_hz
+from schizogui.classify.training import pose_problem, reference_ranges, train
+from schizogui.io.discover import discover
+from schizogui.io.groups import HC, SZ
+from schizogui.io.participants import Participant, read_participants
+from schizogui.io.reading import read_recording
+from schizogui.io.recording import ReadOptions
+from schizogui.io.sites import TEN_TWENTY
+from schizogui.preprocess.pipeline import clean_recording
+from schizogui.preprocess.quality import judge
+from schizogui.preprocess.settings import Corrections
+from schizogui.study.cluster import workers
+from schizogui.study.group_jobs import start_permutations
+from schizogui.study.steps import survey_file
+
+OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_model.json"
+SHARED_SITES = [site for site in TEN_TWENTY if site not in ("Fp1", "Fp2", "Fz")]
+# No ICA: its labels read far above 30 Hz, and one cohort has had ICA already.
+SETTINGS = Settings().updated(
+    {
+        "analyses": ["rhythms", "irasa"],
+        "cleaning": {
+            "only_sites": SHARED_SITES,
+            "sensors": "eeg",
+            "lowpass_hz": 30,
+            "filter_order": 8,
+            "mains": "off",
+            "ica": False,
+        },
+        "shape": {"sfreq": 128, "sites": SHARED_SITES},
+        "options": {"irasa": {"fmax_hz": 20, "segment_s": 30}},
+    }
+)
+FIXED = Recipe(features="all", penalties=(0.1,), permutations=1000)
+
+
+def _power_at(wanted: Callable[[str], bool]) -> Callable[[Key], bool]:
+    return lambda key: (
+        key.feature == "alpha_peak" or (key.feature == "log_power" and wanted(key.location))
+    )
+
+
+PRIMARY = "Whole-head band power and alpha peak (primary)"
+CANDIDATES: dict[str, Callable[[Key], bool]] = {
+    PRIMARY: _power_at(lambda place: place == GLOBAL),
+    "The same, with whole-head IRASA": lambda key: key.location == GLOBAL,
+    "Band power by network and alpha peak": _power_at(lambda place: place in SCALP_NETWORKS),
+    "Band power by channel and alpha peak": _power_at(lambda place: place in SHARED_SITES),
+    "Band covariances": lambda key: key.feature == "log_covariance",
+}
+DATA = (
+    "Moscow: 34 adolescents with schizophrenia-spectrum symptoms and 30 healthy ones, published by "
+    "N. Gorbachevskaya and S. Borisov (Borisov et al. 2005, doi:10.1007/s10747-005-0042-z). "
+    "Semmelweis: 22 adults with schizophrenia and 23 healthy ones (Racz et al. 2025, "
+    "doi:10.1038/s41537-025-00568-3). Each cohort's own clinicians made the diagnoses."
+)
+FEATURES = (
+    "Relative power in six bands from 1 to 30 Hz, averaged over 16 electrodes against their "
+    "average, and the alpha peak frequency. Logistic regression with C = 0.1."
+)
+LIMITS = (
+    "Its samples are small, so every figure has a wide interval.",
+    "It learned from adolescents and medicated adults. It may read medication, drowsiness or age.",
+    "Its controls were healthy, so it cannot tell schizophrenia from any other disorder.",
+    "Two sites say little about a third. These features were named before any was tried here, but "
+    "their family was already known to carry between these two sites, so even the figures across "
+    "sites are optimistic.",
+)
+
+
+def features_of_file(
+    path: Path, who: Participant, settings: Settings
+) -> tuple[Row, dict[Key, float]]:
+    """Outside a study, because opening one needs the very model that is being built."""
+    cleaning = clean_recording(
+        read_recording(path), settings.cleaning, settings.shape, Corrections()
+    )
+    features: dict[Key, float] = {}
+    for name in settings.analyses:
+        features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
+    fingerprint = survey_file(path, ReadOptions())[0].signal_fingerprint
+    about = (who.id, who.group, who.person, who.site, who.clinical)
+    return Row(*about, quality=judge(cleaning), fingerprint=fingerprint), features
+
+
+def cohort_table(cohorts: Path, executor: Executor) -> FeatureTable:
+    jobs = []
+    for folder in (cohorts / "moscow", cohorts / "semmelweis"):
+        people = {row.id: row for row in read_participants(folder / "participants.tsv").rows}
+        for found in discover([folder]).recordings.values():
+            jobs.append(executor.submit(features_of_file, found.path, people[found.name], SETTINGS))
+    return FeatureTable.of(job.result() for job in jobs)
+
+
+def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
+    model = train(table, (HC, SZ), SETTINGS, recipe)
+    validation = model.card.validation
+    within = [
+        train(table.among(lambda row, at=site: row.site == at), (HC, SZ), SETTINGS, recipe)  # type: ignore[misc]
+        for site in validation.across_sites
+    ]
+    figures = [validation.figures["auc"], *validation.across_sites.values()]
+    figures += [own.card.validation.figures["auc"] for own in within]
+    print(f"| {name} | {' | '.join(figure.text() for figure in figures)} |", flush=True)
+    return model
+
+
+def main(cohorts: Path) -> None:
+    with workers() as (executor, _):
+        table = cohort_table(cohorts, executor).where(lambda key: not reads_above_30_hz(key))
+        print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
+        models = {name: measured(name, table.where(own), FIXED) for name, own in CANDIDATES.items()}
+        measured("Automatic choice, as in training on your own cohort", table, Recipe())
+        problem = pose_problem(table.where(CANDIDATES[PRIMARY]), (HC, SZ), FIXED)[0]
+        null = [value for job in start_permutations(executor, problem) for value in job.result()]
+    model = models[PRIMARY].with_permutations([round(value, 4) for value in null])
+    # Moscow gives no ages; its subjects were adolescents.
+    ages = (10, max(row.number("age") for row in table.rows if "age" in row.clinical))
+    card = model.card.changed(
+        name="Bundled model", data=DATA, features=FEATURES, limits=LIMITS, age_range=ages
+    )
+    reference = reference_ranges(table.among(lambda row: row.group == HC))
+    model.changed(card=card, settings=SETTINGS, reference=reference).save(OUTPUT)
+    print({name: figure.text() for name, figure in card.validation.figures.items()})
+    print(card.validation.permutation_p, card.validation.confounds)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
