@@ -1,3 +1,38 @@
-"""Resting EEG and MEG analysis for schizophrenia research. It does not diagnose."""
+"""Resting EEG and MEG analysis for schizophrenia research. A research tool, never a diagnosis.
 
-__version__ = "0.1.0"
+The names in `__all__` and the command line are public. Every submodule is private and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .base.errors import InputError, SchizoGUIError, StorageError
+from .base.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api.cohorts import compare, export, write_reports
+    from .api.models import predict, train
+    from .api.recordings import Outcome, analyze, info
+
+__all__ = [
+    "InputError",
+    "Outcome",
+    "SchizoGUIError",
+    "StorageError",
+    "__version__",
+    "analyze",
+    "compare",
+    "export",
+    "info",
+    "predict",
+    "train",
+    "write_reports",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the window and its workers start without them.
+    for part in ("recordings", "cohorts", "models") if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.api.{part}"), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -24,7 +24,7 @@ class Frozen(BaseModel):
 
     def changed(self, **values: object) -> Self:
         """A checked copy with other values in some fields."""
-        return self.parse({**dict(self), **values})
+        return self.parse({**vars(self), **values})
 
 
 def option(default: Any, label: str, meaning: str, **limits: Any) -> Any:

@@ -27,6 +27,8 @@ class Description(Frozen):
     pair: tuple[str, str] | None = None
     compare: CompareSettings = Field(default_factory=CompareSettings)
     recipe: Recipe = Field(default_factory=Recipe)
+    # The share of patients among those tested, for saying what a prediction would mean there.
+    prevalence: float = Field(0.01, gt=0, lt=1)
     # The file in models/ that predicts. Empty means the bundled model.
     model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
     # Rows of participant tables that wait for their recording.

@@ -1,0 +1,87 @@
+// Lays out the blocks in report.json. Every string is data: none is evaluated as markup.
+#let report = json("report.json")
+#let (ink, muted, accent, faint) = ("#1F2733", "#566074", "#0B7285", "#D5DAE1").map(rgb)
+// A long word, such as a file name or a checksum, may break anywhere.
+#show regex("[^\s]{36,}"): word => word.text.clusters().map(box).join()
+
+#set document(title: report.title)
+#pdf.attach("provenance.json", mime-type: "application/json", description: "Settings and checksums")
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink)
+#set par(leading: 0.6em, spacing: 0.95em)
+#set page(
+  paper: if report.paper == "letter" { "us-letter" } else { "a4" },
+  margin: (x: 0.68in, top: 0.6in, bottom: 0.75in),
+  footer: context {
+    set text(7.5pt, muted)
+    let short = report.title.clusters()
+    let short = if short.len() > 44 { short.slice(0, 43).join() + "…" } else { report.title }
+    strong(report.notice)
+    h(1fr)
+    [#short · #counter(page).display("1 / 1", both: true)]
+  },
+)
+#show heading.where(level: 1): it => block(
+  above: 1.5em, below: 0.8em, width: 100%, inset: (bottom: 4pt), sticky: true,
+  stroke: (bottom: 0.6pt + accent), text(12pt, accent, it.body),
+)
+#show heading.where(level: 2): it => block(above: 1.3em, below: 0.6em, sticky: true, text(9.5pt, it.body))
+
+#let show-table(it) = block(breakable: it.long, above: 1.1em, below: 1.1em, {
+  set text(if it.long { 6.5pt } else { 7.5pt })
+  if it.title != "" { block(sticky: true, below: 0.6em, text(7.5pt, strong(it.title))) }
+  let lengths = range(it.headings.len()).map(n => calc.max(..it.rows.map(row => row.at(n).len())))
+  let widest = lengths.position(length => length == calc.max(..lengths))
+  table(
+    columns: range(it.headings.len()).map(n => {
+      if calc.max(..lengths) < 32 or n == widest { 1fr } else { auto }
+    }),
+    stroke: (_, y) => (bottom: if y == 0 { 0.6pt + muted } else { 0.3pt + faint }),
+    inset: (x: 5pt, y: if it.long { 2pt } else { 3.2pt }),
+    table.header(..it.headings.map(heading => text(muted, heading))),
+    ..it.rows.flatten(),
+  )
+})
+
+#let show-charts(it) = block(breakable: false, above: 1em, grid(
+  columns: (1fr,) * it.columns,
+  column-gutter: 0.1in,
+  row-gutter: 3pt,
+  ..range(it.columns).map(n => if n < it.items.len() { text(7.5pt, strong(it.items.at(n).title)) }),
+  ..range(it.columns).map(n => if n < it.items.len() {
+    stack(spacing: 2pt, image(it.items.at(n).file, width: 100%), text(6.5pt, muted, it.items.at(n).caption))
+  }),
+))
+
+#text(17pt, strong(report.title))
+#block(above: 0.8em, text(muted, report.subtitle))
+
+#for it in report.blocks {
+  if it.kind == "heading" {
+    heading(level: it.level, it.text)
+  } else if it.kind == "paragraph" {
+    par(if it.lead == "" { it.text } else [#strong(it.lead) #it.text])
+  } else if it.kind == "aside" {
+    block(sticky: true, text(7.5pt, muted, it.text))
+  } else if it.kind == "verdict" {
+    block(width: 100%, fill: rgb("#EEF4F6"), inset: 9pt, radius: 4pt, breakable: false, {
+      block(below: 0.8em, text(13pt, strong(it.title)))
+      it.lines.join(" ")
+    })
+  } else if it.kind == "warnings" {
+    block(width: 100%, inset: (left: 7pt, y: 3pt), stroke: (left: 2pt + rgb("#B45309")), sticky: true, {
+      set text(7.5pt)
+      list(..it.items)
+    })
+  } else if it.kind == "note" {
+    layout(page => {
+      let tall = measure(block(width: page.width - 14pt, it.text)).height > 0.7in
+      block(width: 100%, height: if tall { auto } else { 0.9in }, stroke: 0.6pt + faint, inset: 7pt, radius: 4pt, breakable: tall, it.text)
+    })
+  } else if it.kind == "table" {
+    show-table(it)
+  } else if it.kind == "charts" {
+    show-charts(it)
+  } else if it.kind == "pagebreak" {
+    pagebreak(weak: true)
+  }
+}

@@ -1,0 +1,164 @@
+"""Compare a study's groups, and export what it holds."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import as_completed
+from pathlib import Path
+from typing import Any, cast
+
+from ..analyses.presets import PAPERS, preset
+from ..base.errors import InputError, SchizoGUIError
+from ..base.text import listed
+from ..report.batch import report_paths
+from ..report.cohort_report import write_cohort_report
+from ..report.document import Paper
+from ..report.group_figures import replication_table
+from ..report.provenance import command
+from ..report.recordings import write_cleaned
+from ..report.spreadsheets import write_csv
+from ..report.subject_report import write_subject_report
+from ..report.tables import write_features, write_provenance, write_statistics
+from ..stats.finding import QUESTIONS, Question
+from ..study import group_jobs
+from ..study.cluster import workers
+from ..study.snapshot import Snapshot
+from ..study.study import Study
+from ..study.subject import Subject
+from .recordings import Outcome
+from .running import AnyPath, Progress, about_file, run_to_end, tell
+
+_USUAL_TESTS = ("groups",)
+
+
+def choose_pair(study: Study, pair: Sequence[str] | None) -> None:
+    if pair is not None:
+        groups = study.now.groups()
+        if len(pair) != 2 or len(set(pair) & set(groups)) != 2:
+            raise InputError(f"Name two of the study's groups: {listed(groups) or 'it has none'}.")
+        study.describe(pair=pair)
+
+
+def compare(
+    study: AnyPath,
+    *,
+    tests: Iterable[str] = _USUAL_TESTS,
+    pair: Sequence[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    paper: str | None = None,
+    decode: tuple[str, str] | None = None,
+    jobs: int | None = None,
+    progress: Progress = None,
+) -> Outcome:
+    """Write statistics.csv; with `paper`, also run its preset; with `decode`, a decoding map."""
+    asked = list(QUESTIONS) if "all" in (tests := list(tests)) else cast(list[Question], tests)
+    if unknown := [name for name in asked if name not in QUESTIONS]:
+        raise InputError(
+            f"There is no test {unknown[0]}. Choose from {', '.join(QUESTIONS)}, or all."
+        )
+    if paper not in (None, *PAPERS):
+        raise InputError(f"There is no paper {paper}. Choose from {', '.join(PAPERS)}.")
+    with Study(Path(study)) as opened:
+        folder = opened.folder
+        choose_pair(opened, pair)
+        opened.now.pair()
+        opened.describe(compare=opened.now.description.compare.changed(**settings or {}))
+        if paper:
+            opened.use_settings(preset(paper))
+        with workers(jobs) as (executor, slots):
+            if opened.now.settings.analyses and (paper or not opened.moved):
+                run_to_end(opened, executor, slots, progress)
+        comparison = group_jobs.compare_study(folder, asked)
+        if not comparison.findings:
+            raise InputError(" ".join(comparison.skipped.values()))
+        files = [folder / "statistics.csv"]
+        write_statistics(opened.now, comparison, files[0])
+        tell(
+            progress,
+            *comparison.warnings,
+            *(f"No {q}: {why}" for q, why in comparison.skipped.items()),
+        )
+        if paper:
+            table = replication_table("", group_jobs.replicate_paper(folder, paper))
+            files.append(folder / f"{paper}.csv")
+            write_csv(files[-1], [table.headings, *table.rows])
+            write_provenance(
+                opened.now, files[-1], command(opened.now, "compare", "--paper", paper)
+            )
+        if decode:
+            files.append(_write_decoding(opened.now, *decode))
+    return Outcome(files, {})
+
+
+def _write_decoding(now: Snapshot, feature: str, level: str) -> Path:
+    if feature not in ("c1", "c2") or level not in ("sensors", "regions", "sources"):
+        raise InputError("Decoding takes c1 or c2, at sensors, regions or sources.")
+    decoded = group_jobs.decode_study(now.folder, feature, cast(group_jobs.Level, level))
+    rows = zip(
+        decoded.places, decoded.found.accuracy.tolist(), decoded.found.p.tolist(), strict=True
+    )
+    path = now.folder / f"decoding-{feature}-{level}.csv"
+    write_csv(path, [("location", "accuracy", "p_corrected"), *rows])
+    write_provenance(now, path, command(now, "compare", "--decode", f"{feature},{level}"))
+    return path
+
+
+def write_reports(
+    study: AnyPath,
+    out: AnyPath,
+    *,
+    subject: str | None = None,
+    paper: str = "a4",
+    jobs: int | None = None,
+    progress: Progress = None,
+) -> Outcome:
+    """One PDF a subject and one for the cohort, or only the named subject's."""
+    if paper not in ("a4", "letter"):
+        raise InputError("The paper is a4 or letter.")
+    size, outcome = cast(Paper, paper), Outcome([], {})
+    with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
+        now = opened.now
+        subjects = [_named(now, subject)] if subject else list(now.subjects.values())
+        run_to_end(opened, executor, slots, progress, analyse=False)
+        cohort, paths = report_paths(Path(out).absolute(), subjects)
+        started = (
+            {}
+            if subject
+            else {executor.submit(write_cohort_report, now.folder, cohort, size): "cohort"}
+        )
+        for own in subjects:
+            started[
+                executor.submit(write_subject_report, now.folder, own.id, paths[own.id], size)
+            ] = own.name
+        for job in as_completed(started):
+            try:
+                outcome.files.append(job.result())
+                tell(progress, f"[{len(outcome.files)}/{len(started)}] {outcome.files[-1].name}")
+            except SchizoGUIError as error:
+                outcome.failed[started[job]] = str(error)
+    if not outcome.files:
+        raise InputError("\n".join(dict.fromkeys(outcome.failed.values())))
+    return outcome
+
+
+def export(study: AnyPath, out: AnyPath, *, subject: str | None = None, wide: bool = False) -> Path:
+    """The features as .csv or .xlsx, or the named subject's cleaned recording as .edf or .fif."""
+    path = Path(out).absolute()
+    with Study(Path(study)) as opened:
+        if subject:
+            own = _named(opened.now, subject)
+            with workers(1) as (executor, _):
+                return about_file(
+                    own.name, executor.submit(write_cleaned, opened.folder, own.id, path)
+                )
+        if path.suffix.lower() not in (".csv", ".xlsx"):
+            raise InputError(
+                f"{path.name}: Features are saved as .csv or .xlsx; a recording needs --subject."
+            )
+        write_features(opened.now, path, wide)
+    return path
+
+
+def _named(now: Snapshot, name: str) -> Subject:
+    for subject in now.subjects.values():
+        if subject.name == name:
+            return subject
+    raise InputError(f"The study has no subject named {name}.")

@@ -1,0 +1,124 @@
+"""Train a model on a study, and predict with one."""
+
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError
+from ..base.text import DISCLAIMER
+from ..classify.model import load_model
+from ..classify.prediction import Prediction, no_prediction
+from ..classify.recipe import RACZ_2020, Recipe
+from ..study import adding
+from ..study.cluster import workers
+from ..study.group_jobs import start_permutations, train_study
+from ..study.runner import failure_of
+from ..study.study import Study
+from .cohorts import choose_pair
+from .running import AnyPath, Paths, Progress, find, read_options, run_to_end, take_in, tell
+
+
+def train(
+    study: AnyPath,
+    model: AnyPath,
+    *,
+    method: str | None = None,
+    analyses: Iterable[str] | None = None,
+    preset: str | None = None,
+    permutations: int = 100,
+    pair: Sequence[str] | None = None,
+    jobs: int | None = None,
+    progress: Progress = None,
+) -> dict[str, Any]:
+    """Fit and save a model, which the study then uses. Every returned figure is cross-validated."""
+    if preset not in (None, "auto", "racz-2020"):
+        raise InputError("Training has the presets auto and racz-2020.")
+    given = {
+        "method": method,
+        "analyses": analyses and list(analyses),
+        "permutations": permutations,
+    }
+    recipe = RACZ_2020 if preset == "racz-2020" else Recipe()
+    recipe = recipe.changed(**{name: value for name, value in given.items() if value is not None})
+    with Study(Path(study)) as opened, workers(jobs) as (executor, _):
+        choose_pair(opened, pair)
+        opened.describe(recipe=recipe)
+        tell(progress, "Cross-validating")
+        trained, problem = executor.submit(train_study, opened.folder).result()
+        tell(progress, f"AUC {trained.card.validation.figures['auc'].text()}")
+        null: list[float] = []
+        for job in start_permutations(executor, problem):
+            null += job.result()
+            tell(progress, f"[{len(null)}/{permutations}] permutations")
+        trained = trained.with_permutations(null)
+        trained.save(Path(model))
+        opened.use_model(trained)
+    card, validation = trained.card, trained.card.validation
+    return {name: figure.value for name, figure in validation.figures.items()} | {
+        "permutation_p": validation.permutation_p,
+        "n_subjects": card.n_subjects,
+        "n_people": card.n_people,
+        "intervals": {name: [f.low, f.high] for name, f in validation.figures.items()},
+        "auc_at_unseen_site": {site: f.value for site, f in validation.across_sites.items()},
+        "auc_of_confounds": {name: f.value for name, f in validation.confounds.items()},
+        "scheme": validation.scheme,
+        "features": card.features,
+        "warnings": list(card.limits),
+    }
+
+
+def predict(
+    paths: Paths,
+    *,
+    model: AnyPath | None = None,
+    participants: AnyPath | None = None,
+    reading: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    progress: Progress = None,
+) -> list[dict[str, Any]]:
+    """One entry a recording. `probability` is None where there is too little to go on."""
+    own_model, found = load_model(Path(model)) if model else None, find(paths)
+    if not found.recordings:
+        raise InputError("No recording was given.")
+    table = adding.read_table(Path(participants)) if participants else None
+    with tempfile.TemporaryDirectory() as folder, Study(Path(folder), create=True) as study:
+        study.use_model(own_model)
+        take_in(study, found, read_options(reading), progress)
+        if table:
+            tell(progress, *adding.add_table(study, table, "The participant table"))
+        with workers(jobs) as (executor, slots):
+            run_to_end(study, executor, slots, progress, analyse=False)
+        now, entries = study.now, []
+        subjects = list(now.subjects.values())
+        if all(subject.problem for subject in subjects):
+            raise InputError("\n".join(f"{s.file.name}: {s.problem}" for s in subjects))
+        for subject in subjects:
+            errors = (
+                failure_of(study, subject, s, now.model_pipeline) for s in now.model_pipeline.steps
+            )
+            error = next(filter(None, errors), None)
+            prediction = (
+                no_prediction(f"{subject.file.name}: {error}") if error else now.prediction(subject)
+            )
+            entries.append(
+                _entry(
+                    subject.name, prediction or no_prediction("It was not analysed."), bool(error)
+                )
+            )
+    return entries + [
+        _entry(text.split(": ")[0], no_prediction(text), True) for text in found.refused
+    ]
+
+
+def _entry(name: str, prediction: Prediction, failed: bool) -> dict[str, Any]:
+    return {
+        "subject": name,
+        "probability": prediction.probability,
+        "label": prediction.label,
+        "warnings": prediction.warnings,
+        "interval": prediction.interval and list(prediction.interval),
+        "out_of_fold": prediction.out_of_fold,
+        "failed": failed,
+        "notice": DISCLAIMER,
+    }

@@ -1,0 +1,158 @@
+"""Look at a recording, and analyse recordings into a study."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..analyses.presets import preset as named_preset
+from ..analyses.settings import Settings
+from ..base.errors import InputError
+from ..base.text import listed
+from ..io.recording import BRAIN_KINDS, ReadOptions
+from ..io.text import read_text
+from ..report.tables import write_features
+from ..study import adding
+from ..study.cluster import workers
+from ..study.layout import is_study, read_description
+from ..study.runner import Runner, failure_of
+from ..study.steps import survey_file
+from ..study.study import Study
+from ..study.subject import Subject
+from .running import (
+    AnyPath,
+    Paths,
+    Progress,
+    about_file,
+    find,
+    read_options,
+    run_to_end,
+    take_in,
+    tell,
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run over many subjects wrote, and why each of those that failed did."""
+
+    files: list[Path]
+    failed: dict[str, str]
+
+
+def info(path: AnyPath, *, reading: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The brain channels, rate, length and SD of one recording, as read."""
+    recordings = list(find(path).recordings)
+    if len(recordings) != 1:
+        what = (
+            f"holds {len(recordings)} recordings; name one"
+            if recordings
+            else "is a participant table"
+        )
+        raise InputError(f"{Path(path).name}: It {what}.")
+    with workers(1) as (executor, _):
+        job = executor.submit(survey_file, recordings[0], read_options(reading) or ReadOptions())
+        survey = about_file(Path(path).name, job, Runner.step_timeout_s)[0]
+    header = survey.header
+    channels = [header.channels[row] for row in header.rows(*BRAIN_KINDS)]
+    sd = {
+        kind: {c.name: survey.sd[c.name] for c in channels if c.unit.startswith("fT") == is_meg}
+        for kind, is_meg in (("sd_uv", False), ("sd_ft", True))
+    }
+    return {
+        "channels": [channel.name for channel in channels],
+        "sfreq": header.sfreq,
+        "duration_s": header.duration_s,
+        **sd,
+        "format": header.format,
+        "warnings": survey.warnings,
+    }
+
+
+def analyze(
+    paths: Paths,
+    study: AnyPath,
+    *,
+    participants: AnyPath | None = None,
+    analyses: Iterable[str] | None = None,
+    preset: str | None = None,
+    settings: AnyPath | Mapping[str, Any] | None = None,
+    group_codes: Mapping[str, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
+    anatomy: Mapping[str, AnyPath] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = None,
+) -> Outcome:
+    """Create or resume a study, and write its features.csv. Unnamed settings stay as they are."""
+    folder, found = Path(study), find(paths)
+    if not (found.recordings or is_study(folder)):
+        raise InputError("No recording was given.")
+    # Everything that can be refused is read before the study is touched.
+    chosen = _settings(folder, preset, settings, analyses)
+    options = read_options(reading)
+    tables = {Path(participants): False} if participants else dict.fromkeys(found.tables, True)
+    read = {path: adding.read_table(path, group_codes) for path in tables}
+    with Study(folder, create=True) as opened, workers(jobs, scheduler) as (executor, slots):
+        opened.use_settings(chosen)
+        ids = take_in(opened, found, options, progress)
+        for subject_id in ids if anatomy else ():
+            opened.edit(
+                subject_id, anatomy={k: str(Path(v).absolute()) for k, v in (anatomy or {}).items()}
+            )
+        for path, is_beside in tables.items():
+            beside = path.absolute().parent if is_beside else None
+            tell(progress, *adding.add_table(opened, read[path], path.name, beside))
+        run_to_end(opened, executor, slots, progress)
+        subjects = list(opened.now.subjects.values())
+        if all(subject.problem for subject in subjects):
+            raise InputError(
+                "\n".join([*found.refused, *(f"{s.file.name}: {s.problem}" for s in subjects)])
+            )
+        failed = dict(text.split(": ", 1) for text in found.refused)
+        failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
+        write_features(opened.now, folder / "features.csv")
+    return Outcome([folder / "features.csv"], failed)
+
+
+def _settings(
+    folder: Path,
+    preset: str | None,
+    given: AnyPath | Mapping[str, Any] | None,
+    analyses: Iterable[str] | None,
+) -> Settings:
+    saved = read_description(folder).settings if is_study(folder) else Settings()
+    settings = named_preset(preset) if preset else saved
+    if isinstance(given, Mapping):
+        settings = settings.updated(dict(given))
+    elif given is not None:
+        try:
+            changes = json.loads(read_text(Path(given)).text)
+            # An export's provenance, or a study.json, serves as a settings file too.
+            settings = settings.updated(changes.get("settings", changes))
+        except (OSError, ValueError, AttributeError, InputError) as error:
+            cause = error if isinstance(error, InputError) else "It is not a readable JSON object."
+            raise InputError(f"{Path(given).name}: {cause}") from None
+    return settings if analyses is None else settings.changed(analyses=list(analyses))
+
+
+def _failure(study: Study, subject: Subject, progress: Progress) -> str:
+    """A subject fails where a step breaks or none applies. Lesser findings are only told."""
+    now, skipped = study.now, {}
+    if copies := adding.duplicates_of(study, subject):
+        tell(
+            progress,
+            f"{subject.name} has the same samples as {listed(copies)}; they count as one person.",
+        )
+    for step in now.settings.analyses:
+        result = now.result(subject, step, arrays=False)
+        if result is None:
+            return (
+                f"{subject.file.name}: {failure_of(study, subject, step) or 'It was not analysed.'}"
+            )
+        skipped |= {step: result.skipped} if result.skipped else {}
+    if skipped and len(skipped) == len(now.settings.analyses):
+        return f"{subject.file.name}: {next(iter(skipped.values()))}"
+    tell(progress, *(f"{subject.name}: no {step}. {why}" for step, why in skipped.items()))
+    return ""

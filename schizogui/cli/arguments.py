@@ -1,0 +1,137 @@
+"""The command line's grammar."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+
+from ..analyses.presets import PAPERS, PRESETS
+from ..analyses.registry import analyses
+from ..base.text import DISCLAIMER
+from ..base.version import VERSION
+from ..io.sites import CAP_LAYOUTS
+from ..stats.finding import QUESTIONS
+
+READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout")
+ANATOMY_FLAGS = ("freesurfer", "transform", "empty_room")
+COMPARE_FLAGS = ("correction", "family", "covariates", "correlation", "permutations")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _pairs(text: str) -> dict[str, str]:
+    if not all("=" in pair for pair in _names(text)):
+        raise ArgumentTypeError("write it as OLD=NEW,OLD=NEW")
+    return {old.strip(): new.strip() for old, new in (pair.split("=", 1) for pair in _names(text))}
+
+
+def _two(text: str) -> list[str]:
+    if len(_names(text)) != 2:
+        raise ArgumentTypeError("give two names, with a comma between them")
+    return _names(text)
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError("give a whole number from 1 up")
+    return int(text)
+
+
+def parser() -> ArgumentParser:
+    reading, jobs, as_json, pair = (ArgumentParser(add_help=False) for _ in range(4))
+    unsaid = reading.add_argument_group("what a file does not say")
+    unsaid.add_argument("--sfreq", type=float, metavar="HZ", help="sampling rate of text and XDF")
+    unsaid.add_argument("--unit", choices=("nV", "uV", "mV", "V"))
+    unsaid.add_argument("--channels", type=_names, metavar="A,B", help="channel names, in order")
+    unsaid.add_argument("--rename", type=_pairs, metavar="OLD=NEW,...")
+    unsaid.add_argument("--layout", choices=CAP_LAYOUTS, metavar="CAP", help=", ".join(CAP_LAYOUTS))
+    jobs.add_argument("--jobs", type=_positive, metavar="N", help="worker processes")
+    as_json.add_argument("--json", action="store_true", help="print the result as JSON")
+    pair.add_argument("--pair", type=_two, metavar="A,B", help="two groups, the reference first")
+
+    root = ArgumentParser(
+        "schizogui-cli",
+        description="Resting EEG and MEG analysis.",
+        epilog=DISCLAIMER,
+        allow_abbrev=False,
+    )
+    root.add_argument("--version", action="version", version=f"SchizoGUI {VERSION}")
+    commands = root.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str, *parents: ArgumentParser) -> ArgumentParser:
+        # An abbreviation that works today would break when a flag is added.
+        return commands.add_parser(
+            name, help=text, description=text, parents=parents, allow_abbrev=False
+        )
+
+    command("info", "Describe one recording.", reading, as_json).add_argument(
+        "path", metavar="FILE"
+    )
+    _analyze(command("analyze", "Create or resume a study, and write features.csv.", reading, jobs))
+    _compare(command("compare", "Test the groups, and write statistics.csv.", pair, jobs))
+    _train(command("train", "Cross-validate and save a model.", pair, jobs, as_json))
+
+    predict = command("predict", "Give each recording's probability.", reading, jobs, as_json)
+    predict.add_argument("paths", nargs="+", metavar="PATH")
+    predict.add_argument("--model", metavar="FILE", help="default: the bundled model")
+    predict.add_argument("--participants", metavar="FILE", help="a table that gives ages")
+
+    report = command("report", "Write a PDF for each subject and for the cohort.", jobs)
+    report.add_argument("study", metavar="DIR")
+    report.add_argument("--out", required=True, metavar="FOLDER")
+    report.add_argument("--subject", metavar="NAME", help="only this subject")
+    report.add_argument("--paper", choices=("a4", "letter"), default="a4")
+
+    export = command("export", "Save features (.csv, .xlsx) or a cleaned recording (.edf, .fif).")
+    export.add_argument("study", metavar="DIR")
+    export.add_argument("--out", required=True, metavar="FILE")
+    export.add_argument("--subject", metavar="NAME", help="whose cleaned recording to save")
+    export.add_argument("--wide", action="store_true", help="one row a subject")
+
+    command("download-warsaw", "Download the public Warsaw cohort.").add_argument("folder")
+    return root
+
+
+def _analyze(own: ArgumentParser) -> None:
+    own.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or zip archives")
+    own.add_argument("--study", required=True, metavar="DIR")
+    own.add_argument("--participants", metavar="FILE")
+    own.add_argument("--groups", type=_pairs, dest="group_codes", metavar="0=HC,1=SZ")
+    own.add_argument(
+        "--analyses", type=_names, metavar="A,B", help=f"{', '.join(analyses())} or all"
+    )
+    own.add_argument("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
+    own.add_argument("--settings", metavar="FILE", help="JSON changes to the preset")
+    own.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    anatomy = own.add_argument_group("source imaging, for the recordings given")
+    anatomy.add_argument("--freesurfer", metavar="DIR", help="a FreeSurfer subject's folder")
+    anatomy.add_argument("--transform", metavar="FILE", help="its head-to-MRI transform")
+    anatomy.add_argument("--empty-room", metavar="FILE", help="an MEG noise recording")
+
+
+def _compare(own: ArgumentParser) -> None:
+    own.add_argument("study", metavar="DIR")
+    own.add_argument(
+        "--tests",
+        type=_names,
+        default=["groups"],
+        metavar="A,B",
+        help=f"{', '.join(QUESTIONS)} or all",
+    )
+    own.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
+    own.add_argument("--family", choices=("feature", "analysis", "all"))
+    own.add_argument("--covariates", type=_names, metavar="A,B")
+    own.add_argument("--correlation", choices=("spearman", "pearson"))
+    own.add_argument("--permutations", type=_positive, metavar="N")
+    own.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")
+    own.add_argument(
+        "--decode", type=_two, metavar="c1,sources", help="c1 or c2; sensors, regions or sources"
+    )
+
+
+def _train(own: ArgumentParser) -> None:
+    own.add_argument("study", metavar="DIR")
+    own.add_argument("--model", required=True, metavar="FILE")
+    own.add_argument("--permutations", type=int, default=100, metavar="N")
+    own.add_argument("--method", choices=("logistic", "forest"))
+    own.add_argument("--analyses", type=_names, metavar="A,B")
+    own.add_argument("--preset", choices=("auto", "racz-2020"))

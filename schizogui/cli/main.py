@@ -1,0 +1,101 @@
+"""schizogui-cli. Results go to standard output, and progress to standard error."""
+
+import importlib
+import io
+import json
+import multiprocessing
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError, StorageError
+from ..base.log import Unexpected, explained, log_path
+from ..base.progress import listeners
+from ..base.text import DISCLAIMER
+
+SOME_FAILED, REFUSED, INTERRUPTED = 1, 2, 130
+
+
+def main(argv: list[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    from .arguments import parser
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    given = vars(parser().parse_args(argv))
+    try:
+        return _run(given.pop("command"), given.pop("json", False), given)
+    except KeyboardInterrupt:
+        _say("Stopped. What was finished is saved; run the same command to go on.")
+        return INTERRUPTED
+    except Exception as raised:
+        error = explained(raised)
+        _say(f"{error} ({log_path()})" if isinstance(error, Unexpected) else str(error))
+        return REFUSED if isinstance(error, InputError | StorageError) else SOME_FAILED
+
+
+def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
+    from .arguments import ANATOMY_FLAGS, COMPARE_FLAGS, READING_FLAGS
+
+    if command == "download-warsaw":
+        return _download(Path(given["folder"]))
+    bundles = {"reading": READING_FLAGS, "anatomy": ANATOMY_FLAGS, "settings": COMPARE_FLAGS}
+    for name, flags in bundles.items():
+        if flags[0] in given:
+            given[name] = {flag: value for flag in flags if (value := given.pop(flag)) is not None}
+    if command not in ("info", "export"):
+        given["progress"] = _say
+    api = importlib.import_module("schizogui")
+    result = getattr(api, "write_reports" if command == "report" else command)(**given)
+    if isinstance(result, api.Outcome):
+        print(*result.files, sep="\n")
+        for name, reason in result.failed.items():
+            _say(f"Failed: {reason}" if name in reason else f"Failed: {name}: {reason}")
+        return SOME_FAILED if result.failed else 0
+    print(json.dumps(result, indent=1) if as_json else _as_text(result))
+    failures = [entry for entry in result if entry["failed"]] if command == "predict" else []
+    for entry in failures:
+        _say(f"Failed: {entry['warnings'][0]}")
+    return SOME_FAILED if failures else 0
+
+
+def _download(folder: Path) -> int:
+    from ..io.warsaw import download_cohort, warsaw_files
+
+    listeners.append(lambda text: _say(text) if text.endswith("0%") else None)
+    print(download_cohort(folder, warsaw_files()))
+    return 0
+
+
+def _as_text(result: Any) -> str:
+    if isinstance(result, dict):
+        return "\n".join(
+            f"{name}: {_plain(value)}" for name, value in result.items() if value not in ([], {})
+        )
+    if not isinstance(result, list):
+        return str(result)
+    lines = []
+    for entry in result:
+        number = (
+            f", probability {entry['probability']:.2f} ({_plain(entry['interval'])})"
+            if entry["interval"]
+            else ""
+        )
+        lines += [
+            f"{entry['subject']}: {entry['label']}{number}",
+            *(f"  {text}" for text in entry["warnings"]),
+        ]
+    return "\n".join([*lines, DISCLAIMER])
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name} {_plain(own)}" for name, own in value.items())
+    if isinstance(value, list):
+        return (" to " if isinstance(value[0], float) else " ").join(map(_plain, value))
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

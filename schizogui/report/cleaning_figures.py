@@ -1,0 +1,84 @@
+"""What cleaning did: spectra and traces before and after, and each independent component."""
+
+import numpy as np
+
+from ..analyses.result import Result
+from ..base.arrays import Array
+from .charts.head import scalp
+from .charts.scales import log10, log_axis
+from .charts.spec import Axis, Chart, Figure, Line
+
+
+def spectrum_chart(cleaning: Result, channel: str = "") -> Chart:
+    names, freqs = cleaning.facts["names"], cleaning.arrays["freqs"]
+    rows = [names.index(channel)] if channel in names else slice(None)
+    shown = (freqs > 0) & (freqs <= 100)
+    before, after = (
+        log10(cleaning.arrays[part][rows].mean(axis=0))[shown] for part in ("before", "after")
+    )
+    # Past a low-pass the power falls without end, and would flatten everything else.
+    after = np.where(after > np.nanmin(before, initial=np.inf) - 1.5, after, np.nan)
+    lines = [
+        Line(freqs[shown], before, "muted", "Before", dashed=True),
+        Line(freqs[shown], after, label="After"),
+    ]
+    y = log_axis(
+        f"Power (({cleaning.facts['unit']})²/Hz)".replace("(µV)", "µV"), np.append(before, after)
+    )
+    title = f"Spectrum, {channel if channel in names else 'mean of all channels'}"
+    return Chart(title, Axis("Frequency (Hz)"), y, lines)
+
+
+def sample_traces(cleaning: Result, when: str) -> Chart:
+    facts, data = cleaning.facts, cleaning.arrays[f"sample_{when}"]
+    data = data - data.mean(axis=1, keepdims=True)
+    spacing = float(f"{6 * np.median(data.std(axis=1)) or 1:.1g}")
+    time = facts["sample_s"] + np.arange(data.shape[1]) / facts["sfreq"]
+    lines = [Line(time, row / spacing - n, "ink", width=0.6) for n, row in enumerate(data)]
+    ticks = [(-n, facts["names"][row]) for n, row in enumerate(facts["sample_rows"])]
+    unit = facts["unit" if when == "after" else "recorded_unit"]
+    title = "After cleaning" if when == "after" else "Before cleaning (line noise already removed)"
+    y = Axis("", (-len(data) - 0.2, 1.2), ticks)
+    caption = f"Rows are {spacing:g} {unit} apart; positive is up."
+    return Chart(title, Axis("Time (s)", (time[0], time[-1])), y, lines, caption=caption)
+
+
+def component_title(cleaning: Result, number: int) -> str:
+    label, certainty = cleaning.facts["labels"][number]
+    return f"{number + 1}: " + (
+        "unlabelled" if (label, certainty) == ("other", 1) else f"{label}, {certainty:.0%}"
+    )
+
+
+def component_map(cleaning: Result, number: int) -> Figure:
+    facts = cleaning.facts
+    weights: Array = cleaning.arrays["ica_mixing"][:, number]
+    weights = weights - weights.mean() if facts["kind"] == "eeg" else weights
+    title = f"Component {component_title(cleaning, number)}"
+    return scalp(
+        title,
+        facts["component_names"],
+        facts["component_xy"],
+        weights,
+        facts["recorded_unit"],
+        diverging=True,
+    )
+
+
+def component_figures(cleaning: Result, number: int) -> list[Figure]:
+    freqs, course = cleaning.arrays["freqs"], cleaning.arrays["component_samples"][number]
+    shown = (freqs >= 1) & (freqs <= 60)
+    power = log10(cleaning.arrays["component_spectra"][number][shown])
+    time = cleaning.facts["sample_s"] + np.arange(len(course)) / cleaning.facts["sfreq"]
+    return [
+        component_map(cleaning, number),
+        Chart(
+            "Its spectrum",
+            Axis("Frequency (Hz)"),
+            log_axis("Power (1/Hz)", power),
+            [Line(freqs[shown], power)],
+        ),
+        Chart(
+            "Its time course", Axis("Time (s)"), Axis("Size (SD)"), [Line(time, course, width=1)]
+        ),
+    ]

@@ -1,0 +1,261 @@
+"""The figures and tables that go with a finding."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..analyses.methods.fractal_dimension import NETWORKS
+from ..analyses.registry import describe_key, feature_of
+from ..analyses.result import Key, Result
+from ..analyses.table import FeatureTable
+from ..base.arrays import Array
+from ..stats.finding import Comparison, Finding
+from ..stats.papers import Replication
+from ..study.group_jobs import DecodingMap, analysed_table
+from ..study.snapshot import Snapshot
+from .charts.head import cortex, scalp
+from .charts.scales import colour_bar, named_axis
+from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .model_figures import roc_chart
+from .view import view_module
+from .views.criticality import regions_of
+from .views.fractal_dimension import network_map
+from .views.shared import GROUP_COLOURS, group_curves
+
+_MOST_RESULTS = 100
+_MARKED = "Outlined where the corrected p is below 0.05."
+
+
+def finding_title(finding: Finding) -> str:
+    return describe_key(finding.key) + (f": {finding.term}" if finding.term else "")
+
+
+def effect_text(finding: Finding) -> str:
+    text = cell_text(finding.effect)
+    if np.isfinite(finding.effect_low):
+        text += f" ({cell_text(round(finding.effect_low, 2))} to {cell_text(round(finding.effect_high, 2))})"
+    return text
+
+
+def finding_text(finding: Finding) -> str:
+    if np.isnan(finding.p):
+        return f"No test. {finding.why}"
+    power = f", power {finding.power:.0%} for an effect of that size" if finding.power > 0 else ""
+    return (
+        f"{finding.test}: statistic {cell_text(finding.statistic)}, n = {' + '.join(map(str, finding.n))}, "
+        f"p {p_text(finding.p)}. Corrected p {p_text(finding.p_corrected)}, by {finding.correction} over "
+        f"{finding.family}. {finding.effect_name} {effect_text(finding)}{power}. {finding.why}"
+    )
+
+
+def siblings_of(finding: Finding, findings: Sequence[Finding]) -> list[Finding]:
+    """The same test at every place."""
+    own = finding.key._replace(location="")
+    return [
+        other
+        for other in findings
+        if other.key.feature == own.feature
+        and (other.question, other.term) == (finding.question, finding.term)
+        and other.key._replace(location="") == own
+    ]
+
+
+def figures_of_study(folder: Path, finding: Finding, siblings: list[Finding]) -> list[Figure]:
+    now = Snapshot.load(folder)
+    return finding_figures(now, analysed_table(now), finding, siblings)
+
+
+def finding_figures(
+    now: Snapshot, table: FeatureTable, finding: Finding, siblings: list[Finding]
+) -> list[Figure]:
+    groups, key = now.pair(), finding.key
+    table = table.among(lambda row: row.group in groups)
+    figures = _of_values(
+        table.where(lambda k: k.analysis == key.analysis).by_person(), groups, finding
+    )
+    results = {group: _results(now, key.analysis, group) for group in groups}
+    if all(results.values()):
+        figures += _effect_map(results[groups[0]][0], finding, siblings)
+        own = getattr(view_module(key.analysis), "group_figures", None)
+        figures += own(results, key) if own and (key.band or not key.reference) else []
+    return figures
+
+
+def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
+    # Only the first one's layout is needed where the analysis has no figures of its own.
+    most = _MOST_RESULTS if hasattr(view_module(analysis), "group_figures") else 1
+    found = (now.result(s, analysis) for s in now.subjects.values() if s.group == group)
+    usable = (result for result in found if result and not result.skipped)
+    return [result for _, result in zip(range(most), usable, strict=False)]
+
+
+def _of_values(table: FeatureTable, groups: tuple[str, str], finding: Finding) -> list[Figure]:
+    key, about = finding.key, feature_of(finding.key)
+    values, label = table.column(key), f"{about.label} ({about.unit})".removesuffix(" ()")
+    if finding.question == "slopes":
+        values, label = values - table.column(key._replace(feature="beta_lo")), "β_hi − β_lo"
+    figures: list[Figure] = []
+    if finding.question in ("correlation", "ancova"):
+        name = finding.term.rpartition(" in ")[0] or "Fractal power (share)"
+        is_clinical = finding.question == "correlation"
+        x = table.numbers(name) if is_clinical else table.column(key._replace(feature="fractal"))
+        layers = [_people(table, group, side, x, values) for side, group in enumerate(groups)]
+        figures.append(Chart(describe_key(key), Axis(name), Axis(label), layers, selects="subject"))
+    samples = [values[table.in_group(group) & np.isfinite(values)] for group in groups]
+    if all(map(len, samples)):
+        figures.append(_violins(table, groups, values, describe_key(key), label))
+    if np.isfinite(finding.auc):
+        sign = 1 if finding.auc >= 0.5 else -1
+        caption = (
+            f"AUC {max(finding.auc, 1 - finding.auc):.2f}. Picked after the fact, so optimistic."
+        )
+        figures.append(roc_chart(sign * samples[0], sign * samples[1], caption))
+    return (
+        figures
+        + _across("threshold", table, groups, key, label)
+        + _across("band", table, groups, key, label)
+    )
+
+
+def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> Points:
+    own = table.in_group(group) & np.isfinite(x) & np.isfinite(y)
+    names = [row.name for row, kept in zip(table.rows, own, strict=True) if kept]
+    tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[own], strict=True)]
+    label = f"{group} (n = {len(names)})"
+    return Points(
+        x[own], y[own], GROUP_COLOURS[side], label, 7, "triangle" if side else "circle", tips, names
+    )
+
+
+def _violins(
+    table: FeatureTable, groups: tuple[str, str], values: Array, title: str, label: str
+) -> Chart:
+    layers: list[Layer] = []
+    jitter = np.random.default_rng(0).uniform(-0.13, 0.13, len(values))
+    for side, group in enumerate(groups):
+        own = values[table.in_group(group) & np.isfinite(values)]
+        width = (own.std() or 1e-9) * len(own) ** -0.2
+        y = np.linspace(own.min() - width, own.max() + width, 80)
+        density = np.exp(-0.5 * ((y[:, None] - own) / width) ** 2).sum(axis=1)
+        x = 0.38 * density / density.max()
+        layers += [
+            Area(side + np.append(x, -x[::-1]), np.append(y, y[::-1]), GROUP_COLOURS[side]),
+            Line([side - 0.25, side + 0.25], [np.median(own)] * 2, "ink", width=2),
+            _people(table, group, side, side + jitter, values),
+        ]
+    axes = named_axis("", list(groups)), Axis(label)
+    return Chart(
+        title,
+        *axes,
+        layers,
+        caption="Each point is one person; the bar is the median.",
+        selects="subject",
+    )
+
+
+def _across(
+    part: str, table: FeatureTable, groups: tuple[str, str], key: Key, label: str
+) -> list[Figure]:
+    """Both groups' means across thresholds, or across bands."""
+    blank = {part: ""}
+    alike = table.where(
+        lambda k: (
+            k._replace(**blank) == key._replace(**blank) and getattr(k, part) not in ("", "area")
+        )
+    )
+    if len(alike.keys) < 3:
+        return []
+    names = [getattr(own, part) for own in alike.keys]
+    x = np.array(names, float) if part == "threshold" else np.arange(len(names))
+    axis = (
+        Axis("Cost" if x.max() < 1 else "Weakest edges removed (%)")
+        if part == "threshold"
+        else named_axis("Band", [name[:6] for name in names])
+    )
+    curves = {group: alike.values[alike.in_group(group)] for group in groups}
+    return [
+        Chart(
+            f"Across {part}s",
+            axis,
+            Axis(label),
+            group_curves(x, curves),
+            caption="Group means with 95% intervals.",
+        )
+    ]
+
+
+def _effect_map(example: Result, finding: Finding, siblings: list[Finding]) -> list[Figure]:
+    effects = {own.key.location: own.effect for own in siblings}
+    marked = [own.key.location for own in siblings if own.p_corrected < 0.05]
+    title, label = "The effect at each place", finding.effect_name
+    names = example.facts.get("names", [])
+    if finding.key.estimator == "sources" and "region_of" in example.arrays:
+        regions = regions_of(example)
+        values, outlined = (
+            np.array([effects.get(name, np.nan) for name in regions]),
+            np.isin(regions, marked),
+        )
+    elif set(NETWORKS) <= set(effects):
+        regions, values, outlined = (
+            None,
+            network_map(effects),
+            network_map(dict.fromkeys(marked, 1.0)) > 0,
+        )
+    elif len(set(names) & set(effects)) >= 4:
+        at_channels = [effects.get(name, np.nan) for name in names]
+        return [scalp(title, names, example.facts["xy"], at_channels, label, marked, True, _MARKED)]
+    else:
+        return []
+    return [cortex(title, values, colour_bar(values, label, True), regions, outlined, _MARKED)]
+
+
+def decoding_figures(decoded: DecodingMap) -> list[Figure]:
+    found, title = decoded.found, f"Decoding from {decoded.feature} alone"
+    caption = (
+        f"Outlined where accuracy passes {found.threshold:.0%}, which the best of the "
+        f"{len(decoded.places):,} {decoded.level} does by chance 1 time in 20; n = {sum(decoded.n)}."
+    )
+    best = np.argsort(-found.accuracy)[:15]
+    rows = [[decoded.places[n], f"{found.accuracy[n]:.0%}", p_text(found.p[n])] for n in best]
+    table = Table("The best places", ("Place", "Accuracy", "Corrected p"), rows)
+    if (owner := decoded.place_of_source) is None:
+        marked = [place for place, p in zip(decoded.places, found.p, strict=True) if p < 0.05]
+        return [
+            scalp(
+                title,
+                decoded.places,
+                decoded.xy,
+                found.accuracy,
+                "Accuracy",
+                marked,
+                caption=caption,
+            ),
+            table,
+        ]
+    values, outlined = (
+        np.append(found.accuracy, np.nan)[owner],
+        np.append(found.p < 0.05, False)[owner],
+    )
+    return [cortex(title, values, colour_bar(values, "Accuracy"), None, outlined, caption), table]
+
+
+def demographics_table(comparison: Comparison) -> Table:
+    rows = [
+        [c.name.replace("_", " "), *c.summaries, c.test, p_text(c.p)]
+        for c in comparison.demographics
+    ]
+    return Table("The groups", ("Characteristic", *comparison.groups, "Test", "p"), rows)
+
+
+def replication_table(title: str, replications: list[Replication]) -> Table:
+    rows = [
+        [
+            claim.text + (f" ({claim.size})" if claim.size else ""),
+            f"{finding.effect_name.split(' of ')[0]} {effect_text(finding)}" if finding else "–",
+            p_text(finding.p_corrected) if finding else "–",
+            verdict,
+        ]
+        for claim, finding, verdict in replications
+    ]
+    return Table(title, ("Reported in patients (size)", "Found here", "Holm p", "Verdict"), rows)

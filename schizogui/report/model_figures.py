@@ -1,0 +1,204 @@
+"""A model's validation and card, and the words and figures for one prediction."""
+
+import numpy as np
+
+from ..analyses.registry import describe_key, feature_of
+from ..base.arrays import Array
+from ..classify.metrics import at_prevalence
+from ..classify.model import Model
+from ..classify.prediction import INCONCLUSIVE, Prediction, Push
+from ..study.standing import Standing
+from .charts.scales import bar, named_axis
+from .charts.spec import Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .views.shared import GROUP_COLOURS
+
+_FIGURE_NAMES = {
+    "auc": "AUC",
+    "balanced_accuracy": "Balanced accuracy",
+    "accuracy": "Accuracy",
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "ppv": "Positive predictive value",
+    "npv": "Negative predictive value",
+}
+_UNIT = (-0.02, 1.02)
+_DIAGONAL = Line([0, 1], [0, 1], "muted", dashed=True, width=1)
+
+
+def headline(prediction: Prediction) -> str:
+    if prediction.probability is None:
+        return "No prediction"
+    if prediction.label == INCONCLUSIVE:
+        return "Inconclusive"
+    return f"More like the {prediction.label} group"
+
+
+def probability_text(model: Model, prediction: Prediction) -> str:
+    if prediction.probability is None or prediction.interval is None:
+        return "There is too little to go on."
+    (low, high), (first, second) = prediction.interval, model.card.groups
+    return (
+        f"Probability of {second}: {prediction.probability:.0%} (95% interval {low:.0%}–{high:.0%}), "
+        f"among equally many {second} and {first}."
+    )
+
+
+def prevalence_text(model: Model, probability: float, prevalence: float) -> str:
+    chance = at_prevalence(probability, prevalence)
+    return (
+        f"Where {100 * prevalence:.3g}% of those tested are {model.card.groups[1]}, this result "
+        f"would mean a probability of {100 * chance:.2g}%."
+    )
+
+
+def accuracy_text(model: Model) -> str:
+    validation = model.card.validation
+    text = (
+        f"On people it had not seen, this model was right "
+        f"{validation.figures['balanced_accuracy'].text(percent=True)} of the time, where guessing "
+        f"gives 50%; AUC {validation.figures['auc'].text()}, {model.card.n_people} people."
+    )
+    if aucs := [estimate.value for estimate in validation.across_sites.values()]:
+        text += f" At a site it had not seen, AUC was {' and '.join(f'{auc:.2f}' for auc in aucs)}."
+    return text
+
+
+def probability_chart(model: Model, prediction: Prediction) -> Chart:
+    """This subject above the held-out probabilities of both training groups."""
+    layers: list[Layer] = [Line([0.5, 0.5], [-0.6, 2.6], "faint", width=1)]
+    for row, (own, colour) in enumerate(
+        zip(model.card.validation.held_out, GROUP_COLOURS, strict=True)
+    ):
+        jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(own))
+        layers.append(
+            Points(own, row + jitter, colour, size=6, shape="triangle" if row else "circle")
+        )
+    if prediction.interval and prediction.probability is not None:
+        layers += [
+            Line(prediction.interval, [2, 2], "ink", width=3),
+            Points([prediction.probability], [2], size=13),
+        ]
+    y = named_axis("", [*model.card.groups, "This subject"])
+    x = Axis(f"Probability of {model.card.groups[1]}", _UNIT)
+    return Chart(
+        "Among the training groups",
+        x,
+        y,
+        layers,
+        caption="Each small point is one person, scored while held out.",
+    )
+
+
+def push_text(model: Model, push: Push) -> str:
+    middle = (push.spreads[0][2] + push.spreads[1][2]) / 2
+    side = "high" if push.value > middle else "low"
+    return (
+        f"It is on the {side} side, which points towards {model.card.groups[bool(push.size > 0)]}."
+    )
+
+
+def push_chart(model: Model, push: Push) -> Chart:
+    layers: list[Layer] = []
+    for row, (levels, colour) in enumerate(zip(push.spreads, GROUP_COLOURS, strict=True)):
+        layers += [
+            Line(levels[::4], [row, row], colour),
+            bar(levels[1], levels[3], row - 0.25, row + 0.25, colour),
+        ]
+        layers.append(Line([levels[2]] * 2, [row - 0.25, row + 0.25], "paper", width=2))
+    layers.append(Line([push.value] * 2, [-0.55, 1.55], "ink", "This subject", width=2.5))
+    about = feature_of(push.key)
+    axes = Axis(about.unit or about.label), named_axis("", list(model.card.groups))
+    return Chart(describe_key(push.key), *axes, layers, caption=push_text(model, push))
+
+
+def standing_table(standings: list[Standing], who: str) -> Table:
+    rows = [
+        [
+            describe_key(s.key),
+            f"{cell_text(s.value)} {feature_of(s.key).unit}".strip(),
+            f"{cell_text(s.usual[0])} to {cell_text(s.usual[2])}",
+            {0: "below all", 100: "above all"}.get(s.percentile)
+            or f"{np.clip(s.percentile, 1, 99):.0f}",  # type: ignore[call-overload]
+        ]
+        for s in standings
+    ]
+    return Table(f"Against {who}", ("Measure", "Value", "Middle 90%", "Percentile"), rows)
+
+
+def roc_chart(first: Array, second: Array, caption: str = "") -> Chart:
+    cuts = np.append(np.inf, np.unique(np.append(first, second))[::-1])
+    x, y = ((own[:, None] >= cuts).mean(axis=0) for own in (first, second))
+    axes = Axis("1 − specificity", _UNIT), Axis("Sensitivity", _UNIT)
+    return Chart("ROC curve", *axes, [_DIAGONAL, Line(x, y, width=2)], caption=caption)
+
+
+def validation_figures(model: Model) -> list[Figure]:
+    validation, groups = model.card.validation, model.card.groups
+    first, second = map(np.array, validation.held_out)
+    rows = [
+        [label, validation.figures[name].text(name != "auc")]
+        for name, label in _FIGURE_NAMES.items()
+    ]
+    p, count = validation.permutation_p, len(validation.permutation_aucs)
+    rows.append(["Permutation p", f"{p_text(p)} ({count:,} shuffles)" if p else "not run"])
+    others = [
+        [f"Trained without {site}, tested there", e.text()]
+        for site, e in validation.across_sites.items()
+    ]
+    others += [
+        [f"{name.capitalize()} alone, with no EEG", e.text()]
+        for name, e in validation.confounds.items()
+    ]
+    confusion = [
+        [f"Truly {group}", int((own < 0.5).sum()), int((own >= 0.5).sum())]
+        for group, own in zip(groups, (first, second), strict=True)
+    ]
+    return [
+        roc_chart(first, second, "Each person's mean held-out probability."),
+        _calibration(first, second, groups[1]),
+        Table(f"Cross-validated, {validation.scheme}", ("Figure", "Value (95% interval)"), rows),
+        _importances(model),
+        Table(
+            "Other sites, and confounds",
+            ("Test", "AUC (95% interval)"),
+            others or [["One site, no confound known", "–"]],
+        ),
+        Table("Confusion matrix", ("People", *(f"Called {group}" for group in groups)), confusion),
+    ]
+
+
+def _calibration(first: Array, second: Array, group: str) -> Chart:
+    both = np.append(first, second)
+    truth = np.append(0 * first, 1 + 0 * second)
+    weights = np.where(truth, 1 / len(second), 1 / len(first))
+    bins = np.array_split(np.argsort(both), 5)
+    x, y = (
+        [np.average(own[part], weights=weights[part]) for part in bins] for own in (both, truth)
+    )
+    axes = Axis("Predicted probability", _UNIT), Axis(f"Share truly {group}", _UNIT)
+    layers: list[Layer] = [_DIAGONAL, Line(x, y), Points(x, y, "accent", size=8)]
+    return Chart(
+        "Calibration",
+        *axes,
+        layers,
+        caption="Fifths of the held-out people; the diagonal is ideal.",
+    )
+
+
+def _importances(model: Model) -> Table:
+    kind = "Gini importance" if model.fitted.trees else "Share of the weights"
+    order = np.argsort(model.fitted.importance)[::-1][:21]
+    rows = [(describe_key(model.keys[n]), model.fitted.importance[n]) for n in order]
+    return Table("What the final model relies on", ("Feature", kind), rows)
+
+
+def card_sections(model: Model) -> list[tuple[str, str]]:
+    card = model.card
+    chosen = ", ".join(f"{name} in {count}" for name, count in card.validation.chosen.items())
+    choice = f" The folds chose: {chosen}." if len(card.validation.chosen) > 1 else ""
+    return [
+        ("Data", card.data),
+        ("Features", card.features + choice),
+        ("Validation", f"{card.validation.scheme.capitalize()}. {accuracy_text(model)}"),
+        ("Limits", " ".join(card.limits)),
+    ]

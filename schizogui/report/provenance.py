@@ -1,0 +1,61 @@
+"""What made an export: the files' checksums, the settings, the software and the command."""
+
+import platform
+import shlex
+from collections.abc import Iterable
+from importlib import metadata
+from typing import Any
+
+from ..analyses.cleaning import describe_cleaning
+from ..analyses.registry import analyses
+from ..analyses.settings import Settings
+from ..base.text import DISCLAIMER
+from ..base.version import VERSION
+from ..study.snapshot import Snapshot
+from ..study.subject import Subject
+
+_LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
+
+
+def software() -> dict[str, str]:
+    own = {"SchizoGUI": VERSION, "Python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in _LIBRARIES}
+
+
+def command(now: Snapshot, verb: str, *arguments: str) -> str:
+    """To run beside the study. The full path is left out, as it may name people."""
+    study = ["--study", now.folder.name] if verb == "analyze" else [now.folder.name]
+    return shlex.join(["schizogui-cli", verb, *study, *arguments])
+
+
+def provenance(now: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict[str, Any]:
+    return {
+        "notice": DISCLAIMER,
+        "command": made_by,
+        "software": software(),
+        "settings": now.settings.model_dump(mode="json"),
+        "comparison": now.description.compare.model_dump(mode="json"),
+        "subjects": {
+            subject.name: {
+                "sha256": subject.survey.checksum,
+                "simulated": subject.survey.header.simulated,
+                "read_options": subject.options.model_dump(exclude_defaults=True),
+                "corrections": subject.corrections.model_dump(exclude_defaults=True),
+            }
+            for subject in subjects
+            if subject.survey
+        },
+    }
+
+
+def methods(settings: Settings, names: Iterable[str]) -> list[tuple[str, str]]:
+    """Headed paragraphs, written from the settings."""
+    paragraphs = [("Cleaning", describe_cleaning(settings.cleaning, settings.shape))]
+    for analysis in map(analyses().__getitem__, names):
+        source = f" After {analysis.citation}." if analysis.citation else ""
+        paragraphs.append(
+            (analysis.title, analysis.describe(settings.options[analysis.name]) + source)
+        )
+    if limit := settings.shape.length_s:
+        paragraphs.append(("Length", f"No segment was longer than the study's common {limit:g} s."))
+    return paragraphs

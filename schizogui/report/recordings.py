@@ -1,0 +1,95 @@
+"""A cleaned recording as EDF or FIF. Nothing of the original header is carried over."""
+
+import io
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from ..analyses.cleaning import CLEANING
+from ..base.arrays import runs
+from ..base.errors import InputError
+from ..base.files import write_atomic
+from ..io.readers.edf import SIMULATED_MARK
+from ..preprocess.clean import Clean
+from ..preprocess.operators import eeg_info
+from ..preprocess.stretch import mask_of
+from ..study.snapshot import Snapshot
+from ..study.steps import cleaned
+from .provenance import command, provenance
+
+_TO_SI = {"µV": 1e-6, "µV/cm²": 1e-2, "fT": 1e-15, "fT/cm": 1e-13}
+
+
+def write_cleaned(folder: Path, subject_id: str, path: Path) -> Path:
+    now = Snapshot.load(folder)
+    subject = now.subjects[subject_id]
+    if subject.survey is None:
+        raise InputError(f"{subject.name}: {subject.problem or 'It has not been read yet.'}")
+    if any(path.resolve() == other.file.resolve() for other in now.subjects.values()):
+        raise InputError(f"{path.name} is one of the study's recordings. Choose another name.")
+    if path.suffix.lower() not in (".edf", ".fif"):
+        raise InputError(f"{path.name}: A cleaned recording is saved as .edf or .fif.")
+    clean = cleaned(now.task(subject, CLEANING)).clean
+    mark = SIMULATED_MARK if subject.survey.header.simulated else "SchizoGUI_cleaned"
+    write_atomic(path, _edf(clean, mark) if path.suffix.lower() == ".edf" else _fif(clean, mark))
+    made_by = command(now, "export", "--subject", subject.name, "--out", path.name)
+    about = json.dumps(provenance(now, [subject], made_by), indent=1)
+    write_atomic(path.with_name(f"{path.name}.json"), about.encode())
+    return path
+
+
+def _bad_spans(clean: Clean, n_samples: int) -> list[tuple[float, float]]:
+    """Onset and length of all that is rejected, missing, or next to a gap."""
+    usable = mask_of([(a + (a > 0), b) for a, b in clean.pieces], n_samples)
+    usable[: len(clean.rejected)] &= ~clean.rejected
+    return [(a / clean.sfreq, (b - a) / clean.sfreq) for a, b in runs(~usable)]
+
+
+def _edf(clean: Clean, mark: str) -> bytes:
+    import edfio
+
+    if clean.meg_info is not None or clean.sfreq % 1:
+        raise InputError("EDF cannot hold MEG sensors or a fractional rate. Save it as FIF.")
+    data = clean.data()
+    # EDF holds whole seconds; the rest is marked as bad.
+    data = np.pad(data, ((0, 0), (0, -data.shape[1] % int(clean.sfreq))))
+    unit = clean.unit.replace("µ", "u").replace("²", "2")
+    signals = [
+        edfio.EdfSignal(
+            row,
+            clean.sfreq,
+            label=name.encode("ascii", "replace").decode()[:16],
+            physical_dimension=unit,
+        )
+        for name, row in zip(clean.names, data, strict=True)
+    ]
+    marks = [edfio.EdfAnnotation(*span, "BAD") for span in _bad_spans(clean, data.shape[1])]
+    content = io.BytesIO()
+    edfio.Edf(signals, recording=edfio.Recording(additional=[mark]), annotations=marks).write(
+        content
+    )
+    return content.getvalue()
+
+
+def _fif(clean: Clean, mark: str) -> bytes:
+    import mne
+
+    with mne.use_log_level("error"), tempfile.TemporaryDirectory() as folder:
+        data = clean.data() * _TO_SI[clean.unit]
+        if clean.meg_info is not None:
+            sensors = mne.pick_info(clean.meg_info, range(len(data)))
+            info = mne.create_info(sensors["ch_names"], clean.sfreq, clean.kind)
+            info["dev_head_t"] = sensors["dev_head_t"]
+            for own, source in zip(info["chs"], sensors["chs"], strict=True):
+                own.update(loc=source["loc"], coil_type=source["coil_type"])
+        elif all(channel.position for channel in clean.channels):
+            info = eeg_info(clean.channels, clean.sfreq)
+        else:
+            info = mne.create_info(clean.names, clean.sfreq, "eeg")
+        info["description"] = mark
+        onsets, lengths = np.array(_bad_spans(clean, data.shape[1])).reshape(-1, 2).T
+        raw = mne.io.RawArray(data, info).set_annotations(mne.Annotations(onsets, lengths, "BAD"))
+        raw.save(Path(folder, "clean_raw.fif"))
+        return Path(folder, "clean_raw.fif").read_bytes()

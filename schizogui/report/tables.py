@@ -1,0 +1,103 @@
+"""Features and statistics as files, each with its provenance beside it."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..analyses.registry import analyses, describe_key, feature_of
+from ..analyses.result import Key
+from ..analyses.table import FeatureTable
+from ..base.files import write_atomic
+from ..stats.finding import Comparison, Finding
+from ..study.snapshot import Snapshot
+from .charts.spec import Cell
+from .provenance import command, provenance
+from .spreadsheets import write_csv, write_xlsx
+
+_KEY_COLUMNS = ("analysis", "feature", "band", "location")
+_DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "threshold", "partner")
+_SHEET_COLUMNS = 16_000
+
+
+def write_provenance(now: Snapshot, export: Path, made_by: str) -> None:
+    content = json.dumps(provenance(now, now.subjects.values(), made_by), indent=1)
+    write_atomic(export.with_name(f"{export.name}.json"), content.encode())
+
+
+def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
+    """One row a number, or with `wide` or as XLSX, one row a subject."""
+    made_by = command(now, "export", "--out", path.name, *["--wide"] * wide)
+    if path.suffix.lower() == ".xlsx":
+        table = now.table()
+        sheets = {
+            f"{name[:24]} {at // _SHEET_COLUMNS + 1}".removesuffix(" 1"): _wide(
+                own.where(set(own.keys[at : at + _SHEET_COLUMNS]).__contains__)
+            )
+            for name in now.settings.analyses
+            for own in [table.where(lambda key, name=name: key.analysis == name)]  # type: ignore[misc]
+            for at in range(0, len(own.keys), _SHEET_COLUMNS)
+        }
+        meanings = ((column_name(k), describe_key(k), *feature_of(k)[1:]) for k in table.keys)
+        write_xlsx(
+            path, {**sheets, "columns": [("column", "feature", "unit", "meaning"), *meanings]}
+        )
+    else:
+        write_csv(path, _wide(now.table()) if wide else _long(now))
+    write_provenance(now, path, made_by)
+
+
+def _details(key: Key) -> list[Cell]:
+    return [*analyses()[key.analysis].bands.get(key.band, (None, None)), *key[4:]]
+
+
+def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
+    yield ("subject", *_KEY_COLUMNS, "value", "unit", *_DETAIL_COLUMNS, "group", "simulated")
+    described: dict[Key, list[Cell]] = {}
+    for subject in now.subjects.values():
+        simulated = "simulated" if subject.survey and subject.survey.header.simulated else ""
+        for key, value in now.features(subject, now.settings.analyses).items():
+            if key not in described:
+                described[key] = [feature_of(key).unit, *_details(key)]
+            yield (subject.name, *key[:4], value, *described[key], subject.group, simulated)
+
+
+def column_name(key: Key) -> str:
+    """A name that SPSS accepts."""
+    reference = key.reference.removeprefix("as-")
+    parts = (key.analysis[:5], *key[1:5], reference, *key[6:])
+    return re.sub(r"\W+", "_", "_".join(filter(None, parts)))
+
+
+def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
+    clinical = list(dict.fromkeys(name for row in table.rows for name in row.clinical))
+    yield (
+        "subject",
+        "group",
+        "person",
+        "site",
+        "simulated",
+        *clinical,
+        *map(column_name, table.keys),
+    )
+    for row, values in zip(table.rows, table.values, strict=True):
+        about = (row.name, row.group, row.person, row.site, int(row.simulated))
+        yield (*about, *map(row.clinical.get, clinical), *values.tolist())
+
+
+def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
+    headings = (
+        *_KEY_COLUMNS, *_DETAIL_COLUMNS, "question", "term", "test", "group_1", "group_2", "n_1",
+        "n_2", "mean_1", "mean_2", "sd_1", "sd_2", "statistic", "p", "p_corrected", "correction",
+        "family", "effect_name", "effect", "effect_low", "effect_high", "power", "auc", "why",
+    )  # fmt: skip
+
+    def cells(f: Finding) -> Sequence[Cell]:
+        groups = comparison.groups if len(f.n) == 2 else (None, None)
+        pairs = [value for own in (f.n, f.means, f.sds) for value in (*own, None, None)[:2]]
+        own = (getattr(f, name) for name in headings[headings.index("statistic") :])
+        return (*f.key[:4], *_details(f.key), f.question, f.term, f.test, *groups, *pairs, *own)
+
+    write_csv(path, [headings, *map(cells, comparison.findings)])
+    asked = ",".join(dict.fromkeys(finding.question for finding in comparison.findings))
+    write_provenance(now, path, command(now, "compare", "--tests", asked))

@@ -1,0 +1,1 @@
+"""One module an analysis: `VIEWS`, and optionally `group_figures` for the Compare panel."""

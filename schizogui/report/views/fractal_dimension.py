@@ -1,0 +1,78 @@
+"""The fractal dimension index of each network, and the activations that it counts."""
+
+import numpy as np
+
+from ...analyses.methods.fractal_dimension import ANALYSIS, NAME, NETWORKS, network_sources
+from ...analyses.result import GLOBAL, Key, Result
+from ..charts.head import cortex, template_regions
+from ..charts.scales import colour_bar
+from ..charts.spec import Axis, Chart, Figure, Line, Table
+from ..view import Choices, Control, Motion, View
+
+_NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN")
+_ACTIVE = colour_bar([1, 2.5], "Current / threshold")
+
+
+def _span(result: Result) -> tuple[float, float]:
+    return result.facts["start_s"], result.facts["start_s"] + result.arrays["courses"].shape[2]
+
+
+def _courses(result: Result, choices: Choices) -> list[Figure]:
+    fdi = dict(zip(result.facts["networks"], result.arrays["courses"][:, 0], strict=True))
+    time = result.facts["start_s"] + 0.5 + np.arange(len(fdi[GLOBAL]))
+    lines = [Line(time, fdi[GLOBAL], "muted", "Whole cortex", dashed=True)]
+    lines += [Line(time, fdi[name], label=name) for name in [choices["network"]] if name != GLOBAL]
+    return [Chart("Index in each second", Axis("Time (s)"), Axis("FDI"), lines, timed=True)]
+
+
+def _frame(result: Result, _: Choices, time_s: float) -> Chart:
+    frames = result.arrays["frames"]
+    at = np.clip(
+        round((time_s - result.facts["start_s"]) * result.facts["frame_hz"]), 0, frames.shape[1] - 1
+    )
+    current = np.abs(result.arrays["kernel"].astype(np.float32) @ frames[:, at].astype(np.float32))
+    return cortex(
+        f"Active sources at {time_s:.2f} s", np.where(current > 1, current, np.nan), _ACTIVE
+    )
+
+
+def network_map(values: dict[str, float], n_sources: int = 8196) -> np.ndarray:
+    """Each source's value, from its network's."""
+    by_source = np.full(n_sources, np.nan)
+    for name, sources in network_sources(template_regions(n_sources)).items():
+        if name != GLOBAL:
+            by_source[sources] = values.get(name, np.nan)
+    return by_source
+
+
+def _networks(result: Result, _: Choices) -> list[Figure]:
+    names = result.facts["networks"]
+    values = network_map({name: result.features[Key(NAME, "fdi", "", name)] for name in names})
+    rows = [
+        [name, *(result.features[Key(NAME, f, "", name)] for f in ANALYSIS.features)]
+        for name in names
+    ]
+    return [
+        cortex("Mean index of each network", values, colour_bar(values, "FDI")),
+        Table(
+            "Means over time", ("Network", "FDI", "4-D dimension", "Higuchi", "Silent share"), rows
+        ),
+    ]
+
+
+VIEWS = [
+    View(
+        "Over time",
+        "Coloured sources are above their own usual level. The index is high where such activity is "
+        "both widespread and quickly changing.",
+        _courses,
+        lambda _: [_NETWORK],
+        Motion(_span, _frame),
+    ),
+    View(
+        "Networks",
+        "The default mode (DMN), dorsal attention (DAN), salience (SAN), auditory (AUD) and visual "
+        "(VIS) networks. Larger networks score higher, so compare people, not networks.",
+        _networks,
+    ),
+]

@@ -1,0 +1,118 @@
+"""IRASA's spectra, slopes and band shares."""
+
+import numpy as np
+
+from ...analyses.methods.irasa import BANDS, NAME
+from ...analyses.places import SCALP_NETWORKS
+from ...analyses.result import GLOBAL, Key, Result
+from ..charts.scales import between, log10, log_axis
+from ..charts.spec import Axis, Chart, Figure, Layer, Line, Table
+from ..view import CHANNEL, Choices, Control, View
+from .shared import ByGroup, feature_map, group_spectra, place_control, place_text, rows_of
+
+_PARTS = ("fractal", "oscillatory", "mixed")
+_DENSITY = "Power (share of variance per Hz)"
+
+
+def _spectra(result: Result, choices: Choices) -> list[Figure]:
+    place, arrays = choices[CHANNEL], result.arrays
+    rows, x = rows_of(result, place), np.log10(arrays["freqs"])
+    mixed, fractal = (log10(arrays[part][rows]).mean(axis=0) for part in ("mixed", "fractal"))
+    layers: list[Layer] = [
+        Line(x, mixed, "muted", "Mixed", width=1.1),
+        Line(x, fractal, label="Fractal", width=2),
+    ]
+    knee = np.log10(result.facts["knee_hz"])
+    slopes = [name for name in ("beta_lo", "beta_hi") if name in arrays]
+    for name in slopes:
+        beta, intercept = arrays[name][:, rows].mean(axis=1)
+        ends = np.array([x[0], knee] if name == "beta_lo" else [knee, x[-1]])
+        label = f"{name.replace('beta', 'β')} = {beta:.2f}"
+        layers.append(
+            Line(
+                ends, intercept - beta * ends, "purple" if name == "beta_lo" else "ink", label, True
+            )
+        )
+    frequency = log_axis("Frequency (Hz)", x)
+    above = (arrays["mixed"] - arrays["fractal"])[rows].mean(axis=0)
+    oscillation = [between(x, 0 * above, above, "green"), Line(x, above, "green", "Oscillatory")]
+    return [
+        Chart(
+            f"Spectrum, {place_text(place)}",
+            frequency,
+            log_axis(_DENSITY, np.append(mixed, fractal)),
+            layers,
+            caption=_bimodality(result, rows),
+        ),
+        Chart(
+            "Mixed minus fractal",
+            frequency,
+            Axis(_DENSITY),
+            oscillation,
+            caption="Pure noise also leaves about 16% of its power here.",
+        ),
+        *(feature_map(result, Key(NAME, name), choices) for name in slopes),
+    ]
+
+
+def _bimodality(result: Result, rows: list[int]) -> str:
+    keys = [Key(NAME, "bimodality_p", "", result.facts["names"][row]) for row in rows]
+    p_values = [result.features[key] for key in keys if key in result.features]
+    if len(p_values) == 1:
+        return f"Two slopes against one: p = {p_values[0]:.3f}."
+    better = sum(p < 0.05 for p in p_values)
+    return (
+        f"Two slopes fit better than one at {better} of {len(rows)} channels." if p_values else ""
+    )
+
+
+def _bands(result: Result, choices: Choices) -> list[Figure]:
+    keys = [Key(NAME, choices["part"], band) for band in BANDS]
+    keys = [key for key in keys if key in result.features]
+    places = [place for place in (*SCALP_NETWORKS, GLOBAL) if place in result.facts["places"]]
+    columns = [*keys, Key(NAME, "beta_lo"), Key(NAME, "beta_hi")]
+    rows = [
+        [place_text(place), *(result.features.get(key._replace(location=place)) for key in columns)]
+        for place in places
+    ]
+    note = " (pure noise leaves about 16% in all)" if choices["part"] == "oscillatory" else ""
+    headings = ["Network", *(key.band for key in keys), "β_lo", "β_hi"]
+    table = Table(f"{choices['part'].capitalize()} shares{note} and slopes", headings, rows)
+    return [*(feature_map(result, key, choices) for key in keys), table]
+
+
+def group_figures(results: ByGroup, key: Key) -> list[Figure]:
+    freqs = next(iter(results.values()))[0].arrays["freqs"]
+    return [
+        group_spectra(
+            f"{part.capitalize()} spectra, {place_text(key.location)}",
+            freqs,
+            {
+                group: np.array(
+                    [r.arrays[part][rows_of(r, key.location)].mean(axis=0) for r in own]
+                )
+                for group, own in results.items()
+            },
+            _DENSITY,
+        )
+        for part in ("mixed", "fractal")
+    ]
+
+
+VIEWS = [
+    View(
+        "Spectra",
+        "The fractal line is the spectrum's scale-free background, and peaks above it are rhythms. "
+        "A larger β means that power falls more steeply with frequency.",
+        _spectra,
+        lambda result: [place_control(list(result.facts["places"]))],
+    ),
+    View(
+        "Band shares",
+        "Each band's share of all power from 1 to 30 Hz. The networks are groups of electrodes: "
+        "visual (VN), somatomotor (SM), dorsal attention (DA), ventral attention and limbic (VAL) "
+        "and frontal (FR).",
+        _bands,
+        lambda _: [Control("part", "Part", _PARTS)],
+    ),
+]

@@ -1,0 +1,64 @@
+"""Pieces that several views use."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...analyses.registry import describe_key, feature_of
+from ...analyses.result import GLOBAL, Key, Result
+from ...base.arrays import Array
+from ..charts.head import scalp
+from ..charts.scales import between, log10, log_axis
+from ..charts.spec import Chart, Colour, Figure, Layer, Line
+from ..view import CHANNEL, Choices, Control
+
+GROUP_COLOURS: tuple[Colour, Colour] = ("first", "second")
+# Each group's results, the reference group first.
+ByGroup = Mapping[str, Sequence[Result]]
+
+
+def place_control(places: Sequence[str]) -> Control:
+    return Control(CHANNEL, "Place", list(dict.fromkeys([GLOBAL, *places])))
+
+
+def place_text(place: str) -> str:
+    return "whole head" if place == GLOBAL else place
+
+
+def rows_of(result: Result, place: str) -> list[int]:
+    names = result.facts["names"]
+    own = [names.index(place)] if place in names else list(range(len(names)))
+    return list(result.facts.get("places", {}).get(place, own))
+
+
+def feature_map(result: Result, key: Key, choices: Choices, title: str = "") -> Figure:
+    names = result.facts["names"]
+    values = [result.features.get(key._replace(location=name), np.nan) for name in names]
+    title = title or describe_key(key)
+    return scalp(
+        title, names, result.facts["xy"], values, feature_of(key).unit, [choices.get(CHANNEL, "")]
+    )
+
+
+def mean_and_interval(rows: Array) -> tuple[Array, Array, Array]:
+    """Column means with their 95% interval."""
+    known = np.ma.masked_invalid(rows)
+    mean = known.mean(axis=0).filled(np.nan)
+    margin = 1.96 * (known.std(axis=0, ddof=1) / np.sqrt(known.count(axis=0))).filled(0)
+    return mean, mean - margin, mean + margin
+
+
+def group_curves(x: Array, curves: Mapping[str, Array]) -> list[Layer]:
+    layers: list[Layer] = []
+    for (group, rows), colour in zip(curves.items(), GROUP_COLOURS, strict=True):
+        mean, low, high = mean_and_interval(rows)
+        layers += [between(x, low, high, colour), Line(x, mean, colour, group, colour == "second")]
+    return layers
+
+
+def group_spectra(title: str, freqs: Array, spectra: Mapping[str, Array], label: str) -> Chart:
+    logs = {group: log10(rows) for group, rows in spectra.items()}
+    means = np.concatenate([mean_and_interval(rows) for rows in logs.values()], axis=None)
+    x = np.log10(freqs)
+    axes = log_axis("Frequency (Hz)", x), log_axis(label, means)
+    return Chart(title, *axes, group_curves(x, logs), caption="Group means with 95% intervals.")
