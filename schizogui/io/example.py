@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.files import write_atomic
 from ..measures.noise import power_law_noise
-from .readers.edf import SIMULATED_MARK
+from .recording import SIMULATED_MARK
 from .sites import TEN_TWENTY, map_position, standard_positions
 
 _PER_GROUP = 8

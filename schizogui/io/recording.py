@@ -12,6 +12,8 @@ from ..base.frozen import Frozen
 Kind = Literal["eeg", "bipolar", "mag", "grad", "ref_meg", "eog", "ecg", "emg", "other"]
 Unknown = Literal["rate", "unit", "names"]
 Position = tuple[float, float, float]
+# In the header of every file that the app simulates, or exports from a simulated one.
+SIMULATED_MARK = "SchizoGUI_simulated"
 BRAIN_KINDS: tuple[Kind, ...] = ("eeg", "bipolar", "mag", "grad")
 
 

@@ -76,7 +76,7 @@ class Shape(Frozen):
 class Corrections(Frozen):
     """The user's word on one recording. It overrules what cleaning finds."""
 
-    start_s: float = Field(0.0, ge=0)
+    start_s: float = option(0.0, "Start at (s)", "Where the cleaned stretch begins.", ge=0)
     # True rejects and False keeps.
     channels: dict[str, bool] = Field(default_factory=dict)
     # Start and end in the file's own seconds. Later entries win.

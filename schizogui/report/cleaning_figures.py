@@ -34,12 +34,12 @@ def sample_traces(cleaning: Result, when: str) -> Chart:
     data = data - data.mean(axis=1, keepdims=True)
     spacing = float(f"{6 * np.median(data.std(axis=1)) or 1:.1g}")
     time = facts["sample_s"] + np.arange(data.shape[1]) / facts["sfreq"]
-    lines = [Line(time, row / spacing - n, "ink", width=0.6) for n, row in enumerate(data)]
+    lines = [Line(time, -row / spacing - n, "ink", width=0.6) for n, row in enumerate(data)]
     ticks = [(-n, facts["names"][row]) for n, row in enumerate(facts["sample_rows"])]
     unit = facts["unit" if when == "after" else "recorded_unit"]
     title = "After cleaning" if when == "after" else "Before cleaning (line noise already removed)"
     y = Axis("", (-len(data) - 0.2, 1.2), ticks)
-    caption = f"Rows are {spacing:g} {unit} apart; positive is up."
+    caption = f"Rows are {spacing:g} {unit} apart; negative is up."
     return Chart(title, Axis("Time (s)", (time[0], time[-1])), y, lines, caption=caption)
 
 

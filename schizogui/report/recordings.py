@@ -11,7 +11,7 @@ from ..analyses.cleaning import CLEANING
 from ..base.arrays import runs
 from ..base.errors import InputError
 from ..base.files import write_atomic
-from ..io.readers.edf import SIMULATED_MARK
+from ..io.recording import SIMULATED_MARK
 from ..preprocess.clean import Clean
 from ..preprocess.operators import eeg_info
 from ..preprocess.stretch import mask_of

@@ -9,7 +9,8 @@ from ..analyses.registry import analyses, describe_key, feature_of
 from ..analyses.result import Key
 from ..analyses.table import FeatureTable
 from ..base.files import write_atomic
-from ..stats.finding import Comparison, Finding
+from ..stats.finding import QUESTIONS, Comparison, Finding
+from ..study.group_jobs import compare_study
 from ..study.snapshot import Snapshot
 from .charts.spec import Cell
 from .provenance import command, provenance
@@ -45,6 +46,14 @@ def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
     else:
         write_csv(path, _wide(now.table()) if wide else _long(now))
     write_provenance(now, path, made_by)
+
+
+def export_features(folder: Path, path: Path, wide: bool) -> None:
+    write_features(Snapshot.load(folder), path, wide)
+
+
+def export_statistics(folder: Path, path: Path) -> None:
+    write_statistics(Snapshot.load(folder), compare_study(folder, list(QUESTIONS)), path)
 
 
 def _details(key: Key) -> list[Cell]:

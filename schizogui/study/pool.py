@@ -9,6 +9,7 @@ import os
 import queue
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, InvalidStateError
@@ -34,6 +35,8 @@ class Job(Future[T]):
     """It never counts as running, so `cancel` always succeeds, and ends its worker."""
 
     progress = ""
+    # When a worker took it, by `time.monotonic`.
+    started: float | None = None
 
 
 def affordable_workers(wanted: int | None = None) -> int:
@@ -104,6 +107,7 @@ class _Worker:
         far_end.close()
 
     def run(self, job: Job[Any], call: Callable[[], Any], closing: threading.Event) -> None:
+        job.started = time.monotonic()
         self.pipe.send(call)
         while not (job.cancelled() or closing.is_set()):
             if self.pipe.poll(_POLL_S):

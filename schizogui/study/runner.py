@@ -64,6 +64,7 @@ class Runner:
         self._unread: dict[str, None] = {}
         self._crashes: Counter[object] = Counter()
         self._wake, self._stale, self._cancelled = (threading.Event() for _ in range(3))
+        self._stale.set()
 
     def refresh(self) -> None:
         self._stale.set()
@@ -73,9 +74,11 @@ class Runner:
         self._cancelled.set()
         self._wake.set()
 
+    def is_done_with(self, subject_id: str) -> bool:
+        return not self._stale.is_set() and subject_id not in self.unfinished
+
     def run(self) -> None:
         self.study.check_files()
-        self._stale.set()
         try:
             while not self._cancelled.is_set():
                 self._wake.clear()
@@ -92,6 +95,7 @@ class Runner:
             self.running = {}
 
     def _replan(self) -> None:
+        self.unfinished = dict.fromkeys(self.study.now.subjects)
         self._stale.clear()
         subjects = self.study.now.subjects
         self.unfinished = dict.fromkeys(subjects)

@@ -1,5 +1,6 @@
 """Where a subject's headline measures stand among controls."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,11 @@ class Standing(NamedTuple):
     percentile: float
     # The controls' 5th, 50th and 95th percentiles.
     usual: tuple[float, ...]
+
+
+def standings_in_study(folder: Path, subject_id: str) -> tuple[list[Standing], str]:
+    now = Snapshot.load(folder)
+    return standings(now, now.subjects[subject_id])
 
 
 def standings(now: Snapshot, subject: Subject) -> tuple[list[Standing], str]:

@@ -73,11 +73,14 @@ class Study:
             write_record(self.folder / STUDY_FILE, description)
             self.now = snapshot
 
-    def use_settings(self, settings: Settings) -> None:
+    def with_shape(self, settings: Settings) -> Settings:
         """Settings that give no shape keep the study's, unless they ask for another rate."""
         old = self.now.settings
         keeps_shape = settings.shape == Shape() and settings.wanted_sfreq == old.wanted_sfreq
-        self.describe(settings=settings.changed(shape=old.shape) if keeps_shape else settings)
+        return settings.changed(shape=old.shape) if keeps_shape else settings
+
+    def use_settings(self, settings: Settings) -> None:
+        self.describe(settings=self.with_shape(settings))
 
     def use_model(self, model: Model | None) -> None:
         name = f"{digest(model)}.json" if model else ""

@@ -1,10 +1,12 @@
 """Pages of traces for the window, read in a worker because a reader can crash."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..io.archive import on_disk
 from ..io.recording import Channel
 from ..io.sites import TEN_TWENTY, map_position, standard_positions
 from .steps import Task, cleaned, opened
@@ -63,6 +65,22 @@ def _around(
     margin = int(np.clip((_MOST_VALUES // n_channels - length) // 2, length // 2, 4 * length))
     start = int(np.clip(start_s * sfreq, 0, max(0, n_samples - length)))
     return max(0, start - margin), min(n_samples, start + length + margin)
+
+
+def text_preview(path: Path) -> list[list[str]]:
+    """The first rows of samples of a text file, under its headings if it has any."""
+    from ..io.readers.delimited import preview
+
+    layout = (
+        preview(on_disk(path)) if path.suffix.lower() in (".csv", ".tsv", ".txt", ".asc") else None
+    )
+    return [*([layout.names] if layout.names else []), *layout.first_rows[:6]] if layout else []
+
+
+def write_example_cohort(folder: Path) -> Path:
+    from ..io.example import write_example
+
+    return write_example(folder)
 
 
 def warm_up() -> None:

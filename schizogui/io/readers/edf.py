@@ -16,9 +16,8 @@ from ...base.errors import InputError
 from ...base.text import listed
 from ..labels import interpret
 from ..limits import MAX_CHANNELS
-from ..recording import Stored
+from ..recording import SIMULATED_MARK, Stored
 
-SIMULATED_MARK = "SchizoGUI_simulated"
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
 _BAD_ANNOTATION = re.compile(rb"\+([\d.]+)\x15([\d.]+)\x14bad", re.IGNORECASE)
 

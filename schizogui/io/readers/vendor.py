@@ -13,7 +13,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ..companions import sibling
-from ..recording import Kind, Stored
+from ..recording import SIMULATED_MARK, Kind, Stored
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
 _FROM_SI = {"mag": (1e15, "fT"), "ref_meg": (1e15, "fT"), "grad": (1e13, "fT/cm")}
@@ -86,7 +86,7 @@ def read_fif(path: Path) -> Stored:
     if path.suffix.lower() != ".gz":
         _check_fif_ends(path)
     stored = from_mne(raw, "FIF")
-    stored.digitised = True
+    stored.digitised, stored.simulated = True, raw.info["description"] == SIMULATED_MARK
     if raw.info.get("maxshield"):
         stored.notes.append(
             "It was recorded with active shielding and has not been through MaxFilter, "

@@ -1,0 +1,203 @@
+"""What the File menu does: open, save and export."""
+
+import shutil
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any, cast
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from schizogui.base.text import counted
+from schizogui.io.warsaw import download_cohort, warsaw_files
+from schizogui.report.batch import report_paths
+from schizogui.report.cohort_report import write_cohort_report
+from schizogui.report.document import Paper
+from schizogui.report.recordings import write_cleaned
+from schizogui.report.subject_report import write_subject_report
+from schizogui.report.tables import export_features, export_statistics
+from schizogui.study.study import Study
+
+from .dialogs.files import file_to_save, files_to_open, folder_to_use
+from .dialogs.note import NoteDialog
+from .preferences import is_unsaved, preference
+from .state.intake import Intake
+from .state.workspace import Workspace
+
+
+class Commands:
+    def __init__(self, parent: QWidget, workspace: Workspace, intake: Intake) -> None:
+        self._parent, self._workspace, self._intake, self._jobs = (
+            parent,
+            workspace,
+            intake,
+            workspace.jobs,
+        )
+
+    def open_files(self) -> None:
+        if paths := files_to_open(self._parent, "Open recordings or a participant table"):
+            self._intake.add(paths)
+
+    def open_folder(self) -> None:
+        if folder := folder_to_use(self._parent, "Open a folder of recordings, or a study"):
+            self._intake.add([folder])
+
+    def save_as(self) -> None:
+        study = self._workspace.study
+        if study is None or not (
+            folder := file_to_save(self._parent, "Save the study as a folder", "study")
+        ):
+            return
+        self._workspace.run.stop()
+
+        def saved(copy: Study) -> None:
+            self._workspace.adopt(copy)
+            if is_unsaved(study.folder):
+                self._jobs.writer.submit(shutil.rmtree, study.folder, True)
+
+        job = self._jobs.writer.submit(study.copy_to, folder)
+        # An edit made during the copy would be left behind in the old folder.
+        self._parent.setEnabled(False)
+        self._jobs.then(job, saved)
+        self._jobs.show("Saving the study", [job], lambda: self._parent.setEnabled(True))
+
+    def discard(self) -> None:
+        study = self._workspace.study
+        if (
+            study
+            and is_unsaved(study.folder)
+            and self._confirm("Discard this unsaved study and its results?")
+        ):
+            self._workspace.adopt(None)
+            self._jobs.writer.submit(shutil.rmtree, study.folder, True)
+
+    def remove_subject(self) -> None:
+        study, subject = self._workspace.study, self._workspace.subject
+        if (
+            study
+            and subject
+            and self._confirm(f"Remove {subject.name}, with its corrections and results?")
+        ):
+            study.remove(subject.id)
+            self._workspace.update()
+
+    def write_note(self) -> None:
+        if subject := self._workspace.subject:
+            NoteDialog(self._parent, self._workspace, subject).open()
+
+    def export_subject(self) -> None:
+        study, subject = self._workspace.study, self._workspace.subject
+        if (
+            study
+            and subject
+            and (path := file_to_save(self._parent, "Export the report", subject.name, ".pdf"))
+        ):
+            self._workspace.run.when_done(
+                lambda: self._export(
+                    "Writing the report",
+                    path,
+                    [(write_subject_report, study.folder, subject.id, path, _paper())],
+                ),
+                subject.id,
+            )
+
+    def export_cohort(self) -> None:
+        study = self._workspace.study
+        if study and (
+            path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
+        ):
+            self._workspace.run.when_done(
+                lambda: self._export(
+                    "Writing the report",
+                    path,
+                    [(write_cohort_report, study.folder, path, _paper())],
+                )
+            )
+
+    def export_all(self) -> None:
+        study = self._workspace.study
+        if study and (folder := folder_to_use(self._parent, "Export every report to")):
+            cohort, paths = report_paths(folder, study.now.subjects.values())
+            calls = [
+                (write_subject_report, study.folder, id_, path, _paper())
+                for id_, path in paths.items()
+            ]
+            self._workspace.run.when_done(
+                lambda: self._export(
+                    "Writing reports",
+                    folder,
+                    [(write_cohort_report, study.folder, cohort, _paper()), *calls],
+                )
+            )
+
+    def export_features(self, wide: bool) -> None:
+        study, endings = self._workspace.study, (".xlsx", ".csv") if wide else (".csv",)
+        if study and (
+            path := file_to_save(self._parent, "Export the features", "features", *endings)
+        ):
+            self._workspace.run.when_done(
+                lambda: self._export(
+                    "Exporting", path, [(export_features, study.folder, path, wide)]
+                )
+            )
+
+    def export_statistics(self) -> None:
+        study = self._workspace.study
+        if study and (
+            path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
+        ):
+            self._workspace.run.when_done(
+                lambda: self._export("Exporting", path, [(export_statistics, study.folder, path)])
+            )
+
+    def export_cleaned(self) -> None:
+        study, subject = self._workspace.study, self._workspace.subject
+        if study and subject:
+            path = file_to_save(
+                self._parent,
+                "Export the cleaned recording",
+                f"{subject.name}-clean",
+                ".edf",
+                ".fif",
+            )
+            if path:
+                self._export("Exporting", path, [(write_cleaned, study.folder, subject.id, path)])
+
+    def download_warsaw(self) -> None:
+        size = sum(remote.size for remote in warsaw_files()) / 1e6
+        if folder := folder_to_use(
+            self._parent, f"Download the Warsaw cohort ({size:.0f} MB, CC0) to"
+        ):
+            job = self._jobs.helpers.submit(download_cohort, folder, warsaw_files())
+            self._jobs.show("Downloading", [job])
+            self._jobs.then(job, self._intake.add_to_new_study)
+
+    def _export(self, label: str, target: Path, calls: list[tuple[Any, ...]]) -> None:
+        jobs: list[Future[Any]] = [self._jobs.helpers.submit(*call) for call in calls]
+
+        def ended() -> None:
+            errors = [job.exception() for job in jobs if not job.cancelled()]
+            for error in filter(None, errors):
+                self._workspace.report(error)
+            if saved := errors.count(None):
+                what = (
+                    target.name
+                    if len(jobs) == 1
+                    else f"{counted(saved, 'report')} in {target.name}"
+                )
+                self._workspace.told.emit([f"Saved {what}."])
+
+        self._jobs.show(label, jobs, ended)
+
+    def _confirm(self, question: str) -> bool:
+        kinds = QMessageBox.StandardButton
+        box = QMessageBox(
+            QMessageBox.Icon.Question, "SchizoGUI", question, kinds.Yes | kinds.Cancel, self._parent
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setInformativeText("The recordings themselves are not touched.")
+        return box.exec() == kinds.Yes
+
+
+def _paper() -> Paper:
+    return cast(Paper, preference("paper", "a4"))

@@ -1,0 +1,53 @@
+"""Help that works offline: how to use the window, and what every measure means."""
+
+from html import escape
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QWidget
+
+from schizogui.analyses.registry import analyses
+from schizogui.base.files import resource
+from schizogui.base.version import VERSION
+from schizogui.report.view import views_of
+
+from ..widgets.basics import column
+
+
+def help_html() -> str:
+    parts = [f"<h1>SchizoGUI {VERSION}</h1>", resource("help.html").read_text(encoding="utf-8")]
+    for name, analysis in analyses().items():
+        entries = [(view.title, view.how_to_read) for view in views_of(name)]
+        entries += [(feature.label, feature.meaning) for feature in analysis.features.values()]
+        parts += [f"<h2>{escape(analysis.title)}</h2>"]
+        parts += [
+            f"<p>{escape(analysis.describe(analysis.settings()))} {escape(analysis.citation)}</p>"
+        ]
+        parts += [
+            "<ul>",
+            *(f"<li><b>{escape(a)}.</b> {escape(b)}</li>" for a, b in entries),
+            "</ul>",
+        ]
+    return "\n".join(parts)
+
+
+class HelpDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("SchizoGUI help")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(720, 620)
+        self.text, self.search = (
+            QTextBrowser(),
+            QLineEdit(placeholderText="Find (Enter for the next)"),
+        )
+        self.text.setAccessibleName("Help")
+        self.search.setAccessibleName("Find in help")
+        self.text.document().setDocumentMargin(16)
+        self.text.setHtml(help_html())
+        self.search.returnPressed.connect(self._find)
+        self.setLayout(column(self.search, self.text, margin=10))
+
+    def _find(self) -> None:
+        if not self.text.find(self.search.text()):
+            self.text.moveCursor(self.text.textCursor().MoveOperation.Start)
+            self.text.find(self.search.text())

@@ -1,0 +1,22 @@
+"""Write the note that page one of a subject's report carries."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
+
+from schizogui.study.subject import Subject
+
+from ..state.workspace import Workspace
+from .form import FormDialog
+
+
+class NoteDialog(FormDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
+        super().__init__(
+            parent, "Clinician's note", f"It stands on the first page of {subject.name}'s report."
+        )
+        self._workspace, self._subject = workspace, subject
+        self.text = QPlainTextEdit(subject.note, tabChangesFocus=True)
+        self.text.setAccessibleName("Note")
+        self.form.addRow(self.text)
+
+    def apply(self) -> None:
+        self._workspace.edit("note", self._subject, note=self.text.toPlainText())

@@ -1,0 +1,26 @@
+"""schizogui [PATH...]"""
+
+import multiprocessing
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+
+
+def main(argv: list[str] | None = None) -> int:
+    # In a packaged app a worker starts as this very program, and must stop here.
+    multiprocessing.freeze_support()
+    parser = ArgumentParser("schizogui", description="Open the SchizoGUI window.")
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or a study")
+    paths = parser.parse_args(argv).paths
+
+    from .application import start
+
+    application, window = start()
+    sys.excepthook = lambda _, error, __: window.workspace.report(error)
+    if paths:
+        window.intake.add(paths)
+    return application.exec()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,171 @@
+"""The menu bar and its shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from .dialogs.help import HelpDialog
+from .preferences import is_unsaved, preference, preferences, recent_studies, study_title
+from .theme import theme
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+_Standard = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._workspace = window, window.workspace
+        self.actions: dict[str, QAction] = {}
+        self._needs: dict[QAction, Callable[[], object]] = {}
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._view(bar.addMenu("&View"))
+        self._add(
+            bar.addMenu("&Help"), "&Help and measures", lambda: HelpDialog(window).show(), "F1"
+        )
+        self._workspace.changed.connect(self._enable)
+        self._enable()
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        run: Callable[[], object],
+        keys: str | QKeySequence.StandardKey = "",
+        needs: Callable[[], object] | None = None,
+    ) -> QAction:
+        action = self.actions[text.replace("&", "")] = menu.addAction(text)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: run())
+        if needs:
+            self._needs[action] = needs
+        return action
+
+    def _enable(self) -> None:
+        for action, needs in self._needs.items():
+            action.setEnabled(bool(needs()))
+
+    def _study(self) -> object:
+        return self._workspace.study
+
+    def _subject(self) -> object:
+        return self._workspace.subject
+
+    def _file(self, menu: QMenu) -> None:
+        window, do, workspace = self._window, self._window.commands, self._workspace
+        self._add(menu, "&Open files…", do.open_files, _Standard.Open)
+        self._add(menu, "Open a &folder or study…", do.open_folder, "Ctrl+Shift+O")
+        recent = menu.addMenu("&Recent studies")
+        recent.aboutToShow.connect(lambda: self._fill_recent(recent))
+        self._add(menu, "&Try an example", window.intake.try_example)
+        self._add(menu, "Download the public &Warsaw cohort…", do.download_warsaw)
+        menu.addSeparator()
+        self._add(menu, "&Save the study as…", do.save_as, _Standard.Save, self._study)
+        self._add(menu, "&Close the study", lambda: workspace.adopt(None), "Ctrl+W", self._study)
+        self._add(
+            menu,
+            "&Discard the unsaved study…",
+            do.discard,
+            needs=lambda: workspace.study and is_unsaved(workspace.study.folder),
+        )
+        menu.addSeparator()
+        self._add(menu, "Export this subject's &PDF…", do.export_subject, "Ctrl+E", self._subject)
+        self._add(
+            menu, "Export the co&hort's PDF…", do.export_cohort, "Ctrl+Shift+E", self._subject
+        )
+        self._add(menu, "Export &all PDFs…", do.export_all, needs=self._subject)
+        tables = menu.addMenu("Export &data")
+        self._add(
+            tables,
+            "Features, one row a &subject…",
+            partial(do.export_features, True),
+            needs=self._subject,
+        )
+        self._add(
+            tables,
+            "Features, one row a &number…",
+            partial(do.export_features, False),
+            needs=self._subject,
+        )
+        self._add(tables, "S&tatistics…", do.export_statistics, needs=self._subject)
+        self._add(tables, "This &cleaned recording…", do.export_cleaned, needs=self._subject)
+        self._options(menu.addMenu("Paper si&ze"), "paper", {"a4": "A4", "letter": "Letter"}, bool)
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _edit(self, menu: QMenu) -> None:
+        workspace, do = self._workspace, self._window.commands
+        undo, redo = (
+            workspace.history.createUndoAction(menu, "&Undo"),
+            workspace.history.createRedoAction(menu, "&Redo"),
+        )
+        undo.setShortcuts(_Standard.Undo)
+        redo.setShortcuts(_Standard.Redo)
+        menu.addActions([undo, redo])
+        menu.addSeparator()
+        self._add(menu, "Clinician's &note…", do.write_note, "Ctrl+N", self._subject)
+        self._add(menu, "Re&move this subject…", do.remove_subject, needs=self._subject)
+        menu.addSeparator()
+        self._add(
+            menu,
+            "&Cancel what is running",
+            workspace.jobs.cancel_all,
+            "Esc",
+            lambda: workspace.jobs.activities,
+        )
+        self._add(
+            menu,
+            "Resume, and &try failed steps again",
+            lambda: workspace.update(afresh=True),
+            "F5",
+            self._subject,
+        )
+        workspace.jobs.activities_changed.connect(self._enable)
+
+    def _view(self, menu: QMenu) -> None:
+        window = self._window
+        for n, step in enumerate(window.STEPS, 1):
+            self._add(menu, step, partial(window.turn_to, step), f"Ctrl+{n}", self._study)
+        menu.addSeparator()
+        self._add(
+            menu, "&Previous subject", partial(self._step_subject, -1), "Ctrl+Up", self._subject
+        )
+        self._add(menu, "&Next subject", partial(self._step_subject, 1), "Ctrl+Down", self._subject)
+        self._add(
+            menu, "Show or hide the &side pane", window.toggle_side_pane, "Ctrl+B", self._study
+        )
+        themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
+        self._options(menu.addMenu("&Theme"), "theme", themes, theme().follow_preference)
+
+    def _options(
+        self, menu: QMenu, name: str, titles: dict[str, str], then: Callable[[], object]
+    ) -> None:
+        def choose(value: str) -> None:
+            preferences().setValue(name, value)
+            then()
+
+        group = QActionGroup(menu)
+        for value, title in titles.items():
+            action = group.addAction(self._add(menu, title, partial(choose, value)))
+            action.setCheckable(True)
+            action.setChecked(value == preference(name, next(iter(titles))))
+
+    def _step_subject(self, by: int) -> None:
+        ids = list(self._workspace.now.subjects) if self._workspace.now else []
+        if self._workspace.subject_id in ids:
+            self._workspace.select(ids[(ids.index(self._workspace.subject_id) + by) % len(ids)])
+
+    def _fill_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for folder in recent_studies():
+            menu.addAction(
+                study_title(folder).replace("&", "&&"), partial(self._workspace.open, folder)
+            )
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)

@@ -1,0 +1,1 @@
+"""The steps along the top. Each follows the workspace, and none calls another."""

@@ -1,0 +1,157 @@
+"""Classify: the subject's prediction, the model's card and validation, and training."""
+
+from PySide6.QtWidgets import QCheckBox
+
+from schizogui.analyses.registry import analyses
+from schizogui.base.errors import InputError
+from schizogui.base.frozen import Frozen, option
+from schizogui.classify.model import load_model
+from schizogui.classify.recipe import RACZ_2020, Recipe
+from schizogui.report.model_figures import card_sections, validation_figures
+from schizogui.study.snapshot import Snapshot
+
+from ..dialogs.files import file_to_save, files_to_open
+from ..plots.figure_grid import FigureGrid
+from ..state.training import Training
+from ..state.workspace import Workspace
+from ..widgets.basics import button, clear, column, label, row, scrolled
+from ..widgets.settings_form import SettingsForm
+from .panel import Panel
+from .prediction import PredictionPage, current_prediction
+
+
+class _Prevalence(Frozen):
+    percent: float = option(
+        1.0, "Prevalence (%)", "The share of patients among those tested.", gt=0, lt=100
+    )
+
+
+class ClassifyPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.training = Training(workspace)
+        self.prediction, self.validation, self._card = (
+            PredictionPage(workspace),
+            FigureGrid(workspace, 290),
+            column(margin=4),
+        )
+        self.pages = self.tabs(
+            {
+                "Prediction": self.prediction,
+                "Validation": self.validation,
+                "Model card": scrolled(self._card),
+            }
+        )
+        self._name, self._why_not = label(), label(role="muted")
+        self.prevalence, self.form = (
+            SettingsForm(_Prevalence),
+            SettingsForm(Recipe, hidden=("analyses",)),
+        )
+        self.prevalence.edited.connect(
+            lambda own: workspace.describe("prevalence", prevalence=own.percent / 100)
+        )
+        self.form.edited.connect(self._use_recipe)
+        self._ticks = {name: QCheckBox(analysis.title) for name, analysis in analyses().items()}
+        for tick in self._ticks.values():
+            tick.clicked.connect(self._choose_analyses)
+        self.train = button("Train on this study", self.training.start, "primary")
+        self._bundled = button("Use the bundled model", lambda: self.training.use(None))
+        self.training.state_changed.connect(self.outdate)
+        self.training.trained.connect(lambda: self.pages.setCurrentIndex(1))
+        self.arrange(
+            column(self.pages),
+            *(
+                label("Model", "heading"),
+                self._name,
+                row(button("Open…", self._open), button("Save…", self._save)),
+            ),
+            *(
+                self._bundled,
+                self.prevalence,
+                label("Train your own", "heading"),
+                self.train,
+                self._why_not,
+                self.form,
+            ),
+            column(*self._ticks.values(), spacing=3),
+            row(
+                button("Automatic", lambda: self._use_recipe(Recipe())),
+                button(
+                    "Racz 2020",
+                    self._use_racz,
+                    meaning="That paper's 21 features, forest and folds.",
+                ),
+            ),
+        )
+
+    def refresh(self) -> None:
+        if (now := self.workspace.now) is None:
+            return
+        recipe, model = now.description.recipe, now.model
+        self._name.setText(model.card.name)
+        self._bundled.setVisible(bool(now.description.model))
+        self.prevalence.show_value(_Prevalence(percent=100 * now.description.prevalence))
+        self.form.show_value(recipe)
+        for name, tick in self._ticks.items():
+            tick.setVisible(name in now.settings.analyses)
+            tick.setChecked(not recipe.analyses or name in recipe.analyses)
+        self._why_not.setText(self._obstacle(now))
+        self._why_not.setVisible(bool(self._why_not.text()))
+        self.train.setEnabled(not self._why_not.text())
+        if self.prediction.isVisible():
+            prediction = current_prediction(self.workspace)
+            state = (
+                self.workspace.subject_id,
+                repr(prediction),
+                now.description,
+                self.workspace.run.is_busy,
+            )
+            if self.is_new(self.prediction, state):
+                self.prediction.show_prediction(prediction)
+        if self.validation.isVisible() and self.is_new(self.validation, model.card):
+            self.validation.show_figures(validation_figures(model))
+        if self.is_new(self._card, model.card):
+            clear(self._card)
+            self._card.addWidget(label(model.card.name, "title"))
+            for heading, text in card_sections(model):
+                self._card.addWidget(label(heading, "heading"))
+                self._card.addWidget(label(text))
+            self._card.addStretch(1)
+
+    def _obstacle(self, now: Snapshot) -> str:
+        try:
+            now.pair()
+        except InputError as error:
+            return str(error).replace("(--pair A,B)", "in Compare")
+        if self.workspace.run.is_busy:
+            return "Training can start when the analyses have finished."
+        return "A model is being trained." if self.training.is_busy else ""
+
+    def _use_recipe(self, recipe: Frozen) -> None:
+        self.workspace.describe("training settings", recipe=recipe)
+
+    def _use_racz(self) -> None:
+        self._use_recipe(RACZ_2020)
+        if now := self.workspace.now:
+            self.workspace.use_settings(
+                now.settings.changed(analyses=[*now.settings.analyses, *RACZ_2020.analyses])
+            )
+
+    def _choose_analyses(self) -> None:
+        if now := self.workspace.now:
+            ticked = [name for name in now.settings.analyses if self._ticks[name].isChecked()]
+            self._use_recipe(now.description.recipe.changed(analyses=ticked))
+            self.outdate()
+
+    def _open(self) -> None:
+        jobs = self.workspace.jobs
+        for path in files_to_open(self, "Open a model", "Models (*.json)")[:1]:
+            jobs.then(jobs.writer.submit(load_model, path), self.training.use)
+
+    def _save(self) -> None:
+        jobs, now = self.workspace.jobs, self.workspace.now
+        if now and (path := file_to_save(self, "Save the model", "model", ".json")):
+            jobs.then(
+                jobs.writer.submit(now.model.save, path),
+                lambda _: self.workspace.told.emit([f"Saved {path.name}."]),
+            )

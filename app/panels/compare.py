@@ -1,0 +1,170 @@
+"""Compare: findings, demographics, each paper's contrasts, and decoding maps."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import permutations
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from schizogui.analyses.presets import PAPERS, preset, preset_title
+from schizogui.base.errors import InputError
+from schizogui.base.log import Unexpected
+from schizogui.report.group_figures import decoding_figures, demographics_table, replication_table
+from schizogui.stats.finding import QUESTIONS, CompareSettings, Comparison
+from schizogui.stats.papers import Replication
+from schizogui.study.group_jobs import DecodingMap, compare_study, decode_study, replicate_paper
+
+from ..plots.figure_grid import FigureGrid
+from ..state.workspace import Workspace
+from ..widgets.basics import button, choice, column, frame, label, offer, row
+from ..widgets.notice import Notice, Standby
+from ..widgets.settings_form import SettingsForm
+from .findings import Findings
+from .panel import Panel
+
+_PAPER_NOTE = (
+    "Your cohort is not the paper's: size, length, electrodes and patients differ, so a contrast "
+    "that fails here is not refuted."
+)
+
+
+class ComparePanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.findings, self.notes = Findings(workspace), Notice(most=1)
+        self.groups, self.papers, self.decoding = (FigureGrid(workspace, 340) for _ in range(3))
+        self.question = choice("Question", list(QUESTIONS.values()), lambda _: self.outdate())
+        self.pair = choice("Groups", [], self._choose_pair)
+        self.paper = choice(
+            "Paper", [preset_title(name) for name in PAPERS], lambda _: self.outdate()
+        )
+        self.feature = choice("Feature", ("c1", "c2"), lambda _: self.outdate())
+        self.level = choice("Level", ("regions", "sensors", "sources"), lambda _: self.outdate())
+        self.run_paper = button(
+            "Run its preset and tests",
+            self._run_paper,
+            "primary",
+            "Changes the study's settings; Undo brings yours back.",
+        )
+        self.standbys = {
+            page: Standby(page) for page in (self.findings, self.groups, self.papers, self.decoding)
+        }
+        tops = {
+            self.papers: row(self.paper, self.run_paper, None),
+            self.decoding: row(
+                label("Decode from", "muted", False),
+                self.feature,
+                label("at", "muted", False),
+                self.level,
+                None,
+            ),
+        }
+        pages = [
+            frame(column(*filter(None, [tops.get(page)]), own, grow=own))
+            for page, own in self.standbys.items()
+        ]
+        self.pages = self.tabs(
+            dict(zip(("Findings", "Demographics", "Papers", "Decoding"), pages, strict=True))
+        )
+        self.form = SettingsForm(CompareSettings)
+        self.form.edited.connect(
+            lambda settings: workspace.describe("test settings", compare=settings)
+        )
+        self.arrange(
+            column(self.notes, self.pages, grow=self.pages, spacing=4),
+            *(label("Question", "heading"), self.question, label("Groups", "heading"), self.pair),
+            *(label("Tests", "heading"), self.form),
+        )
+
+    def refresh(self) -> None:
+        if (now := self.workspace.now) is None:
+            return None
+        page = list(self.standbys)[self.pages.currentIndex()]
+        self.form.show_value(now.description.compare)
+        pairs = [
+            f"{second} against {first}" for first, second in permutations(now.groups()[:12], 2)
+        ]
+        try:
+            first, second = now.pair()
+        except InputError as error:
+            offer(self.pair, pairs, "")
+            self.pair.setCurrentIndex(-1)
+            return self._wait(page, str(error).replace("(--pair A,B)", "on the right"))
+        offer(self.pair, pairs, f"{second} against {first}")
+        paper = PAPERS[self.paper.currentIndex()]
+        if self.workspace.run.is_busy:
+            return self._wait(page, "The groups are compared when the analyses have finished.")
+        if page is self.papers and now.settings.preset != paper:
+            return self._wait(
+                page, f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
+            )
+        question = list(QUESTIONS)[self.question.currentIndex()]
+        jobs: dict[QWidget, tuple[Callable[..., Any], tuple[Any, ...], Callable[[Any], None]]] = {
+            self.findings: (compare_study, ([question],), self._show_findings),
+            self.groups: (compare_study, ([],), self._show_groups),
+            self.papers: (replicate_paper, (paper,), self._show_paper),
+            self.decoding: (
+                decode_study,
+                (self.feature.currentText(), self.level.currentText()),
+                self._show_decoding,
+            ),
+        }
+        work, arguments, show = jobs[page]
+        if self.is_new(page, (self.workspace.revision, arguments)):
+            self._ask(page, partial(work, now.folder, *arguments), show)
+        return None
+
+    def _wait(self, page: QWidget, reason: str) -> None:
+        self.is_new(page, None)
+        self.workspace.jobs.forget(page)
+        self.standbys[page].explain(reason)
+        self.notes.say([])
+
+    def _ask(self, page: QWidget, work: Callable[[], Any], show: Callable[[Any], None]) -> None:
+        jobs, standby = self.workspace.jobs, self.standbys[page]
+        standby.explain("Testing…")
+
+        def done(found: Any) -> None:
+            standby.explain("")
+            show(found)
+
+        def failed(error: BaseException) -> None:
+            standby.explain(str(error))
+            if isinstance(error, Unexpected):
+                self.workspace.report(error)
+
+        def ended() -> None:
+            if job.cancelled() and self._drawn.get(page) == state:
+                self._wait(page, "Cancelled. Turn to another tab and back to try again.")
+
+        job, state = jobs.helpers.submit(work), self._drawn[page]
+        jobs.latest(page, job, done, failed)
+        jobs.show("Comparing", [job], ended)
+
+    def _show_findings(self, comparison: Comparison) -> None:
+        self.notes.say(comparison.warnings)
+        self.standbys[self.findings].explain(" ".join(comparison.skipped.values()))
+        self.findings.show_comparison(comparison)
+
+    def _show_groups(self, comparison: Comparison) -> None:
+        self.notes.say(comparison.warnings)
+        self.groups.show_figures([demographics_table(comparison)])
+
+    def _show_paper(self, replications: list[Replication]) -> None:
+        self.notes.say([_PAPER_NOTE])
+        self.papers.show_figures([replication_table(self.paper.currentText(), replications)])
+
+    def _show_decoding(self, decoded: DecodingMap) -> None:
+        self.notes.say([])
+        self.decoding.show_figures(decoding_figures(decoded))
+
+    def _choose_pair(self, _: str) -> None:
+        if now := self.workspace.now:
+            self.workspace.describe(
+                "choice of groups",
+                pair=list(permutations(now.groups()[:12], 2))[self.pair.currentIndex()],
+            )
+
+    def _run_paper(self) -> None:
+        self.workspace.use_settings(preset(PAPERS[self.paper.currentIndex()]))

@@ -1,0 +1,125 @@
+"""Cleaning's decisions as lists with ticks, each of which the user can overrule."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from schizogui.analyses.result import Result
+from schizogui.report.cleaning_figures import component_figures, component_title
+
+from ..plots.figure_grid import FigureGrid
+from ..state.workspace import Workspace
+from ..widgets.basics import column, label, row
+from ..widgets.notice import Standby
+
+
+class Overruling:
+    """Turns the user's choices into the selected subject's corrections."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+
+    def channel(self, name: str, reject: bool) -> None:
+        self._add(f"{'rejecting' if reject else 'keeping'} {name}", "channels", {name: reject})
+
+    def span(self, start_s: float, stop_s: float, reject: bool) -> None:
+        self._add(
+            f"{'rejecting' if reject else 'keeping'} a span", "spans", ((start_s, stop_s, reject),)
+        )
+
+    def component(self, fit: str, number: int, remove: bool) -> None:
+        self._add(f"choice of component {number + 1}", "components", {f"{fit}:{number}": remove})
+
+    def _add(self, text: str, part: str, entry: object) -> None:
+        if subject := self._workspace.subject:
+            old = getattr(subject.corrections, part)
+            new = old | entry if isinstance(old, dict) else old + entry  # type: ignore[operator]
+            self._workspace.edit(
+                text, subject, corrections=subject.corrections.changed(**{part: new})
+            )
+
+
+class TickList(QListWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+
+    def fill(self, entries: list[tuple[str, bool]]) -> None:
+        current, scroll = max(0, self.currentRow()), self.verticalScrollBar().value()
+        self.blockSignals(True)
+        self.clear()
+        for text, ticked in entries:
+            item = QListWidgetItem(text, self)
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        self.setCurrentRow(min(current, len(entries) - 1))
+        self.verticalScrollBar().setValue(scroll)
+        self.blockSignals(False)
+
+    def is_ticked(self, item: QListWidgetItem) -> bool:
+        return item.checkState() == Qt.CheckState.Checked
+
+
+class ChannelsAndSpans(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._overrule, self._cleaning = Overruling(workspace), Result()
+        self.channels, self.spans = TickList("Rejected channels"), TickList("Rejected spans")
+        self.setLayout(
+            row(
+                column(label("Channels (ticked ones are replaced)", "heading"), self.channels),
+                column(label("Rejected spans (untick to keep)", "heading"), self.spans),
+            )
+        )
+        self.channels.itemChanged.connect(self._channel_ticked)
+        self.spans.itemChanged.connect(self._span_ticked)
+
+    def show_cleaning(self, cleaning: Result) -> None:
+        self._cleaning, bad = cleaning, cleaning.facts["bad_channels"]
+        names = cleaning.facts["all_channels"]
+        self.channels.fill(
+            [(f"{name}: {bad[name]}" if name in bad else name, name in bad) for name in names]
+        )
+        self.spans.fill(
+            [(f"{start:.1f} to {stop:.1f} s", True) for start, stop in cleaning.facts["rejected"]]
+        )
+
+    def _channel_ticked(self, item: QListWidgetItem) -> None:
+        name = self._cleaning.facts["all_channels"][self.channels.row(item)]
+        self._overrule.channel(name, self.channels.is_ticked(item))
+
+    def _span_ticked(self, item: QListWidgetItem) -> None:
+        start_s, stop_s = self._cleaning.facts["rejected"][self.spans.row(item)]
+        self._overrule.span(start_s, stop_s, self.spans.is_ticked(item))
+
+
+class Components(Standby):
+    def __init__(self, workspace: Workspace) -> None:
+        content = QWidget()
+        super().__init__(content)
+        self._overrule, self._cleaning = Overruling(workspace), Result()
+        self.list, self.grid = TickList("Removed components"), FigureGrid(workspace, 210)
+        self.list.setFixedWidth(190)
+        content.setLayout(
+            row(column(label("Ticked ones are removed", "heading", False), self.list), self.grid)
+        )
+        self.list.currentRowChanged.connect(self._draw)
+        self.list.itemChanged.connect(self._ticked)
+
+    def show_cleaning(self, cleaning: Result) -> None:
+        self._cleaning, count = cleaning, len(cleaning.facts.get("labels", ()))
+        self.explain(
+            ""
+            if count
+            else "There are no components: ICA is turned off, or the recording is too short for it."
+        )
+        self.list.fill(
+            [(component_title(cleaning, n), n in cleaning.facts["removed"]) for n in range(count)]
+        )
+        self._draw(self.list.currentRow())
+
+    def _draw(self, number: int) -> None:
+        self.grid.show_figures(component_figures(self._cleaning, number) if number >= 0 else [])
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        self._overrule.component(
+            self._cleaning.facts["fit"], self.list.row(item), self.list.is_ticked(item)
+        )

@@ -1,0 +1,108 @@
+"""The ranked, searchable table of findings, and the figures of the one that is selected."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
+
+from schizogui.base.text import counted
+from schizogui.report.charts.spec import Figure, p_text
+from schizogui.report.group_figures import (
+    effect_text,
+    figures_of_study,
+    finding_text,
+    finding_title,
+    siblings_of,
+)
+from schizogui.stats.finding import Comparison, Finding
+
+from ..plots.figure_grid import FigureGrid
+from ..state.workspace import Workspace
+from ..widgets.basics import column, frame, label, row
+from ..widgets.notice import Standby
+from ..widgets.tables import Index, RowsModel, fit_columns, table_view
+
+_HEADINGS = ("Feature", "Test", "n", "Effect (95%)", "p", "Corrected p")
+
+
+def _cell(finding: Finding, at: int) -> str:
+    if at == 0:
+        return finding_title(finding)
+    n = " + ".join(map(str, finding.n))
+    return (
+        finding.test or "none",
+        n,
+        effect_text(finding),
+        p_text(finding.p),
+        p_text(finding.p_corrected),
+    )[at - 1]
+
+
+class Findings(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._all: list[Finding] = []
+        self._words: list[str] = []
+        self.model = RowsModel(_cell)
+        self.view = table_view("Findings", self.model)
+        self.search = QLineEdit(
+            placeholderText="Search, such as: theta O1", clearButtonEnabled=True
+        )
+        self.search.setAccessibleName("Search the findings")
+        self.search.setFixedWidth(210)
+        self._count, self.text = label(role="muted"), label(role="muted")
+        self.grid = FigureGrid(workspace, 250)
+        self.figures = Standby(self.grid)
+        halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        halves.addWidget(self.view)
+        halves.addWidget(frame(column(self.text, self.figures, grow=self.figures, spacing=4)))
+        halves.setSizes([1000, 2000])
+        top = row(self.search, self._count)
+        self.setLayout(column(top, halves, grow=halves, spacing=6))
+        self.search.textChanged.connect(self._filter)
+        self.view.selectionModel().currentRowChanged.connect(self._choose)
+
+    def show_comparison(self, comparison: Comparison) -> None:
+        self._all, self._words = comparison.findings, []
+        significant = sum(finding.p_corrected < 0.05 for finding in self._all)
+        first, second = comparison.groups
+        self._count.setText(
+            f"{significant:,} of {counted(len(self._all), 'test')} below 0.05 after correction. "
+            f"Differences are {second} minus {first}."
+        )
+        self._filter()
+
+    def _filter(self) -> None:
+        """Hides rows only: every p-value was corrected over its whole family beforehand."""
+        wanted, shown = self.search.text().casefold().split(), self._all
+        if wanted:
+            self._words = self._words or [
+                f"{finding_title(f)} {' '.join(f.key)}".casefold() for f in self._all
+            ]
+            shown = [
+                f
+                for f, text in zip(self._all, self._words, strict=True)
+                if all(w in text for w in wanted)
+            ]
+        self.model.show(_HEADINGS, shown)
+        fit_columns(self.view)
+        self.text.clear()
+        self._workspace.jobs.forget(self)
+        self.figures.explain("No finding matches the search.")
+        self.view.selectRow(0)
+
+    def _choose(self, index: Index) -> None:
+        study, jobs = self._workspace.study, self._workspace.jobs
+        if not index.isValid() or study is None:
+            return
+        finding = self.model.rows[index.row()]
+        self.text.setText(finding_text(finding))
+        self.figures.explain("Drawing…")
+
+        def show(figures: list[Figure]) -> None:
+            self.figures.explain("" if figures else "There is nothing to draw for this finding.")
+            self.grid.show_figures(figures)
+
+        job = jobs.helpers.submit(
+            figures_of_study, study.folder, finding, siblings_of(finding, self._all)
+        )
+        jobs.latest(self, job, show, lambda error: self.figures.explain(str(error)))

@@ -1,0 +1,112 @@
+"""Load: the traces as recorded, what was read and assumed, and the participants."""
+
+from collections import Counter
+
+from schizogui.base.text import duration, listed
+from schizogui.io.recording import Header
+from schizogui.study.adding import duplicates_of
+from schizogui.study.snapshot import shortfalls
+from schizogui.study.steps import MOVED
+from schizogui.study.subject import Subject
+
+from ..dialogs.anatomy import AnatomyDialog
+from ..dialogs.files import folder_to_use
+from ..dialogs.reading import ReadingDialog
+from ..plots.traces import Traces
+from ..state.intake import Intake
+from ..state.workspace import Workspace
+from ..widgets.basics import button, column, label, tip
+from ..widgets.notice import Notice
+from .panel import Panel
+from .participants import Participants
+
+_KINDS = {
+    "eeg": "EEG", "bipolar": "bipolar EEG", "mag": "magnetometers", "grad": "gradiometers",
+    "ref_meg": "reference sensors", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "other": "other",
+}  # fmt: skip
+
+
+class LoadPanel(Panel):
+    def __init__(self, workspace: Workspace, intake: Intake) -> None:
+        super().__init__(workspace)
+        self._intake = intake
+        self.traces, self.participants = Traces(workspace, "recorded"), Participants(workspace)
+        self.pages = self.tabs({"Traces": self.traces, "Participants": self.participants})
+        self.facts, self.notes = label(), Notice(most=10)
+        self._file = label(role="muted")
+        self._relink = button("Find the moved files…", self._ask_where, "primary")
+        self._buttons = [
+            button(
+                "Rate, unit and channels…",
+                self._ask_how_to_read,
+                meaning="Say what the file does not.",
+            ),
+            button("Own MRI and empty room…", self._ask_anatomy, meaning="For source imaging."),
+        ]
+        self.arrange(
+            column(self.pages),
+            *(
+                label("What was read", "heading"),
+                self._file,
+                self.facts,
+                self.notes,
+                self._relink,
+                *self._buttons,
+            ),
+        )
+
+    def refresh(self) -> None:
+        subject, study = self.workspace.subject, self.workspace.study
+        self.participants.refresh()
+        self.traces.follow_subject(
+            subject.problem if subject else "Drop a recording on the window."
+        )
+        has_moved = bool(subject and study and subject.id in study.moved)
+        self._relink.setVisible(has_moved)
+        for own in self._buttons:
+            own.setEnabled(subject is not None)
+        # A zero-width space lets a long file name wrap.
+        self._file.setText("\u200b".join(subject.file.name) if subject else "")
+        self._file.setToolTip(tip(subject.path if subject else ""))
+        survey = subject.survey if subject else None
+        self.facts.setText(_facts(survey.header) if survey else "")
+        self.facts.setVisible(survey is not None)
+        self.notes.say([*(self._notes(subject) if subject else []), MOVED if has_moved else ""])
+
+    def _notes(self, subject: Subject) -> list[str]:
+        study = self.workspace.study
+        if subject.survey is None or study is None:
+            return [subject.problem]
+        copies = duplicates_of(study, subject)
+        same = (
+            [f"It has the same samples as {listed(copies)}; they count as one person."]
+            if copies
+            else []
+        )
+        return [*subject.survey.warnings, *same, *shortfalls(subject, study.now.settings)]
+
+    def _ask_how_to_read(self) -> None:
+        if subject := self.workspace.subject:
+            ReadingDialog(self, self.workspace, subject).open()
+
+    def _ask_anatomy(self) -> None:
+        if subject := self.workspace.subject:
+            AnatomyDialog(self, self.workspace, subject).open()
+
+    def _ask_where(self) -> None:
+        if folder := folder_to_use(self, "Where are the recordings now?"):
+            self._intake.relink(folder)
+
+
+def _facts(header: Header) -> str:
+    kinds = Counter(channel.kind for channel in header.channels)
+    renamed = [
+        f"{c.label} → {c.name}" for c in header.channels if c.kind == "eeg" and c.label != c.name
+    ]
+    lines = [
+        f"{'Simulated ' * header.simulated}{header.format}, {header.sfreq:g} Hz, {duration(header.duration_s)}",
+        "Channels: "
+        + ", ".join(f"{kinds[kind]} {name}" for kind, name in _KINDS.items() if kinds[kind]),
+        f"Renamed: {listed(renamed, 3)}" if renamed else "",
+    ]
+    return "\n".join(filter(None, lines))

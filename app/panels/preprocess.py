@@ -1,0 +1,120 @@
+"""Preprocess: the settings, the signal before and after, and every decision."""
+
+from schizogui.analyses.cleaning import CLEANING
+from schizogui.analyses.presets import PRESETS, preset, preset_title
+from schizogui.analyses.result import Result
+from schizogui.base.frozen import Frozen
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.report.cleaning_figures import spectrum_chart
+
+from ..plots.figure_grid import FigureGrid
+from ..plots.traces import Traces
+from ..state.workspace import Workspace
+from ..widgets.basics import button, choice, column, frame, label, row
+from ..widgets.notice import Notice, Standby
+from ..widgets.settings_form import SettingsForm
+from .decisions import ChannelsAndSpans, Components, Overruling
+from .panel import Panel
+
+_HINT = "Grey is before cleaning. Drag to reject a span, click a shaded one to keep it, and click a name to reject or keep a channel."
+
+
+class PreprocessPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._overrule, self._cleaning = Overruling(workspace), Result()
+        self.quality, self.notes = label(), Notice(most=1)
+        self.traces, self.spectrum = Traces(workspace, "both"), FigureGrid(workspace)
+        self.components, self.decisions = Components(workspace), ChannelsAndSpans(workspace)
+        self.traces.canvas.marks_spans = True
+        self.traces.canvas.name_clicked.connect(self._toggle_channel)
+        self.traces.canvas.time_clicked.connect(self._keep_span_at)
+        self.traces.canvas.dragged.connect(
+            lambda start, stop: self._overrule.span(start, stop, True)
+        )
+        self._standbys = [
+            Standby(page) for page in (self.spectrum, self.components, self.decisions)
+        ]
+        pages = [
+            frame(column(self.traces, label(_HINT, "muted"), grow=self.traces, spacing=4)),
+            *self._standbys,
+        ]
+        self.pages = self.tabs(
+            dict(
+                zip(("Traces", "Spectrum", "Components", "Channels and spans"), pages, strict=True)
+            )
+        )
+        self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
+        self.form, self.shape, self.own = (
+            SettingsForm(CleaningSettings),
+            SettingsForm(Shape),
+            SettingsForm(Corrections),
+        )
+        self.form.edited.connect(lambda cleaning: self._change(cleaning=cleaning))
+        self.shape.edited.connect(lambda shape: self._change(shape=shape))
+        self.own.edited.connect(self._correct)
+        self.arrange(
+            column(self.quality, self.notes, self.pages, grow=self.pages, spacing=4),
+            row(label("Preset", "heading"), self.preset),
+            self.form,
+            label("This recording", "heading"),
+            self.own,
+            button("Undo all my corrections", lambda: self._correct(Corrections())),
+            label("Shared by the study", "heading"),
+            self.shape,
+            button(
+                "Propose again",
+                lambda: self._change(shape=Shape()),
+                meaning="From all recordings now in the study.",
+            ),
+        )
+
+    def refresh(self) -> None:
+        now, subject = self.workspace.now, self.workspace.subject
+        if now is None:
+            return
+        self.preset.setCurrentText(preset_title(now.settings.preset))
+        self.form.show_value(now.settings.cleaning)
+        self.shape.show_value(now.settings.shape)
+        self.own.show_value(subject.corrections if subject else Corrections())
+        if self.is_new(self.traces, self.result_state(CLEANING)):
+            self._show(self.workspace.result(CLEANING))
+        state = (self.result_state(CLEANING), self.workspace.channel)
+        if self._cleaning.facts and self.spectrum.isVisible() and self.is_new(self.spectrum, state):
+            self.spectrum.show_figures([spectrum_chart(self._cleaning, self.workspace.channel)])
+        for page in (self.components, self.decisions):
+            if self._cleaning.facts and page.isVisible() and self.is_new(page, state[0]):
+                page.show_cleaning(self._cleaning)
+
+    def _show(self, cleaning: Result | str) -> None:
+        self._cleaning = cleaning if isinstance(cleaning, Result) else Result()
+        self.traces.follow_subject(cleaning)
+        for standby in self._standbys:
+            standby.explain(cleaning if isinstance(cleaning, str) else "")
+        quality = self._cleaning.facts.get("quality")
+        self.quality.setText(
+            f"Quality: {quality['verdict']}. {' '.join(quality['reasons'])}"
+            if quality
+            else "Quality: not known yet."
+        )
+        self.notes.say(self._cleaning.warnings)
+
+    def _toggle_channel(self, name: str) -> None:
+        if name in self._cleaning.facts.get("all_channels", ()):
+            self._overrule.channel(name, name not in self._cleaning.facts["bad_channels"])
+
+    def _keep_span_at(self, time_s: float) -> None:
+        for start_s, stop_s in self._cleaning.facts.get("rejected", ()):
+            if start_s <= time_s <= stop_s:
+                self._overrule.span(start_s, stop_s, False)
+
+    def _use_preset(self, _: str) -> None:
+        self.workspace.use_settings(preset(PRESETS[self.preset.currentIndex()]))
+
+    def _change(self, **parts: Frozen) -> None:
+        if now := self.workspace.now:
+            self.workspace.describe("settings", settings=now.settings.changed(**parts))
+
+    def _correct(self, corrections: Frozen) -> None:
+        if subject := self.workspace.subject:
+            self.workspace.edit("corrections", subject, corrections=corrections)

@@ -1,0 +1,129 @@
+"""The list on the left: each subject's name, group, progress, quality and prediction."""
+
+from typing import Any
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from schizogui.base.errors import InputError
+from schizogui.classify.prediction import INCONCLUSIVE
+from schizogui.report.model_figures import headline
+from schizogui.study.subject import Subject
+
+from ..state.summaries import Summaries
+from ..state.workspace import Workspace
+from ..theme import colour
+from ..widgets.basics import column, tip
+from ..widgets.tables import Index, Role, RowsModel, table_view
+
+_NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
+_VERDICT_COLOURS = {"good": "good", "fair": "warning", "poor": "error", "failed": "error"}
+
+
+class _Model(RowsModel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(self._text)
+        self._workspace, self.summaries = workspace, Summaries(workspace)
+        self.group_colours: dict[str, str] = {}
+
+    def _subject(self, subject_id: str) -> Subject | None:
+        return self._workspace.now.subjects.get(subject_id) if self._workspace.now else None
+
+    def _text(self, subject_id: str, at: int) -> str:
+        subject, summary = self._subject(subject_id), self.summaries.of(subject_id)
+        if subject is None:
+            return ""
+        prediction, chance = summary.prediction, ""
+        if prediction:
+            chance = "–" if prediction.probability is None else f"{prediction.probability:.0%}"
+            chance += " ?" if prediction.label == INCONCLUSIVE else ""
+        return (
+            subject.name,
+            subject.group,
+            "failed" if summary.problem else summary.quality,
+            chance,
+        )[at]
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        subject_id, at = self.rows[index.row()], index.column()
+        if role == Role.ForegroundRole and at != _NAME:
+            text = self._text(subject_id, at)
+            roles = {_GROUP: self.group_colours, _QUALITY: _VERDICT_COLOURS}.get(at, {})
+            return colour(roles.get(text, "muted" if text.endswith("?") else "ink"))
+        if role == Role.ToolTipRole and at >= _QUALITY:
+            summary = self.summaries.of(subject_id)
+            own = summary.prediction
+            return tip(
+                summary.problem or ("\n".join([headline(own), *own.warnings]) if own else "")
+            )
+        return super().data(index, role)
+
+
+class _Progress(QStyledItemDelegate):
+    """A thin bar under the name of a subject that is under way."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        summary = self._model.summaries.of(self._model.rows[index.row()])
+        if summary.share_done < 1 and not summary.problem:
+            bar = QRectF(option.rect).adjusted(3, option.rect.height() - 3, -6, -1)
+            painter.fillRect(bar, colour("faint"))
+            bar.setWidth(bar.width() * summary.share_done)
+            painter.fillRect(bar, colour("accent"))
+
+
+class SubjectList(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self.model = workspace, _Model(workspace)
+        self.view = table_view("Subjects", self.model)
+        self.view.setObjectName("subjects")
+        self.view.setItemDelegateForColumn(_NAME, _Progress(self.model))
+        self.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setLayout(column(self.view))
+        self.setMinimumWidth(240)
+        self.view.selectionModel().currentRowChanged.connect(self._chosen)
+        workspace.changed.connect(self._refill)
+        workspace.selected.connect(self._follow)
+        for signal in (self.model.summaries.ready, workspace.run.state_changed):
+            signal.connect(self._repaint)
+
+    def _repaint(self) -> None:
+        self.view.viewport().update()
+
+    def _refill(self) -> None:
+        now = self._workspace.now
+        ids = list(now.subjects) if now else []
+        headings = (
+            "Subject",
+            "Group",
+            "Quality",
+            f"P({now.model.card.groups[1][:6] if now else ''})",
+        )
+        try:
+            self.model.group_colours = dict(
+                zip(now.pair() if now else (), ("first", "second"), strict=False)
+            )
+        except InputError:
+            self.model.group_colours = {"HC": "first", "SZ": "second"}
+        if (headings, ids) != (self.model.headings, self.model.rows):
+            self.model.show(headings, ids)
+            header = self.view.horizontalHeader()
+            header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
+            for at in (_GROUP, _QUALITY, _PREDICTION):
+                header.resizeSection(at, self.fontMetrics().horizontalAdvance("Quality") + 9)
+            self._follow()
+        self._repaint()
+
+    def _chosen(self, index: Index) -> None:
+        if index.isValid():
+            self._workspace.select(self.model.rows[index.row()])
+
+    def _follow(self) -> None:
+        if self._workspace.subject_id in self.model.rows:
+            self.view.selectRow(self.model.rows.index(self._workspace.subject_id))

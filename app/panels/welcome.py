@@ -1,0 +1,64 @@
+"""The empty window: a drop target."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from schizogui.base.files import resource
+
+from ..preferences import recent_studies, study_title
+from ..state.intake import Intake
+from ..widgets.basics import button, clear, column, frame, label, row
+
+_SHOWN = 5
+
+
+class Welcome(QWidget):
+    def __init__(
+        self, intake: Intake, open_files: Callable[[], None], open_folder: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self._intake, self.recent = intake, column(spacing=2)
+        icon = label()
+        icon.setPixmap(QIcon(str(resource("icon.svg"))).pixmap(88))
+        texts = [
+            icon,
+            label("Drop EEG or MEG recordings here", "hero"),
+            label(
+                "Files, folders, zip archives and participant tables.\n"
+                "EDF, BDF, BrainVision, EEGLAB, FIF, CTF, CSV and more. Nothing leaves this computer.",
+                "muted",
+            ),
+        ]
+        for text in texts:
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.example = button(
+            "Try an example", intake.try_example, meaning="A small simulated cohort."
+        )
+        buttons = row(
+            None,
+            button("Open…", open_files, "primary"),
+            button("Open a folder…", open_folder),
+            self.example,
+            None,
+        )
+        target = frame(
+            column(None, *texts, buttons, row(None, self.recent, None), None, spacing=18), "drop"
+        )
+        self.setLayout(column(target, margin=36))
+
+    def showEvent(self, _: QShowEvent) -> None:
+        clear(self.recent)
+        for n, folder in enumerate(recent_studies()[:_SHOWN]):
+            if n == 0:
+                self.recent.addWidget(
+                    label("Recent studies", "heading"), alignment=Qt.AlignmentFlag.AlignCenter
+                )
+            self.recent.addWidget(
+                button(
+                    study_title(folder), partial(self._intake.add, [folder]), "link", str(folder)
+                )
+            )

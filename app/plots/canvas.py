@@ -1,0 +1,240 @@
+"""Paints one page of traces. It holds no data beyond that page."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import shiboken6
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from schizogui.base.arrays import Array
+
+from ..theme import colour
+from ..widgets.basics import tip
+from .montages import Trace
+
+_AXIS_HEIGHT, _RIGHT = 20, 8
+_SIDE_COLOURS = {-1: "accent", 0: "ink", 1: "purple"}
+_Align = Qt.AlignmentFlag
+
+
+@dataclass
+class Samples:
+    # (traces, samples), in rows: 1 is the distance to the next trace.
+    values: Array
+    start_s: float
+    sfreq: float
+
+
+@dataclass
+class Page:
+    start_s: float = 0.0
+    length_s: float = 10.0
+    traces: list[Trace] = field(default_factory=list)
+    samples: Samples | None = None
+    # Drawn faintly behind the samples.
+    before: Samples | None = None
+    per_row: float = 1.0
+    unit: str = ""
+    rejected: list[list[float]] = field(default_factory=list)
+    gaps_s: tuple[float, ...] = ()
+    bad: dict[str, str] = field(default_factory=dict)
+    selected: str = ""
+    cursor_s: float | None = None
+
+
+class Canvas(QWidget):
+    name_clicked = Signal(str)
+    time_clicked = Signal(float)
+    dragged = Signal(float, float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.page = Page()
+        self.marks_spans = False
+        self._drag: list[float] = []
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Traces")
+        self.setMinimumHeight(110)
+
+    def show_page(self, page: Page) -> None:
+        self.page = page
+        self.update()
+
+    def rows_that_fit(self) -> int:
+        return max(1, (self.height() - _AXIS_HEIGHT) // 11 - 1)
+
+    def _area(self) -> QRectF:
+        longest = max(
+            (self.fontMetrics().horizontalAdvance(t.name) for t in self.page.traces), default=0
+        )
+        left = min(longest, 130) + 14
+        return QRectF(left, 0, self.width() - left - _RIGHT, self.height() - _AXIS_HEIGHT)
+
+    def _row_height(self) -> float:
+        return (self.height() - _AXIS_HEIGHT) / (len(self.page.traces) + 1)
+
+    def _x(self, area: QRectF, time_s: float | Array) -> Array:
+        return np.asarray(
+            area.left() + (time_s - self.page.start_s) / self.page.length_s * area.width()
+        )
+
+    def _time_at(self, x: float) -> float:
+        area = self._area()
+        return (
+            self.page.start_s
+            + min(max((x - area.left()) / area.width(), 0), 1) * self.page.length_s
+        )
+
+    def _row_at(self, y: float) -> int:
+        return min(max(round(y / self._row_height()) - 1, 0), len(self.page.traces) - 1)
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        page, area = self.page, self._area()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour("paper"))
+            self._paint_grid(painter, area)
+            self._paint_names(painter, area)
+            painter.setClipRect(area)
+            spans = [(span, "warning") for span in page.rejected]
+            for (start, stop), role in spans + ([(self._drag, "accent")] if self._drag else []):
+                left, right = self._x(area, np.array([start, stop]))
+                painter.fillRect(QRectF(left, 0, right - left, area.height()), colour(role, 0.18))
+            if page.before:
+                self._paint_samples(painter, area, page.before, faint=True)
+            if page.samples:
+                self._paint_samples(painter, area, page.samples, faint=False)
+            lines = [(at, "error") for at in page.gaps_s] + [(page.cursor_s, "ink")]
+            for at, role in lines:
+                if at is not None and 0 <= at - page.start_s <= page.length_s:
+                    painter.fillRect(
+                        QRectF(float(self._x(area, at)) - 1, 0, 2, area.height()), colour(role)
+                    )
+            if page.samples:
+                self._paint_scale(painter, area)
+
+    def _paint_grid(self, painter: QPainter, area: QRectF) -> None:
+        page = self.page
+        labelled = next(
+            s for s in (1, 2, 5, 10, 30, 60) if s / page.length_s * area.width() > 64 or s == 60
+        )
+        for second in range(math.ceil(page.start_s), int(page.start_s + page.length_s) + 1):
+            x = round(float(self._x(area, second)))
+            painter.setPen(colour("faint"))
+            painter.drawLine(x, 0, x, int(area.bottom()))
+            if second % labelled == 0 and x < area.right() - 12:
+                hours, rest = divmod(second, 3600)
+                text = f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{second} s"
+                painter.setPen(colour("muted"))
+                painter.drawText(
+                    QRectF(x - 40, area.bottom(), 80, _AXIS_HEIGHT), _Align.AlignCenter, text
+                )
+
+    def _paint_names(self, painter: QPainter, area: QRectF) -> None:
+        height, font = self._row_height(), self.font()
+        font.setPixelSize(round(min(self.fontInfo().pixelSize(), height - 1)))
+        for n, trace in enumerate(self.page.traces, 1):
+            line = QRectF(0, (n - 0.5) * height, self.width(), height)
+            if trace.name == self.page.selected or trace.name in self.page.bad:
+                painter.fillRect(
+                    line, colour("warning_fill" if trace.name in self.page.bad else "selected")
+                )
+            font.setStrikeOut(trace.name in self.page.bad)
+            painter.setFont(font)
+            painter.setPen(colour(_SIDE_COLOURS[trace.side] if trace.to_scale else "muted"))
+            name = self.fontMetrics().elidedText(trace.name, Qt.TextElideMode.ElideMiddle, 132)
+            line.setRight(area.left() - 6)
+            painter.drawText(line, _Align.AlignRight | _Align.AlignVCenter, name)
+        painter.setFont(self.font())
+
+    def _paint_samples(
+        self, painter: QPainter, area: QRectF, samples: Samples, faint: bool
+    ) -> None:
+        at, values = _thinned(
+            samples.values,
+            int(area.width() * samples.values.shape[1] / (self.page.length_s * samples.sfreq)),
+        )
+        line = QPolygonF()
+        line.resize(len(at))
+        # The polygon's own memory, written by NumPy: a QPointF a sample would take 100 times longer.
+        memory = shiboken6.VoidPtr(line.data(), 16 * len(at), True)
+        points = np.frombuffer(memory, float).reshape(-1, 2)  # type: ignore[call-overload]
+        points[:, 0] = self._x(area, samples.start_s + at / samples.sfreq)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for n, (trace, row) in enumerate(zip(self.page.traces, values, strict=True), 1):
+            # Negative is up, as clinicians read EEG; and y runs down the screen.
+            points[:, 1] = (n + np.clip(row, -4, 4)) * self._row_height()
+            role = _SIDE_COLOURS[trace.side] if trace.to_scale else "muted"
+            painter.setPen(QPen(colour("muted", 0.45) if faint else colour(role), 0))
+            painter.drawPolyline(line)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+    def _paint_scale(self, painter: QPainter, area: QRectF) -> None:
+        text, height = f"{self.page.per_row:g} {self.page.unit}, − up", self._row_height()
+        width = self.fontMetrics().horizontalAdvance(text) + 18
+        box = QRectF(
+            area.right() - width, area.bottom() - max(height, 16) - 6, width, max(height, 16) + 6
+        )
+        painter.fillRect(box, colour("paper", 0.9))
+        painter.fillRect(
+            QRectF(box.left() + 4, box.center().y() - height / 2, 2, height), colour("ink")
+        )
+        painter.setPen(colour("ink"))
+        painter.drawText(box.adjusted(11, 0, 0, 0), _Align.AlignVCenter, text)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        place = event.position()
+        if event.button() != Qt.MouseButton.LeftButton or not self.page.traces:
+            return
+        if place.x() < self._area().left():
+            self.name_clicked.emit(self.page.traces[self._row_at(place.y())].name)
+        else:
+            self._drag = [self._time_at(place.x())] * 2
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag and self.marks_spans:
+            self._drag[1] = self._time_at(event.position().x())
+            self.update()
+
+    def mouseReleaseEvent(self, _: QMouseEvent) -> None:
+        if self._drag:
+            (start, stop), self._drag = sorted(self._drag), []
+            if stop - start > 0.01 * self.page.length_s:
+                self.dragged.emit(start, stop)
+            else:
+                self.time_clicked.emit(start)
+            self.update()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), tip(self._describe(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+    def _describe(self, place: QPointF) -> str:
+        page, time_s = self.page, self._time_at(place.x())
+        if page.samples is None or not page.traces:
+            return ""
+        n, at = self._row_at(place.y()), round((time_s - page.samples.start_s) * page.samples.sfreq)
+        trace = page.traces[n]
+        has_value = trace.to_scale and 0 <= at < page.samples.values.shape[1]
+        value = (
+            f": {page.samples.values[n, at] * page.per_row:.1f} {page.unit}" if has_value else ""
+        )
+        return f"{trace.name} at {time_s:.2f} s{value}" + (
+            f"\nBad: {page.bad[trace.name]}" if trace.name in page.bad else ""
+        )
+
+
+def _thinned(values: Array, pixels: int) -> tuple[Array, Array]:
+    """Sample numbers and values; past a few a pixel, each pixel's extremes, so no spike is lost."""
+    step = values.shape[1] // max(pixels, 1)
+    if step < 3:
+        return np.arange(values.shape[1]), values
+    whole = values[:, : values.shape[1] // step * step]
+    # Reducing over the first axis is several times faster than over a short last one.
+    parts = np.array([whole[:, offset::step] for offset in range(step)])
+    extremes = np.stack([parts.min(axis=0), parts.max(axis=0)], axis=2).reshape(len(values), -1)
+    return np.arange(extremes.shape[1]) * step / 2, extremes

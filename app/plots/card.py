@@ -1,0 +1,124 @@
+"""One figure with its title, key and caption, and a menu that exports it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QBuffer, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy
+
+from schizogui.base.files import write_atomic
+from schizogui.report.charts.spec import Chart, Figure, Table, cell_text
+from schizogui.report.figure_files import write_figure
+
+from ..dialogs.files import file_to_save
+from ..state.workspace import Workspace
+from ..theme import theme
+from ..widgets.basics import button, column, label, row, tip
+from ..widgets.tables import RowsModel, fit_columns, table_view
+from .key import Key
+
+if TYPE_CHECKING:
+    from .chart_view import ChartView
+
+_MOST_ROWS = 22
+
+
+class Card(QFrame):
+    def __init__(self, workspace: Workspace, is_table: bool) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.is_table, self._workspace = is_table, workspace
+        self.figure: Figure = Table("", (), ())
+        self._title, self._caption, self._key = label(role="heading"), label(role="muted"), Key()
+        self._export = button("⋯", self._offer_exports, "link", "Export as PNG, SVG or CSV")
+        self._export.setAccessibleName("Export this figure")
+        self._rows = RowsModel(lambda cells, at: cell_text(cells[at]))
+        self.body: Any = table_view("Table", self._rows) if is_table else self._chart_view()
+        self.body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        heading = row(self._title, self._export)
+        heading.setStretch(0, 1)
+        heading.setAlignment(self._export, Qt.AlignmentFlag.AlignTop)
+        self.setLayout(
+            column(
+                heading, self._key, self.body, self._caption, margin=9, spacing=3, grow=self.body
+            )
+        )
+        theme().changed.connect(self._redraw)
+
+    def show_figure(self, figure: Figure) -> None:
+        self.figure = figure
+        self._title.setText(figure.title)
+        self._caption.setText(getattr(figure, "caption", ""))
+        self._caption.setVisible(bool(self._caption.text()))
+        self.setAccessibleName(figure.title)
+        if isinstance(figure, Chart):
+            self._key.show_chart(figure)
+            self.body.show_chart(figure)
+            self._title.setToolTip(
+                ""
+                if figure.is_map
+                else tip("Drag to pan, Ctrl+wheel to zoom, double-click to reset.")
+            )
+            self._follow_cursor()
+        else:
+            self._key.hide()
+            self._rows.show(figure.headings, figure.rows)
+            fit_columns(self.body)
+            height = self.body.verticalHeader().defaultSectionSize()
+            self.body.setMinimumHeight(height * (min(len(figure.rows), _MOST_ROWS) + 1) + 6)
+
+    def save(self, path: Path) -> None:
+        workspace = self._workspace
+        if path.suffix.lower() != ".png":
+            job = workspace.jobs.helpers.submit(write_figure, self.figure, path)
+        else:
+            self._export.hide()
+            picture = self.grab().toImage()
+            self._export.show()
+            job = workspace.jobs.writer.submit(save_picture, picture, path)
+        workspace.jobs.then(job, lambda _: workspace.told.emit([f"Saved {path.name}."]))
+
+    def _chart_view(self) -> "ChartView":
+        from .chart_view import ChartView
+
+        view = ChartView()
+        view.picked.connect(self._pick)
+        view.time_picked.connect(self._workspace.move_cursor)
+        self._workspace.cursor_moved.connect(self._follow_cursor)
+        return view
+
+    def _follow_cursor(self) -> None:
+        if isinstance(self.figure, Chart) and self.figure.timed:
+            self.body.move_cursor(self._workspace.cursor_s)
+
+    def _pick(self, kind: str, name: str) -> None:
+        workspace = self._workspace
+        if kind == "channel":
+            workspace.select_channel("" if name == workspace.channel else name)
+        elif workspace.now:
+            workspace.select(
+                next((s.id for s in workspace.now.subjects.values() if s.name == name), None)
+            )
+            workspace.step_wanted.emit("Analyze")
+
+    def _redraw(self) -> None:
+        if isinstance(self.figure, Chart):
+            self.show_figure(self.figure)
+
+    def _offer_exports(self) -> None:
+        def ask(ending: str) -> None:
+            if path := file_to_save(self, "Export the figure", self.figure.title, ending):
+                self.save(path)
+
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for ending in (".png", ".csv") if self.is_table else (".png", ".svg", ".csv"):
+            menu.addAction(f"Export as {ending[1:].upper()}…", lambda own=ending: ask(own))
+        menu.popup(self._export.mapToGlobal(self._export.rect().bottomLeft()))
+
+
+def save_picture(picture: QImage, path: Path) -> None:
+    content = QBuffer()
+    picture.save(content, "PNG")  # type: ignore[call-overload]
+    write_atomic(path, bytes(content.data().data()))

@@ -1,0 +1,242 @@
+"""Draw one chart with pyqtgraph, with values on hover and clicks that select."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPolygonF, QWheelEvent
+from PySide6.QtWidgets import QGraphicsPolygonItem, QToolTip
+
+from schizogui.report.charts.spec import Area, Axis, Chart, Layer, Line, Picture, Points, cell_text
+
+from ..theme import colour
+from ..widgets.basics import tip
+
+pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
+_REACH_PIXELS = 14
+_MANY_POINTS = 1200
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    """Writes its labels upright where a matrix has too many to fit side by side."""
+
+    upright = False
+
+    def drawPicture(self, painter: QPainter, axis: Any, ticks: Any, texts: Any) -> None:
+        super().drawPicture(painter, axis, ticks, [] if self.upright else texts)
+        for box, _, text in texts if self.upright else ():
+            painter.save()
+            painter.translate(box.center().x(), box.top())
+            painter.rotate(-90)
+            painter.drawText(
+                QRectF(-60, -8, 60, 16),
+                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
+                text,
+            )
+            painter.restore()
+
+
+class ChartView(pg.PlotWidget):  # type: ignore[misc]
+    # What kind of thing was clicked, and its name.
+    picked = Signal(str, str)
+    time_picked = Signal(float)
+
+    def __init__(self) -> None:
+        super().__init__(axisItems={"bottom": _Axis("bottom")}, enableMenu=False)
+        self.chart: Chart | None = None
+        self._cursor = pg.InfiniteLine(movable=False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        self.scene().sigMouseMoved.connect(self._hover)
+        self.scene().sigMouseClicked.connect(self._click)
+
+    def show_chart(self, chart: Chart) -> None:
+        previous, self.chart, plot = self.chart, chart, self.plotItem
+        plot.clear()
+        self.setBackground(colour("paper"))
+        for order, layer in enumerate(chart.layers):
+            for item in _items(layer):
+                item.setZValue(order)
+                plot.addItem(item)
+        if chart.timed:
+            self._cursor.setPen(pg.mkPen(colour("ink"), width=2))
+            self._cursor.setZValue(len(chart.layers))
+            plot.addItem(self._cursor, ignoreBounds=True)
+        self.setRenderHint(
+            QPainter.RenderHint.SmoothPixmapTransform, not (chart.is_map and chart.y.ticks)
+        )
+        for side, axis in (("bottom", chart.x), ("left", chart.y)):
+            self._show_axis(side, axis, chart)
+        if previous is None or (previous.x, previous.y, previous.is_map) != (
+            chart.x,
+            chart.y,
+            chart.is_map,
+        ):
+            plot.setAspectLocked(chart.is_map and not chart.y.ticks)
+            plot.setMouseEnabled(not chart.is_map, not (chart.is_map or chart.timed))
+            plot.hideButtons()
+        self.reset_zoom()
+
+    def reset_zoom(self) -> None:
+        if self.chart:
+            x, y = self.chart.x.limits, self.chart.y.limits
+            self.plotItem.enableAutoRange(x=x is None, y=y is None)
+            if x or y:
+                self.plotItem.setRange(xRange=x, yRange=y, padding=0)
+
+    def move_cursor(self, time_s: float) -> None:
+        self._cursor.setPos(time_s)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel scrolls the page, and zooms only with Ctrl."""
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def mouseDoubleClickEvent(self, _: QMouseEvent) -> None:
+        self.reset_zoom()
+
+    def _show_axis(self, side: str, axis: Axis, chart: Chart) -> None:
+        item, font = self.plotItem.getAxis(side), self.font()
+        self.plotItem.showAxis(side, not chart.is_map or bool(axis.ticks))
+        if not item.isVisible():
+            return
+        font.setPointSizeF(font.pointSizeF() * (0.75 if chart.is_map else 0.9))
+        item.upright = chart.is_map
+        item.enableAutoSIPrefix(False)
+        item.setPen(colour("faint"))
+        item.setTextPen(colour("muted"))
+        item.setStyle(
+            tickFont=font, tickLength=4, maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False
+        )
+        item.setTicks([list(axis.ticks)] if axis.ticks is not None else None)
+        size = {
+            "font-size": f"{self.font().pointSizeF() * 0.9:.1f}pt",
+            "color": colour("muted").name(),
+        }
+        item.setLabel(html.escape(axis.label), **size)
+        item.showLabel(bool(axis.label))
+        if side == "bottom":
+            item.setHeight(30 + 14 * bool(axis.label) if chart.is_map else None)
+
+    def found_at(self, place: QPointF) -> tuple[str, str]:
+        """The text to show for a scene position, and the name of what is there."""
+        box = self.plotItem.vb
+        if self.chart is None or not box.sceneBoundingRect().contains(place):
+            return "", ""
+        at, (width, height) = box.mapSceneToView(place), box.viewPixelSize()
+        best, found = float(_REACH_PIXELS), ("", "")
+        for layer in self.chart.layers:
+            if isinstance(layer, Picture) and layer.entry is not None:
+                found = _picture_text(layer, at), ""
+            is_data = isinstance(layer, Line | Points) and not self.chart.is_map
+            if (
+                isinstance(layer, Line | Points)
+                and len(layer.x)
+                and (is_data or getattr(layer, "tips", ()))
+            ):
+                away = np.hypot(
+                    (np.asarray(layer.x) - at.x()) / width, (np.asarray(layer.y) - at.y()) / height
+                )
+                n = int(np.nan_to_num(away, nan=np.inf).argmin())
+                if away[n] < best:
+                    best, found = away[n], _point_text(self.chart, layer, n)
+        return found
+
+    def _hover(self, place: QPointF) -> None:
+        QToolTip.showText(QCursor.pos(), tip(self.found_at(place)[0]), self)
+
+    def _click(self, event: Any) -> None:
+        if self.chart is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if self.chart.timed:
+            self.time_picked.emit(self.plotItem.vb.mapSceneToView(event.scenePos()).x())
+        elif name := self.found_at(event.scenePos())[1]:
+            self.picked.emit(self.chart.selects, name)
+
+
+def _point_text(chart: Chart, layer: Line | Points, n: int) -> tuple[str, str]:
+    if isinstance(layer, Points) and layer.tips:
+        return layer.tips[n], layer.names[n] if layer.names else ""
+    values = ((chart.x, float(layer.x[n])), (chart.y, float(layer.y[n])))
+    lines = [
+        f"{axis.label}: {cell_text(10**v if axis.log else v)}" for axis, v in values if axis.label
+    ]
+    return "\n".join(filter(None, [layer.label, *lines])), ""
+
+
+def _picture_text(layer: Picture, at: QPointF) -> str:
+    left, right, bottom, top = layer.extent
+    down, across = (top - at.y()) / (top - bottom), (at.x() - left) / (right - left)
+    if layer.entry is None or not (0 <= down < 1 and 0 <= across < 1):
+        return ""
+    n = layer.entry[int(down * layer.entry.shape[0]), int(across * layer.entry.shape[1])]
+    return (
+        f"{layer.names[n]}: {cell_text(float(layer.values[n]))}".removesuffix(": –")
+        if n >= 0
+        else ""
+    )
+
+
+def _items(layer: Layer) -> list[Any]:
+    if isinstance(layer, Picture):
+        left, right, bottom, top = layer.extent
+        image = pg.ImageItem(
+            np.ascontiguousarray(layer.pixels[::-1]), levels=None, autoLevels=False
+        )
+        image.setRect(left, bottom, right - left, top - bottom)
+        return [image]
+    x, y, ink = np.asarray(layer.x, float), np.asarray(layer.y, float), colour(layer.colour)
+    if not np.isfinite(x + y).any():
+        return []
+    if isinstance(layer, Line):
+        # Qt strokes anything wider than one pixel many times more slowly.
+        width = 1 if len(x) > _MANY_POINTS else layer.width
+        pen = pg.mkPen(ink, width=width, dash=[4, 3] if layer.dashed else None)
+        return [pg.PlotCurveItem(x, y, pen=pen, connect="finite")]
+    if isinstance(layer, Area):
+        known = np.isfinite(x + y)
+        area = QGraphicsPolygonItem(
+            QPolygonF([QPointF(*at) for at in zip(x[known], y[known], strict=True)])
+        )
+        area.setPen(Qt.PenStyle.NoPen)
+        area.setBrush(colour(layer.colour, layer.opacity))
+        return [area]
+    if isinstance(layer, Points):
+        is_ring = layer.shape == "ring"
+        pen = pg.mkPen(ink, width=1.4) if is_ring else pg.mkPen(colour("paper"), width=0.6)
+        style = {
+            "symbol": "t1" if layer.shape == "triangle" else "o",
+            "brush": None if is_ring else ink,
+        }
+        return [pg.ScatterPlotItem(x, y, size=layer.size, pen=pen, **style)] if layer.size else []
+    return [_Texts(x, y, list(layer.texts), ink)]
+
+
+class _Texts(pg.GraphicsObject):  # type: ignore[misc]
+    """Many small labels as one item; one item each would make playback slow."""
+
+    def __init__(self, x: Any, y: Any, texts: list[str], ink: Any) -> None:
+        super().__init__()
+        self._places, self._texts, self._ink = (
+            [QPointF(*at) for at in zip(x, y, strict=True)],
+            texts,
+            ink,
+        )
+
+    def boundingRect(self) -> QRectF:
+        return QPolygonF(self._places).boundingRect().adjusted(-0.2, -0.2, 0.2, 0.2)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        to_pixels, font = painter.transform(), painter.font()
+        font.setPixelSize(9 if len(self._texts) > 2 else 12)
+        painter.resetTransform()
+        painter.setFont(font)
+        painter.setPen(self._ink)
+        for place, text in zip(map(to_pixels.map, self._places), self._texts, strict=True):
+            painter.drawText(
+                QRectF(place.x() - 40, place.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, text
+            )

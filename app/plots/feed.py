@@ -1,0 +1,60 @@
+"""Fetches blocks of a recording from a worker, a little ahead of where the user is looking."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from schizogui.study.viewing import Block
+
+from ..state.jobs import Jobs
+
+Reader = Callable[[float, float], Block]
+
+
+class Feed(QObject):
+    arrived = Signal()
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self.block: Block | None = None
+        self.problem = ""
+        self._source: object = None
+        self._read: Reader | None = None
+        self._is_waiting = False
+
+    def follow(self, source: object, read: Reader | None) -> bool:
+        """Turn to `source`, which `read` reads in a worker. Returns whether it is a new one."""
+        if source == self._source:
+            return False
+        self._jobs.forget(self)
+        self._source, self._read, self.block, self.problem, self._is_waiting = (
+            source,
+            read,
+            None,
+            "",
+            False,
+        )
+        return True
+
+    def want(self, start_s: float, length_s: float) -> None:
+        if self._read is None or self._is_waiting or self.problem:
+            return
+        if block := self.block:
+            first, last = block.limits
+            start_s = max(first, min(start_s, last - length_s))
+            low, high = max(first, start_s - length_s / 4), min(last, start_s + 1.25 * length_s)
+            if block.start_s <= low + 1e-6 and high <= block.end_s + 1e-6:
+                return
+        self._is_waiting = True
+        self._jobs.latest(
+            self, self._jobs.viewer.submit(self._read, start_s, length_s), self._keep, self._fail
+        )
+
+    def _keep(self, block: Block) -> None:
+        self.block, self._is_waiting = block, False
+        self.arrived.emit()
+
+    def _fail(self, error: BaseException) -> None:
+        self.problem, self._is_waiting = str(error), False
+        self.arrived.emit()

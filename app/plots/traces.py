@@ -1,0 +1,245 @@
+"""Live traces with the clinical controls."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QScrollBar, QWidget
+
+from schizogui.analyses.cleaning import CLEANING
+from schizogui.analyses.result import Result
+from schizogui.study.viewing import Block, cleaned_block, recorded_block
+
+from ..state.workspace import Workspace
+from ..widgets.basics import choice, column, frame, label, offer, row, tip
+from ..widgets.notice import Standby
+from .canvas import Canvas, Page, Samples
+from .feed import Feed
+from .montages import AVERAGE, REFERENTIAL, Trace, derived, main_rows, montages_for, traces_of
+from .player import PlayButton
+
+_PAGES = {f"{seconds} s": seconds for seconds in (1, 2, 5, 10, 15, 20, 30, 60)}
+_SENSITIVITIES = [step * 10.0**power for power in range(-2, 6) for step in (1, 1.5, 2, 3, 5, 7)]
+_KEYS = "← → one second · Page Up/Down a page · ↑ ↓ sensitivity · + − time base · Space plays"
+_Key = Qt.Key
+
+
+class Traces(QWidget):
+    """As recorded; cleaned, over what was recorded; or cleaned and following the shared cursor."""
+
+    # A block came or went.
+    loaded = Signal()
+
+    def __init__(self, workspace: Workspace, mode: Literal["recorded", "both", "cursor"]) -> None:
+        super().__init__()
+        self._workspace, self._mode, self._start_s = workspace, mode, 0.0
+        self._cleaning: Result | None = None
+        self._reason, self._per_row = "", 0.0
+        self.feed, self._behind = Feed(workspace.jobs), Feed(workspace.jobs)
+        self.canvas, self.play = Canvas(), PlayButton()
+        self.montage = choice("Montage", [REFERENTIAL], lambda _: self.draw())
+        self.sensitivity = choice("Sensitivity", [], lambda _: self._set_sensitivity())
+        self.time_base = choice("Time base", list(_PAGES), lambda _: self.draw())
+        self.time_base.setCurrentText("10 s")
+        self._time, self._rows = QScrollBar(Qt.Orientation.Horizontal), QScrollBar()
+        self._time.setAccessibleName("Time")
+        self._rows.setAccessibleName("Channels")
+        self.play.setToolTip(tip(_KEYS))
+        paper = column(row(self.canvas, self._rows, spacing=0), self._time, margin=4, spacing=0)
+        paper.setStretch(0, 1)
+        self.standby = Standby(frame(paper, "card"))
+        boxes = (self.montage, self.sensitivity, self.time_base)
+        named = [
+            part for box in boxes for part in (label(box.accessibleName(), "muted", False), box)
+        ]
+        self._controls = frame(row(self.play, *named, None))
+        self.setLayout(column(self._controls, self.standby, grow=self.standby, spacing=6))
+        self._controls.setVisible(mode != "cursor")
+        self._time.setVisible(mode != "cursor")
+        self._time.valueChanged.connect(lambda tenths: self.go_to(tenths / 10))
+        self.play.ticked.connect(self._advance)
+        for signal in (self._rows.valueChanged, workspace.channel_selected):
+            signal.connect(self.draw)
+        for feed in (self.feed, self._behind):
+            feed.arrived.connect(self._arrived)
+        if mode != "both":
+            self.canvas.name_clicked.connect(workspace.select_channel)
+        if mode == "cursor":
+            workspace.cursor_moved.connect(self.draw)
+            self.canvas.time_clicked.connect(workspace.move_cursor)
+
+    def follow_subject(self, cleaning: Result | str = "") -> None:
+        subject, now = self._workspace.subject, self._workspace.now
+        self._cleaning = cleaning if isinstance(cleaning, Result) else None
+        self._reason = cleaning if isinstance(cleaning, str) else ""
+        if subject is None or now is None:
+            self.feed.follow(None, None)
+            return self.draw()
+        source = (subject.id, subject.path, subject.stamp, subject.options)
+        as_recorded = self.feed if self._mode == "recorded" else self._behind
+        if as_recorded.follow(
+            source, None if self._mode == "cursor" else partial(recorded_block, subject)
+        ):
+            self._start_s, self._per_row = 0.0, 0.0
+        if self._mode != "recorded":
+            read = self._cleaning and partial(cleaned_block, now.task(subject, CLEANING))
+            self.feed.follow(read and (source, now.path_of(subject, CLEANING)), read)
+        return self.draw()
+
+    def go_to(self, start_s: float) -> None:
+        self._start_s = start_s
+        self.draw()
+
+    def draw(self) -> None:
+        if not self.isVisible():
+            return
+        length_s, cursor_s = _PAGES[self.time_base.currentText()], self._workspace.cursor_s
+        if self._mode == "cursor" and not 0 <= cursor_s - self._start_s <= length_s:
+            self._start_s = cursor_s - 1
+        for feed in (self.feed, self._behind):
+            feed.want(self._start_s, length_s)
+        block = self.feed.block
+        self._controls.setEnabled(block is not None)
+        self.standby.explain("" if block else self._reason or self.feed.problem or "Reading…")
+        if block is None:
+            return
+        first, last = block.limits
+        self._start_s = max(first, min(self._start_s, last - length_s))
+        traces = traces_of(block.channels, self.montage.currentText())
+        shown = min(len(traces), self.canvas.rows_that_fit())
+        _set_range(
+            self._time, 10 * first, 10 * (last - length_s), 10 * length_s, 10 * self._start_s
+        )
+        _set_range(self._rows, 0, len(traces) - shown, shown, self._rows.value())
+        self._rows.setVisible(shown < len(traces))
+        page = Page(
+            self._start_s,
+            length_s,
+            traces[self._rows.value() :][:shown],
+            per_row=self._per_row or 1,
+        )
+        page.unit, page.gaps_s, page.selected = _unit(block), block.gaps_s, self._workspace.channel
+        page.samples = self._samples(
+            block, page, page.traces, self.montage.currentText() == AVERAGE
+        )
+        page.cursor_s = cursor_s if self._mode == "cursor" else None
+        if self._cleaning:
+            page.rejected, page.bad = (
+                self._cleaning.facts["rejected"],
+                self._cleaning.facts["bad_channels"],
+            )
+            page.before = self._before(block, page, self._cleaning.facts["reference"])
+        self.canvas.show_page(page)
+
+    def _before(self, cleaned: Block, page: Page, reference: str) -> Samples | None:
+        """The same traces as recorded, against the average where cleaning changed the reference."""
+        block = self._behind.block
+        if block is None or reference == "csd":
+            return None
+        at = {channel.name: n for n, channel in enumerate(block.channels)}
+        row_of = [at.get(channel.name) for channel in cleaned.channels]
+        if None in row_of:
+            return None
+        same = replace(block, channels=cleaned.channels)
+        averaged = reference != "as-recorded" or self.montage.currentText() == AVERAGE
+        return self._samples(same, page, page.traces, averaged, row_of)
+
+    def _samples(
+        self,
+        block: Block,
+        page: Page,
+        traces: list[Trace],
+        averaged: bool,
+        order: object = slice(None),
+    ) -> Samples | None:
+        start = max(0, int((page.start_s - block.start_s) * block.sfreq))
+        stop = max(0, int((page.start_s + page.length_s - block.start_s) * block.sfreq) + 2)
+        data = block.data[order, start:stop]  # type: ignore[index]
+        if data.shape[1] < 2 or not traces:
+            return None
+        good = [n for n in main_rows(block.channels) if block.channels[n].name not in page.bad]
+        values = derived(data, traces, good if averaged else ())
+        for own, trace in zip(values, traces, strict=True):
+            own /= page.per_row if trace.to_scale else 2 * np.abs(own).max() or 1
+        return Samples(values, block.start_s + start / block.sfreq, block.sfreq)
+
+    def _arrived(self) -> None:
+        if block := self.feed.block:
+            offer(self.montage, montages_for(block.channels), self.montage.currentText())
+            if not self._per_row or _unit(block) not in self.sensitivity.currentText().split():
+                self._per_row = _fitting_sensitivity(block)
+                steps = [f"{step:g} {_unit(block)} / row" for step in _SENSITIVITIES]
+                offer(self.sensitivity, steps, steps[_SENSITIVITIES.index(self._per_row)])
+        self.draw()
+        self.loaded.emit()
+
+    def _set_sensitivity(self) -> None:
+        self._per_row = _SENSITIVITIES[self.sensitivity.currentIndex()]
+        self.draw()
+
+    def _advance(self, seconds: float) -> None:
+        wanted = self._start_s + seconds
+        self.go_to(wanted)
+        self.play.setChecked(self._start_s == wanted)
+
+    def _step(self, box: QComboBox, by: int) -> None:
+        box.setCurrentIndex(max(0, min(box.currentIndex() + by, box.count() - 1)))
+        self._set_sensitivity()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        page_s = self.canvas.page.length_s
+        moves = {
+            _Key.Key_Left: -1,
+            _Key.Key_Right: 1,
+            _Key.Key_PageUp: -page_s,
+            _Key.Key_PageDown: page_s,
+        }
+        moves |= {_Key.Key_Home: -1e9, _Key.Key_End: 1e9}
+        steps = {_Key.Key_Up: (self.sensitivity, -1), _Key.Key_Down: (self.sensitivity, 1)}
+        steps |= {_Key.Key_Plus: (self.time_base, -1), _Key.Key_Minus: (self.time_base, 1)}
+        if (key := _Key(event.key())) in moves:
+            self.go_to(self._start_s + moves[key])
+        elif key in steps:
+            self._step(*steps[key])
+        elif key == _Key.Key_Space:
+            self.play.toggle()
+        else:
+            event.ignore()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turns = -(event.angleDelta().y() or event.angleDelta().x()) / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._step(self.time_base, int(np.sign(turns)))
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._rows.setValue(self._rows.value() + 3 * int(np.sign(turns)))
+        else:
+            self.go_to(self._start_s + turns * self.canvas.page.length_s / 10)
+
+    def resizeEvent(self, _: QResizeEvent) -> None:
+        self.draw()
+
+    def showEvent(self, _: object) -> None:
+        self.draw()
+
+
+def _unit(block: Block) -> str:
+    rows = main_rows(block.channels)
+    return block.channels[rows[0]].unit if rows else ""
+
+
+def _fitting_sensitivity(block: Block) -> float:
+    data = block.data[main_rows(block.channels) or slice(None), : int(20 * block.sfreq)]
+    seconds = np.array_split(data, max(1, int(data.shape[1] / block.sfreq)), axis=1)
+    wanted = 6 * float(np.median([second.std(axis=1) for second in seconds])) or 50
+    return min(_SENSITIVITIES, key=lambda step: abs(np.log(step / wanted)))
+
+
+def _set_range(bar: QScrollBar, low: float, high: float, page: float, value: float) -> None:
+    bar.blockSignals(True)
+    bar.setRange(round(low), round(max(low, high)))
+    bar.setPageStep(round(page))
+    bar.setValue(round(value))
+    bar.blockSignals(False)

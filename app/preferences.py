@@ -1,0 +1,53 @@
+"""What the app remembers between runs: layout, theme, paper size and recent studies."""
+
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+from schizogui.base.files import data_folder
+from schizogui.study.layout import is_study
+
+_MOST_RECENT = 12
+
+
+def preferences() -> QSettings:
+    return QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
+
+
+def preference(name: str, default: str) -> str:
+    return str(preferences().value(name, default))
+
+
+def unsaved_folder() -> Path:
+    """Holds the studies that have not been given a folder yet, so that a crash loses none."""
+    return data_folder() / "unsaved"
+
+
+def new_unsaved_study() -> Path:
+    name = time.strftime("%Y-%m-%d %H.%M.%S")
+    options = (unsaved_folder() / f"{name}{'+' * count}" for count in range(100))
+    return next(folder for folder in options if not folder.exists())
+
+
+def is_unsaved(folder: Path) -> bool:
+    return folder.parent == unsaved_folder()
+
+
+def study_title(folder: Path) -> str:
+    return (
+        f"Unsaved study of {folder.name[:16].replace('.', ':')}"
+        if is_unsaved(folder)
+        else folder.name
+    )
+
+
+def recent_studies() -> list[Path]:
+    listed = map(Path, filter(None, preference("recent", "").split("\n")))
+    unsaved = sorted(unsaved_folder().glob("*/subjects"), reverse=True)
+    return [f for f in dict.fromkeys([*listed, *(own.parent for own in unsaved)]) if is_study(f)]
+
+
+def remember_study(folder: Path) -> None:
+    folders = list(dict.fromkeys([folder, *recent_studies()]))[:_MOST_RECENT]
+    preferences().setValue("recent", "\n".join(map(str, folders)))

@@ -1,0 +1,195 @@
+"""The open study and what is selected in it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from schizogui.analyses.result import Result
+from schizogui.analyses.settings import Settings
+from schizogui.base.errors import SchizoGUIError
+from schizogui.base.log import explained
+from schizogui.study.runner import failure_of
+from schizogui.study.snapshot import Snapshot
+from schizogui.study.study import Study
+from schizogui.study.subject import Subject
+
+from ..preferences import new_unsaved_study, remember_study
+from .jobs import Jobs
+from .run import Run
+
+_PAUSED = "The run was cancelled. Choose Resume in the status bar to go on."
+
+
+class _Change(QUndoCommand):
+    def __init__(self, text: str, apply: Callable[[Any], object], old: object, new: object) -> None:
+        super().__init__(text)
+        self._apply, self._old, self._new = apply, old, new
+
+    def redo(self) -> None:
+        self._apply(self._new)
+
+    def undo(self) -> None:
+        self._apply(self._old)
+
+
+class Workspace(QObject):
+    # Another study, or other subjects, settings or model.
+    changed = Signal()
+    # One subject's results or details, with its id.
+    subject_changed = Signal(str)
+    selected = Signal()
+    channel_selected = Signal()
+    cursor_moved = Signal()
+    # Asks the window to turn to a step, by its name.
+    step_wanted = Signal(str)
+    told = Signal(list)
+    failed = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.jobs = Jobs()
+        self.run = Run(self.jobs)
+        self.history = QUndoStack(self)
+        self.study: Study | None = None
+        self.subject_id: str | None = None
+        self.channel = ""
+        self.cursor_s = 0.0
+        # Rises with every change, so that work on the whole cohort can tell when it is stale.
+        self.revision = 0
+        self.jobs.failed.connect(self.report)
+        self.run.stepped.connect(self._stepped)
+        self.run.state_changed.connect(self._pass_on_notices)
+
+    @property
+    def now(self) -> Snapshot | None:
+        return self.study.now if self.study else None
+
+    @property
+    def subject(self) -> Subject | None:
+        return self.study.now.subjects.get(self.subject_id or "") if self.study else None
+
+    def open(self, folder: Path) -> None:
+        if not (self.study and self.study.folder == folder.absolute()):
+            self.jobs.then(self.jobs.writer.submit(Study, folder), self.adopt)
+
+    def ensure_study(self) -> Study:
+        study = self.study or Study(new_unsaved_study(), create=True)
+        if study is not self.study:
+            self.adopt(study)
+        return study
+
+    def adopt(self, study: Study | None) -> None:
+        self.jobs.cancel_all()
+        self.run.stop()
+        self.run.is_paused = False
+        if self.study:
+            # Behind whatever is still being written to it.
+            self.jobs.writer.submit(self.study.close)
+        self.study, self.subject_id = study, None
+        self.history.clear()
+        if study:
+            remember_study(study.folder)
+        self.update(afresh=True)
+
+    def close(self) -> None:
+        self.run.stop()
+        self.jobs.close()
+        if self.study:
+            self.study.close()
+
+    def update(self, afresh: bool = False) -> None:
+        """Tell the views that the study has changed, and bring its results up to date."""
+        self.revision += 1
+        if self.subject is None:
+            self.select(next(iter(self.now.subjects), None) if self.now else None)
+        self.changed.emit()
+        if self.study and self.study.now.subjects:
+            self.run.start(self.study, afresh)
+
+    def select(self, subject_id: str | None) -> None:
+        if subject_id != self.subject_id:
+            self.subject_id, self.cursor_s = subject_id, 0.0
+            self.run.prefer(subject_id)
+            self.selected.emit()
+
+    def select_channel(self, name: str) -> None:
+        if name != self.channel:
+            self.channel = name
+            self.channel_selected.emit()
+
+    def move_cursor(self, time_s: float) -> None:
+        self.cursor_s = time_s
+        self.cursor_moved.emit()
+
+    def edit(self, text: str, subject: Subject, **changes: Any) -> None:
+        """Change one subject, with undo."""
+        self.edit_all(text, [subject], **changes)
+
+    def edit_all(self, text: str, subjects: list[Subject], **changes: Any) -> None:
+        def write(study: Study, by_id: dict[str, Any]) -> None:
+            for subject_id, own in by_id.items():
+                study.edit(subject_id, **own)
+
+        old = {own.id: {name: getattr(own, name) for name in changes} for own in subjects}
+        if old != (new := dict.fromkeys(old, changes)):
+            self._record(text, write, old, new)
+
+    def describe(self, text: str, **changes: Any) -> None:
+        """Change the study's own settings, with undo."""
+        if (
+            self.now
+            and (old := {name: getattr(self.now.description, name) for name in changes}) != changes
+        ):
+            self._record(text, lambda study, own: study.describe(**own), old, changes)
+
+    def use_settings(self, settings: Settings) -> None:
+        if self.study:
+            self.describe("settings", settings=self.study.with_shape(settings))
+
+    def result(self, step: str) -> Result | str:
+        """The selected subject's current result, or a sentence on why there is none."""
+        subject, study = self.subject, self.study
+        if subject is None or study is None:
+            return "Drop a recording on the window to begin."
+        if failure := failure_of(study, subject, step):
+            return str(failure)
+        try:
+            result = study.now.result(subject, step) if subject.survey else None
+        except SchizoGUIError as error:
+            study.distrust_results()
+            self.run.start(study)
+            return str(error)
+        if result is None:
+            return self.waiting_text()
+        return result.skipped or result
+
+    def waiting_text(self) -> str:
+        return _PAUSED if self.run.is_paused else "Working on it…"
+
+    def report(self, error: BaseException) -> None:
+        self.failed.emit(explained(error))
+
+    def _record(
+        self, text: str, write: Callable[[Study, Any], None], old: object, new: object
+    ) -> None:
+        def apply(values: Any) -> None:
+            try:
+                if self.study:
+                    write(self.study, values)
+            except SchizoGUIError as error:
+                self.report(error)
+            self.update()
+
+        self.history.push(_Change(text, apply, old, new))
+
+    def _stepped(self, subject_id: str) -> None:
+        self.revision += 1
+        self.subject_changed.emit(subject_id)
+
+    def _pass_on_notices(self) -> None:
+        if self.study and self.study.notices:
+            notices, self.study.notices = self.study.notices, []
+            self.told.emit(notices)

@@ -1,0 +1,189 @@
+"""The main window: the subject list, the steps, and dropping."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QFrame, QMainWindow, QSizePolicy, QSplitter, QStackedWidget, QTabBar
+
+from schizogui.base.errors import SchizoGUIError
+
+from .commands import Commands
+from .dialogs.group_codes import GroupCodesDialog
+from .dialogs.reading import ReadingDialog, is_unclear, kind_of_file
+from .menus import Menus
+from .panels.analyze import AnalyzePanel
+from .panels.classify import ClassifyPanel
+from .panels.compare import ComparePanel
+from .panels.load import LoadPanel
+from .panels.panel import Panel
+from .panels.preprocess import PreprocessPanel
+from .panels.subject_list import SubjectList
+from .panels.welcome import Welcome
+from .preferences import preferences, study_title
+from .state.intake import Intake
+from .state.workspace import Workspace
+from .widgets.basics import button, column, frame, label, row
+from .widgets.notice import Notice
+from .widgets.status import StatusBar
+
+_SAVED_SHOWS_MS = 6000
+
+
+class MainWindow(QMainWindow):
+    STEPS = ("Load", "Preprocess", "Analyze", "Compare", "Classify")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.workspace = workspace = Workspace()
+        self.intake = Intake(workspace)
+        self.commands = Commands(self, workspace, self.intake)
+        self._panels: dict[str, Panel] = {}
+        self._asked_about: list[object] = []
+        self._shows_side = True
+        self.welcome = Welcome(self.intake, self.commands.open_files, self.commands.open_folder)
+        self.subjects, self._stack = SubjectList(workspace), QStackedWidget()
+        self.messages, self.errors = Notice("info", closable=True), Notice("error", closable=True)
+        self._halves = QSplitter(childrenCollapsible=False, handleWidth=1)
+        self._halves.addWidget(self.subjects)
+        self._halves.addWidget(self._stack)
+        self._halves.setStretchFactor(1, 1)
+        self._halves.setSizes([270, 1000])
+        self._top, self._body = self._top_bar(), QStackedWidget()
+        self._body.addWidget(self.welcome)
+        self._body.addWidget(self._halves)
+        self.setCentralWidget(
+            frame(
+                column(
+                    self._top, self.errors, self.messages, self._body, spacing=0, grow=self._body
+                )
+            )
+        )
+        self.status = StatusBar(workspace)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self.setAcceptDrops(True)
+        self._restore_layout()
+        for signal in (workspace.changed, workspace.selected, workspace.subject_changed):
+            signal.connect(self._refresh)
+        workspace.step_wanted.connect(self.turn_to)
+        workspace.told.connect(self._tell)
+        workspace.failed.connect(self._show_error)
+        workspace.run.state_changed.connect(self._ask_if_unclear)
+        self.intake.codes_wanted.connect(
+            lambda path, codes: GroupCodesDialog(self, self.intake, path, codes).open()
+        )
+        self._refresh()
+
+    def _top_bar(self) -> QFrame:
+        self.steps = QTabBar(expanding=False, usesScrollButtons=False)
+        self.steps.setObjectName("steps")
+        self.steps.setAccessibleName("Steps")
+        for step in self.STEPS:
+            self.steps.addTab(step)
+        self.steps.currentChanged.connect(lambda at: self.turn_to(self.STEPS[at]))
+        self._name, self.simulated = (
+            label(role="heading", wrap=False),
+            label("Simulated data", "tag", wrap=False),
+        )
+        self._name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._name.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.simulated.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.export = button(
+            "Export PDF", self.commands.export_subject, "primary", "This subject's report (Ctrl+E)."
+        )
+        box = row(self.steps, self._name, self.simulated, self.export, spacing=12)
+        box.setStretch(1, 1)
+        box.setContentsMargins(4, 0, 12, 0)
+        return frame(box, "bar")
+
+    def panel(self, step: str) -> Any:
+        """Each is built when first seen, which keeps the start quick."""
+        makers: dict[str, Callable[[Workspace], Panel]] = {
+            "Load": lambda workspace: LoadPanel(workspace, self.intake),
+            "Preprocess": PreprocessPanel,
+            "Analyze": AnalyzePanel,
+            "Compare": ComparePanel,
+            "Classify": ClassifyPanel,
+        }
+        if step not in self._panels:
+            self._panels[step] = makers[step](self.workspace)
+            self._stack.addWidget(self._panels[step])
+        return self._panels[step]
+
+    def turn_to(self, step: str) -> None:
+        self.steps.setCurrentIndex(self.STEPS.index(step))
+        self.panel(step).side.setVisible(self._shows_side)
+        self._stack.setCurrentWidget(self.panel(step))
+
+    def toggle_side_pane(self) -> None:
+        self._shows_side = not self._shows_side
+        self.turn_to(self.STEPS[self.steps.currentIndex()])
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [
+            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+        ]:
+            # Never a move, which would let the file manager delete the recording.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            self.messages.say([])
+            self.intake.add(paths)
+
+    def closeEvent(self, _: QCloseEvent) -> None:
+        saved = preferences()
+        saved.setValue("geometry", self.saveGeometry())
+        saved.setValue("halves", self._halves.saveState())
+        self.workspace.close()
+
+    def _restore_layout(self) -> None:
+        saved = preferences()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 920)))
+        if saved.contains("geometry"):
+            self.restoreGeometry(saved.value("geometry"))
+            self._halves.restoreState(saved.value("halves"))
+
+    def _refresh(self) -> None:
+        study, subject = self.workspace.study, self.workspace.subject
+        self.setWindowTitle(f"{study_title(study.folder)} – SchizoGUI" if study else "SchizoGUI")
+        self._top.setVisible(study is not None)
+        self._body.setCurrentIndex(study is not None)
+        if study and not self._panels:
+            self.turn_to(self.STEPS[0])
+        self._name.setText(subject.name if subject else "")
+        self.export.setEnabled(subject is not None)
+        self.simulated.setVisible(
+            bool(subject and subject.survey and subject.survey.header.simulated)
+        )
+
+    def _ask_if_unclear(self) -> None:
+        """Once for each kind of file that the user has just added."""
+        now = self.workspace.now
+        if now is None or self.workspace.run.is_busy or self.findChild(ReadingDialog):
+            return
+        for subject in filter(None, map(now.subjects.get, self.intake.added)):
+            if is_unclear(subject) and kind_of_file(subject) not in self._asked_about:
+                self._asked_about.append(kind_of_file(subject))
+                dialog = ReadingDialog(self, self.workspace, subject)
+                dialog.destroyed.connect(lambda: QTimer.singleShot(0, self, self._ask_if_unclear))
+                dialog.open()
+                return
+
+    def _tell(self, lines: list[str]) -> None:
+        self.messages.say([*lines, *self.messages.lines][:200])
+        if lines[0].startswith("Saved "):
+            QTimer.singleShot(
+                _SAVED_SHOWS_MS,
+                self,
+                lambda: self.messages.say([own for own in self.messages.lines if own not in lines]),
+            )
+
+    def _show_error(self, error: SchizoGUIError) -> None:
+        self.errors.say([str(error), *self.errors.lines][:200], getattr(error, "details", ""))
