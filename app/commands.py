@@ -81,6 +81,10 @@ class Commands:
             study.remove(subject.id)
             self._workspace.update()
 
+    def run_everything(self) -> None:
+        if now := self._workspace.now:
+            self._workspace.use_settings(now.settings.changed(analyses=["all"]))
+
     def write_note(self) -> None:
         if subject := self._workspace.subject:
             NoteDialog(self._parent, self._workspace, subject).open()

@@ -112,6 +112,7 @@ class Menus:
         self._add(menu, "Clinician's &note…", do.write_note, "Ctrl+N", self._subject)
         self._add(menu, "Re&move this subject…", do.remove_subject, needs=self._subject)
         menu.addSeparator()
+        self._add(menu, "Run &every analysis", do.run_everything, "Ctrl+R", self._subject)
         self._add(
             menu,
             "&Cancel what is running",

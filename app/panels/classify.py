@@ -14,7 +14,7 @@ from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid
 from ..state.training import Training
 from ..state.workspace import Workspace
-from ..widgets.basics import button, clear, column, label, row, scrolled
+from ..widgets.basics import button, clear, column, frame, label, row, scrolled
 from ..widgets.settings_form import SettingsForm
 from .panel import Panel
 from .prediction import PredictionPage, current_prediction
@@ -33,13 +33,13 @@ class ClassifyPanel(Panel):
         self.prediction, self.validation, self._card = (
             PredictionPage(workspace),
             FigureGrid(workspace, 290),
-            column(margin=4),
+            column(margin=18),
         )
         self.pages = self.tabs(
             {
                 "Prediction": self.prediction,
                 "Validation": self.validation,
-                "Model card": scrolled(self._card),
+                "Model card": frame(column(scrolled(self._card)), "card"),
             }
         )
         self._name, self._why_not = label(), label(role="muted")

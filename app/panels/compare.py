@@ -5,7 +5,7 @@ from functools import partial
 from itertools import permutations
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 from schizogui.analyses.presets import PAPERS, preset, preset_title
 from schizogui.base.errors import InputError
@@ -13,7 +13,8 @@ from schizogui.base.log import Unexpected
 from schizogui.report.group_figures import decoding_figures, demographics_table, replication_table
 from schizogui.stats.finding import QUESTIONS, CompareSettings, Comparison
 from schizogui.stats.papers import Replication
-from schizogui.study.group_jobs import DecodingMap, compare_study, decode_study, replicate_paper
+from schizogui.study.decoding import DecodingMap, decode_study
+from schizogui.study.group_jobs import compare_study, replicate_paper
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
@@ -47,10 +48,10 @@ class ComparePanel(Panel):
             "primary",
             "Changes the study's settings; Undo brings yours back.",
         )
-        self.standbys = {
+        self.standbys: dict[QWidget, Standby] = {
             page: Standby(page) for page in (self.findings, self.groups, self.papers, self.decoding)
         }
-        tops = {
+        tops: dict[QWidget, QLayout] = {
             self.papers: row(self.paper, self.run_paper, None),
             self.decoding: row(
                 label("Decode from", "muted", False),

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from schizogui.base.text import duration, listed
-from schizogui.io.recording import Header
+from schizogui.io.recording import Header, Kind
 from schizogui.study.adding import duplicates_of
 from schizogui.study.snapshot import shortfalls
 from schizogui.study.steps import MOVED
@@ -20,7 +20,7 @@ from ..widgets.notice import Notice
 from .panel import Panel
 from .participants import Participants
 
-_KINDS = {
+_KINDS: dict[Kind, str] = {
     "eeg": "EEG", "bipolar": "bipolar EEG", "mag": "magnetometers", "grad": "gradiometers",
     "ref_meg": "reference sensors", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "other": "other",
 }  # fmt: skip

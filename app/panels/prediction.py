@@ -50,14 +50,13 @@ class PredictionPage(Standby):
             spacing=6,
         )
         verdict = frame(words, "card")
-        verdict.setObjectName("verdict")
-        top = row(verdict, self._chart, spacing=0)
+        top = row(verdict, self._chart, spacing=6)
         top.setStretch(0, 1)
         top.setStretch(1, 1)
         self._why = label(
             "What pushed it, strongest first. Boxes hold the middle half of each group.", "muted"
         )
-        header: QWidget = frame(column(top, self._why, spacing=2))
+        header: QWidget = frame(column(top, self._why, spacing=8))
         header.setContentsMargins(0, 0, 0, 4)
         self.grid = FigureGrid(workspace, 190, header)
         super().__init__(self.grid)

@@ -1,11 +1,13 @@
 """One figure with its title, key and caption, and a menu that exports it."""
 
+from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QWidget
 
 from schizogui.base.files import write_atomic
 from schizogui.report.charts.spec import Chart, Figure, Table, cell_text
@@ -65,13 +67,11 @@ class Card(QFrame):
             self._key.hide()
             self._rows.show(figure.headings, figure.rows)
             fit_columns(self.body)
-            height = self.body.verticalHeader().defaultSectionSize()
-            self.body.setMinimumHeight(height * (min(len(figure.rows), _MOST_ROWS) + 1) + 6)
 
     def save(self, path: Path) -> None:
         workspace = self._workspace
         if path.suffix.lower() != ".png":
-            job = workspace.jobs.helpers.submit(write_figure, self.figure, path)
+            job: Future[None] = workspace.jobs.helpers.submit(write_figure, self.figure, path)
         else:
             self._export.hide()
             picture = self.grab().toImage()
@@ -114,8 +114,13 @@ class Card(QFrame):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for ending in (".png", ".csv") if self.is_table else (".png", ".svg", ".csv"):
-            menu.addAction(f"Export as {ending[1:].upper()}…", lambda own=ending: ask(own))
+            menu.addAction(f"Export as {ending[1:].upper()}…", partial(ask, ending))
         menu.popup(self._export.mapToGlobal(self._export.rect().bottomLeft()))
+
+
+def table_height(parent: QWidget, table: Table) -> int:
+    """Of a card that shows all of a short table, or a page of a long one."""
+    return (parent.fontMetrics().height() + 9) * (min(len(table.rows), _MOST_ROWS) + 2) + 28
 
 
 def save_picture(picture: QImage, path: Path) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPolygonF, QWheelEvent
+from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPolygonF, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPolygonItem, QToolTip
 
 from schizogui.report.charts.spec import Area, Axis, Chart, Layer, Line, Picture, Points, cell_text
@@ -24,6 +24,9 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     upright = False
 
+    def updateAutoSIPrefix(self) -> None:
+        """Never: it would multiply the tick labels by 1,000 and say so nowhere."""
+
     def drawPicture(self, painter: QPainter, axis: Any, ticks: Any, texts: Any) -> None:
         super().drawPicture(painter, axis, ticks, [] if self.upright else texts)
         for box, _, text in texts if self.upright else ():
@@ -39,13 +42,16 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class ChartView(pg.PlotWidget):  # type: ignore[misc]
+    chart: Chart | None = None
+    _scale = 1.0
     # What kind of thing was clicked, and its name.
     picked = Signal(str, str)
     time_picked = Signal(float)
 
     def __init__(self) -> None:
-        super().__init__(axisItems={"bottom": _Axis("bottom")}, enableMenu=False)
-        self.chart: Chart | None = None
+        super().__init__(
+            axisItems={side: _Axis(side) for side in ("bottom", "left")}, enableMenu=False
+        )
         self._cursor = pg.InfiniteLine(movable=False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -55,9 +61,11 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
     def show_chart(self, chart: Chart) -> None:
         previous, self.chart, plot = self.chart, chart, self.plotItem
         plot.clear()
+        self._scale = self._fitting_scale()
+        plot.setContentsMargins(*((0,) * 4 if chart.is_map else (0, 7, 12, 0)))
         self.setBackground(colour("paper"))
         for order, layer in enumerate(chart.layers):
-            for item in _items(layer):
+            for item in _items(layer, self._scale):
                 item.setZValue(order)
                 plot.addItem(item)
         if chart.timed:
@@ -78,6 +86,18 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
             plot.setMouseEnabled(not chart.is_map, not (chart.is_map or chart.timed))
             plot.hideButtons()
         self.reset_zoom()
+
+    def _fitting_scale(self) -> float:
+        """A head's nodes and edges shrink with it."""
+        is_head = self.chart and self.chart.selects == "channel"
+        return (
+            round(min(max(min(self.width(), self.height()) / 320, 0.7), 1.3), 1) if is_head else 1.0
+        )
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self.chart and self._scale != self._fitting_scale():
+            self.show_chart(self.chart)
 
     def reset_zoom(self) -> None:
         if self.chart:
@@ -105,8 +125,7 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         if not item.isVisible():
             return
         font.setPointSizeF(font.pointSizeF() * (0.75 if chart.is_map else 0.9))
-        item.upright = chart.is_map
-        item.enableAutoSIPrefix(False)
+        item.upright = chart.is_map and side == "bottom"
         item.setPen(colour("faint"))
         item.setTextPen(colour("muted"))
         item.setStyle(
@@ -132,12 +151,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         for layer in self.chart.layers:
             if isinstance(layer, Picture) and layer.entry is not None:
                 found = _picture_text(layer, at), ""
-            is_data = isinstance(layer, Line | Points) and not self.chart.is_map
-            if (
-                isinstance(layer, Line | Points)
-                and len(layer.x)
-                and (is_data or getattr(layer, "tips", ()))
-            ):
+            is_data = not self.chart.is_map or (isinstance(layer, Points) and bool(layer.tips))
+            if isinstance(layer, Line | Points) and len(layer.x) and is_data:
                 away = np.hypot(
                     (np.asarray(layer.x) - at.x()) / width, (np.asarray(layer.y) - at.y()) / height
                 )
@@ -181,7 +196,7 @@ def _picture_text(layer: Picture, at: QPointF) -> str:
     )
 
 
-def _items(layer: Layer) -> list[Any]:
+def _items(layer: Layer, scale: float) -> list[Any]:
     if isinstance(layer, Picture):
         left, right, bottom, top = layer.extent
         image = pg.ImageItem(
@@ -194,7 +209,7 @@ def _items(layer: Layer) -> list[Any]:
         return []
     if isinstance(layer, Line):
         # Qt strokes anything wider than one pixel many times more slowly.
-        width = 1 if len(x) > _MANY_POINTS else layer.width
+        width = 1 if len(x) > _MANY_POINTS else layer.width * scale
         pen = pg.mkPen(ink, width=width, dash=[4, 3] if layer.dashed else None)
         return [pg.PlotCurveItem(x, y, pen=pen, connect="finite")]
     if isinstance(layer, Area):
@@ -212,15 +227,20 @@ def _items(layer: Layer) -> list[Any]:
             "symbol": "t1" if layer.shape == "triangle" else "o",
             "brush": None if is_ring else ink,
         }
-        return [pg.ScatterPlotItem(x, y, size=layer.size, pen=pen, **style)] if layer.size else []
-    return [_Texts(x, y, list(layer.texts), ink)]
+        return (
+            [pg.ScatterPlotItem(x, y, size=layer.size * scale, pen=pen, **style)]
+            if layer.size
+            else []
+        )
+    return [_Texts(x, y, list(layer.texts), ink, 9 * scale if len(x) > 2 else 12)]
 
 
 class _Texts(pg.GraphicsObject):  # type: ignore[misc]
     """Many small labels as one item; one item each would make playback slow."""
 
-    def __init__(self, x: Any, y: Any, texts: list[str], ink: Any) -> None:
+    def __init__(self, x: Any, y: Any, texts: list[str], ink: Any, size: float) -> None:
         super().__init__()
+        self._size = max(7, round(size))
         self._places, self._texts, self._ink = (
             [QPointF(*at) for at in zip(x, y, strict=True)],
             texts,
@@ -232,7 +252,7 @@ class _Texts(pg.GraphicsObject):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *_: object) -> None:
         to_pixels, font = painter.transform(), painter.font()
-        font.setPixelSize(9 if len(self._texts) > 2 else 12)
+        font.setPixelSize(self._size)
         painter.resetTransform()
         painter.setFont(font)
         painter.setPen(self._ink)

@@ -85,7 +85,7 @@ class Traces(QWidget):
         ):
             self._start_s, self._per_row = 0.0, 0.0
         if self._mode != "recorded":
-            read = self._cleaning and partial(cleaned_block, now.task(subject, CLEANING))
+            read = partial(cleaned_block, now.task(subject, CLEANING)) if self._cleaning else None
             self.feed.follow(read and (source, now.path_of(subject, CLEANING)), read)
         return self.draw()
 

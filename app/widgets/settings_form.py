@@ -12,7 +12,13 @@ from schizogui.base.frozen import Frozen
 
 from .basics import column, frame, label, tip
 
-_FIELD_WIDTH = 112
+_FIELD_WIDTH = 122
+_SPELLINGS = {
+    **{name: name.upper() for name in ("rest", "csd", "fdr", "eeg")},
+    **{name: name.capitalize() for name in ("holm", "bonferroni", "spearman", "pearson")},
+    "as-recorded": "as recorded", "sloreta": "sLORETA", "minimum-norm": "min. norm",
+    "aparc": "Desikan", "aparc.a2009s": "Destrieux", "racz-2020": "Racz 2020",
+}  # fmt: skip
 
 
 class SettingsForm(QWidget):
@@ -74,18 +80,23 @@ class SettingsForm(QWidget):
 
     def _choice(self, name: str, options: tuple[Any, ...]) -> QWidget:
         box = QComboBox()
-        box.addItems([str(option) for option in options])
+        box.addItems([_SPELLINGS.get(option, str(option)) for option in options])
         box.activated.connect(lambda index: self._edit(name, options[index]))
         self._setters[name] = lambda value: box.setCurrentIndex(options.index(value))
         return box
 
     def _ticks(self, name: str, options: tuple[str, ...]) -> QWidget:
-        boxes = {option: QCheckBox(option) for option in options}
+        boxes = {option: QCheckBox(_SPELLINGS.get(option, option)) for option in options}
         for box in boxes.values():
             box.clicked.connect(
                 lambda: self._edit(name, [o for o in options if boxes[o].isChecked()])
             )
-        self._setters[name] = lambda value: [box.setChecked(o in value) for o, box in boxes.items()]
+
+        def show(ticked: tuple[str, ...]) -> None:
+            for option, box in boxes.items():
+                box.setChecked(option in ticked)
+
+        self._setters[name] = show
         return frame(column(*boxes.values(), spacing=2))
 
     def _line(self, name: str, is_list: bool) -> QWidget:

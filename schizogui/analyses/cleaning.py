@@ -20,7 +20,8 @@ _PARTS = ("unmixing", "mixing", "probabilities")
 
 def cleaning_result(cleaning: Cleaning) -> Result:
     clean, stretch = cleaning.clean, cleaning.stretch
-    recorded = stretch.data[[stretch.channels.index(channel) for channel in clean.channels]]
+    recorded = stretch.data if stretch.with_mains is None else stretch.with_mains
+    recorded = recorded[[stretch.channels.index(channel) for channel in clean.channels]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
     result = Result(warnings=cleaning.notes)

@@ -20,6 +20,7 @@ from ..report.tables import write_features, write_provenance, write_statistics
 from ..stats.finding import QUESTIONS, Question
 from ..study import group_jobs
 from ..study.cluster import workers
+from ..study.decoding import Level, decode_study
 from ..study.snapshot import Snapshot
 from ..study.study import Study
 from ..study.subject import Subject
@@ -91,7 +92,7 @@ def compare(
 def _write_decoding(now: Snapshot, feature: str, level: str) -> Path:
     if feature not in ("c1", "c2") or level not in ("sensors", "regions", "sources"):
         raise InputError("Decoding takes c1 or c2, at sensors, regions or sources.")
-    decoded = group_jobs.decode_study(now.folder, feature, cast(group_jobs.Level, level))
+    decoded = decode_study(now.folder, feature, cast(Level, level))
     rows = zip(
         decoded.places, decoded.found.accuracy.tolist(), decoded.found.p.tolist(), strict=True
     )

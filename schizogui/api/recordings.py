@@ -139,7 +139,8 @@ def _settings(
 
 def _failure(study: Study, subject: Subject, progress: Progress) -> str:
     """A subject fails where a step breaks or none applies. Lesser findings are only told."""
-    now, skipped = study.now, {}
+    now = study.now
+    skipped: dict[str, str] = {}
     if copies := adding.duplicates_of(study, subject):
         tell(
             progress,

@@ -59,7 +59,7 @@ def chunks(recording: Recording) -> Iterator[Array]:
 def padding_mask(data: Array, sfreq: float) -> Array:
     """Samples where every channel stands still for a while, or any has no value."""
     missing = ~np.isfinite(data)
-    mask: Array = missing[~missing.all(axis=1)].any(axis=0)
+    mask = np.asarray(missing[~missing.all(axis=1)].any(axis=0))
     still = (np.diff(np.nan_to_num(data)) == 0).all(axis=0)
     for start, stop in runs(still, max(4, int(0.1 * sfreq))):
         mask[start : stop + 1] = True

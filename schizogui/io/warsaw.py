@@ -62,14 +62,16 @@ def _fetch(remote: Remote, partial: Path, what: str) -> None:
         return
     request = urllib.request.Request(remote.url, headers={"Range": f"bytes={have}-"})
     try:
-        with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as response:
+        with (
+            urllib.request.urlopen(request, timeout=_TIMEOUT_S) as response,
             # A server that cannot resume sends the whole file again.
-            with partial.open("ab" if response.status == 206 else "wb") as file:
-                while file.tell() <= remote.size and (block := response.read1(2**18)):
-                    file.write(block)
-                    report_progress(f"{what}, {file.tell() / remote.size:.0%}")
-                if file.tell() < remote.size:
-                    raise ConnectionError
+            partial.open("ab" if response.status == 206 else "wb") as file,
+        ):
+            while file.tell() <= remote.size and (block := response.read1(2**18)):
+                file.write(block)
+                report_progress(f"{what}, {file.tell() / remote.size:.0%}")
+            if file.tell() < remote.size:
+                raise ConnectionError
     except urllib.error.HTTPError as error:
         raise InputError(f"The server refused {remote.name} (HTTP {error.code}).") from None
     except (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError):

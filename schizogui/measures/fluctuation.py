@@ -27,7 +27,9 @@ class Multifractal(NamedTuple):
 def fmf_ssc(series: Array) -> Multifractal:
     profile = np.cumsum(series - series.mean())
     scales = 2 ** np.arange(3, int(np.log2(len(series) / 4)) + 1)
-    log_s = np.column_stack([_log_moments(_bridged_sd(profile, scale)) for scale in scales])
+    log_s = np.column_stack(
+        [_log_moments(_bridged_sd(profile, scale)) for scale in scales.tolist()]
+    )
     u = np.log(scales / len(series))
     mean_log_s = log_s.mean(axis=0)
     focus = mean_log_s.mean() - u.mean() * np.cov(u, mean_log_s)[0, 1] / u.var(ddof=1)

@@ -54,7 +54,7 @@ def distances(weights: Array) -> Array:
     for via in nodes:
         np.minimum(paths, paths[..., :, via, None] + paths[..., None, via, :], out=paths)
     paths[..., nodes, nodes] = np.inf
-    return paths
+    return np.asarray(paths)
 
 
 def efficiency(paths: Array) -> Array:

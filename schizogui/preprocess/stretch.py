@@ -36,6 +36,8 @@ class Stretch:
     flat_share: Array
     meg_info: Any = None
     mains_hz: float | None = None
+    # The data before line noise was removed, if any was.
+    with_mains: Array | None = None
     notes: list[str] = field(default_factory=list)
 
     def band(self, data: Array, low: float | None, high: float | None, order: int = 4) -> Array:
@@ -180,7 +182,7 @@ def _at_rate(data: Array, pieces: list[Span], sfreq: float, rate: float) -> Arra
 
 def _flat_share(data: Array, sfreq: float) -> Array:
     still = (runs(np.diff(np.nan_to_num(row)) == 0, int(sfreq / 2)) for row in data)
-    return np.array([sum(b - a for a, b in spans) for spans in still]) / data.shape[1]
+    return np.array([sum(b - a for a, b in spans) / data.shape[1] for spans in still])
 
 
 def _remove_mains(stretch: Stretch, mains: str) -> None:
@@ -192,6 +194,9 @@ def _remove_mains(stretch: Stretch, mains: str) -> None:
         stretch.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None
     elif mains != "off":
         stretch.mains_hz = float(mains)
-    for start, stop in stretch.pieces if stretch.mains_hz else ():
+    if stretch.mains_hz is None:
+        return
+    stretch.with_mains = stretch.data.astype(np.float32)
+    for start, stop in stretch.pieces:
         piece = stretch.data[:, start:stop]
-        piece[:] = filters.notch(piece, stretch.sfreq, stretch.mains_hz or 0)
+        piece[:] = filters.notch(piece, stretch.sfreq, stretch.mains_hz)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..analyses.result import Result
 from ..base.arrays import Array
+from ..preprocess.settings import REFERENCE_NAMES
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
 from .charts.spec import Axis, Chart, Figure, Line
@@ -19,8 +20,10 @@ def spectrum_chart(cleaning: Result, channel: str = "") -> Chart:
     # Past a low-pass the power falls without end, and would flatten everything else.
     after = np.where(after > np.nanmin(before, initial=np.inf) - 1.5, after, np.nan)
     lines = [
-        Line(freqs[shown], before, "muted", "Before", dashed=True),
-        Line(freqs[shown], after, label="After"),
+        Line(freqs[shown], before, "muted", "As recorded", dashed=True),
+        Line(
+            freqs[shown], after, label=f"Cleaned ({REFERENCE_NAMES[cleaning.facts['reference']]})"
+        ),
     ]
     y = log_axis(
         f"Power (({cleaning.facts['unit']})²/Hz)".replace("(µV)", "µV"), np.append(before, after)
@@ -37,7 +40,7 @@ def sample_traces(cleaning: Result, when: str) -> Chart:
     lines = [Line(time, -row / spacing - n, "ink", width=0.6) for n, row in enumerate(data)]
     ticks = [(-n, facts["names"][row]) for n, row in enumerate(facts["sample_rows"])]
     unit = facts["unit" if when == "after" else "recorded_unit"]
-    title = "After cleaning" if when == "after" else "Before cleaning (line noise already removed)"
+    title = f"{when.capitalize()} cleaning"
     y = Axis("", (-len(data) - 0.2, 1.2), ticks)
     caption = f"Rows are {spacing:g} {unit} apart; negative is up."
     return Chart(title, Axis("Time (s)", (time[0], time[-1])), y, lines, caption=caption)

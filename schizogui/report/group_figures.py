@@ -12,7 +12,8 @@ from ..analyses.table import FeatureTable
 from ..base.arrays import Array
 from ..stats.finding import Comparison, Finding
 from ..stats.papers import Replication
-from ..study.group_jobs import DecodingMap, analysed_table
+from ..study.decoding import DecodingMap
+from ..study.group_jobs import analysed_table
 from ..study.snapshot import Snapshot
 from .charts.head import cortex, scalp
 from .charts.scales import colour_bar, named_axis

@@ -9,7 +9,7 @@ from ..classify.model import Model
 from ..classify.prediction import INCONCLUSIVE, Prediction, Push
 from ..study.standing import Standing
 from .charts.scales import bar, named_axis
-from .charts.spec import Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
 from .views.shared import GROUP_COLOURS
 
 _FIGURE_NAMES = {
@@ -117,12 +117,17 @@ def standing_table(standings: list[Standing], who: str) -> Table:
             describe_key(s.key),
             f"{cell_text(s.value)} {feature_of(s.key).unit}".strip(),
             f"{cell_text(s.usual[0])} to {cell_text(s.usual[2])}",
-            {0: "below all", 100: "above all"}.get(s.percentile)
-            or f"{np.clip(s.percentile, 1, 99):.0f}",  # type: ignore[call-overload]
+            _percentile_text(s.percentile),
         ]
         for s in standings
     ]
     return Table(f"Against {who}", ("Measure", "Value", "Middle 90%", "Percentile"), rows)
+
+
+def _percentile_text(percentile: float) -> str:
+    if percentile in (0, 100):
+        return "above all" if percentile else "below all"
+    return f"{np.clip(percentile, 1, 99):.0f}"
 
 
 def roc_chart(first: Array, second: Array, caption: str = "") -> Chart:
@@ -149,7 +154,7 @@ def validation_figures(model: Model) -> list[Figure]:
         [f"{name.capitalize()} alone, with no EEG", e.text()]
         for name, e in validation.confounds.items()
     ]
-    confusion = [
+    confusion: list[list[Cell]] = [
         [f"Truly {group}", int((own < 0.5).sum()), int((own >= 0.5).sum())]
         for group, own in zip(groups, (first, second), strict=True)
     ]

@@ -14,12 +14,12 @@ from ..base.version import VERSION
 from ..study.snapshot import Snapshot
 from ..study.subject import Subject
 
-_LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
+LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
 
 
 def software() -> dict[str, str]:
     own = {"SchizoGUI": VERSION, "Python": platform.python_version()}
-    return own | {name: metadata.version(name) for name in _LIBRARIES}
+    return own | {name: metadata.version(name) for name in LIBRARIES}
 
 
 def command(now: Snapshot, verb: str, *arguments: str) -> str:

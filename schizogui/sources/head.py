@@ -68,7 +68,7 @@ def freesurfer_head(folder: Path, transform: Path | None) -> Head:
 
 def _read_head(folder: Path, transform: Any) -> Head:
     import mne
-    from nibabel.freesurfer import read_annot
+    from nibabel.freesurfer.io import read_annot
     from scipy.spatial import KDTree
 
     arrays = template()

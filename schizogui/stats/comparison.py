@@ -79,7 +79,7 @@ def _shuffled(cohort: Cohort, findings: list[Finding]) -> tuple[Array, Array]:
         covariates = cohort.covariates()[1]
         values[~np.isfinite(covariates).all(axis=1)] = np.nan
         for rows, columns in complete_blocks(values):
-            block = np.ix_(rows, columns)
+            block = np.ix_(rows, np.array(columns))
             values[block] = rank_residuals(values[block], covariates[rows])
     return values, cohort.second
 

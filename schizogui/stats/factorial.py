@@ -9,7 +9,7 @@ from ..base.errors import NotApplicable
 from .anova import anova
 from .columns import varies
 from .finding import FEWEST, Finding, Question
-from .questions import Cohort, tested
+from .questions import Cohort, run_test
 from .two_groups import two_groups
 
 _AS_PUBLISHED = (
@@ -69,7 +69,7 @@ def _terms(
             values.swapaxes(1, 2).reshape(-1, len(bands)) if independent else values.mean(axis=2)
         )
         side = np.repeat(second, len(cells) // len(second))
-        findings += tested(
+        findings += run_test(
             Finding(question, key, "", term=f"post hoc of {design}"),
             [key._replace(band=band) for band in bands],
             cells,

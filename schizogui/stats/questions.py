@@ -45,7 +45,7 @@ class Cohort:
         return ((group, self.table.in_group(group)) for group in self.groups)
 
 
-def tested(
+def run_test(
     template: Finding,
     keys: list[Key],
     values: Array,
@@ -73,7 +73,7 @@ def tested(
 
 def group_differences(cohort: Cohort) -> list[Finding]:
     table, second = cohort.measures(), cohort.second
-    return tested(
+    return run_test(
         _asking("groups"),
         table.keys,
         table.values,
@@ -85,10 +85,10 @@ def group_differences(cohort: Cohort) -> list[Finding]:
 def quade(cohort: Cohort) -> list[Finding]:
     table, second = cohort.measures(), cohort.second
     names, covariates = cohort.covariates()
-    return tested(
+    return run_test(
         _asking("quade", why=f"Adjusted for {listed(names)}, by ranks."),
         table.keys,
-        np.where(np.isfinite(covariates).all(axis=1)[:, None], table.values, np.nan),
+        np.where(np.isfinite(covariates).all(axis=1, keepdims=True), table.values, np.nan),
         [~second, second],
         lambda values, rows, _: adjusted.quade_columns(values, covariates[rows], second[rows]),
     )
@@ -113,7 +113,7 @@ def correlations(cohort: Cohort, columns: list[str] | None = None) -> list[Findi
 def _correlated(
     table: FeatureTable, other: Array, known: Array, term: str, settings: CompareSettings
 ) -> list[Finding]:
-    return tested(
+    return run_test(
         _asking("correlation", term),
         table.keys,
         np.where(known[:, None], table.values, np.nan),
@@ -128,7 +128,7 @@ def slopes(cohort: Cohort) -> list[Finding]:
     return [
         finding
         for group, members in cohort.each_group()
-        for finding in tested(
+        for finding in run_test(
             _asking("slopes", f"β_hi − β_lo in {group}"),
             keys,
             np.where(members[:, None], high - low, np.nan),
@@ -141,7 +141,7 @@ def slopes(cohort: Cohort) -> list[Finding]:
 def mixed_given_fractal(cohort: Cohort) -> list[Finding]:
     keys, mixed, fractal = _paired(cohort.table, "mixed", "fractal")
     second = cohort.second
-    return tested(
+    return run_test(
         _asking("ancova", "given fractal power"),
         keys,
         np.where(np.isfinite(fractal), mixed, np.nan),

@@ -1,15 +1,9 @@
 """Work on the whole cohort. Each job reads the study's folder itself, so it can run in a worker."""
 
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from ..analyses.result import GLOBAL, Key
 from ..analyses.table import FeatureTable
-from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.text import listed
 from ..classify.fitting import Problem
@@ -20,24 +14,7 @@ from ..stats.finding import Comparison, Question
 from ..stats.papers import Replication, replicate
 from .snapshot import Snapshot
 
-if TYPE_CHECKING:
-    from ..stats.decoding import Decoding
-
-Level = Literal["sensors", "regions", "sources"]
 _PERMUTATIONS_A_JOB = 5
-_FEWEST_TO_DECODE = 5
-
-
-@dataclass(frozen=True)
-class DecodingMap:
-    feature: str
-    level: Level
-    places: list[str]
-    n: tuple[int, int]
-    found: "Decoding"
-    # Where each sensor is, or which place each source belongs to.
-    xy: list[tuple[float, float] | None]
-    place_of_source: Array | None
 
 
 def analysed_table(now: Snapshot) -> FeatureTable:
@@ -86,49 +63,6 @@ def compare_study(folder: Path, questions: list[Question]) -> Comparison:
 def replicate_paper(folder: Path, paper: str) -> list[Replication]:
     now = Snapshot.load(folder)
     return replicate(analysed_table(now), now.pair(), paper)
-
-
-def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
-    from ..stats.decoding import decode
-
-    now = Snapshot.load(folder)
-    groups, rows, found, example = now.pair(), [], [], None
-    for subject in now.subjects.values():
-        result = now.result(subject, "criticality") if subject.group in groups else None
-        if result and not result.skipped and (level == "sensors" or "sources" in result.arrays):
-            example, estimator = result, "sensors" if level == "sensors" else "sources"
-            rows.append(now.row(subject))
-            found.append(
-                result.arrays["sources"][("c1", "c2").index(feature)]
-                if level == "sources"
-                else {
-                    key: value
-                    for key, value in result.features.items()
-                    if (key.feature, key.estimator) == (feature, estimator)
-                    and key.location != GLOBAL
-                }
-            )
-    if example is None:
-        raise InputError("Decoding needs the criticality analysis. Run it first.")
-    if level == "sources":
-        numbered = [Key("criticality", feature, location=str(n)) for n in range(len(found[0]))]
-        found = [dict(zip(numbered, own.tolist(), strict=True)) for own in found]
-    table = FeatureTable.of(zip(rows, found, strict=True)).by_person()
-    labels, shared = table.in_group(groups[1]), np.isfinite(table.values).all(axis=0)
-    if min(labels.sum(), (~labels).sum()) < _FEWEST_TO_DECODE or not shared.any():
-        raise InputError(
-            f"Decoding needs {_FEWEST_TO_DECODE} people in each group, with common {level}."
-        )
-    places = [key.location for key, kept in zip(table.keys, shared, strict=True) if kept]
-    decoded = decode(table.values[:, shared], labels, now.description.compare.permutations)
-    xy = dict(zip(example.facts["names"], example.facts["xy"], strict=True))
-    owner, number = None, {place: n for n, place in enumerate(places)}
-    if level != "sensors":
-        regions = np.array(example.facts["region_names"])[example.arrays["region_of"]]
-        names = regions.tolist() if level == "regions" else map(str, range(len(regions)))
-        owner = np.array([number.get(name, -1) for name in names])
-    sizes = (int((~labels).sum()), int(labels.sum()))
-    return DecodingMap(feature, level, places, sizes, decoded, [xy.get(p) for p in places], owner)
 
 
 def train_study(folder: Path) -> tuple[Model, Problem]:

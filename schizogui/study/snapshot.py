@@ -134,7 +134,8 @@ class Snapshot:
         """None while the model's own steps have still to run."""
         if subject.survey is None:
             return no_prediction(subject.problem) if subject.problem else None
-        pipeline, features = self.model_pipeline, {}
+        pipeline = self.model_pipeline
+        features: dict[Key, float] = {}
         for step in pipeline.steps:
             result = self.result(subject, step, pipeline, arrays=False)
             if result is None:

@@ -27,7 +27,7 @@ class Block:
 
     @property
     def end_s(self) -> float:
-        return self.start_s + self.data.shape[1] / self.sfreq
+        return self.start_s + len(self.data.T) / self.sfreq
 
 
 def recorded_block(subject: Subject, start_s: float, length_s: float) -> Block:

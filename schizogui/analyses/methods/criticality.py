@@ -1,6 +1,6 @@
 """Self-similarity and multifractality by wavelet p-leaders (Alamian et al. 2022)."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -148,7 +148,7 @@ def _add_sources(
     names, region_of = np.unique(regions, return_inverse=True)
     members = {str(name): np.flatnonzero(regions == name) for name in names if name}
     _add_level(result, "sources", found, members)
-    result.warnings += warnings
+    result.warnings[:0] = warnings
     result.arrays |= {"region_of": region_of.astype(np.uint8), "sources": found.values.astype("f4")}
     result.arrays["source_intervals"] = np.quantile(found.resampled, [0.025, 0.975], 2).astype("f2")
     result.facts |= {"region_names": names.tolist(), "head": head.name}
@@ -157,7 +157,7 @@ def _add_sources(
 def _add_level(
     result: Result, level: str, found: "Cumulants", places: dict[str, list[int]] | dict[str, Array]
 ) -> None:
-    rows = {**places, GLOBAL: slice(None)}
+    rows: dict[str, Any] = {**places, GLOBAL: slice(None)}
     for feature, values in zip(("c1", "c2"), found.values, strict=True):
         result.add_with_means(Key(NAME, feature, estimator=level), values, rows)
     result.facts[f"{level}_intervals"] = {

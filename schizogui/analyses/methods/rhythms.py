@@ -97,7 +97,7 @@ ANALYSIS = Analysis(
     needs=Needs(),
     features={
         "log_power": Feature(
-            "Relative power", "log10 share", "A band's share of all power between 1 and 30 Hz."
+            "Relative power", "log10", "A band's share of all power between 1 and 30 Hz."
         ),
         "alpha_peak": Feature(
             "Alpha peak frequency", "Hz", "How fast the alpha rhythm is at the back of the head."

@@ -54,10 +54,10 @@ class _Records:
     def values_of(self, signal: _Signal, block: Array) -> Array:
         raw = self.bytes_of(signal, block)
         if self.sample_bytes == 2:
-            return raw.view("<i2").ravel() * signal.gain + signal.offset
+            return np.asarray(raw.view("<i2").ravel() * signal.gain + signal.offset)
         padded = np.zeros((raw.size // 3, 4), np.uint8)
         padded[:, 1:] = raw.reshape(-1, 3)
-        return (padded.view("<i4").ravel() >> 8) * signal.gain + signal.offset
+        return np.asarray((padded.view("<i4").ravel() >> 8) * signal.gain + signal.offset)
 
 
 def read_edf(path: Path) -> Stored:

@@ -8,7 +8,19 @@ import numpy as np
 from ...base.arrays import Array
 from ...sources.template import source_at_pixel, template
 from .scales import colour_bar
-from .spec import Axis, Chart, ColourBar, Layer, Line, Picture, Points, Table, Texts, cell_text
+from .spec import (
+    Axis,
+    Chart,
+    ColourBar,
+    Layer,
+    Line,
+    Picture,
+    Points,
+    Table,
+    Texts,
+    Values,
+    cell_text,
+)
 
 Places = Sequence[Sequence[float] | None]
 _PIXELS = 128
@@ -19,7 +31,10 @@ _X, _Y = Axis("", (-1.15, 1.15)), Axis("", (-1.1, 1.2))
 
 def _outline() -> Line:
     turn, ear = np.linspace(0, 2 * np.pi, 121), np.linspace(-np.pi / 2, np.pi / 2, 15)
-    parts = [(np.cos(turn), np.sin(turn)), ([-0.13, 0, 0.13], [0.99, 1.14, 0.99])]
+    parts: list[tuple[Values, Values]] = [
+        (np.cos(turn), np.sin(turn)),
+        ([-0.13, 0, 0.13], [0.99, 1.14, 0.99]),
+    ]
     parts += [(side * (0.985 + 0.1 * np.cos(ear)), 0.18 * np.sin(ear)) for side in (-1, 1)]
     x, y = (np.concatenate([[*part[axis], np.nan] for part in parts]) for axis in (0, 1))
     return Line(x, y, "muted", width=1.3)
@@ -43,6 +58,9 @@ def _interpolation(xy: tuple[tuple[float, ...], ...]) -> tuple[Array, Array]:
     weights = basis(grid) @ np.linalg.pinv(basis(places))
     weights += (1 - weights.sum(axis=1, keepdims=True)) / len(places)
     edge = np.clip((1 - np.linalg.norm(grid, axis=1)) * _PIXELS / 2 + 0.5, 0, 1)
+    # Far from every electrode the map would be a guess, so it fades.
+    nearest = np.linalg.norm(grid[:, None] - places, axis=2).min(axis=1)
+    edge *= np.clip((0.55 - nearest) / 0.2, 0, 1)
     return weights.astype(np.float32), (255 * edge).reshape(_PIXELS, _PIXELS)
 
 
@@ -73,8 +91,10 @@ def scalp(
     layers: list[Layer] = [
         Picture(pixels, (-1, 1, -1, 1)),
         _outline(),
-        Points(*places.T, size=4 if len(rows) < 70 else 2.5, tips=tips, names=shown),
-        Points(*rings.T, size=12, shape="ring"),
+        Points(
+            places[:, 0], places[:, 1], size=4 if len(rows) < 70 else 2.5, tips=tips, names=shown
+        ),
+        Points(rings[:, 0], rings[:, 1], size=12, shape="ring"),
     ]
     return Chart(title, _X, _Y, layers, True, bar, caption, "channel", data=data)
 
@@ -89,11 +109,11 @@ def network(
     top: float | None = None,
 ) -> Chart:
     """Edges thicken with weight, up to `top`. A selected node's edges stand out."""
-    places, top = _inside(xy), top or float(np.nanmax(weights, initial=0)) or 1.0
+    places, known = _inside(xy), weights[weights > 0]
+    low, top = (0.0, top) if top else (known.min(), known.max()) if known.size else (0.0, 1.0)
     starts, ends = np.nonzero(np.nan_to_num(weights if directed else np.triu(weights)))
-    level = np.minimum(
-        weights[starts, ends] / top * len(_EDGE_WIDTHS), len(_EDGE_WIDTHS) - 1
-    ).astype(int)
+    share = (weights[starts, ends] - low) / (top - low or 1)
+    level = np.minimum(share * len(_EDGE_WIDTHS), len(_EDGE_WIDTHS) - 1).astype(int)
     chosen = names.index(selected) if selected in names else -1
     stands_out = (starts == chosen) | (ends == chosen)
     layers: list[Layer] = [_outline()]
@@ -108,16 +128,16 @@ def network(
     ]
     if len(names) <= _MOST_LABELS:
         layers += [
-            Points(*places.T, "paper", size=21),
-            Points(*places.T, "muted", size=21, shape="ring"),
+            Points(places[:, 0], places[:, 1], "paper", size=21),
+            Points(places[:, 0], places[:, 1], "muted", size=21, shape="ring"),
         ]
         layers += [
-            Texts(*places.T, names),
-            Points(*places.T, "paper", size=0, tips=tips, names=names),
+            Texts(places[:, 0], places[:, 1], names),
+            Points(places[:, 0], places[:, 1], "paper", size=0, tips=tips, names=names),
         ]
     else:
-        layers.append(Points(*places.T, size=5, tips=tips, names=names))
-    caption = f"The thickest lines reach {cell_text(top)}." + (
+        layers.append(Points(places[:, 0], places[:, 1], size=5, tips=tips, names=names))
+    caption = f"Thin to thick: {cell_text(low)} to {cell_text(top)}." + (
         " Arrows show the flow." if directed else ""
     )
     data = _pairs(title, names, weights)

@@ -51,7 +51,7 @@ def as_svg(chart: Chart, width: float = 5.0, height: float = 3.4, titled: bool =
                 label=chart.bar.label,
                 format="%.3g",
             )
-            bar.outline.set_visible(False)  # type: ignore[operator]
+            bar.outline.set_visible(False)
             bar.ax.locator_params(nbins=4)
         content = io.BytesIO()
         figure.savefig(

@@ -93,7 +93,7 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
     lines = [line(feature, n, feature.upper()) for n, feature in enumerate(sides)]
     return [
         *charts,
-        Chart("Asymmetry", Axis(_REMOVED), Axis("Front or left, less back or right"), lines),
+        Chart("Asymmetry", Axis(_REMOVED), Axis("Density difference"), lines),
     ]
 
 

@@ -25,19 +25,19 @@ def _fit(result: Result, choices: Choices) -> list[Figure]:
     x = np.log10(result.arrays["diagram_hz"])
     diagram = result.arrays["diagram"][..., rows_of(result, place)].mean(axis=2)
     charts: list[Figure] = []
-    for feature, y, moment in zip(_FEATURES, diagram, ("Mean", "Variance"), strict=True):
+    for feature, y, moment in zip(_FEATURES, diagram, ("Mean", "Var."), strict=True):
         layers: list[Layer] = [
             Line(x[fitted], np.polyval(np.polyfit(x[fitted], y[fitted], 1), x[fitted])),
             Points(x[fitted], y[fitted], "accent", "Fitted scales", 7),
             Points(x[~fitted], y[~fitted], "muted", "Other scales", 6, "ring"),
         ]
         caption = f"{feature} = {_with_interval(result, 'sensors', place, feature)}, with its 95% interval."
-        title = f"Log-scale diagram for {feature}, {place_text(place)}"
+        title = f"{feature} fit, {place_text(place)}"
         charts.append(
             Chart(
                 title,
                 log_axis("Scale (Hz)", x),
-                Axis(f"{moment} of ln(leader)"),
+                Axis(f"{moment} ln leader"),
                 layers,
                 caption=caption,
             )
@@ -89,7 +89,7 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
 VIEWS = [
     View(
         "Sensors",
-        "c1 is the slope of the first diagram, less the integration, and c2 that of the second. "
+        "c1 is the slope of the first log-scale diagram, less the integration, and c2 that of the second. "
         "Choose scales where the points lie on a line.",
         _fit,
         lambda result: [place_control(result.facts["names"])],

@@ -7,7 +7,7 @@ from ...analyses.result import Key, Result
 from ...measures.graphs import strongest
 from ..charts.head import network
 from ..charts.scales import log_axis
-from ..charts.spec import SERIES, Axis, Chart, Figure, Layer, Line, Points, Table
+from ..charts.spec import SERIES, Axis, Cell, Chart, Figure, Layer, Line, Points, Table
 from ..view import CHANNEL, Choices, Control, Motion, View
 
 _COSTS = [f"{cost:.2f}" for cost in COSTS]
@@ -83,7 +83,7 @@ def _scaling(result: Result, choices: Choices) -> list[Figure]:
 def _surrogate_tests(result: Result) -> list[Table]:
     if "surrogate_tests" not in result.arrays:
         return []
-    rows = [
+    rows: list[list[Cell]] = [
         [name, *map(int, passed.sum(axis=0)), int(passed.all(axis=1).sum())]
         for name, passed in zip(MEASURES.values(), result.arrays["surrogate_tests"], strict=True)
     ]
@@ -98,12 +98,12 @@ def _by_cost(result: Result, choices: Choices) -> list[Figure]:
         Chart(
             (about := ANALYSIS.features[f"{letter}_{index}"]).label,
             Axis("Cost (share of edges kept)"),
-            Axis(about.unit or index),
+            Axis(about.unit or "Value"),
             [Line(COSTS, [_value(result, letter, index, cost) for cost in _COSTS])],
         )
         for index in INDICES
     ]
-    rows = [
+    rows: list[list[Cell]] = [
         [name, *(_value(result, own, i, "area") for i in INDICES)] for own, name in MEASURES.items()
     ]
     return [*charts, Table("The 21 features: areas over the costs", ("Measure", *INDICES), rows)]

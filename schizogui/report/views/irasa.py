@@ -11,7 +11,7 @@ from ..view import CHANNEL, Choices, Control, View
 from .shared import ByGroup, feature_map, group_spectra, place_control, place_text, rows_of
 
 _PARTS = ("fractal", "oscillatory", "mixed")
-_DENSITY = "Power (share of variance per Hz)"
+_DENSITY = "Power (1/Hz)"
 
 
 def _spectra(result: Result, choices: Choices) -> list[Figure]:
@@ -35,7 +35,10 @@ def _spectra(result: Result, choices: Choices) -> list[Figure]:
         )
     frequency = log_axis("Frequency (Hz)", x)
     above = (arrays["mixed"] - arrays["fractal"])[rows].mean(axis=0)
-    oscillation = [between(x, 0 * above, above, "green"), Line(x, above, "green", "Oscillatory")]
+    oscillation: list[Layer] = [
+        between(x, 0 * above, above, "green"),
+        Line(x, above, "green", "Oscillatory"),
+    ]
     return [
         Chart(
             f"Spectrum, {place_text(place)}",

@@ -9,7 +9,7 @@ from ..charts.spec import Axis, Chart, Figure, Line
 from ..view import CHANNEL, Choices, View
 from .shared import ByGroup, feature_map, group_spectra, place_control, place_text, rows_of
 
-_SHARE = "Share of 1–30 Hz power per bin"
+_SHARE = "Share of power"
 
 
 def _draw(result: Result, choices: Choices) -> list[Figure]:
