@@ -1,0 +1,64 @@
+# PyInstaller's specification for all three systems. Run it through installer/build.py.
+import os
+import re
+import sys
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+from schizogui.base.version import VERSION
+from schizogui.report.provenance import LIBRARIES
+
+ICON = os.environ["SCHIZOGUI_ICON"]
+UNUSED_MODULES = [
+    "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch",
+    "mne_icalabel.gui", "mne.commands", "onnxruntime.tools", "onnxruntime.transformers",
+    *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
+]
+UNUSED_FILES = re.compile(
+    r"Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglF[sS]|WlShell)|translations|/tests?/|sample_data"
+    r"|plugins/(tls|networkinformation|generic|egldevice|platforms/libq(eglfs|linuxfb|vnc|vk|minimal))"
+    r"|qgtk3|libg[td]k|libpango|libcairo|libatk|libatspi|libepoxy|libreadline|libgdbm"
+    r"|ICLabelNet\.pt|megnet|libonnxruntime\.|imageformats/libq(pdf|tiff|webp)"
+)
+
+
+def modules_of(package):
+    return collect_submodules(package, lambda name: not re.search(r"\.(tests?|conftest|gui|commands)\b", name))
+
+
+# MNE loads its parts through stub files, which no import analysis can follow.
+hidden = [name for own in ("schizogui", "schizogui_app", "mne", "mne_icalabel") for name in modules_of(own)]
+hidden += ["schizogui_resources", "picard", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
+hidden += ["matplotlib.backends.backend_svg", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
+data = [entry for own in ("schizogui_resources", "mne", "mne_icalabel", "mffpy") for entry in collect_data_files(own)]
+data += [entry for name in (*LIBRARIES, "mffpy", "edfio", "pyxdf", "pymatreader", "curryreader", "python-picard") for entry in copy_metadata(name)]
+
+analysis = Analysis(
+    ["launcher.py"],
+    hiddenimports=hidden,
+    datas=data,
+    excludes=UNUSED_MODULES,
+    hooksconfig={"matplotlib": {"backends": ["svg", "Agg"]}},
+    # Numba finds its cache by the source file.
+    module_collection_mode={"schizogui.measures": "py"},
+)
+binaries, files = (
+    [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace("\\", "/"))]
+    for entries in (analysis.binaries, analysis.datas)
+)
+archive = PYZ(analysis.pure)
+icon = None if sys.platform == "linux" else ICON
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in (("schizogui-cli", True), ("schizogui", False))
+]
+folder = COLLECT(*programs, binaries, files, name="schizogui")
+if sys.platform == "darwin":
+    kinds = {"CFBundleTypeExtensions": ["edf", "bdf", "vhdr", "set", "fif", "eea"], "CFBundleTypeRole": "Viewer"}
+    BUNDLE(
+        folder,
+        name="SchizoGUI.app",
+        icon=ICON,
+        version=VERSION,
+        info_plist={"CFBundleExecutable": "schizogui", "LSBackgroundOnly": False, "CFBundleDocumentTypes": [kinds]},
+    )
