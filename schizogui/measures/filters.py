@@ -15,15 +15,12 @@ def band_pass(
     data: Array, sfreq: float, low: float | None, high: float | None, order: int
 ) -> Array:
     """Butterworth, forwards and backwards. Either edge may be left out."""
-    edges = [(low, "highpass"), (high, "lowpass")]
-    sections = [
-        scipy.signal.butter(order, edge, kind, fs=sfreq, output="sos")
-        for edge, kind in edges
-        if edge and edge < _HIGHEST_EDGE * sfreq
-    ]
-    if not sections:
+    high = high if high and high < _HIGHEST_EDGE * sfreq else None
+    if not (low or high):
         return data
-    return _both_ways(np.vstack(sections), data, round(sfreq * (2 / low if low else 1)))
+    edges, kind = ((low, high), "band") if low and high else (low, "high") if low else (high, "low")
+    sections = scipy.signal.butter(order, edges, f"{kind}pass", fs=sfreq, output="sos")
+    return _both_ways(sections, data, round(sfreq * (2 / low if low else 1)))
 
 
 def notch(data: Array, sfreq: float, mains_hz: float) -> Array:
@@ -52,8 +49,8 @@ def band_gain(freqs: Array, sfreq: float, band: tuple[float, float], order: int)
     """What `band_pass` multiplies each frequency's amplitude by."""
     warped = np.tan(np.pi * np.clip(freqs / sfreq, 1e-9, 0.4999))
     low, high = np.tan(np.pi * np.minimum(np.array(band) / sfreq, 0.4999))
-    gain = 1 / (1 + (low / warped) ** (2 * order)) / (1 + (warped / high) ** (2 * order))
-    return np.asarray(gain)
+    away = (warped**2 - low * high) / (warped * (high - low))
+    return np.asarray(1 / (1 + away ** (2 * order)))
 
 
 def _both_ways(sections: Array, data: Array, padding: int) -> Array:
