@@ -46,6 +46,10 @@ def freeze() -> Path:
         SCHIZOGUI_ICON=str(WORK / "icon.png"),
     )
     app = WORK / "dist" / "schizogui"
+    if sys.platform == "linux":
+        # Only these: stripping breaks the libraries that wheels have patched.
+        large = ("libpython*.so*", "libllvmlite.so", "_typst*.so")
+        run("strip", *(path for pattern in large for path in app.rglob(pattern)))
     for document in (WORK / "THIRD-PARTY.txt", ROOT / "LICENSE"):
         shutil.copy(document, app)
     return app

@@ -1,5 +1,6 @@
 """The packaged app's entry point. The name it was started by says which program it is."""
 
+import importlib
 import multiprocessing
 import os
 import sys
@@ -12,8 +13,6 @@ if __name__ == "__main__":
             setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115
     # A worker starts as this same program, and must never get past this line.
     multiprocessing.freeze_support()
-    if Path(sys.executable).stem.endswith("-cli"):
-        from schizogui.cli.main import main
-    else:
-        from schizogui_app.main import main
-    sys.exit(main())
+    is_command = Path(sys.executable).stem.endswith("-cli")
+    program = importlib.import_module("schizogui.cli.main" if is_command else "schizogui_app.main")
+    sys.exit(program.main())

@@ -1,0 +1,217 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QSlider
+
+from schizogui.analyses.result import Key
+from schizogui.classify.model import load_model
+from schizogui.report.charts.spec import Axis, Chart, Line, Points
+from schizogui_app.dialogs.help import HelpDialog
+from schizogui_app.plots.card import Card
+from tests.support import eeg
+
+
+def test_traces_page_play_and_change_montage(researcher, qtbot):
+    traces = researcher.window.panel("Load").traces
+    qtbot.keyClick(traces.canvas, Qt.Key.Key_PageDown)
+    researcher.settle()
+    qtbot.keyClicks(traces.montage, "D")
+    page = traces.canvas.page
+    expected = (eeg(0, 60)[0] - eeg(0, 60)[2])[1280:2562]
+    assert (page.start_s, page.traces[0].name, len(page.traces)) == (10, "Fp1–F7", 18)
+    np.testing.assert_allclose(
+        page.samples.values[0] * page.per_row, expected - expected.mean(), atol=0.02
+    )
+    qtbot.keyClick(traces.canvas, Qt.Key.Key_Up)
+    assert traces.canvas.page.per_row < page.per_row
+    qtbot.keyClick(traces.canvas, Qt.Key.Key_Space)
+    researcher.wait(lambda: traces.canvas.page.start_s > 10.2)
+
+
+def test_overruling_the_cleaning_with_undo(researcher, qtbot):
+    canvas = researcher.step("Preprocess").traces.canvas
+    researcher.click(canvas, QPoint(5, round(canvas._row_height())))
+    researcher.settle()
+    assert canvas.page.bad == {"Fp1": "rejected by you"}
+    qtbot.mousePress(
+        canvas, Qt.MouseButton.LeftButton, pos=QPoint(int(canvas._x(canvas._area(), 4)), 50)
+    )
+    qtbot.mouseMove(canvas, QPoint(int(canvas._x(canvas._area(), 6)), 50))
+    qtbot.mouseRelease(canvas, Qt.MouseButton.LeftButton)
+    researcher.settle()
+    assert any(start < 4.1 and stop > 5.9 for start, stop in canvas.page.rejected)
+    researcher.workspace.history.setIndex(0)
+    researcher.settle()
+    assert (canvas.page.bad, researcher.workspace.subject.corrections.spans) == ({}, ())
+
+
+def test_a_component_can_be_removed(user, example, qtbot):
+    user.drop(example / "simulated-01.edf")
+    user.wait(lambda: user.workspace.subject)
+    panel = user.step("Preprocess")
+    user.tab(panel.pages, "Components")
+    assert user.titles(panel.components.grid)[1:] == ["Its spectrum", "Its time course"]
+    before = user.workspace.result("cleaning").facts["removed"]
+    qtbot.keyClick(panel.components.list, Qt.Key.Key_Space)
+    user.settle()
+    assert set(user.workspace.result("cleaning").facts["removed"]) == set(before) ^ {0}
+
+
+def test_a_wrong_setting_is_explained_and_not_applied(researcher):
+    form = researcher.step("Preprocess").form
+    researcher.type_into(form.fields["highpass_hz"], "abc")
+    assert form._problem.text().startswith("High-pass (Hz):")
+    assert researcher.workspace.now.settings.cleaning.highpass_hz == 0.5
+
+
+def test_changes_in_mid_run_end_on_the_right_result(researcher):
+    panel, workspace = researcher.step("Analyze"), researcher.workspace
+    for knee, subject_id in zip(("10", "11", "12"), list(workspace.now.subjects)[3:], strict=False):
+        researcher.type_into(panel.forms["irasa"].fields["knee_hz"], knee)
+        workspace.select(subject_id)
+        researcher.qtbot.wait(5)
+        assert panel.standby.reason == "Working on it…"
+    researcher.settle()
+    result = workspace.now.result(workspace.subject, "irasa")
+    assert result.facts["knee_hz"] == 12
+    assert (
+        panel.page.grid.figures[0].layers[2].label
+        == f"β_lo = {result.features[Key('irasa', 'beta_lo')]:.2f}"
+    )
+
+
+def test_a_click_on_an_electrode_selects_it_everywhere(researcher):
+    page = researcher.step("Analyze").page
+    researcher.titles(page.grid)
+    card = page.grid.cards[2]
+    points = next(layer for layer in card.figure.layers if isinstance(layer, Points))
+    at = points.names.index("O1")
+    researcher.click(card.body.viewport(), researcher.point_on(card, points.x[at], points.y[at]))
+    researcher.settle()
+    assert researcher.titles(page.grid)[0] == "Spectrum, O1"
+    assert researcher.step("Load").traces.canvas.page.selected == "O1"
+
+
+def test_the_threshold_slider_and_the_shared_cursor(researcher, qtbot):
+    panel = researcher.step("Analyze")
+    researcher.tab(panel.analysis_tabs, "Connectivity")
+    qtbot.keyClick(panel.page.controls["threshold"], Qt.Key.Key_End)
+    assert researcher.titles(panel.page.grid)[1] == "The strongest 5% of edges"
+    researcher.tab(panel.analysis_tabs, "Dynamic networks")
+    researcher.click(panel.run_it)
+    researcher.settle()
+    curves = panel.page.grid.cards[0]
+    researcher.click(
+        curves.body.viewport(), researcher.point_on(curves, 30, np.mean(curves.figure.layers[0].y))
+    )
+    cursor_s = researcher.workspace.cursor_s
+    assert cursor_s == pytest.approx(30, abs=0.5)
+    assert (panel.page.traces.canvas.page.cursor_s, researcher.titles(panel.page.grid)[1]) == (
+        cursor_s,
+        f"At {cursor_s:.1f} s",
+    )
+    researcher.click(panel.page.play)
+    researcher.wait(lambda: researcher.workspace.cursor_s > cursor_s + 0.2)
+
+
+def test_searching_changes_no_p_value_and_a_point_opens_its_subject(researcher, qtbot):
+    findings = researcher.step("Compare").findings
+    before = {finding.key: finding.p_corrected for finding in findings.model.rows}
+    qtbot.keyClicks(findings.search, "log_power theta O1")
+    researcher.settle()
+    (finding,) = findings.model.rows
+    assert finding.p_corrected == before[finding.key]
+    assert "The effect at each place" in researcher.titles(findings.grid)
+    card = findings.grid.cards[0]
+    points = card.figure.layers[-1]
+    at = int(np.argmax(points.y))
+    researcher.click(card.body.viewport(), researcher.point_on(card, points.x[at], points.y[at]))
+    assert (researcher.workspace.subject.name, researcher.window.steps.currentIndex()) == (
+        points.names[at],
+        2,
+    )
+
+
+def test_a_third_group_asks_for_the_pair(researcher, qtbot):
+    model = researcher.window.panel("Load").participants.model
+    model.setData(model.index(0, 1), "bipolar disorder")
+    model.setData(model.index(1, model.headings.index("age")), "41,5")
+    assert list(researcher.workspace.now.subjects.values())[1].clinical["age"] == 41.5
+    panel = researcher.step("Compare")
+    assert "Pick two" in panel.standbys[panel.findings].reason
+    qtbot.keyClicks(panel.pair, "SZ against HC")
+    researcher.settle()
+    assert panel.findings.model.rows[0].n == (7, 8)
+
+
+def test_training_gives_held_out_predictions_and_a_model_file(researcher, tmp_path, save_to):
+    panel = researcher.step("Classify")
+    researcher.type_into(panel.form.fields["permutations"], "10")
+    researcher.settle()
+    researcher.click(panel.train)
+    researcher.wait(
+        lambda: len(researcher.workspace.now.model.card.validation.permutation_aucs) == 10
+    )
+    researcher.settle()
+    assert researcher.titles(panel.validation)[:2] == ["ROC curve", "Calibration"]
+    researcher.tab(panel.pages, "Prediction")
+    assert any("held-out" in line for line in panel.prediction.warnings.lines)
+    path = save_to(tmp_path / "m.json")
+    panel._save()
+    researcher.wait(path.exists)
+    assert load_model(path) == researcher.workspace.now.model
+
+
+def test_a_reused_plot_keeps_true_axes_hovers_and_exports(user, tmp_path):
+    card = Card(user.workspace, is_table=False)
+    user.qtbot.addWidget(card)
+    card.resize(400, 300)
+    card.show()
+    for top in (1e-4, 3.0):
+        card.show_figure(
+            Chart(
+                "T", Axis("Time (s)"), Axis("Size"), [Line([0, 1, 2], [0, top / 2, top], label="L")]
+            )
+        )
+        card.grab()
+    assert card.body.plotItem.getAxis("left").autoSIPrefixScale == 1
+    assert (
+        card.body.found_at(card.body.mapToScene(user.point_on(card, 1, 1.5)))[0]
+        == "L\nTime (s): 1\nSize: 1.5"
+    )
+    for ending, start in (
+        ("png", b"\x89PNG"),
+        ("svg", b"<?xml"),
+        ("csv", b"series,Time (s),Size\nL,0,0"),
+    ):
+        card.save(path := tmp_path / f"a.{ending}")
+        user.wait(path.exists)
+        assert path.read_bytes().startswith(start)
+
+
+def test_every_step_fits_a_small_screen_and_names_its_controls(researcher):
+    researcher.window.menus.actions["Dark"].trigger()
+    for step in researcher.window.STEPS:
+        panel = researcher.step(step)
+        assert researcher.window.size().toTuple() == (1366, 740)
+        for kind in (QComboBox, QLineEdit, QSlider):
+            assert all(widget.accessibleName() for widget in panel.findChildren(kind))
+    assert researcher.window.palette().window().color().lightness() < 60
+
+
+def test_an_unexpected_error_gets_a_sentence_and_details_to_copy(user):
+    user.workspace.report(KeyError("Kowalska"))
+    user.click(
+        next(
+            b
+            for b in user.window.errors.findChildren(QAbstractButton)
+            if b.text() == "Copy details"
+        )
+    )
+    assert "KeyError" in QApplication.clipboard().text()
+    assert "Kowalska" not in QApplication.clipboard().text() + user.window.errors.lines[0]
+
+
+def test_help_explains_the_measures(user):
+    user.window.menus.actions["Help and measures"].trigger()
+    assert "Multifractality c2" in user.window.findChild(HelpDialog).text.toPlainText()

@@ -1,0 +1,123 @@
+import csv
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from schizogui.analyses.coupling import BANDS, Coupling
+from schizogui.analyses.presets import PRESETS, preset
+from schizogui.analyses.result import Key
+from schizogui.analyses.settings import Settings
+from schizogui.base.errors import InputError, NotApplicable
+from schizogui.io.labels import site_name
+from schizogui.io.reading import read_recording
+from schizogui.io.sites import TEN_TWENTY
+from tests.support import cleaning_of, eeg, in_memory, run_analysis
+
+
+def test_irasa_matches_the_original_toolbox(shared):
+    rows = list(
+        csv.DictReader((shared / "oracles/irasa.tsv").read_text().splitlines(), delimiter="\t")
+    )
+    none = preset("none")
+    for name in {row["recording"] for row in rows}:
+        clean = cleaning_of(read_recording(shared / "cohorts" / name), **dict(none.cleaning)).clean
+        found = run_analysis("irasa", clean, **dict(none.options["irasa"])).features
+        for row in (row for row in rows if row["recording"] == name):
+            for column in list(row)[2:]:
+                is_slope = column.startswith("beta")
+                key = Key(
+                    "irasa",
+                    *((column, "") if is_slope else column.split("_")),
+                    site_name(row["channel"]),
+                )
+                assert found[key] == pytest.approx(
+                    float(row[column]), abs=0.005 if is_slope else 0.001
+                )
+
+
+def test_irasa_networks_checks_and_filter_warning():
+    result = run_analysis("irasa", cleaning_of(in_memory(eeg()), lowpass_hz=35).clean, checks=True)
+    slope = {
+        key.location: v
+        for key, v in result.features.items()
+        if (key.feature, key.estimator) == ("beta_lo", "")
+    }
+    assert slope["SM"] == pytest.approx(np.mean([slope[site] for site in ("C3", "C4", "Cz")]))
+    for variant in ("h up to 2", "10 s windows"):
+        assert result.features[Key("irasa", "beta_lo", estimator=variant)] == pytest.approx(
+            slope["global"], abs=0.25
+        )
+    assert result.features[Key("irasa", "adf_p", "", "O1")] < 0.01
+    assert any("45 Hz" in warning for warning in result.warnings)
+
+
+def test_the_alpha_peak_of_a_known_rhythm(rng):
+    data = rng.standard_normal((19, 3840)) + np.outer(
+        np.linspace(-2, 2, 19), np.sin(2 * np.pi * 9.2 * np.arange(3840) / 128)
+    )
+    features = run_analysis(
+        "rhythms", cleaning_of(in_memory(data), bad_channels=False).clean
+    ).features
+    assert features[Key("rhythms", "alpha_peak")] == pytest.approx(9.2, abs=0.1)
+
+
+def test_surrogates_keep_a_real_edge_and_about_one_chance_edge_in_twenty(rng):
+    trials = rng.standard_normal((3, 12, 1280))
+    trials[:, 1, 2:] += trials[:, 0, :-2]
+    weights = Coupling(trials, 128, BANDS, 5).weights(100)
+    assert (weights[:, :, 0, 1][:, 2:4] > 0).all()
+    a, b = np.triu_indices(10, 1)
+    for by_estimator in weights[..., 2:, 2:][..., a, b]:
+        assert 0.01 < (by_estimator > 0).mean() < 0.1
+
+
+def test_dtf_on_rank_deficient_data_is_flagged(rng):
+    coupling = Coupling(
+        rng.standard_normal((19, 9)) @ rng.standard_normal((3, 9, 1280)), 128, BANDS, None
+    )
+    assert np.isfinite(coupling.weights(0)).all()
+    assert "9 dimensions" in coupling.warnings()[0]
+
+
+def test_flow_towards_the_front_gives_a_positive_index(rng):
+    data = rng.standard_normal((19, 3840))
+    data[:7, 2:] += 2 * data[12:, :-2]
+    clean = cleaning_of(in_memory(data), bad_channels=False, reference="as-recorded").clean
+    key = Key("connectivity", "i_fp", "alpha", "global", "DTF", "as-recorded", "90")
+    assert run_analysis("connectivity", clean).features[key] > 0.05
+
+
+@pytest.mark.parametrize("estimator", ["SL", "PLI", "wPLI"])
+def test_dynamic_gives_the_21_features(estimator):
+    result = run_analysis(
+        "dynamic", cleaning_of(in_memory(eeg())).clean, estimator=estimator, band="alpha"
+    )
+    areas = [value for key, value in result.features.items() if key.threshold == "area"]
+    assert len(areas) == 21
+    assert np.isfinite(areas).all()
+
+
+@pytest.mark.parametrize("name", ["connectivity", "dynamic", "fractal-dimension"])
+def test_bipolar_recordings_are_told_why_not(name):
+    pairs = [f"{a}-{b}" for a, b in pairwise(TEN_TWENTY)]
+    with pytest.raises(NotApplicable, match="bipolar"):
+        run_analysis(name, cleaning_of(in_memory(np.diff(eeg(), axis=0), pairs)).clean)
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_presets_survive_json(name):
+    assert Settings.model_validate_json(preset(name).model_dump_json()) == preset(name)
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"cleaning": {"lowpas": 3}}, "lowpas"),
+        ({"analyses": ["fft"]}, "fft"),
+        ({"options": {"irasa": {"h_max": 9}}}, "h_max"),
+    ],
+)
+def test_a_wrong_setting_is_named(changes, named):
+    with pytest.raises(InputError, match=named):
+        Settings().updated(changes)

@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import balanced_accuracy_score, roc_auc_score
+
+from schizogui.analyses.result import Key
+from schizogui.analyses.settings import Settings
+from schizogui.analyses.table import FeatureTable
+from schizogui.base.errors import InputError
+from schizogui.classify import fitting, validation
+from schizogui.classify.logistic import fit_logistic
+from schizogui.classify.metrics import at_prevalence, estimates
+from schizogui.classify.recipe import RACZ_2020, Recipe
+from schizogui.classify.training import pose_problem, train
+from tests.support import table_of
+
+PAIR, GROUPS = ("HC", "SZ"), ["HC", "SZ"] * 20
+
+
+def validated(table, **recipe):
+    return train(table, PAIR, Settings(), Recipe(**recipe)).card.validation
+
+
+@pytest.mark.parametrize("n_features", [5, 300])
+def test_logistic_regression_equals_scikit_learn(rng, n_features):
+    data, labels = rng.normal(size=(40, n_features)), np.arange(40) < 15
+    for strength, found in zip((0.01, 1), fit_logistic(data, labels, (0.01, 1)), strict=True):
+        expected = LogisticRegression(
+            C=strength, class_weight="balanced", tol=1e-10, max_iter=5000
+        ).fit(data, labels)
+        np.testing.assert_allclose(found, np.append(expected.coef_, expected.intercept_), atol=1e-4)
+
+
+def test_figures_equal_scikit_learn(rng):
+    labels = np.arange(50) < 20
+    chances = np.clip(rng.random(50) + 0.2 * labels, 0, 1).round(1)
+    found = estimates(labels, chances[None])
+    assert found["auc"].value == pytest.approx(roc_auc_score(labels, chances))
+    assert found["balanced_accuracy"].value == pytest.approx(
+        balanced_accuracy_score(labels, chances >= 0.5)
+    )
+    assert found["ppv"].value == pytest.approx(labels[chances >= 0.5].mean())
+    assert at_prevalence(0.9, 0.1) == pytest.approx(0.5)
+
+
+def test_noise_with_far_more_columns_than_subjects_scores_at_chance(rng):
+    aucs = [
+        validated(table_of(rng.normal(size=(40, 400)), GROUPS)).figures["auc"].value
+        for _ in range(40)
+    ]
+    assert np.mean(aucs) == pytest.approx(0.5, abs=0.06)
+
+
+@pytest.mark.parametrize("told_by", ["person", "fingerprint"])
+def test_duplicated_recordings_score_at_chance(rng, told_by):
+    same = {told_by: [f"p{n}" for n in range(40)] * 3}
+    tables = [
+        table_of(np.tile(rng.normal(size=(40, 100)), (3, 1)), GROUPS * 3, **same) for _ in range(6)
+    ]
+    assert np.mean([validated(table).figures["auc"].value for table in tables]) < 0.62
+    # The same rows, taken for strangers, leak.
+    assert validated(table_of(tables[0].values, GROUPS * 3)).figures["auc"].value > 0.9
+
+
+def test_a_held_out_person_changes_nothing_in_their_own_fit(rng):
+    values = rng.normal(size=(40, 8))
+    problem = pose_problem(table_of(values, GROUPS), PAIR, Recipe())[0]
+    before = validation.out_of_fold(problem, 0)[0]
+    folds = validation.person_folds(problem.labels, problem.people, 10, np.random.default_rng(0))
+    first, *mates = np.flatnonzero(folds == 0)
+    next(iter(problem.sets.values()))[first] = 1e6
+    np.testing.assert_array_equal(validation.out_of_fold(problem, 0)[0][mates], before[mates])
+
+
+def test_a_real_effect_beats_its_permutations_and_a_site_effect_is_exposed(rng):
+    patient = np.arange(40) % 2
+    sites = np.where(np.arange(40) < 20, "A", "B")
+    values = rng.normal(size=(40, 3)) + 3 * np.column_stack(
+        [patient * (sites == "A"), patient * (sites == "B"), 0 * patient]
+    )
+    values[3, 2] = np.nan
+    table = table_of(
+        values,
+        GROUPS,
+        site=sites,
+        clinical=[{"age": 30 + 10 * own + rng.normal()} for own in patient],
+    )
+    model = train(table, PAIR, Settings(), Recipe())
+    model = model.with_permutations(
+        validation.permutation_aucs(pose_problem(table, PAIR, Recipe())[0], range(39))
+    )
+    found = model.card.validation
+    assert found.permutation_p == 1 / 40
+    assert (
+        np.mean([own.value for own in found.across_sites.values()])
+        < found.figures["auc"].value - 0.15
+    )
+    assert found.confounds["age"].value > 0.95
+    assert any(limit.startswith("Age alone") for limit in model.card.limits)
+
+
+def test_raczs_protocol_and_a_forest_as_plain_numbers(rng):
+    base = table_of(rng.normal(size=(12, 3)) + np.outer(np.arange(12) % 2, [5, 0, 0]), GROUPS[:12])
+    keys = [
+        Key("dynamic", name, "delta", threshold="area") for name in ("D_mean", "C_mean", "E_mean")
+    ]
+    table = FeatureTable(base.rows, keys, base.values)
+    model = train(table, PAIR, Settings(), RACZ_2020)
+    assert model.card.validation.scheme == "6-fold by person"
+    assert np.argmax(model.fitted.importance) == 0
+    fit = fitting.fit(pose_problem(table, PAIR, RACZ_2020)[0], np.random.default_rng(0))
+    fresh = rng.normal(size=(30, 3))
+    np.testing.assert_allclose(
+        model.fitted.scores(fresh), fitting.vote_scores(fit.learner.predict_proba(fresh)[:, 1])
+    )
+
+
+def test_what_cannot_be_trained_is_explained(rng):
+    with pytest.raises(InputError, match="smaller group has 3"):
+        validated(table_of(rng.normal(size=(6, 2)), GROUPS[:6]))
+    with pytest.raises(InputError, match="in both groups"):
+        validated(
+            table_of(
+                rng.normal(size=(40, 2)), GROUPS, person=["same"] * 2 + list(map(str, range(38)))
+            )
+        )

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from schizogui.measures import irasa
+from schizogui.measures.noise import power_law_noise
+from tests import slow
+
+FACTORS = np.linspace(1.05, 1.5, 20)
+EDGES = (1.0, 13.0, 30.0)
+
+
+def test_fast_form_equals_resampling(rng):
+    row = power_law_noise(rng, (1, 4096), 1.5)
+    ratios = [(11, 10), (6, 5), (13, 10), (7, 5), (3, 2)]
+    found = irasa.irasa(row, 250, np.array([up / down for up, down in ratios]), 30)
+    mixed, fractal = (own[: len(found.freqs)] for own in slow.irasa(row[0], 250, ratios))
+    inside = found.freqs >= 1
+    np.testing.assert_allclose(found.mixed[0], mixed, rtol=1e-3)
+    np.testing.assert_allclose(found.fractal[0, inside], fractal[inside], rtol=0.03)
+
+
+@pytest.mark.parametrize("beta", [0.0, 1.0, 2.0])
+def test_recovers_a_slope_under_a_rhythm(rng, beta):
+    data = power_law_noise(rng, (20, 2**14), beta) + 0.5 * np.sin(
+        2 * np.pi * 10 * np.arange(2**14) / 250
+    )
+    freqs, mixed, fractal = irasa.irasa(data, 250, FACTORS, 30)
+    for low, high in ((1, 13), (13, 30)):
+        assert irasa.fit_slope(freqs, fractal, low, high)[0].mean() == pytest.approx(beta, abs=0.08)
+    assert freqs[(mixed - fractal).mean(axis=0).argmax()] == pytest.approx(10, abs=0.05)
+
+
+def p_values(data):
+    freqs, _, fractal = irasa.irasa(data, 128, FACTORS, 30)
+    return irasa.bimodality_p(
+        irasa.bimodality_f(freqs, fractal, EDGES), data.shape[1], 128, FACTORS, EDGES
+    )
+
+
+@pytest.mark.parametrize("beta", [0.5, 2.0])
+def test_bimodality_keeps_its_false_positive_rate(rng, beta):
+    assert 0.01 < (p_values(power_law_noise(rng, (400, 3840), beta)) < 0.05).mean() < 0.09
+
+
+def test_bimodality_finds_a_knee(rng):
+    spectrum = np.fft.rfft(rng.standard_normal((20, 3840)))
+    spectrum /= np.maximum(np.fft.rfftfreq(3840, 1 / 128) / 13, 1) ** 1.75
+    assert (p_values(np.fft.irfft(spectrum)) < 0.05).mean() >= 0.9

@@ -1,0 +1,149 @@
+from itertools import pairwise
+
+import mne
+import numpy as np
+import pytest
+
+from schizogui.analyses.cleaning import cleaning_result, stored_fits
+from schizogui.analyses.result import Result
+from schizogui.base.errors import NotApplicable
+from schizogui.io.reading import read_recording
+from schizogui.io.sites import TEN_TWENTY
+from schizogui.measures.spectra import welch
+from schizogui.preprocess import pipeline
+from schizogui.preprocess.operators import eeg_info
+from schizogui.preprocess.quality import judge
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from tests.support import cleaning_of, eeg, in_memory
+
+
+def power_at(data, sfreq, hz):
+    freqs, power = welch(data, sfreq)
+    return power[:, abs(freqs - hz) < 0.6].sum()
+
+
+@pytest.mark.parametrize("mains", [50, 60, None])
+def test_line_noise_is_detected_and_removed(mains):
+    hum = 30 * np.outer(
+        np.linspace(0, 1, 19), np.sin(2 * np.pi * (mains or 0) * np.arange(7680) / 256)
+    )
+    cleaning = cleaning_of(in_memory(eeg(0, 30, 256) + hum, sfreq=256), reference="as-recorded")
+    assert cleaning.stretch.mains_hz == mains
+    assert power_at(cleaning.clean.data(), 256, mains or 50) < 1.5 * power_at(
+        eeg(0, 30, 256), 256, mains or 50
+    )
+
+
+@pytest.mark.parametrize("gain", [0.01, 1, 80])
+def test_bad_channels_and_spans_at_any_gain(rng, gain):
+    data = eeg()
+    truth = data[8].copy()
+    data[8], data[15] = 0, 12 * rng.standard_normal(3840)
+    data[:6, 1280:1408] += 300 * rng.standard_normal((6, 128))
+    cleaning = cleaning_of(in_memory(data * gain), reference="as-recorded")
+    assert set(cleaning.bad_channels) == {"C3", "P4"}
+    assert cleaning.clean.rejected[1280:1408].all()
+    assert cleaning.clean.rejected.mean() < 0.25
+    assert np.corrcoef(cleaning.clean.data()[8, 1600:], truth[1600:])[0, 1] > 0.6
+
+
+def test_corrections_overrule_the_cleaning():
+    data = eeg()
+    data[8] = 0
+    corrections = Corrections(
+        channels={"C3": False, "O1": True}, spans=((0, 30, False), (5, 6, True))
+    )
+    cleaning = cleaning_of(in_memory(data), corrections)
+    assert cleaning.bad_channels == {"O1": "rejected by you"}
+    assert np.flatnonzero(cleaning.clean.rejected).tolist() == list(range(640, 768))
+
+
+def test_no_segment_or_trial_crosses_a_gap():
+    clean = cleaning_of(in_memory(eeg(0, 60), breaks=[15 * 128, 39 * 128])).clean
+    assert clean.segment(None).samples == slice(15 * 128, 39 * 128)
+    for trial in clean.trials(3, 10):
+        assert not any(trial.samples.start < gap * 128 < trial.samples.stop for gap in (15, 39))
+    with pytest.raises(NotApplicable, match="too short"):
+        cleaning_of(in_memory(eeg(), breaks=[15 * 128])).clean.segment(None)
+
+
+def test_the_cleanest_stretch_is_chosen_and_a_short_subject_flagged():
+    corrections = Corrections(spans=((0, 60, False), (10, 11, True), (36, 37, True)))
+    clean = cleaning_of(in_memory(eeg(0, 60)), corrections, Shape(length_s=90)).clean
+    assert (clean.segment(25).start_s, clean.segment(25).warnings) == (11, [])
+    assert "Only 60 s" in clean.segment(80).warnings[0]
+
+
+def test_resampling_keeps_the_signal():
+    fast = cleaning_of(in_memory(eeg(0, 30, 512), sfreq=512), lowpass_hz=30).clean
+    slow = cleaning_of(
+        in_memory(eeg(0, 30, 512), sfreq=512), shape=Shape(sfreq=128), lowpass_hz=30
+    ).clean
+    assert np.corrcoef(fast.data()[:, ::4].ravel(), slow.data().ravel())[0, 1] > 0.995
+
+
+def test_references_equal_mne_and_forget_the_recorded_one():
+    clean, other = (
+        cleaning_of(in_memory(data), bad_channels=False).clean for data in (eeg(), eeg() - eeg()[9])
+    )
+    for reference in ("average", "rest", "csd"):
+        np.testing.assert_allclose(
+            clean.data(reference=reference), other.data(reference=reference), atol=1e-6
+        )
+    raw = mne.io.RawArray(clean.unreferenced, eeg_info(clean.channels), verbose="error")
+    radius, centre, _ = mne.bem.fit_sphere_to_headshape(raw.info, verbose="error")
+    csd = mne.preprocessing.compute_current_source_density(raw, (*centre, radius)).get_data()
+    assert np.corrcoef(csd.ravel(), clean.data(reference="csd").ravel())[0, 1] > 0.99
+
+
+def test_ica_removes_blinks_on_rank_deficient_data_and_repeats_itself():
+    data = eeg(0, 60)
+    directions = np.linalg.svd(data, full_matrices=False)[0][:, :12]
+    recording = in_memory(directions @ directions.T @ data)
+    first, second = (cleaning_of(recording, ica=True) for _ in range(2))
+    assert len(first.sources) <= 12
+    assert (
+        abs(first.clean.data()[0]).max() < 0.5 * abs(cleaning_of(recording).clean.data()[0]).max()
+    )
+    np.testing.assert_array_equal(first.clean.data(), second.clean.data())
+
+
+def test_an_ecg_channel_labels_its_component(rng):
+    beats = (np.arange(7680) % 107 < 3) * 60.0
+    data = np.vstack(
+        [eeg(0, 60) + np.outer(np.linspace(-1, 1, 19), beats), beats + rng.standard_normal(7680)]
+    )
+    cleaning = cleaning_of(in_memory(data, [*(f"X{n}" for n in range(19)), "ECG"]), ica=True)
+    assert [cleaning.fits.stages["ica"].labels()[n][0] for n in cleaning.removed] == ["heart"]
+
+
+def test_overruling_a_component_or_changing_a_filter_does_not_refit(monkeypatch):
+    first = cleaning_of(in_memory(eeg()), ica=True, wavelet_ica=True)
+    known = stored_fits(Result.from_bytes(cleaning_result(first).to_bytes()))
+    monkeypatch.setattr(pipeline, "decompose", None)
+    corrections = Corrections(
+        components={f"{known.inputs}:{n}": n == 2 for n in range(len(first.sources))}
+    )
+    settings = CleaningSettings(lowpass_hz=30, wavelet_ica=True)
+    assert pipeline.clean_recording(
+        in_memory(eeg()), settings, Shape(), corrections, known
+    ).removed == [2]
+
+
+def test_bipolar_pairs_are_cleaned_but_not_re_referenced():
+    pairs = [f"{a}-{b}" for a, b in pairwise(TEN_TWENTY)]
+    cleaning = cleaning_of(in_memory(np.diff(eeg(), axis=0), pairs))
+    assert (cleaning.clean.reference, cleaning.notes) == (
+        "as-recorded",
+        ["Re-referencing does not apply to bipolar pairs."],
+    )
+
+
+def test_a_short_recording_is_poor():
+    assert judge(cleaning_of(in_memory(eeg(0, 12)), ica=True)).verdict == "poor"
+
+
+@pytest.mark.parametrize("name", ["S002R01", "S002R02", "S003R01", "S003R02"])
+def test_open_eyes_are_noticed(shared, name):
+    quality = judge(cleaning_of(read_recording(shared / f"formats/edf/{name}.edf"), ica=True))
+    assert quality.eyes_open == name.endswith("1")

@@ -1,0 +1,176 @@
+import errno
+import json
+import os
+import shutil
+
+import edfio
+import pytest
+
+import schizogui
+from schizogui.base.errors import InputError, StorageError
+from schizogui.io.discover import discover
+from schizogui.study import adding
+from schizogui.study.runner import Runner
+from schizogui.study.study import Study
+from tests.support import QUICK, eeg, write_edf
+
+
+@pytest.fixture
+def study(tmp_path, pool):
+    for n in range(2):
+        write_edf(tmp_path / f"data/s{n}.edf", eeg(n))
+    with Study(tmp_path / "study", create=True) as own:
+        own.use_settings(own.now.settings.updated(QUICK))
+        adding.add_recordings(own, list(discover([tmp_path / "data"]).recordings.values()))
+        run(own, pool)
+        yield own
+
+
+def run(study, pool):
+    done = []
+    Runner(study, pool, 2, lambda subject, step: done.append((subject.name, step))).run()
+    return sorted(done)
+
+
+def first(study):
+    return next(iter(study.now.subjects.values()))
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_rerun_does_only_what_changed(study, pool):
+    before = study.now.settings
+    assert run(study, pool) == []
+    study.use_settings(before.updated({"options": {"rhythms": {"window_s": 4}}}))
+    assert study.now.result(first(study), "rhythms") is None
+    assert run(study, pool) == [("s0", "rhythms"), ("s1", "rhythms")]
+    study.use_settings(before)
+    study.edit(first(study).id, group="SZ")
+    assert run(study, pool) == []
+    study.edit(first(study).id, corrections={"channels": {"O1": True}})
+    assert {name for name, _ in run(study, pool)} == {"s0"}
+
+
+def test_a_changed_recording_never_shows_its_old_result(study, pool):
+    old = study.now.features(first(study), ["rhythms"])
+    write_edf(first(study).file, eeg(5))
+    study.close()
+    with Study(study.folder) as reopened:
+        assert reopened.now.result(first(reopened), "rhythms") is None
+        run(reopened, pool)
+        assert reopened.now.features(first(reopened), ["rhythms"]) not in (old, {})
+
+
+def test_moved_recordings_keep_their_results_and_are_relinked_by_content(study, pool, tmp_path):
+    (tmp_path / "data").rename(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere/s0.edf").rename(tmp_path / "elsewhere/renamed.edf")
+    assert run(study, pool) == []
+    assert len(study.moved) == len(study.now.table().rows) == 2
+    wanted = {subject.id: subject.survey.checksum for subject in study.now.subjects.values()}
+    adding.relink(study, adding.find_moved(tmp_path / "elsewhere", wanted))
+    assert (first(study).file.name, study.moved, run(study, pool)) == ("renamed.edf", set(), [])
+
+
+def test_a_study_moves_together_with_its_recordings(study, tmp_path):
+    study.close()
+    (tmp_path / "new").mkdir()
+    for name in ("data", "study"):
+        shutil.move(tmp_path / name, tmp_path / "new")
+    with Study(tmp_path / "new/study") as moved:
+        assert (moved.moved, first(moved).file) == (set(), tmp_path / "new/data/s0.edf")
+
+
+def test_a_second_instance_is_refused(study):
+    with pytest.raises(StorageError, match="open in another"):
+        Study(study.folder)
+
+
+def test_a_newer_study_is_refused_untouched(tmp_path):
+    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match="newer"):
+        Study(tmp_path, create=True)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("number", "cause"), [(errno.ENOSPC, "disk is full"), (errno.EROFS, "read-only")]
+)
+def test_a_failed_write_loses_nothing(study, pool, monkeypatch, number, cause):
+    def refuse(_):
+        raise OSError(number, "refused")
+
+    study.use_settings(study.now.settings.changed(analyses=["irasa"]))
+    before = contents(study.folder)
+    monkeypatch.setattr(os, "fsync", refuse)
+    with pytest.raises(StorageError, match=cause):
+        study.edit(first(study).id, group="SZ")
+    with pytest.raises(StorageError, match=cause):
+        run(study, pool)
+    assert (contents(study.folder), first(study).group) == (before, "")
+
+
+def test_a_damaged_result_is_reported_and_made_again(study, pool):
+    path, good = (
+        study.now.path_of(first(study), "rhythms"),
+        study.now.features(first(study), ["rhythms"]),
+    )
+    path.write_bytes(path.read_bytes()[:900])
+    with pytest.raises(StorageError, match="s0 is damaged"):
+        study.now.table()
+    study.distrust_results()
+    assert run(study, pool) == [("s0", "rhythms")]
+    assert "damaged" in study.notices[0]
+    assert study.now.features(first(study), ["rhythms"]) == good
+
+
+def test_one_name_twice_and_one_recording_twice(study, pool, tmp_path):
+    copy = write_edf(tmp_path / "more/s0.edf", eeg(0), patient=edfio.Patient(code="other"))
+    notes = adding.add_recordings(
+        study, list(discover([copy, first(study).file]).recordings.values())
+    )[1]
+    run(study, pool)
+    assert notes == ["Another subject is named s0, so this one is s0 (more)."]
+    assert adding.duplicates_of(study, first(study)) == ["s0 (more)"]
+    assert len(study.now.table().by_person().rows) == 2
+
+
+def test_a_table_lists_what_it_did_not_match_and_waits_for_it(study, tmp_path):
+    (tmp_path / "p.csv").write_text("id,group\nS0,control\ns9,patient")
+    notes = adding.add_table(study, adding.read_table(tmp_path / "p.csv"), "p.csv")
+    assert notes == ["p.csv: 1 row had no recording: s9.", "p.csv: 1 recording had no row: s1."]
+    adding.add_recordings(
+        study, list(discover([write_edf(tmp_path / "s9.edf")]).recordings.values())
+    )
+    assert [subject.group for subject in study.now.subjects.values()] == ["HC", "", "SZ"]
+
+
+def test_the_shape_comes_from_the_first_files_and_later_ones_are_flagged(study, pool, tmp_path):
+    shape = study.now.settings.shape
+    assert (shape.sfreq, shape.length_s, len(shape.sites)) == (128, 30, 19)
+    adding.add_recordings(
+        study,
+        list(discover([write_edf(tmp_path / "short.edf", eeg(3, 24)[2:])]).recordings.values()),
+    )
+    run(study, pool)
+    assert study.now.settings.shape == shape
+    assert [len(row.shortfalls) for row in study.now.table().rows] == [0, 0, 2]
+
+
+def test_personal_details_go_nowhere_and_the_source_is_untouched(tmp_path):
+    patient = edfio.Patient(code="MRN99123", name="Kowalska_Anna")
+    path = write_edf(
+        tmp_path / "a.edf", patient=patient, annotations=[edfio.EdfAnnotation(1, 1, "BAD Kowalska")]
+    )
+    before = path.read_bytes()
+    schizogui.analyze(path, tmp_path / "out/study", settings=QUICK)
+    for ending in ("edf", "fif"):
+        schizogui.export(tmp_path / "out/study", tmp_path / f"out/clean.{ending}", subject="a")
+    written = b"".join(contents(tmp_path / "out").values()) + repr(schizogui.info(path)).encode()
+    assert b"Kowalska" not in written
+    assert b"MRN99123" not in written
+    with pytest.raises(InputError, match="one of the study's recordings"):
+        schizogui.export(tmp_path / "out/study", path, subject="a")
+    assert path.read_bytes() == before

@@ -1,0 +1,110 @@
+"""Recordings that tests write or hold in memory, and jobs that misbehave on purpose."""
+
+import os
+import time
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from schizogui.analyses.registry import analyses
+from schizogui.analyses.result import Key
+from schizogui.analyses.settings import Settings
+from schizogui.analyses.table import FeatureTable, Row
+from schizogui.io.example import simulate
+from schizogui.io.recording import ReadOptions, Stored
+from schizogui.io.sites import TEN_TWENTY
+from schizogui.io.standardise import standardise
+from schizogui.preprocess.pipeline import clean_recording
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.study.steps import survey_file
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+FIXTURES = Path(__file__).parent / "fixtures"
+QUICK = {"cleaning": {"ica": False}, "analyses": ["rhythms"]}
+
+
+def eeg(seed=0, seconds=30, sfreq=128):
+    return simulate(seed, seed % 2 == 1, seconds, sfreq)
+
+
+def write_edf(path, data=None, labels=TEN_TWENTY, sfreq=128, unit="uV", **header):
+    data = eeg() if data is None else data
+    signals = [
+        edfio.EdfSignal(row, sfreq, label=label, physical_dimension=unit)
+        for label, row in zip(labels, data, strict=False)
+    ]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    edfio.Edf(signals, **header).write(path)
+    return path
+
+
+def patch(path, offset, content):
+    whole = bytearray(path.read_bytes())
+    whole[offset : offset + len(content)] = content
+    path.write_bytes(whole)
+
+
+def in_memory(data, labels=TEN_TWENTY, sfreq=128, **more):
+    stored = Stored(
+        "Test", sfreq, data.shape[1], labels, ["uV"] * len(data), lambda a, b: data[:, a:b], **more
+    )
+    return standardise(stored, ReadOptions())
+
+
+def cleaning_of(recording, corrections=None, shape=None, **settings):
+    own = CleaningSettings(**{"ica": False} | settings)
+    return clean_recording(recording, own, shape or Shape(), corrections or Corrections())
+
+
+def run_analysis(name, clean, **options):
+    return analyses()[name].run(clean, Settings(options={name: options}).options[name])
+
+
+def table_of(values, groups, **columns):
+    """A feature table of made-up numbers. `columns` are Row fields, with one entry a subject."""
+    keys = [Key("rhythms", "log_power", "delta", f"E{n}") for n in range(values.shape[1])]
+    rows = [
+        Row(f"s{n}", group, **{name: own[n] for name, own in columns.items()})
+        for n, group in enumerate(groups)
+    ]
+    return FeatureTable.of(
+        (row, dict(zip(keys, own, strict=True))) for row, own in zip(rows, values, strict=True)
+    )
+
+
+def fractional_noise(rng, hurst, count, length):
+    """Exact fractional Gaussian noise, by circulant embedding."""
+    k = np.arange(length + 1.0)
+    return circulant(
+        rng,
+        0.5 * ((k + 1) ** (2 * hurst) - 2 * k ** (2 * hurst) + abs(k - 1) ** (2 * hurst)),
+        count,
+    )
+
+
+def circulant(rng, covariance, count):
+    ring = np.concatenate([covariance, covariance[-2:0:-1]])
+    spectrum = np.sqrt(np.maximum(np.fft.rfft(ring).real, 0))
+    return np.fft.irfft(np.fft.rfft(rng.standard_normal((count, len(ring)))) * spectrum)[
+        :, : len(covariance) - 1
+    ]
+
+
+def unreliable_survey(path, options):
+    if "crash" in path.name:
+        os.abort()
+    if "hang" in path.name:
+        time.sleep(600)
+    return survey_file(path, options)
+
+
+def fail_with(text):
+    raise ValueError(text)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
