@@ -30,6 +30,7 @@ from .widgets.notice import Notice
 from .widgets.status import StatusBar
 
 _SAVED_SHOWS_MS = 6000
+_USUAL_SIZE = QSize(1500, 920)
 
 
 class MainWindow(QMainWindow):
@@ -145,10 +146,12 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         saved = preferences()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 920)))
+        self.resize(self.screen().availableSize().boundedTo(_USUAL_SIZE))
         if saved.contains("geometry"):
             self.restoreGeometry(saved.value("geometry"))
             self._halves.restoreState(saved.value("halves"))
+        elif self.screen().availableSize().height() < _USUAL_SIZE.height() + 60:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _refresh(self) -> None:
         study, subject = self.workspace.study, self.workspace.subject

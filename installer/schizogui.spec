@@ -11,14 +11,14 @@ from schizogui.report.provenance import LIBRARIES
 ICON = os.environ["SCHIZOGUI_ICON"]
 UNUSED_MODULES = [
     "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch",
-    "mne_icalabel.gui", "mne.commands", "onnxruntime.tools", "onnxruntime.transformers",
+    "mne.commands", "onnxruntime.tools", "onnxruntime.transformers",
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
 ]
 UNUSED_FILES = re.compile(
     r"Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglF[sS]|WlShell)|translations|/tests?/|sample_data"
     r"|plugins/(tls|networkinformation|generic|egldevice|platforms/libq(eglfs|linuxfb|vnc|vk|minimal))"
     r"|qgtk3|libg[td]k|libpango|libcairo|libatk|libatspi|libepoxy|libreadline|libgdbm"
-    r"|ICLabelNet\.pt|megnet|libonnxruntime\.|imageformats/libq(pdf|tiff|webp)"
+    r"|ICLabelNet\.pt|megnet.assets|libonnxruntime\.|imageformats/libq(pdf|tiff|webp)"
 )
 
 

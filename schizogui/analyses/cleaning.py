@@ -103,7 +103,7 @@ def describe_cleaning(settings: CleaningSettings, shape: Shape) -> str:
             settings.ica,
             "Independent components (extended Infomax, fitted by Picard) were removed where ICLabel "
             f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
-            "or where they followed an EOG or ECG channel.",
+            "where they followed an EOG or ECG channel, or where their power rose above 20 Hz.",
         ),
         (settings.bad_spans, "Spans with bursts of movement or muscle activity were avoided."),
         (True, f"The EEG reference was: {REFERENCE_NAMES[settings.reference]}."),

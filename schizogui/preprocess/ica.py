@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..io.recording import Channel
 from ..measures.autoregression import signal_subspace
+from ..measures.spectra import welch
 from .operators import FEWEST_PLACED, eeg_info
 from .stretch import Stretch
 
@@ -18,6 +19,7 @@ _MOST_COMPONENTS = 32
 _SAMPLES_PER_WEIGHT = 10
 _FIT_S = 120
 _FEWEST_COMPONENTS = 3
+_MUSCLE_RISE = 2.0
 # Rounding in a cleaned file leaves dimensions that are weaker than this.
 _SMALLEST_SHARE = 1e-6
 # The band in which a monitor channel is compared, and the correlation that settles a label.
@@ -72,6 +74,7 @@ def decompose(
     # Regression on the recorded channels takes a component out of the reference electrode too.
     mixing = np.linalg.lstsq((unmixing @ recorded).T, recorded.T)[0].T
     if label:
+        _label_by_spectrum(probabilities, unmixing @ recorded, stretch.sfreq)
         _label_by_monitors(probabilities, stretch, unmixing @ data, chosen)
     return Decomposition(unmixing, mixing, probabilities)
 
@@ -89,6 +92,16 @@ def _iclabel(raw: Any, ica: Any) -> Array:
     from mne_icalabel.iclabel import iclabel_label_components
 
     return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"), float)
+
+
+def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> None:
+    """No brain source has more power at 25-45 Hz than at 7-20 Hz; ICLabel often misses such."""
+    if sfreq > 90:
+        freqs, power = welch(sources, sfreq)
+        slow, fast = (
+            np.median(power[:, (freqs >= a) & (freqs < b)], 1) for a, b in ((7, 20), (25, 45))
+        )
+        probabilities[fast > _MUSCLE_RISE * slow] = np.eye(len(CLASSES))[CLASSES.index("muscle")]
 
 
 def _label_by_monitors(

@@ -39,7 +39,9 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
     subject = now.subjects[subject_id]
     cleaning = now.result(subject, CLEANING)
     if subject.survey is None or cleaning is None:
-        raise InputError(f"{subject.name}: {subject.problem or 'It has not been analysed yet.'}")
+        raise InputError(
+            f"{subject.name}: {subject.problem or 'It has no result yet; Preprocess says why.'}"
+        )
     header = subject.survey.header
     group = f" · group {subject.group}" if subject.group else ""
     subtitle = f"{describe_recording(header)}{group} · report of {date.today()}"

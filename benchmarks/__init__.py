@@ -1,0 +1,1 @@
+"""Speed, memory and cleaning, measured beside the peers. Run `python -m benchmarks`."""

@@ -1,0 +1,50 @@
+"""python -m benchmarks [NAME...] [--shared FOLDER] [--mnelab PYTHON]
+
+Prints one Markdown row a figure. Each benchmark runs in a fresh process with one BLAS thread, an
+empty home and bytecode caching on.
+"""
+
+import importlib
+import os
+import subprocess
+import sys
+import tempfile
+from argparse import ArgumentParser
+from pathlib import Path
+
+BENCHMARKS = {
+    "kernels": ("irasa", "static", "dynamic", "fdi", "criticality", "decoding"),
+    "window": ("launch", "drop", "playback", "long_recording"),
+    "cohorts": ("papers", "training", "report", "throughput", "thousand", "dense_cap"),
+    "cleaning": ("artefacts",),
+}
+MODULE_OF = {name: module for module, names in BENCHMARKS.items() for name in names}
+
+
+def main():
+    parser = ArgumentParser(usage=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(MODULE_OF))
+    parser.add_argument("--shared", type=Path, default=Path(__file__).parents[2] / "shared")
+    parser.add_argument("--mnelab", help="a Python that has MNELAB, which needs all of PySide6")
+    parser.add_argument("--inside", type=Path, help="used by the runner itself")
+    given = parser.parse_args()
+    if given.inside:
+        (name,) = given.names
+        return getattr(importlib.import_module(f"benchmarks.{MODULE_OF[name]}"), name)(given)
+    print("| Work | Measured |\n|---|---|", flush=True)
+    for name in given.names or MODULE_OF:
+        with tempfile.TemporaryDirectory() as folder:
+            own = {"SCHIZOGUI_HOME": folder, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+            own |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONWARNINGS": "ignore"}
+            command = [sys.executable, "-m", "benchmarks", name, "--inside", folder]
+            command += [
+                "--shared",
+                given.shared,
+                *(["--mnelab", given.mnelab] if given.mnelab else []),
+            ]
+            subprocess.run(command, env=os.environ | own, check=False)
+    return None
+
+
+if __name__ == "__main__":
+    main()

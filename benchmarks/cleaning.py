@@ -1,0 +1,100 @@
+"""How much known artefact the default cleaning removes from real eyes-closed EEG, and at what cost."""
+
+from functools import partial
+from unittest import mock
+
+import numpy as np
+from schizogui.preprocess import pipeline
+from schizogui.preprocess.settings import Corrections
+
+from schizogui.analyses.result import Key
+from schizogui.io.reading import read_recording
+from schizogui.measures.filters import band_pass
+from schizogui.preprocess.quality import usable_spectrum
+from tests.support import cleaning_of, in_memory, run_analysis
+
+from .measuring import shared_folder, show
+
+FILES = ("S002R02", "S003R02", "Subject00_1", "Subject31_1")
+ONLY_FILTERED = {"bad_channels": False, "bad_spans": False, "mains": "off"}
+BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
+
+
+def simulated_artefacts(channels, n_samples, sfreq):
+    rng, time = np.random.default_rng(0), np.arange(n_samples) / sfreq
+    xy = np.array([channel.xy for channel in channels])
+
+    def around(x, y, width):
+        return np.exp(-((xy - [x, y]) ** 2).sum(axis=1) / (2 * width**2))[:, None]
+
+    onsets = np.arange(2, time[-1] - 1, 4.0)
+    blinks = np.exp(
+        -(((time - (onsets + rng.uniform(-1, 1, len(onsets)))[:, None]) / 0.1) ** 2)
+    ).sum(0)
+    tension = band_pass(rng.standard_normal((2, n_samples)), sfreq, 20, 70, 4) * (time % 10 > 8)
+    phases = rng.uniform(0, 0.5, (len(xy), 1))
+    faulty = np.array([[channel.name == "C4"] for channel in channels])
+    return {
+        "Blinks (200 µV, every 4 s)": 200 * around(0, 1, 0.4) * blinks,
+        "Temporal muscle (2 s in every 10)": 60
+        * (around(-0.9, 0.1, 0.25) * tension[0] + around(0.9, 0.1, 0.25) * tension[1]),
+        "Line noise (50 Hz, up to 30 µV)": rng.uniform(0, 30, (len(xy), 1))
+        * np.sin(2 * np.pi * 50 * time + phases),
+        "One noisy channel (100 µV)": 100 * faulty * rng.standard_normal(n_samples),
+    }
+
+
+def with_decisions_of(cleaning, recording):
+    """Cleaning is linear once decided, so this shows what it leaves of one part of the signal."""
+    verdicts = {c.name: c.name in cleaning.bad_channels for c in cleaning.stretch.channels}
+    mains = f"{cleaning.stretch.mains_hz:g}" if cleaning.stretch.mains_hz else "off"
+    with mock.patch.object(pipeline, "_fit", return_value=cleaning.fits):
+        return cleaning_of(
+            recording, Corrections(channels=verdicts), bad_spans=False, mains=mains
+        ).clean
+
+
+def band_powers(clean, data):
+    freqs, power = usable_spectrum(clean, data)
+    return np.array(
+        [power[:, (freqs >= low) & (freqs < high)].sum() for low, high in BANDS.values()]
+    )
+
+
+def measure(path):
+    recording = read_recording(path)
+    header, rows = recording.header, recording.header.rows("eeg")
+    channels = [header.channels[row] for row in rows]
+    data = recording.read(0, header.n_samples - round(2 * header.sfreq))[rows]
+    held = partial(in_memory, labels=[channel.name for channel in channels], sfreq=header.sfreq)
+    plain, clean = (
+        cleaning_of(held(data), **ONLY_FILTERED).clean,
+        cleaning_of(held(data), ica=True).clean,
+    )
+    found = {}
+    for kind, added in simulated_artefacts(channels, data.shape[1], header.sfreq).items():
+        dirty = cleaning_of(held(data + added), ica=True)
+        kept = ~dirty.clean.rejected
+        left = (with_decisions_of(dirty, held(added)).data()[:, kept] ** 2).mean()
+        removed = 1 - left / (cleaning_of(held(added), **ONLY_FILTERED).clean.data() ** 2).mean()
+        alpha = (
+            band_powers(dirty.clean, dirty.clean.data())[2]
+            / band_powers(dirty.clean, plain.data())[2]
+        )
+        found[f"{kind}: removed (alpha change)"] = f"{removed:.0%} ({alpha - 1:+.1%})"
+    changes = band_powers(clean, clean.data()) / band_powers(clean, plain.data()) - 1
+    found |= {
+        f"Nothing added: {band} power": f"{own:+.1%}"
+        for band, own in zip(BANDS, changes, strict=True)
+    }
+    before, after = (run_analysis("irasa", own).features for own in (plain, clean))
+    for key in (Key("irasa", "beta_lo"), Key("irasa", "beta_hi")):
+        found[f"Nothing added: {key.feature}"] = f"{after[key] - before[key]:+.2f}"
+    return found
+
+
+def artefacts(given):
+    folder = shared_folder(given, "Cleaning") / "formats/edf"
+    each = [measure(folder / f"{name}.edf") for name in FILES]
+    for what in each[0]:
+        show(what, ", ".join(own[what] for own in each))

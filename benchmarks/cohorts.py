@@ -1,0 +1,112 @@
+"""Whole studies."""
+
+import time
+
+import numpy as np
+
+import schizogui
+from schizogui.analyses.presets import PAPERS
+from schizogui.io.sites import layout_positions
+from tests.support import eeg, write_edf
+
+from .measuring import peak_memory, shared_folder, show, timed
+
+
+def analysed(*arguments, **options):
+    def run():
+        assert not schizogui.analyze(*arguments, **options).failed
+
+    return timed(run)
+
+
+def papers(given):
+    moscow = shared_folder(given, "The five papers") / "cohorts/moscow"
+    each = {paper: analysed(moscow, given.inside / "study", preset=paper) for paper in PAPERS}
+    parts = ", ".join(f"{paper} {seconds:.0f} s" for paper, seconds in each.items())
+    show(
+        "All five papers' presets on the 64 Moscow subjects",
+        f"{sum(each.values()) / 60:.1f} min ({parts})",
+    )
+
+
+def training(given):
+    study = given.inside / "study"
+    analysed(shared_folder(given, "Training") / "cohorts/moscow", study)
+    seconds = timed(lambda: schizogui.train(study, given.inside / "m.json"))
+    show("Logistic regression, 64 subjects, 100 permutations", f"{seconds:.0f} s")
+
+
+def report(given):
+    from schizogui.report.subject_report import write_subject_report
+    from schizogui.study.snapshot import Snapshot
+
+    path, study = (
+        shared_folder(given, "A report") / "formats/edf/Subject00_1.edf",
+        given.inside / "s",
+    )
+    times = []
+    for analyses in (None, ["all"]):
+        analysed(path, study, analyses=analyses)
+        (subject_id,) = Snapshot.load(study).subjects
+        times.append(
+            timed(lambda own=subject_id: write_subject_report(study, own, given.inside / "a.pdf"))
+        )
+    show(
+        "A subject's PDF from stored results",
+        f"{times[0]:.1f} s, imports included; {times[1]:.1f} s with all six analyses",
+    )
+
+
+def throughput(given):
+    moscow = shared_folder(given, "Throughput") / "cohorts/moscow"
+    one, two = (analysed(moscow, given.inside / str(jobs), jobs=jobs) for jobs in (1, 2))
+    show(
+        "Default pipeline on Moscow, two workers against one",
+        f"{two:.0f} s against {one:.0f} s; {one / two:.2f} times the throughput",
+    )
+
+
+def thousand(given):
+    from .window import Stalls, opened, spin
+
+    for n in range(1000):
+        write_edf(given.inside / f"data/{n:04}.edf", eeg(n))
+    window, found = opened(), []
+    workspace = window.workspace
+    for count in (100, 1000):
+        workspace.adopt(None)
+        workspace.ensure_study()
+        workspace.use_settings(
+            workspace.now.settings.updated({"cleaning": {"ica": False}, "analyses": ["rhythms"]})
+        )
+        spin(1)
+        began, stalls = time.perf_counter(), Stalls()
+        window.intake.add(sorted((given.inside / "data").iterdir())[:count])
+        spin(until=lambda own=count: len(workspace.now.subjects) == own and workspace.run.is_busy)
+        spin(until=lambda: not workspace.run.is_busy)
+        each, stall = (time.perf_counter() - began) / count, stalls.longest
+        switch = timed(
+            lambda: (
+                workspace.select(list(workspace.now.subjects)[-1]),
+                spin(0.01),
+                spin(until=lambda: window.panel("Load").traces.feed.block),
+            )
+        )
+        found.append(
+            f"{count:,}: {1000 * each:.0f} ms a subject, longest stall {1000 * stall:.0f} ms, another subject in {1000 * switch:.0f} ms"
+        )
+    show("Study size, with a light pipeline so that overheads show", "; ".join(found))
+    window.close()
+
+
+def dense_cap(given):
+    rng, cap = np.random.default_rng(0), list(layout_positions("biosemi256"))
+    data = rng.standard_normal((256, 19)) @ eeg(0, 300, 500) + rng.standard_normal((256, 150_000))
+    path = write_edf(given.inside / "a.edf", data, cap, 500)
+    del data
+    with peak_memory() as peak:
+        seconds = analysed(path, given.inside / "study", analyses=["all"])
+    show(
+        "256 channels, 5 min at 500 Hz, every analysis",
+        f"{seconds:.0f} s and {peak[0] / 1000:.1f} GB over both workers",
+    )

@@ -1,0 +1,145 @@
+"""The real window. It needs a screen; a virtual one will do."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+from schizogui.io.sites import layout_positions
+from schizogui_app.application import start
+from tests.support import eeg, write_edf
+
+from .measuring import peak_memory, show, timed
+
+# Each program leaves as soon as its event loop first falls idle with the window shown.
+LEAVE_WHEN_UP = """
+import os
+from PySide6.QtWidgets import QApplication
+def leave(*_):
+    QApplication.processEvents()
+    os._exit(0)
+QApplication.exec = leave
+"""
+
+
+def spin(seconds=0.0, until=lambda: True):
+    deadline, loop, timer = time.monotonic() + seconds, QEventLoop(), QTimer(interval=5)
+    timer.timeout.connect(lambda: loop.quit() if time.monotonic() > deadline and until() else None)
+    timer.start()
+    loop.exec()
+
+
+def opened():
+    _, window = start()
+    window.resize(1366, 740)
+    spin(4)
+    return window
+
+
+def dropped(window, *paths):
+    """Seconds until traces are on the screen."""
+    began = time.perf_counter()
+    window.intake.add(list(paths))
+    spin(until=lambda: window.workspace.subject and window.panel("Load").traces.canvas.page.samples)
+    window.repaint()
+    return time.perf_counter() - began
+
+
+class Stalls:
+    """The longest wait of a 5 ms timer."""
+
+    def __init__(self):
+        self.longest, self._last = 0.0, time.perf_counter()
+        self._timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def _tick(self):
+        last, self._last = self._last, time.perf_counter()
+        self.longest = max(self.longest, self._last - last)
+
+
+def launch(given):
+    def seconds(python, module):
+        script = f"{LEAVE_WHEN_UP}from {module} import main; main()"
+        return timed(
+            lambda: subprocess.run([python, "-c", script], check=True, capture_output=True), 4
+        )
+
+    ours = seconds(sys.executable, "schizogui_app.main")
+    peer = seconds(given.mnelab, "mnelab") if given.mnelab else None
+    beside = f"; MNELAB {peer:.2f} s; {peer / ours:.1f} times faster" if peer else ""
+    show("Launch to a usable window", f"{ours:.2f} s{beside}")
+
+
+def drop(given):
+    path, window = write_edf(given.inside / "a.edf", eeg(0, 900, 250), sfreq=250), opened()
+    workspace, began = window.workspace, time.perf_counter()
+    show("Drop a 15-minute, 19-channel EDF, to traces", f"{dropped(window, path):.2f} s")
+    spin(until=lambda: workspace.now.prediction(workspace.subject))
+    predicted = time.perf_counter() - began
+    spin(until=lambda: not workspace.run.is_busy)
+    show(
+        "That EDF, to its prediction; to every default result",
+        f"{predicted:.1f} s; {time.perf_counter() - began:.1f} s",
+    )
+    window.close()
+
+
+def playback(given):
+    mixing, cap = (
+        np.random.default_rng(0).standard_normal((64, 19)),
+        list(layout_positions("biosemi64")),
+    )
+    paths = [
+        write_edf(given.inside / f"{n}.edf", mixing @ eeg(n, 120, 512), cap, 512) for n in range(8)
+    ]
+    window = opened()
+    window.resize(1920, 1040)
+    dropped(window, *paths)
+    traces, frames = window.panel("Load").traces, []
+    paint = traces.canvas.paintEvent
+    traces.canvas.paintEvent = lambda event: (
+        paint(event),
+        frames.append(traces.canvas.page.start_s),
+    )
+    traces.play.setChecked(True)
+    stalls = Stalls()
+    spin(12)
+    assert window.workspace.run.is_busy
+    assert len(traces.canvas.page.traces) == 64
+    show(
+        "Playback of 64 channels at 512 Hz, 1920 × 1040, during a run",
+        f"{len(set(frames)) / 12:.0f} frames a second; longest stall {1000 * stalls.longest:.0f} ms",
+    )
+    window.close()
+
+
+def long_recording(given):
+    mixing, cap = (
+        np.random.default_rng(0).standard_normal((32, 19)),
+        list(layout_positions("biosemi32")),
+    )
+    content = write_edf(given.inside / "day.edf", mixing @ eeg(0, 600, 256), cap, 256).read_bytes()
+    with (given.inside / "day.edf").open("wb") as file:
+        file.write(content[:236] + b"86400   " + content[244:])
+        for _ in range(143):
+            file.write(content[256 * 33 :])
+    window = opened()
+    workspace = window.workspace
+    with peak_memory() as peak:
+        seconds = dropped(window, given.inside / "day.edf")
+        traces = window.panel("Load").traces
+        for hour in range(24):
+            traces.go_to(3600 * hour)
+            spin(until=lambda: traces.canvas.page.samples)
+    workspace.edit("start", workspace.subject, corrections={"start_s": 12 * 3600})
+    analysed = timed(lambda: spin(until=lambda: not workspace.run.is_busy))
+    assert workspace.result("irasa").facts["start_s"] >= 12 * 3600
+    show(
+        "A 24-hour, 32-channel EDF",
+        f"traces in {seconds:.2f} s; scrolls in {peak[0]:.0f} MB, workers included; analysed from hour 12 in {analysed:.0f} s more",
+    )
+    window.close()

@@ -1,0 +1,50 @@
+"""The fixtures were saved by version 1.0.0, from simulated data. They are never to be made again."""
+
+import json
+import shutil
+
+import pytest
+
+import schizogui
+from schizogui.analyses.result import Key, Result
+from schizogui.classify.model import load_model
+from schizogui.study.study import Study
+from tests.support import FIXTURES, eeg, write_edf
+
+
+def assert_holds(saved, loaded):
+    """Later versions may add fields, but lose none."""
+    if isinstance(saved, dict):
+        for name in saved.keys() - {"kind", "format"}:
+            assert_holds(saved[name], loaded[name])
+    else:
+        assert loaded == saved
+
+
+def test_the_study_opens_whole(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-1/study", tmp_path / "study")
+    with Study(folder) as study:
+        now = study.now
+        assert_holds(
+            json.loads((folder / "study.json").read_bytes()),
+            now.description.model_dump(mode="json"),
+        )
+        (subject,) = now.subjects.values()
+        assert (subject.name, subject.group, subject.clinical) == ("Żółć 007", "SZ", {"age": 31.0})
+        assert subject.corrections.channels == {"O1": True}
+        assert now.result(subject, "cleaning").facts["bad_channels"] == {"O1": "rejected by you"}
+        assert 8 < now.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
+        assert now.prediction(subject).probability is not None
+    assert all(
+        Result.from_bytes(path.read_bytes()).facts for path in folder.glob("results/*/*.npz")
+    )
+    assert schizogui.write_reports(folder, tmp_path, subject="Żółć 007").files[0].stat().st_size
+
+
+@pytest.mark.parametrize("name", ["logistic", "forest"])
+def test_the_models_open_whole_and_predict(tmp_path, name):
+    path = FIXTURES / f"format-1/{name}.json"
+    assert_holds(json.loads(path.read_bytes()), load_model(path).model_dump(mode="json"))
+    files = [write_edf(tmp_path / f"{n}.edf", eeg(100 + n, 60)) for n in range(2)]
+    control, patient = schizogui.predict(files, model=path)
+    assert control["probability"] < 0.5 < patient["probability"]
