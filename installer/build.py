@@ -44,6 +44,7 @@ def freeze() -> Path:
         "--log-level=WARN",
         spec,
         SCHIZOGUI_ICON=str(WORK / "icon.png"),
+        ORT_DISABLE_TELEMETRY="1",
     )
     app = WORK / "dist" / "schizogui"
     if sys.platform == "linux":

@@ -1,5 +1,6 @@
 """Independent components: find them, label them, and take chosen ones out."""
 
+import os
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -89,8 +90,12 @@ def _spread_seconds(usable: Array, sfreq: float) -> Array:
 
 
 def _iclabel(raw: Any, ica: Any) -> Array:
+    # Left alone, ONNX Runtime reports its use to its maker. It reads this when first imported.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    import onnxruntime
     from mne_icalabel.iclabel import iclabel_label_components
 
+    onnxruntime.disable_telemetry_events()
     return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"), float)
 
 

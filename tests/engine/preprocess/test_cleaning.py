@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from itertools import pairwise
 
 import mne
@@ -147,3 +150,10 @@ def test_a_short_recording_is_poor():
 def test_open_eyes_are_noticed(shared, name):
     quality = judge(cleaning_of(read_recording(shared / f"formats/edf/{name}.edf"), ica=True))
     assert quality.eyes_open == name.endswith("1")
+
+
+def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
+    script = "from tests.support import *; assert cleaning_of(in_memory(eeg()), ica=True).removed"
+    home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path), "PATH": os.environ["PATH"]}
+    subprocess.run([sys.executable, "-c", script], env=home, check=True)
+    assert not list(tmp_path.rglob("*onnxruntime*"))
