@@ -133,7 +133,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def to_number(cell: str, mark: str = ".") -> float | None:
     """The value of a cell under this decimal mark, or None where it is no number."""
-    text = cell.replace("−", "-")
+    text = re.sub("[．０-９]", lambda wide: chr(ord(wide[0]) - 0xFEE0), cell.replace("−", "-"))
     grouping = "," if mark == "." else r"\."
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{grouping}' \u202f]\d{{3}})+(\{mark}\d*)?", text):
         text = re.sub(rf"[{grouping}' \u202f]", "", text)

@@ -54,7 +54,7 @@ def find_layout(content: str) -> Layout | None:
     samples = [row for row in rows[first:] if any(row)]
     if sum(map(_is_samples, samples)) < 0.9 * len(samples):
         return None
-    above = [row for row in rows[:first] if any(row)]
+    above = [row for row in rows[:first] if any(cell.strip("-–=_ ") for cell in row)]
     width = len(_without_trailing_blanks(samples[0]))
     headers = [row for row in above[-2:] if len(row) >= width and not _is_units(row)]
     names = [name.lstrip("#% ") for name in headers[-1]] if headers else None
@@ -186,6 +186,8 @@ def _seconds(column: Array, name: str, layout: Layout) -> Array | None:
         stamps = pd.to_datetime(cells, format="mixed", errors="coerce", utc=True)
         return np.asarray((stamps - stamps.iloc[0]).dt.total_seconds())
     times = _numbers(column, name, layout)
+    if not np.isfinite(times).all():
+        return times
     step = (times[-1] - times[0]) / max(len(times) - 1, 1)
     if re.search(r"[\W_](ms|msec|milli\w*)\b", name, re.IGNORECASE) or times[0] > 1e11:
         return times / 1000
@@ -197,7 +199,8 @@ def _time_from_clock(stored: Stored, seconds: Array | None) -> None:
     if seconds is None or len(seconds) < 2:
         return
     if not np.isfinite(seconds).all():
-        raise InputError("Its time column has a cell that is not a time.")
+        at = np.isfinite(seconds).argmin() + 1
+        raise InputError(f"Sample {at:,} has no time in the time column.")
     steps = np.diff(seconds)
     # Headsets stamp packets, not samples, so only a long step is a pause.
     paused = np.abs(steps) > max(0.25, 5 * np.median(steps))

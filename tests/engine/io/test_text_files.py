@@ -43,6 +43,15 @@ def test_samples_however_they_are_saved(tmp_path, style):
     np.testing.assert_allclose(recording.read(0, 2560), data, atol=1e-3)
 
 
+def test_a_rule_under_the_headings_and_a_missing_time(tmp_path):
+    rows = np.vstack([np.arange(256) / 256, eeg(0, 5)[:2, :256]]).T.tolist()
+    path = save(tmp_path / "a.csv", [["Time", "O1", "O2"], ["-"] * 3, *rows])
+    assert [channel.name for channel in read_recording(path).header.channels] == ["O1", "O2"]
+    rows[0][0] = "NaN"
+    with pytest.raises(InputError, match="Sample 1 has no time"):
+        read_recording(save(path, [["Time", "O1", "O2"], *rows]))
+
+
 def test_what_a_bare_table_does_not_say_is_asked_for(tmp_path):
     path = save(tmp_path / "a.txt", eeg()[:2].T.tolist())
     with pytest.raises(RateUnknown):
