@@ -4,13 +4,13 @@ from functools import partial
 from unittest import mock
 
 import numpy as np
-from schizogui.preprocess import pipeline
-from schizogui.preprocess.settings import Corrections
 
 from schizogui.analyses.result import Key
 from schizogui.io.reading import read_recording
 from schizogui.measures.filters import band_pass
+from schizogui.preprocess import pipeline
 from schizogui.preprocess.quality import usable_spectrum
+from schizogui.preprocess.settings import Corrections
 from tests.support import cleaning_of, in_memory, run_analysis
 
 from .measuring import shared_folder, show

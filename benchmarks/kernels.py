@@ -25,10 +25,10 @@ def irasa(_):
     peer = timed(
         lambda: yasa.irasa(
             data,
-            250,
+            sf=250,
             hset=factors.round(4),
             win_sec=2**13 / 250,
-            kwargs_welch=windows,
+            welch_kwargs=windows,
             return_fit=False,
             verbose="error",
         )

@@ -1,5 +1,6 @@
 """The real window. It needs a screen; a virtual one will do."""
 
+import multiprocessing
 import subprocess
 import sys
 import time
@@ -114,6 +115,9 @@ def playback(given):
         "Playback of 64 channels at 512 Hz, 1920 × 1040, during a run",
         f"{len(set(frames)) / 12:.0f} frames a second; longest stall {1000 * stalls.longest:.0f} ms",
     )
+    window.workspace.jobs.cancel_all()
+    seconds = timed(lambda: spin(until=lambda: len(multiprocessing.active_children()) == 1))
+    show("Cancel, until the workers have ended", f"{seconds:.2f} s")
     window.close()
 
 

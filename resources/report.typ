@@ -33,7 +33,7 @@
   let widest = lengths.position(length => length == calc.max(..lengths))
   table(
     columns: range(it.headings.len()).map(n => {
-      if calc.max(..lengths) < 32 or n == widest { 1fr } else { auto }
+      if calc.max(..lengths) * lengths.len() < 95 or n == widest { 1fr } else { auto }
     }),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + muted } else { 0.3pt + faint }),
     inset: (x: 5pt, y: if it.long { 2pt } else { 3.2pt }),

@@ -22,17 +22,23 @@ def feature_of(key: Key) -> Feature:
 
 
 def describe_key(key: Key, with_location: bool = True) -> str:
-    """Such as 'Strength, alpha, at O1 (PLI, average reference, threshold 70)'."""
+    """Such as 'Strength, alpha, at O1 (PLI, average, 70% removed)'."""
     place = f"{key.location}–{key.partner}" if key.partner else key.location
     parts = [feature_of(key).label, key.band]
     parts += [f"at {place}"] if with_location and key.location != GLOBAL else []
     details = [
         key.estimator,
         key.reference and REFERENCE_NAMES[key.reference],
-        key.threshold and ("over costs" if key.threshold == "area" else f"at {key.threshold}"),
+        key.threshold and _threshold_text(key.threshold),
     ]
     text = ", ".join(filter(None, parts))
     return f"{text} ({', '.join(filter(None, details))})" if any(details) else text
+
+
+def _threshold_text(threshold: str) -> str:
+    if threshold == "area":
+        return "over costs"
+    return f"cost {threshold}" if "." in threshold else f"{threshold}% removed"
 
 
 def is_headline(key: Key) -> bool:

@@ -96,6 +96,10 @@ def analyze(
     read = {path: adding.read_table(path, group_codes) for path in tables}
     with Study(folder, create=True) as opened, workers(jobs, scheduler) as (executor, slots):
         opened.use_settings(chosen)
+        # A file that could never be read, and has since been taken away, is no subject.
+        for gone in [opened.now.subjects[id_] for id_ in opened.moved]:
+            if gone.survey is None and gone.problem:
+                opened.remove(gone.id)
         ids = take_in(opened, found, options, progress)
         for subject_id in ids if anatomy else ():
             opened.edit(
@@ -131,7 +135,11 @@ def _settings(
             changes = json.loads(read_text(Path(given)).text)
             # An export's provenance, or a study.json, serves as a settings file too.
             settings = settings.updated(changes.get("settings", changes))
-        except (OSError, ValueError, AttributeError, InputError) as error:
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{Path(given).name}: Line {error.lineno} is not valid JSON."
+            ) from None
+        except (OSError, AttributeError, InputError) as error:
             cause = error if isinstance(error, InputError) else "It is not a readable JSON object."
             raise InputError(f"{Path(given).name}: {cause}") from None
     return settings if analyses is None else settings.changed(analyses=list(analyses))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Literal
 
+from pydantic import PositiveFloat
+
 from ..analyses.registry import analyses, is_headline
 from ..analyses.result import GLOBAL, Key
 from ..base.frozen import Frozen, option
@@ -27,10 +29,11 @@ class Recipe(Frozen):
     permutations: int = option(
         100, "Permutations", "Reruns with shuffled groups, for the p-value.", ge=0, le=10_000
     )
-    penalties: tuple[float, ...] = option(
+    penalties: tuple[PositiveFloat, ...] = option(
         (0.01, 0.1, 1.0),
         "Values of C",
         "Logistic regression chooses one inside each training fold.",
+        min_length=1,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ..base.arrays import Array
-from .compiled import compiled
+from .compiled import compiled, compiled_loosely
 
 
 def phase_coupling(trials: Array) -> Array:
@@ -23,14 +23,20 @@ def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Arra
     return np.asarray(fft.ifft((spectrum * gain.astype(np.float32)), n_samples))
 
 
+@compiled_loosely
 def _lag_indices(real: Array, imag: Array) -> Array:
     indices = np.zeros((2, len(real), len(real)))
-    for row in range(len(real) - 1):
-        cross = imag[row] * real[row + 1 :] - real[row] * imag[row + 1 :]
-        indices[0, row, row + 1 :] = np.abs(np.sign(cross).mean(axis=1))
-        total = np.maximum(np.abs(cross).sum(axis=1), 1e-30)
-        indices[1, row, row + 1 :] = np.abs(cross.sum(axis=1)) / total
-    return np.asarray(indices + indices.transpose(0, 2, 1))
+    for a in range(len(real)):
+        for b in range(a):
+            lead, net, total = 0, np.float32(0), np.float32(0)
+            for at in range(real.shape[1]):
+                cross = imag[a, at] * real[b, at] - real[a, at] * imag[b, at]
+                lead += (cross > 0) - (cross < 0)
+                net += cross
+                total += abs(cross)
+            indices[0, a, b] = indices[0, b, a] = abs(lead) / real.shape[1]
+            indices[1, a, b] = indices[1, b, a] = abs(net) / max(float(total), 1e-30)
+    return indices
 
 
 @compiled

@@ -63,12 +63,12 @@ class Document:
         for kind, run in groupby(figures, _kind):
             own = list(run)
             charts = [figure for figure in own if isinstance(figure, Chart)]
-            if kind == "scalp":
-                self.charts(charts, *((4, 1.05) if len(charts) == 4 else (3, 1.45)))
-            elif kind == "plot" and len(charts) not in (1, 2, 4):
-                self.charts(charts, 3, 1.65)
+            if kind == "large":
+                self.charts(charts, 2, 2.3)
+            elif len(charts) == 4 and all(chart.is_map for chart in charts):
+                self.charts(charts, 4, 1.05)
             else:
-                self.charts(charts, 2, 2.3 if kind == "large" else 1.9)
+                self.charts(charts, *((2, 1.9) if len(charts) in (1, 2, 4) else (3, 1.65)))
             for table in own:
                 if isinstance(table, Table):
                     self.table(table)
@@ -90,6 +90,5 @@ class Document:
 def _kind(figure: Figure) -> str:
     if isinstance(figure, Table):
         return "table"
-    if figure.bar and figure.selects == "channel":
-        return "scalp"
-    return "large" if figure.timed or figure.is_map else "plot"
+    is_scalp = figure.bar and figure.selects == "channel"
+    return "large" if figure.timed or (figure.is_map and not is_scalp) else "small"

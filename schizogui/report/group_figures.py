@@ -25,6 +25,14 @@ from .views.fractal_dimension import network_map
 from .views.shared import GROUP_COLOURS, group_curves
 
 _MOST_RESULTS = 100
+_SHORT_BANDS = {
+    "delta": "δ",
+    "theta": "θ",
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "broadband": "all",
+}
 _MARKED = "Outlined where the corrected p is below 0.05."
 
 
@@ -33,10 +41,10 @@ def finding_title(finding: Finding) -> str:
 
 
 def effect_text(finding: Finding) -> str:
-    text = cell_text(finding.effect)
+    text = f"{finding.effect:.2f}" if np.isfinite(finding.effect) else "–"
     if np.isfinite(finding.effect_low):
-        text += f" ({cell_text(round(finding.effect_low, 2))} to {cell_text(round(finding.effect_high, 2))})"
-    return text
+        text += f" ({finding.effect_low:.2f} to {finding.effect_high:.2f})"
+    return text.replace("-", "−")
 
 
 def finding_text(finding: Finding) -> str:
@@ -172,7 +180,7 @@ def _across(
     axis = (
         Axis("Cost" if x.max() < 1 else "Weakest edges removed (%)")
         if part == "threshold"
-        else named_axis("Band", [name[:6] for name in names])
+        else named_axis("Band", [_short_band(name) for name in names])
     )
     curves = {group: alike.values[alike.in_group(group)] for group in groups}
     return [
@@ -184,6 +192,12 @@ def _across(
             caption="Group means with 95% intervals.",
         )
     ]
+
+
+def _short_band(name: str) -> str:
+    return next(
+        (name.replace(long, own) for long, own in _SHORT_BANDS.items() if long in name), name
+    )
 
 
 def _effect_map(example: Result, finding: Finding, siblings: list[Finding]) -> list[Figure]:

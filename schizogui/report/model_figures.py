@@ -164,7 +164,7 @@ def validation_figures(model: Model) -> list[Figure]:
         Table(f"Cross-validated, {validation.scheme}", ("Figure", "Value (95% interval)"), rows),
         _importances(model),
         Table(
-            "Other sites, and confounds",
+            "Other sites, and confounds (0.5 or less means no help)",
             ("Test", "AUC (95% interval)"),
             others or [["One site, no confound known", "–"]],
         ),

@@ -136,6 +136,7 @@ class Snapshot:
             return no_prediction(subject.problem) if subject.problem else None
         pipeline = self.model_pipeline
         features: dict[Key, float] = {}
+        sites = list(subject.survey.sites)
         for step in pipeline.steps:
             result = self.result(subject, step, pipeline, arrays=False)
             if result is None:
@@ -145,9 +146,9 @@ class Snapshot:
             if result.skipped and step in (CLEANING, *(key.analysis for key in self.model.keys)):
                 return no_prediction(result.skipped)
             features |= result.features
-        return predict(
-            self.model, self.row(subject, pipeline), features, list(subject.survey.sites)
-        )
+            if step == CLEANING and self.model.settings.cleaning.only_sites:
+                sites = result.facts["all_channels"]
+        return predict(self.model, self.row(subject, pipeline), features, sites)
 
 
 def shortfalls(subject: Subject, settings: Settings) -> tuple[str, ...]:

@@ -121,6 +121,7 @@ class Study:
             self.now = replace(self.now, subjects=subjects)
             shutil.rmtree(self.folder / "results" / subject_id, ignore_errors=True)
             self._verified.clear()
+            self.moved.discard(subject_id)
 
     def check_files(self) -> None:
         """Notice recordings that have moved or changed, so that no stale result shows."""

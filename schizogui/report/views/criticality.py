@@ -12,6 +12,7 @@ from ..view import CHANNEL, Choices, Control, View
 from .shared import feature_map, place_control, place_text, rows_of
 
 _FEATURES = ("c1", "c2")
+_WIDTHS = "interval widths"
 
 
 def _with_interval(result: Result, level: str, place: str, feature: str) -> str:
@@ -69,7 +70,11 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
     if "sources" not in result.arrays:
         return [Table("No sources", ("Why",), [["Sources are turned off, or do not apply to it."]])]
     regions, charts = regions_of(result), []
-    for feature, values in zip(_FEATURES, result.arrays["sources"], strict=True):
+    low, high = result.arrays["source_intervals"].astype(float)
+    is_width = choices["level"] == _WIDTHS
+    for feature, values in zip(
+        _FEATURES, high - low if is_width else result.arrays["sources"], strict=True
+    ):
         if choices["level"] == "regions":
             names = result.facts["region_names"]
             means = [
@@ -77,7 +82,10 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
             ]
             values = np.array(means)[result.arrays["region_of"]]
         bar = colour_bar(np.nanquantile(values, [0.01, 0.99]), feature)
-        charts.append(cortex(ANALYSIS.features[feature].label, values, bar, regions))
+        title = (
+            f"Width of {feature}'s 95% interval" if is_width else ANALYSIS.features[feature].label
+        )
+        charts.append(cortex(title, values, bar, regions))
     places = [GLOBAL, *(name for name in result.facts["region_names"] if name)]
     rows = [
         [place, *(_with_interval(result, "sources", place, f) for f in _FEATURES)]
@@ -98,6 +106,6 @@ VIEWS = [
         "Cortex",
         "Higher c1 means more self-similar activity, and more negative c2 more bursts.",
         _cortex,
-        lambda _: [Control("level", "Show", ("sources", "regions"))],
+        lambda _: [Control("level", "Show", ("sources", "regions", _WIDTHS))],
     ),
 ]
