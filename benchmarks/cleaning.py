@@ -1,4 +1,4 @@
-"""How much known artefact the default cleaning removes from real eyes-closed EEG, and at what cost."""
+"""How much known artefact cleaning removes from real eyes-closed EEG, and at what cost."""
 
 from functools import partial
 from unittest import mock

@@ -93,7 +93,8 @@ def thousand(given):
             )
         )
         found.append(
-            f"{count:,}: {1000 * each:.0f} ms a subject, longest stall {1000 * stall:.0f} ms, another subject in {1000 * switch:.0f} ms"
+            f"{count:,}: {1000 * each:.0f} ms a subject, longest stall {1000 * stall:.0f} ms, "
+            f"another subject in {1000 * switch:.0f} ms"
         )
     show("Study size, with a light pipeline so that overheads show", "; ".join(found))
     window.close()

@@ -65,7 +65,8 @@ def dynamic(_):
     peer = timed(plain) * 2**15 / 64
     show(
         "Dynamic analysis, 19 channels, 2^15 steps, 8 costs",
-        f"{fast:.1f} s and {peak[0]:.0f} MB; twice the length {double:.1f} s; NumPy and bctpy {peer / 60:.0f} min (from 64 steps); {peer / fast:,.0f} times faster",
+        f"{fast:.1f} s and {peak[0]:.0f} MB; twice the length {double:.1f} s; NumPy and bctpy "
+        f"{peer / 60:.0f} min (from 64 steps); {peer / fast:,.0f} times faster",
     )
 
 
@@ -87,7 +88,8 @@ def fdi(_):
     peer = timed(lambda: slow.box_counts(active, grid_cells(template()["points"]), SIDES)) * 150 * 6
     show(
         "FDI, 32 channels, 15,002 sources, 150 s at 500 Hz",
-        f"{fast:.1f} s and {peak[0]:.0f} MB, after {first:.0f} s once for the montage; dense NumPy {peer / 3600:.1f} h (from 1 s); {peer / fast:,.0f} times faster",
+        f"{fast:.1f} s and {peak[0]:.0f} MB, after {first:.0f} s once for the montage; dense "
+        f"NumPy {peer / 3600:.1f} h (from 1 s); {peer / fast:,.0f} times faster",
     )
 
 
@@ -115,7 +117,8 @@ def criticality(_):
     peer = timed(lambda: slow.pymultifracs_cumulants(kernel[:64] @ data, scales, 2)) * 8196 / 64
     show(
         "Criticality, 275 sensors, 8,196 sources, 5 min at 600 Hz",
-        f"{fast:.1f} s and {peak[0]:.0f} MB, with intervals; pymultifracs {peer:.0f} s without (from 64 sources); {peer / fast:.1f} times faster",
+        f"{fast:.1f} s and {peak[0]:.0f} MB, with intervals; pymultifracs {peer:.0f} s without "
+        f"(from 64 sources); {peer / fast:.1f} times faster",
     )
 
 

@@ -113,7 +113,8 @@ def playback(given):
     assert len(traces.canvas.page.traces) == 64
     show(
         "Playback of 64 channels at 512 Hz, 1920 × 1040, during a run",
-        f"{len(set(frames)) / 12:.0f} frames a second; longest stall {1000 * stalls.longest:.0f} ms",
+        f"{len(set(frames)) / 12:.0f} frames a second; longest stall "
+        f"{1000 * stalls.longest:.0f} ms",
     )
     window.workspace.jobs.cancel_all()
     seconds = timed(lambda: spin(until=lambda: len(multiprocessing.active_children()) == 1))
@@ -144,6 +145,7 @@ def long_recording(given):
     assert workspace.result("irasa").facts["start_s"] >= 12 * 3600
     show(
         "A 24-hour, 32-channel EDF",
-        f"traces in {seconds:.2f} s; scrolls in {peak[0]:.0f} MB, workers included; analysed from hour 12 in {analysed:.0f} s more",
+        f"traces in {seconds:.2f} s; scrolls in {peak[0]:.0f} MB, workers included; analysed from "
+        f"hour 12 in {analysed:.0f} s more",
     )
     window.close()

@@ -65,7 +65,8 @@ def install_system_packages(packages: list[str]) -> None:
         sys.exit(f"Install your system's equivalents of these Debian packages: {names}")
     if os.getuid() != 0:
         sys.exit(
-            f"Some system packages are missing. Run this, then try again:\n\n  sudo apt-get update && sudo apt-get install -y {names}"
+            "Some system packages are missing. Run this, then try again:\n\n  sudo apt-get "
+            f"update && sudo apt-get install -y {names}"
         )
     quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
     # One broken package source should not stop an install that the others can serve.
@@ -119,7 +120,8 @@ def main(arguments: list[str]) -> int:
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
         sys.exit(
-            f"There is no screen to open a window on. The command line is {PYTHON.parent}/schizogui-cli."
+            "There is no screen to open a window on. The command line is "
+            f"{PYTHON.parent}/schizogui-cli."
         )
     return subprocess.call([PYTHON, "-m", "schizogui_app.main", *arguments])
 

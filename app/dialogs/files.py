@@ -32,7 +32,7 @@ def folder_to_use(parent: QWidget, title: str) -> Path | None:
 
 
 def file_to_save(parent: QWidget, title: str, name: str, *endings: str) -> Path | None:
-    """The dialog adds the ending itself, so that its question about overwriting is the right one."""
+    """The dialog adds the ending itself, so that it asks before overwriting the right file."""
     dialog = QFileDialog(
         parent, title, str(Path(_last(), safe_filename(name) + "".join(endings[:1])))
     )

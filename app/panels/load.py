@@ -104,7 +104,8 @@ def _facts(header: Header) -> str:
         f"{c.label} → {c.name}" for c in header.channels if c.kind == "eeg" and c.label != c.name
     ]
     lines = [
-        f"{'Simulated ' * header.simulated}{header.format}, {header.sfreq:g} Hz, {duration(header.duration_s)}",
+        f"{'Simulated ' * header.simulated}{header.format}, "
+        f"{header.sfreq:g} Hz, {duration(header.duration_s)}",
         "Channels: "
         + ", ".join(f"{kinds[kind]} {name}" for kind, name in _KINDS.items() if kinds[kind]),
         f"Renamed: {listed(renamed, 3)}" if renamed else "",

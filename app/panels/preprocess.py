@@ -16,7 +16,10 @@ from ..widgets.settings_form import SettingsForm
 from .decisions import ChannelsAndSpans, Components, Overruling
 from .panel import Panel
 
-_HINT = "Grey is before cleaning. Drag to reject a span, click a shaded one to keep it, and click a name to reject or keep a channel."
+_HINT = (
+    "Grey is before cleaning. Drag to reject a span, click a shaded one to keep it, and click a "
+    "name to reject or keep a channel."
+)
 
 
 class PreprocessPanel(Panel):

@@ -29,7 +29,8 @@ class Welcome(QWidget):
             label("Drop EEG or MEG recordings here", "hero"),
             label(
                 "Files, folders, zip archives and participant tables.\n"
-                "EDF, BDF, BrainVision, EEGLAB, FIF, CTF, CSV and more. Nothing leaves this computer.",
+                "EDF, BDF, BrainVision, EEGLAB, FIF, CTF, CSV and more. "
+                "Nothing leaves this computer.",
                 "muted",
             ),
         ]

@@ -158,7 +158,7 @@ class Canvas(QWidget):
         )
         line = QPolygonF()
         line.resize(len(at))
-        # The polygon's own memory, written by NumPy: a QPointF a sample would take 100 times longer.
+        # The polygon's own memory, written by NumPy: a QPointF a sample is far too slow.
         memory = shiboken6.VoidPtr(line.data(), 16 * len(at), True)  # type: ignore[call-arg, arg-type]
         points = np.frombuffer(memory, float).reshape(-1, 2)  # type: ignore[call-overload]
         points[:, 0] = self._x(area, samples.start_s + at / samples.sfreq)

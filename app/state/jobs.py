@@ -75,7 +75,7 @@ class Jobs(QObject):
     def latest(
         self, topic: object, job: Job[T], done: Callable[[T], object], failed: Failed | None = None
     ) -> None:
-        """Only the newest job of a topic is heard, so a slow answer never overwrites a later one."""
+        """Only the newest job of a topic is heard, so a slow answer never hides a later one."""
         self.forget(topic)
         self._latest[topic] = job
 

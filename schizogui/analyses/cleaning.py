@@ -101,7 +101,8 @@ def describe_cleaning(settings: CleaningSettings, shape: Shape) -> str:
         (settings.wavelet_ica, "Large transients were subtracted by wavelet-thresholded ICA."),
         (
             settings.ica,
-            "Independent components (extended Infomax, fitted by Picard) were removed where ICLabel "
+            "Independent components (extended Infomax, fitted by "
+            "Picard) were removed where ICLabel "
             f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
             "where they followed an EOG or ECG channel, or where their power rose above 20 Hz.",
         ),

@@ -30,7 +30,10 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
     head = freesurfer_head(Path(own.freesurfer), transform) if own.freesurfer else template_head()
     if clean.meg_info is not None:
         kernel = inverse_kernel(head, clean.meg_info, settings, _empty_room(clean))
-        note = "The template head stands in for this person's, so sources may be off by a centimetre or more."
+        note = (
+            "The template head stands in for this person's, so sources may "
+            "be off by a centimetre or more."
+        )
         return Imaging(head, kernel, [] if own.freesurfer else [note])
     rows = [row for row, c in enumerate(clean.channels) if c.position and clean.kind == "eeg"]
     if len(rows) < FEWEST_PLACED:

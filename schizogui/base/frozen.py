@@ -33,9 +33,13 @@ def option(default: Any, label: str, meaning: str, **limits: Any) -> Any:
 
 
 def digest(*parts: object) -> str:
-    """A stable fingerprint of records and plain values."""
-    text = json.dumps(parts, sort_keys=True, default=lambda part: part.model_dump(mode="json"))
+    """A fingerprint of records and plain values. A new setting's default does not change it."""
+    text = json.dumps(parts, sort_keys=True, default=_without_defaults)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _without_defaults(record: Frozen) -> object:
+    return record.model_dump(mode="json", exclude_defaults=True)
 
 
 def _explain(error: ValidationError) -> str:

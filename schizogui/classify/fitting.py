@@ -1,4 +1,4 @@
-"""One fit from scratch. Scaling, imputation, selection, tuning and calibration see its rows only."""
+"""One fit. Scaling, imputation, selection, tuning and calibration see its rows only."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple

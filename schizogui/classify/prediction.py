@@ -95,7 +95,7 @@ def _warnings(model: Model, row: Row, missing: list[str], far: Array, absent: Ar
         f"The age of {age:g} is outside the training range of {youngest:g}–{oldest:g}.": (
             age < youngest or age > oldest
         ),
-        f"{counted(int(far.sum()), 'measure')} of {len(far):,} lay far outside the training range.": (
+        f"{far.sum()} of {len(far):,} measures lay far outside the training range.": (
             far.mean() > 0.02
         ),
         f"{counted(int(absent.sum()), 'measure')} could not be computed.": absent.any(),

@@ -143,7 +143,7 @@ def _card(
     limits = {
         "It was trained on simulated data, so its figures say nothing about people.": simulated,
         "It was trained and tested at one site, and may fail at another.": len(sites) == 1,
-        f"{counted(short, 'recording')} fell short of the study's rate, length or electrodes.": short,
+        f"Of its recordings, {short} lacked the common rate, length or electrodes.": short,
         f"It knows only {listed(groups)}, and cannot tell either from any other condition.": True,
     }
     for name, estimate in validation.confounds.items():
@@ -153,7 +153,10 @@ def _card(
     method = "Logistic regression" if recipe.method == "logistic" else "Random forest"
     return Card(
         name=method + (" (simulated data)" if simulated else ""),
-        data=f"{sizes[1]} {groups[1]} and {sizes[0]} {groups[0]}, from {counted(len(sites), 'site')}.",
+        data=(
+            f"{sizes[1]} {groups[1]} and {sizes[0]} {groups[0]}, from "
+            f"{counted(len(sites), 'site')}."
+        ),
         features=features[0].upper() + features[1:] + ".",
         limits=[text for text, applies in limits.items() if applies],
         groups=groups,

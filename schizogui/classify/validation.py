@@ -19,7 +19,7 @@ def repeats(problem: Problem) -> int:
 
 
 def out_of_fold(problem: Problem, seed: int) -> tuple[Array, list[str]]:
-    """Each row's probability and interval from a fit without its person, and each fit's features."""
+    """Each row's probability and interval from a fit without its person, and the sets chosen."""
     rng = np.random.default_rng(seed)
     pairs_out = problem.recipe.features == "racz-2020"
     folds = person_folds(

@@ -1,4 +1,4 @@
-"""A small simulated cohort to try the app on. Its files are marked as simulated in their headers."""
+"""A small simulated cohort to try the app on. Its files' headers say that it is simulated."""
 
 import io
 from pathlib import Path

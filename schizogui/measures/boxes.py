@@ -1,4 +1,4 @@
-"""Box counting in space and in space-time, and Higuchi's dimension (doi:10.3389/fnhum.2023.1236832).
+"""Box counting in space and in space-time, and Higuchi's dimension.
 
 Time is packed into bits, so a box's activity is an OR over its points and no grid is ever built.
 """

@@ -9,7 +9,6 @@ from ..base.arrays import Array
 from .noise import phase_surrogate, power_law_noise
 
 Q = np.arange(-15, 16)
-SURROGATE_TESTS = ("power law", "shuffling", "phase randomisation", "monofractal")
 
 
 class Multifractal(NamedTuple):
@@ -70,7 +69,7 @@ def _full_width(holder: Array, dimension: Array) -> float:
 
 
 def true_multifractality(series: Array, rng: np.random.Generator, count: int = 40) -> list[bool]:
-    """Whether `series` passes each of `SURROGATE_TESTS`, judged at the surrogates' mean ± 2 SD."""
+    """The power-law, shuffling, phase and monofractal tests, at the surrogates' mean ± 2 SD."""
 
     def exceeds(value: float, null: Array) -> bool:
         return bool(value > null.mean() + 2 * null.std(ddof=1))
@@ -91,7 +90,7 @@ def true_multifractality(series: Array, rng: np.random.Generator, count: int = 4
 
 
 def _power_law_fit(rows: Array) -> tuple[Array, Array]:
-    """Spectral exponent and RMS misfit of each row, by octave, over the scales that FMF-SSC uses."""
+    """Spectral exponent and RMS misfit of each row, by octave, over FMF-SSC's scales."""
     power = np.abs(fft.rfft(rows)) ** 2
     starts = 2 ** np.arange(2, int(np.log2(rows.shape[1] / 8)))
     level = np.array(

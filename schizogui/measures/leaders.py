@@ -43,7 +43,7 @@ def wavelet_details(data: Array, coarsest: int, gamma: float) -> list[Array]:
 
 
 def bootstrap_weights(n_samples: int, scales: Array, resamples: int) -> list[Array]:
-    """For each scale, (leaders, resamples) weights that draw the same blocks of time, circularly."""
+    """For each scale, (leaders, resamples) weights that draw the same circular blocks of time."""
     counts = [leader_count(n_samples, scale) for scale in scales]
     n_blocks = max(4, counts[-1] // _BLOCK_LEADERS)
     starts = np.random.default_rng(0).random((resamples, n_blocks))

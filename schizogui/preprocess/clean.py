@@ -66,7 +66,8 @@ class Clean:
         longest = max(stop - start for start, stop in self.pieces)
         if longest < MINIMUM_S * self.sfreq:
             raise NotApplicable(
-                f"It is too short: its longest unbroken stretch is {duration(longest / self.sfreq)}, "
+                "It is too short: its longest unbroken stretch is "
+                f"{duration(longest / self.sfreq)}, "
                 f"and this needs {MINIMUM_S:g} s."
             )
         limits = [round(s * self.sfreq) for s in (wanted_s, self.shape.length_s) if s]

@@ -22,7 +22,6 @@ class Quality(Frozen):
     verdict: Literal["good", "fair", "poor"]
     reasons: tuple[str, ...]
     usable_s: float
-    usable_share: float
     bad_channels: int
     variance_removed: float
     eyes_open: bool
@@ -51,7 +50,6 @@ def judge(cleaning: Cleaning) -> Quality:
         verdict=("good", "fair", "poor")[max(findings.values())],
         reasons=tuple(sorted(findings, key=lambda reason: -findings[reason])),
         usable_s=clean.usable_s,
-        usable_share=share,
         bad_channels=len(bad),
         variance_removed=lost,
         eyes_open=eyes_open,

@@ -26,7 +26,10 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
 
     now = Snapshot.load(folder)
     table = now.table()
-    subtitle = f"{counted(len(now.subjects), 'recording')}, {len(table.rows)} analysed · report of {date.today()}"
+    subtitle = (
+        f"{counted(len(now.subjects), 'recording')}, {len(table.rows)} "
+        f"analysed · report of {date.today()}"
+    )
     document = Document("Cohort report", subtitle, paper, any(row.simulated for row in table.rows))
     document.heading("Participants")
     comparison = None
@@ -78,7 +81,8 @@ def _findings(
         document.add(
             "aside",
             text=f"{significant:,} of {counted(len(own), 'test')} have a corrected p below 0.05. "
-            f"Effects are {second} minus {first}. The strongest of many tests overstate their size.",
+            f"Effects are {second} minus {first}. The strongest of "
+            "many tests overstate their size.",
         )
         rows = [
             [

@@ -52,8 +52,10 @@ def finding_text(finding: Finding) -> str:
         return f"No test. {finding.why}"
     power = f", power {finding.power:.0%} for an effect of that size" if finding.power > 0 else ""
     return (
-        f"{finding.test}: statistic {cell_text(finding.statistic)}, n = {' + '.join(map(str, finding.n))}, "
-        f"p {p_text(finding.p)}. Corrected p {p_text(finding.p_corrected)}, by {finding.correction} over "
+        f"{finding.test}: statistic {cell_text(finding.statistic)}, n = "
+        f"{' + '.join(map(str, finding.n))}, "
+        f"p {p_text(finding.p)}. Corrected p "
+        f"{p_text(finding.p_corrected)}, by {finding.correction} over "
         f"{finding.family}. {finding.effect_name} {effect_text(finding)}{power}. {finding.why}"
     )
 
@@ -229,7 +231,8 @@ def decoding_figures(decoded: DecodingMap) -> list[Figure]:
     found, title = decoded.found, f"Decoding from {decoded.feature} alone"
     caption = (
         f"Outlined where accuracy passes {found.threshold:.0%}, which the best of the "
-        f"{len(decoded.places):,} {decoded.level} does by chance 1 time in 20; n = {sum(decoded.n)}."
+        f"{len(decoded.places):,} {decoded.level} does by chance 1 "
+        f"time in 20; n = {sum(decoded.n)}."
     )
     best = np.argsort(-found.accuracy)[:15]
     rows = [[decoded.places[n], f"{found.accuracy[n]:.0%}", p_text(found.p[n])] for n in best]

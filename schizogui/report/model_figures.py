@@ -38,7 +38,8 @@ def probability_text(model: Model, prediction: Prediction) -> str:
         return "There is too little to go on."
     (low, high), (first, second) = prediction.interval, model.card.groups
     return (
-        f"Probability of {second}: {prediction.probability:.0%} (95% interval {low:.0%}–{high:.0%}), "
+        f"Probability of {second}: {prediction.probability:.0%} (95% "
+        f"interval {low:.0%}–{high:.0%}), "
         f"among equally many {second} and {first}."
     )
 

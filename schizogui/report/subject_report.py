@@ -31,7 +31,10 @@ def describe_recording(header: Header) -> str:
         len(header.rows(header.main_kind)), kind.get(header.main_kind, "EEG channel")
     )
     simulated = "Simulated " if header.simulated else ""
-    return f"{simulated}{header.format}, {channels}, {header.sfreq:g} Hz, {duration(header.duration_s)}"
+    return (
+        f"{simulated}{header.format}, {channels}, {header.sfreq:g} "
+        f"Hz, {duration(header.duration_s)}"
+    )
 
 
 def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper = "a4") -> Path:
@@ -52,7 +55,9 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
         document.heading("What pushed the prediction")
         document.add(
             "aside",
-            text="Strongest first. Boxes hold the middle half of each training group, and lines 90%.",
+            text=(
+                "Strongest first. Boxes hold the middle half of each training group, and lines 90%."
+            ),
         )
         document.charts([model_figures.push_chart(now.model, p) for p in prediction.pushes], 3, 1.0)
     document.heading("Recording and cleaning")

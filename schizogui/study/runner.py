@@ -125,6 +125,9 @@ class Runner:
             wanted = list(self._wanted(subject)) if subject and applies(subject) else []
             if not wanted:
                 del queue[subject_id]
+            # While others wait, a subject gets one worker, which then has its cleaning at hand.
+            if subject_id != self.first and len(queue) > self.slots:
+                wanted = [] if any(work.identity in busy for work in wanted) else wanted[:1]
             for work in wanted:
                 if work.identity not in busy and len(self.running) < self.slots:
                     busy.add(work.identity)

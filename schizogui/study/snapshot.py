@@ -156,7 +156,7 @@ def shortfalls(subject: Subject, settings: Settings) -> tuple[str, ...]:
     if survey is None:
         return ()
     findings = {
-        f"It was recorded at {survey.header.sfreq:g} Hz, below the common {shape.sfreq or 0:g} Hz.": (
+        f"It was recorded below the common rate of {shape.sfreq or 0:g} Hz.": (
             survey.header.sfreq < (shape.sfreq or 0)
         ),
         f"It is shorter than the common {duration(shape.length_s or 0)}.": (

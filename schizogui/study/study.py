@@ -100,7 +100,7 @@ class Study:
     def edit(
         self, subject_id: str, only_if: Callable[[Subject], bool] = bool, **changes: object
     ) -> None:
-        """Change a subject, if it is still there. A new answer about its file has it read afresh."""
+        """Change a subject, if it is still there. New read options have it read afresh."""
         with self._guard:
             old = self.now.subjects.get(subject_id)
             if old is None or not only_if(old):

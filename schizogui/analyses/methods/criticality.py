@@ -176,7 +176,8 @@ def _add_level(
 def describe(settings: CriticalitySettings) -> str:
     cortex = f" {describe_inverse(settings.inverse)} Regions are means over their sources."
     return (
-        f"Log-cumulants c1 and c2 of wavelet p-leaders (db3, p = {settings.p}, integration of order "
+        "Log-cumulants c1 and c2 of wavelet p-leaders (db3, p = "
+        f"{settings.p}, integration of order "
         f"{settings.gamma:g}, taken off c1 again) were fitted over {settings.low_hz:g}–"
         f"{settings.high_hz:g} Hz in up to {settings.length_s:g} s, behind a high-pass of at most "
         f"0.1 Hz. Intervals come from {settings.resamples} circular block resamples."

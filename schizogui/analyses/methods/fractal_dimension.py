@@ -99,7 +99,8 @@ def network_sources(regions: Array) -> dict[str, Array]:
 
 def describe(settings: FractalDimensionSettings) -> str:
     return (
-        f"{describe_inverse(settings.inverse)} Over up to {settings.length_s:g} s, a source counted "
+        f"{describe_inverse(settings.inverse)} Over up to "
+        f"{settings.length_s:g} s, a source counted "
         "as active above its mean absolute current plus one SD. In 1 s windows, the index is the "
         "box-counting dimension of the activity in space and time (128 cells a side, boxes of 4 to "
         f"32) times Higuchi's dimension (kmax {settings.kmax}) of its spatial dimension over time."

@@ -126,7 +126,8 @@ VIEWS = [
     ),
     View(
         "Graph indices",
-        "Each index as the weakest edges are removed. Trust a pattern that holds across thresholds.",
+        "Each index as the weakest edges are removed. Trust a "
+        "pattern that holds across thresholds.",
         _indices,
         lambda result: _controls(result, "analysed"),
     ),

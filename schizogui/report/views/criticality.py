@@ -32,7 +32,10 @@ def _fit(result: Result, choices: Choices) -> list[Figure]:
             Points(x[fitted], y[fitted], "accent", "Fitted scales", 7),
             Points(x[~fitted], y[~fitted], "muted", "Other scales", 6, "ring"),
         ]
-        caption = f"{feature} = {_with_interval(result, 'sensors', place, feature)}, with its 95% interval."
+        caption = (
+            f"{feature} = "
+            f"{_with_interval(result, 'sensors', place, feature)}, with its 95% interval."
+        )
         title = f"{feature} fit, {place_text(place)}"
         charts.append(
             Chart(
@@ -97,7 +100,8 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
 VIEWS = [
     View(
         "Sensors",
-        "c1 is the slope of the first log-scale diagram, less the integration, and c2 that of the second. "
+        "c1 is the slope of the first log-scale diagram, less the "
+        "integration, and c2 that of the second. "
         "Choose scales where the points lie on a line.",
         _fit,
         lambda result: [place_control(result.facts["names"])],

@@ -63,7 +63,8 @@ def _networks(result: Result, _: Choices) -> list[Figure]:
 VIEWS = [
     View(
         "Over time",
-        "Coloured sources are above their own usual level. The index is high where such activity is "
+        "Coloured sources are above their own usual level. The index "
+        "is high where such activity is "
         "both widespread and quickly changing.",
         _courses,
         lambda _: [_NETWORK],

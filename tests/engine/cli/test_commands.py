@@ -172,7 +172,8 @@ def test_a_papers_preset_and_decoding(cli, study_folder, tmp_path):
 
 PUBLIC = {
     "info": "path reading",
-    "analyze": "paths study participants analyses preset settings group_codes reading anatomy jobs scheduler progress",
+    "analyze": "paths study participants analyses preset settings group_codes "
+    "reading anatomy jobs scheduler progress",
     "compare": "study tests pair settings paper decode jobs progress",
     "train": "study model method analyses preset permutations pair jobs progress",
     "predict": "paths model participants reading jobs progress",

@@ -34,7 +34,10 @@ def is_gone(process):
 def test_killing_workers_and_the_whole_program_changes_no_number(
     example, analysed_example, tmp_path
 ):
-    script = f"import schizogui; schizogui.analyze({str(example)!r}, {str(tmp_path)!r}, settings={SETTINGS}, jobs=2)"
+    script = (
+        f"import schizogui; schizogui.analyze({str(example)!r}, "
+        f"{str(tmp_path)!r}, settings={SETTINGS}, jobs=2)"
+    )
     for n, moment in enumerate(sorted(random.Random(1).sample(range(1, 80), 3))):
         program = psutil.Popen([sys.executable, "-c", script])
         wait_until(lambda at=moment: results_in(tmp_path) >= at)

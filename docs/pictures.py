@@ -1,0 +1,62 @@
+"""Make the pictures in docs/pictures/ from the real window. It needs a screen, and pdftoppm.
+
+    python docs/pictures.py COHORTS/semmelweis [STUDY]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtGui import QImage
+
+import schizogui
+from schizogui_app.application import start
+
+PICTURES = Path(__file__).parent / "pictures"
+SUBJECT = "sub-045"
+
+
+def settle(workspace):
+    quiet = 0
+    while quiet < 8:
+        loop = QEventLoop()
+        QTimer.singleShot(100, loop.quit)
+        loop.exec()
+        quiet = 0 if workspace.jobs.activities or not workspace.subject else quiet + 1
+
+
+def main(cohort, study):
+    schizogui.analyze(cohort, study, analyses=["all"])
+    report = schizogui.write_reports(study, study / "pdf", subject=SUBJECT).files[0]
+    subprocess.run(["pdftoppm", "-r", "80", "-png", "-singlefile", report, PICTURES / "report"], check=True)
+    _, window = start()
+    window.resize(1366, 800)
+    workspace = window.workspace
+    window.intake.add([study])
+    settle(workspace)
+    workspace.select(next(s.id for s in workspace.now.subjects.values() if s.name == SUBJECT))
+
+    def take(name):
+        settle(workspace)
+        settle(workspace)
+        window.grab().save(str(PICTURES / f"{name}.png"))
+
+    for step in window.STEPS:
+        window.turn_to(step)
+        take(step.lower())
+    window.menus.actions["Dark"].trigger()
+    window.turn_to("Analyze")
+    window.panel("Analyze").analysis_tabs.setCurrentIndex(5)
+    workspace.move_cursor(12)
+    take("cortex")
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["SCHIZOGUI_HOME"] = folder
+        PICTURES.mkdir(exist_ok=True)
+        main(Path(sys.argv[1]), Path(sys.argv[2]) if sys.argv[2:] else Path(folder, "study"))
