@@ -1,4 +1,4 @@
-"""The fixtures were saved by version 1.0.0, from simulated data. They are never to be made again."""
+"""The fixtures were saved by version 1.0.0, from simulated data. Never make them again."""
 
 import json
 import shutil
