@@ -156,9 +156,10 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         study, subject = self.workspace.study, self.workspace.subject
         self.setWindowTitle(f"{study_title(study.folder)} – SchizoGUI" if study else "SchizoGUI")
+        was_empty = self._body.currentWidget() is self.welcome
         self._top.setVisible(study is not None)
         self._body.setCurrentIndex(study is not None)
-        if study and not self._panels:
+        if study and was_empty:
             self.turn_to(self.STEPS[0])
         self._name.setText(subject.name if subject else "")
         self.export.setEnabled(subject is not None)

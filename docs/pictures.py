@@ -1,6 +1,6 @@
 """Make the pictures in docs/pictures/ from the real window. It needs a screen, and pdftoppm.
 
-    python docs/pictures.py COHORTS/semmelweis [STUDY]
+python docs/pictures.py COHORTS/semmelweis [STUDY]
 """
 
 import os
@@ -9,8 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QEventLoop, QTimer
 
 import schizogui
 from schizogui_app.application import start
@@ -31,7 +30,9 @@ def settle(workspace):
 def main(cohort, study):
     schizogui.analyze(cohort, study, analyses=["all"])
     report = schizogui.write_reports(study, study / "pdf", subject=SUBJECT).files[0]
-    subprocess.run(["pdftoppm", "-r", "80", "-png", "-singlefile", report, PICTURES / "report"], check=True)
+    subprocess.run(
+        ["pdftoppm", "-r", "80", "-png", "-singlefile", report, PICTURES / "report"], check=True
+    )
     _, window = start()
     window.resize(1366, 800)
     workspace = window.workspace

@@ -31,7 +31,8 @@ def kind_of_file(subject: Subject) -> object:
 class ReadingDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
         header, options = subject.survey.header if subject.survey else None, subject.options
-        lacking = " and ".join(header.unknown if header else ["rate"] * subject.needs_rate)
+        unknown = header.unknown if header else ["rate"] * subject.needs_rate
+        lacking = " or ".join(unknown).replace("names", "electrodes")
         why = (
             f"{subject.file.name} does not give its {lacking}."
             if lacking

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
 
+from schizogui.analyses.registry import feature_of
 from schizogui.base.text import counted
 from schizogui.report.charts.spec import Figure, p_text
 from schizogui.report.group_figures import (
@@ -95,7 +96,7 @@ class Findings(QWidget):
         if not index.isValid() or study is None:
             return
         finding = self.model.rows[index.row()]
-        self.text.setText(finding_text(finding))
+        self.text.setText(f"{feature_of(finding.key).meaning} {finding_text(finding)}")
         self.figures.explain("Drawing…")
 
         def show(figures: list[Figure]) -> None:

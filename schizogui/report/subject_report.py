@@ -21,7 +21,7 @@ from .document import Document, Paper
 from .provenance import command, methods, provenance, software
 from .view import views_of
 
-_STANDING_OUT = 4
+_STANDING_OUT = 6
 _COMPONENTS_SHOWN = 6
 
 
@@ -48,7 +48,7 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
     header = subject.survey.header
     group = f" · group {subject.group}" if subject.group else ""
     subtitle = f"{describe_recording(header)}{group} · report of {date.today()}"
-    document = Document(f"Subject {subject.name}", subtitle, paper, header.simulated)
+    document = Document(f"Report on {subject.name}", subtitle, paper, header.simulated)
     prediction = now.prediction(subject) or no_prediction("The model has not been run on it yet.")
     _first_page(document, now, subject, cleaning, prediction)
     if prediction.pushes:
