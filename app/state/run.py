@@ -109,7 +109,7 @@ class Run(QObject):
     def _describe(self) -> str:
         running = list(self._runner.running.values()) if self._runner else []
         doing = ", ".join(f"{work.subject.name[:24]} ({work.step})" for work, _ in running[:2])
-        return f"Analysing {doing}".strip()
+        return f"Analysing {doing}".strip() + ("; your export follows" if self._waiting else "")
 
     def _share(self) -> float | None:
         total = len(self._runner.study.now.subjects) if self._runner else 0

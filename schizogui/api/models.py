@@ -52,8 +52,9 @@ def train(
             null += job.result()
             tell(progress, f"[{len(null)}/{permutations}] permutations")
         trained = trained.with_permutations(null)
-        trained.save(Path(model))
+        # Into the study first, so that a path that cannot be written loses nothing.
         opened.use_model(trained)
+        trained.save(Path(model))
     card, validation = trained.card, trained.card.validation
     return {name: figure.value for name, figure in validation.figures.items()} | {
         "permutation_p": validation.permutation_p,

@@ -85,6 +85,8 @@ def _children(folder: Path) -> list[Path]:
         for child in sorted(folder.iterdir())
         if not child.name.startswith((".", "__MACOSX", "~$"))
         and child.name not in skipped
+        # A study kept among the recordings holds exports, not more recordings.
+        and not os.access(child / "study.json", os.F_OK)
         and not _BIDS_SIDECAR.fullmatch(child.name)
         and (child.is_file() or child.is_dir())
         # A link back up the tree would be followed for ever.

@@ -27,8 +27,7 @@ def write_cleaned(folder: Path, subject_id: str, path: Path) -> Path:
     subject = now.subjects[subject_id]
     if subject.survey is None:
         raise InputError(f"{subject.name}: {subject.problem or 'It has not been read yet.'}")
-    if any(path.resolve() == other.file.resolve() for other in now.subjects.values()):
-        raise InputError(f"{path.name} is one of the study's recordings. Choose another name.")
+    now.refuse_to_overwrite(path)
     if path.suffix.lower() not in (".edf", ".fif"):
         raise InputError(f"{path.name}: A cleaned recording is saved as .edf or .fif.")
     clean = cleaned(now.task(subject, CLEANING)).clean

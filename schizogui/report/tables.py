@@ -28,6 +28,7 @@ def write_provenance(now: Snapshot, export: Path, made_by: str) -> None:
 
 def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
     """One row a number, or with `wide` or as XLSX, one row a subject."""
+    now.refuse_to_overwrite(path)
     made_by = command(now, "export", "--out", path.name, *["--wide"] * wide)
     if path.suffix.lower() == ".xlsx":
         table = now.table()
@@ -95,6 +96,7 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
 
 
 def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
+    now.refuse_to_overwrite(path)
     headings = (
         *_KEY_COLUMNS, *_DETAIL_COLUMNS, "question", "term", "test", "group_1", "group_2", "n_1",
         "n_2", "mean_1", "mean_2", "sd_1", "sd_2", "statistic", "p", "p_corrected", "correction",

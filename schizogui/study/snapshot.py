@@ -64,6 +64,10 @@ class Snapshot:
             "after their groups, or set the groups by hand."
         )
 
+    def refuse_to_overwrite(self, path: Path) -> None:
+        if any(path.resolve() == subject.file.resolve() for subject in self.subjects.values()):
+            raise InputError(f"{path.name} is one of the study's recordings. Choose another name.")
+
     def path_of(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Path:
         return result_path(self.folder, subject.id, (pipeline or self.pipeline).key(subject, step))
 

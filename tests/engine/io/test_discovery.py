@@ -90,3 +90,9 @@ def test_bids(tmp_path):
     channels = {channel.name: channel for channel in read_recording(path).header.channels}
     assert channels["Fp1"].kind == "eog"
     assert channels["Cz"].marked_bad
+
+
+def test_a_study_among_the_recordings_is_passed_over(tmp_path):
+    path = write_edf(tmp_path / "a.edf")
+    write_edf(tmp_path / "study/a-clean.edf").with_name("study.json").touch()
+    assert list(discover([tmp_path]).recordings) == [path]
