@@ -20,6 +20,7 @@ from schizogui.sources.template import template
 from tests.support import cleaning_of, eeg, fractional_noise, in_memory, run_analysis
 
 REGION = "lateraloccipital-lh"
+OCCIPITAL_LOBE = ("lateraloccipital", "cuneus", "lingual", "pericalcarine")
 CAP = list(layout_positions("biosemi64"))
 
 
@@ -35,7 +36,11 @@ def cap_info():
 
 
 def planted(rng, info, sfreq):
-    """A patch with H = 0.8 over white noise at every 20th source, as the sensors see it."""
+    """The paper's five minutes of a patch with H = 0.8 in a cortex with H = 0.3, at the sensors.
+
+    The patch is twice the rest in the middle of the fitted scales. Over white noise it would
+    rule the slow scales of every source, and no map of c1 could show where it lies.
+    """
     head = template_head()
     field, inside = (
         lead_field(head, info, 8196),
@@ -43,10 +48,14 @@ def planted(rng, info, sfreq):
     )
     middle = inside[head.points[inside, 1].argmin()]
     patch = inside[np.linalg.norm(head.points[inside] - head.points[middle], axis=1) < 0.012]
-    course = np.cumsum(fractional_noise(rng, 0.8, 1, 120 * sfreq)[0])
-    noise = field[:, ::20] @ rng.standard_normal((410, len(course)))
-    pattern = field[:, patch].sum(axis=1)
-    return np.outer(pattern / pattern.std(), course) + noise / noise.std()
+    course = np.cumsum(fractional_noise(rng, 0.8, 1, 300 * sfreq)[0])
+    rest = sum(
+        part @ np.cumsum(fractional_noise(rng, 0.3, 41, len(course)), axis=1)
+        for part in np.hsplit(field[:, ::20], 10)
+    )
+    own, lag = np.outer(field[:, patch].sum(axis=1), course), sfreq // 4
+    own, rest = (part / (part[:, lag:] - part[:, :-lag]).std() for part in (own, rest))
+    return 2 * own + rest
 
 
 def assert_found(clean):
@@ -54,16 +63,16 @@ def assert_found(clean):
     by_region = {
         k.location: v
         for k, v in result.features.items()
-        if (k.feature, k.estimator) == ("c1", "sources")
+        if (k.feature, k.estimator) == ("c1", "sources") and k.location != "global"
     }
-    # c1 ignores size, so it spreads wherever the patch leaks; the current's peak gives the place.
+    # c1 ignores size, so it is as high in quiet neighbours; the current's peak gives the region.
     head, kernel, _ = imaging_for(clean, inverse.InverseSettings(n_sources=8196))
     assert (
         head.regions["aparc"][(kernel @ clean.unreferenced[:, ::50]).std(axis=1).argmax()] == REGION
     )
     assert by_region[REGION] == pytest.approx(0.8, abs=0.12)
-    assert by_region["frontalpole-rh"] < by_region[REGION] - 0.2
-    return result
+    assert np.median(list(by_region.values())) < by_region[REGION] - 0.2
+    assert max(by_region, key=by_region.get)[:-3] in OCCIPITAL_LOBE
 
 
 def test_the_boundary_elements_match_a_layered_sphere():
