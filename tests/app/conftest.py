@@ -23,8 +23,9 @@ class Driver:
         self.window = MainWindow()
         self.workspace = self.window.workspace
         self.qtbot.addWidget(self.window)
+        # The window maximises itself on a screen as small as the offscreen one.
+        self.window.showNormal()
         self.window.resize(1366, 740)
-        self.window.show()
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=180_000)
