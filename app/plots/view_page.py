@@ -60,6 +60,7 @@ class ViewPage(QWidget):
             )
             self._time.blockSignals(False)
             self._workspace.cursor_s = min(max(self._workspace.cursor_s, first), last)
+            self._follow_cursor()
             self.traces.follow_subject(self._workspace.result(CLEANING))
         self._draw()
 
@@ -102,7 +103,13 @@ class ViewPage(QWidget):
             )
             self.grid.show_figures([*view.draw(result, choices), *frames])
 
+    def _follow_cursor(self) -> None:
+        self._time.blockSignals(True)
+        self._time.setValue(round(self._workspace.cursor_s * _SLIDER_STEPS_PER_S))
+        self._time.blockSignals(False)
+
     def _show_frame(self) -> None:
+        self._follow_cursor()
         if (
             self._shown
             and (motion := self._shown[0].motion)
@@ -111,9 +118,6 @@ class ViewPage(QWidget):
         ):
             view, result = self._shown
             time_s = self._workspace.cursor_s
-            self._time.blockSignals(True)
-            self._time.setValue(round(time_s * _SLIDER_STEPS_PER_S))
-            self._time.blockSignals(False)
             self.grid.cards[-1].show_figure(
                 motion.frame(result, view.settled(result, self._choices), time_s)
             )

@@ -51,6 +51,10 @@ class Jobs(QObject):
     def helpers(self) -> WorkerPool:
         return WorkerPool(max(2, affordable_workers()), background=True)
 
+    @property
+    def is_idle(self) -> bool:
+        return not (self.activities or self._latest)
+
     def warm_up(self) -> None:
         self.viewer.submit(warm_up)
 

@@ -35,7 +35,7 @@ class Driver:
         for _ in range(3):
             self.workspace.jobs.writer.submit(int).result()
             self.qtbot.wait(40)
-            self.wait(lambda: not (self.workspace.jobs.activities or self.workspace.jobs._latest))
+            self.wait(lambda: self.workspace.jobs.is_idle)
 
     def drop(self, *paths):
         data = QMimeData()

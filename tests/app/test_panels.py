@@ -112,6 +112,13 @@ def test_the_threshold_slider_and_the_shared_cursor(researcher, qtbot):
     )
     researcher.click(panel.page.play)
     researcher.wait(lambda: researcher.workspace.cursor_s > cursor_s + 0.2)
+    # The slider catches up with a cursor that moved while it was out of sight.
+    researcher.step("Load")
+    researcher.workspace.move_cursor(10)
+    researcher.step("Analyze")
+    (slider,) = (s for s in panel.page.findChildren(QSlider) if s.accessibleName() == "Time")
+    qtbot.keyClick(slider, Qt.Key.Key_PageUp)
+    assert researcher.workspace.cursor_s == 11
 
 
 def test_searching_changes_no_p_value_and_a_point_opens_its_subject(researcher, qtbot):
