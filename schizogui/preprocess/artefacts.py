@@ -3,8 +3,11 @@
 import numpy as np
 
 from ..base.arrays import Array
+from ..measures.filters import band_pass
 from .stretch import Stretch
 
+# Anything slower is drift, not a burst.
+DRIFT_HZ = 0.5
 _FEWEST_TO_COMPARE = 8
 _FLAT_SHARE = 0.2
 _FAINT, _LOUD = 1 / 20, 5.0
@@ -70,10 +73,24 @@ def find_bad_spans(stretch: Stretch, data: Array, leniency: float = 1.0) -> Arra
     if stretch.sfreq > 60:
         muscle = times_usual(rms(25, None)) > _FAST_BURST * leniency
         bad |= muscle.sum(axis=0) >= min(2, len(data))
-    mask = np.repeat(bad, round(half_second))
-    mask = np.pad(mask, (0, data.shape[1] - len(mask)), "edge")
+    mask = _by_sample(bad, half_second, data.shape[1])
     margin = round(0.25 * stretch.sfreq)
     return np.convolve(mask, np.ones(2 * margin + 1), "same") > 0
+
+
+def find_drift(data: Array, sfreq: float) -> Array:
+    """Mask of the samples where a channel's drift is several times its whole usual size."""
+    whole, slow = (
+        np.sqrt((_windows(own, sfreq / 2) ** 2).mean(axis=2))
+        for own in (data, band_pass(data, sfreq, None, DRIFT_HZ, 4))
+    )
+    bad = (slow > _SLOW_BURST * np.median(whole, axis=1)[:, None]).any(axis=0)
+    return _by_sample(bad, sfreq / 2, data.shape[1])
+
+
+def _by_sample(verdicts: Array, length: float, n_samples: int) -> Array:
+    mask = np.repeat(verdicts, round(length))
+    return np.pad(mask, (0, n_samples - len(mask)), "edge")
 
 
 def _windows(data: Array, length: float) -> Array:

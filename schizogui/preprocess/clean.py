@@ -61,8 +61,8 @@ class Clean:
     def data(self, samples: slice = slice(None), reference: Reference | None = None) -> Array:
         return np.asarray(self.reference_operator(reference) @ self.unreferenced[:, samples])
 
-    def segment(self, wanted_s: float | None) -> Segment:
-        """The unbroken stretch with least rejected, as long as the study and recording allow."""
+    def segment(self, wanted_s: float | None, avoid: Array | bool = False) -> Segment:
+        """The unbroken stretch with least rejected or to `avoid`, as long as the study allows."""
         longest = max(stop - start for start, stop in self.pieces)
         if longest < MINIMUM_S * self.sfreq:
             raise NotApplicable(
@@ -77,7 +77,7 @@ class Clean:
                 f"Only {duration(longest / self.sfreq)} is unbroken, where the study takes "
                 f"{duration(length / self.sfreq)}. Measures that depend on length may differ."
             )
-        segment = self._best(min(length, longest), self.rejected.astype(float))
+        segment = self._best(min(length, longest), (self.rejected | avoid).astype(float))
         return segment._replace(warnings=warnings + segment.warnings)
 
     def trials(self, most: int, length_s: float) -> list[Segment]:

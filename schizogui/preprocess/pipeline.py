@@ -12,7 +12,7 @@ from ..base.frozen import digest
 from ..base.text import listed
 from ..io.recording import Channel, Header, Recording
 from ..measures.spectra import real_bandwidth
-from .artefacts import find_bad_channels, find_bad_spans
+from .artefacts import DRIFT_HZ, find_bad_channels, find_bad_spans
 from .clean import Clean
 from .ica import ARTEFACTS, Decomposition, decompose, wavelet_artefact
 from .operators import FEWEST_PLACED, interpolation_matrix, reference_matrix
@@ -84,7 +84,7 @@ def clean_recording(
         return (ica.without(data, removed), ica.unmixing @ data) if ica else (data, data[:0])
 
     after, sources = unmixed(before)
-    rejected = marked | (find_bad_spans(stretch, after) if settings.bad_spans else False)
+    rejected = marked | _bursts(stretch, after, settings)
     for start_s, stop_s, reject in corrections.spans:
         span = [round((at - stretch.start_s) * stretch.sfreq) for at in (start_s, stop_s)]
         rejected[mask_of([(span[0], span[1])], len(rejected))] = reject
@@ -123,6 +123,14 @@ def _bad_channels(
     return bad
 
 
+def _bursts(stretch: Stretch, data: Array, settings: CleaningSettings) -> Array:
+    if not settings.bad_spans:
+        return np.zeros(data.shape[1], bool)
+    # Drift that a low high-pass lets in would hide some bursts, and pass for long ones.
+    keeps_drift = (settings.highpass_hz or 0) < DRIFT_HZ
+    return find_bad_spans(stretch, stretch.band(data, DRIFT_HZ, None) if keeps_drift else data)
+
+
 def _marked(stretch: Stretch, header: Header, settings: CleaningSettings) -> Array:
     spans = np.array(header.marked_spans if settings.bad_spans else ()).reshape(-1, 2)
     samples = ((spans / header.sfreq - stretch.start_s) * stretch.sfreq).round().astype(int)
@@ -142,7 +150,7 @@ def _fit(
     inputs = digest(summed.hexdigest(), channels, settings.ica, settings.wavelet_ica)[:16]
     if known and known.inputs == inputs:
         return known
-    filtered = stretch.band(data, 0.5, None)
+    filtered = stretch.band(data, DRIFT_HZ, None)
     usable = stretch.live() & ~marked & ~find_bad_spans(stretch, filtered, _ICA_LENIENCY)
     if settings.wavelet_ica and (first := decompose(stretch, data, channels, usable, label=False)):
         found["wavelet"], data = first, data - wavelet_artefact(filtered, first)

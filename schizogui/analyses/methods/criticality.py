@@ -8,6 +8,8 @@ from pydantic import model_validator
 from ...base.arrays import Array
 from ...base.errors import InputError, NotApplicable
 from ...base.frozen import Frozen, option
+from ...base.text import duration
+from ...preprocess.artefacts import DRIFT_HZ, find_drift
 from ...preprocess.clean import Clean
 from ...sources.inverse import InverseSettings
 from ..declaration import Analysis, Feature, Needs
@@ -51,12 +53,18 @@ class CriticalitySettings(Frozen):
 def compute(clean: Clean, settings: CriticalitySettings) -> Result:
     from ...measures import leaders
 
-    segment = clean.segment(settings.length_s)
     highpass = clean.settings.highpass_hz and min(clean.settings.highpass_hz, _HIGHPASS_HZ)
     is_own = highpass != clean.settings.highpass_hz
     data = clean.with_highpass(highpass) if is_own and highpass else clean.unreferenced
+    drift = find_drift(data, clean.sfreq) & ~clean.rejected
+    segment = clean.segment(settings.length_s, avoid=drift)
     data = data[:, segment.samples] / data[:, segment.samples].std()
     result = Result(warnings=segment.warnings)
+    if drifting_s := drift[segment.samples].sum() / clean.sfreq:
+        result.warnings.append(
+            f"Large drift below {DRIFT_HZ:g} Hz fills {duration(drifting_s)} of it, and may raise "
+            "both c1 and c2."
+        )
     scales = _scales(data.shape[1], clean, settings, highpass or 0, result.warnings)
     shown = np.array([j for j in range(1, 20) if leaders.leader_count(data.shape[1], j) >= 4])
     details = leaders.wavelet_details(data, shown[-1], settings.gamma)

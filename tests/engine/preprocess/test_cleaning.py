@@ -17,7 +17,7 @@ from schizogui.preprocess import pipeline
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
-from tests.support import cleaning_of, eeg, in_memory
+from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 
 def power_at(data, sfreq, hz):
@@ -48,6 +48,25 @@ def test_bad_channels_and_spans_at_any_gain(rng, gain):
     assert cleaning.clean.rejected[1280:1408].all()
     assert cleaning.clean.rejected.mean() < 0.25
     assert np.corrcoef(cleaning.clean.data()[8, 1600:], truth[1600:])[0, 1] > 0.6
+
+
+@pytest.mark.parametrize("highpass", [0.5, 0.1])
+def test_drift_is_no_burst_but_criticality_warns_of_it(rng, highpass):
+    def cleaned(data, length_s=60):
+        clean = cleaning_of(in_memory(data), highpass_hz=highpass).clean
+        warnings = run_analysis("criticality", clean, sources=False, length_s=length_s).warnings
+        return clean, any("drift" in line for line in warnings)
+
+    data = eeg(0, 60)
+    data[:6, 1280:1408] += 300 * rng.standard_normal((6, 128))
+    steady, warns = cleaned(data)
+    assert not warns
+    data[2, 3840:6400] += 400 * np.hanning(2560) * np.sin(2 * np.pi * 0.2 * np.arange(2560) / 128)
+    drifting, warns = cleaned(data)
+    assert warns
+    assert drifting.rejected[1280:1408].all()
+    assert drifting.usable_s == pytest.approx(steady.usable_s, abs=1)
+    assert not cleaned(data, length_s=25)[1]
 
 
 def test_corrections_overrule_the_cleaning():
