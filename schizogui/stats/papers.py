@@ -164,7 +164,7 @@ def _verdict(claim: Claim, finding: Finding | None) -> str:
         return "not testable here"
     significant = finding.p_corrected < 0.05
     if not claim.direction:
-        return "differs here" if significant else "no difference here either"
+        return "differs here" if significant else "not significant here either"
     agrees = finding.effect * claim.direction > 0
     if significant:
         return "replicates" if agrees else "opposite"
