@@ -73,7 +73,7 @@ def find_bad_spans(stretch: Stretch, data: Array, leniency: float = 1.0) -> Arra
     if stretch.sfreq > 60:
         muscle = times_usual(rms(25, None)) > _FAST_BURST * leniency
         bad |= muscle.sum(axis=0) >= min(2, len(data))
-    mask = _by_sample(bad, half_second, data.shape[1])
+    mask = _by_sample(np.asarray(bad), half_second, data.shape[1])
     margin = round(0.25 * stretch.sfreq)
     return np.convolve(mask, np.ones(2 * margin + 1), "same") > 0
 
@@ -84,7 +84,7 @@ def find_drift(data: Array, sfreq: float) -> Array:
         np.sqrt((_windows(own, sfreq / 2) ** 2).mean(axis=2))
         for own in (data, band_pass(data, sfreq, None, DRIFT_HZ, 4))
     )
-    bad = (slow > _SLOW_BURST * np.median(whole, axis=1)[:, None]).any(axis=0)
+    bad = np.asarray((slow > _SLOW_BURST * np.median(whole, axis=1)[:, None]).any(axis=0))
     return _by_sample(bad, sfreq / 2, data.shape[1])
 
 
