@@ -1,5 +1,6 @@
 """Whole studies."""
 
+import statistics
 import time
 
 import numpy as np
@@ -73,6 +74,14 @@ def thousand(given):
         write_edf(given.inside / f"data/{n:04}.edf", eeg(n))
     window, found = opened(), []
     workspace = window.workspace
+
+    def shown(subject_id):
+        spin(0.5)
+        began = time.perf_counter()
+        workspace.select(subject_id)
+        spin(0.01, until=lambda: window.panel("Load").traces.feed.block)
+        return time.perf_counter() - began
+
     for count in (100, 1000):
         workspace.adopt(None)
         workspace.ensure_study()
@@ -85,13 +94,7 @@ def thousand(given):
         spin(until=lambda own=count: len(workspace.now.subjects) == own and workspace.run.is_busy)
         spin(until=lambda: not workspace.run.is_busy)
         each, stall = (time.perf_counter() - began) / count, stalls.longest
-        switch = timed(
-            lambda: (
-                workspace.select(list(workspace.now.subjects)[-1]),
-                spin(0.01),
-                spin(until=lambda: window.panel("Load").traces.feed.block),
-            )
-        )
+        switch = statistics.median(map(shown, list(workspace.now.subjects)[:: -count // 10]))
         found.append(
             f"{count:,}: {1000 * each:.0f} ms a subject, longest stall {1000 * stall:.0f} ms, "
             f"another subject in {1000 * switch:.0f} ms"

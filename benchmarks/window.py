@@ -34,6 +34,7 @@ def spin(seconds=0.0, until=lambda: True):
 
 def opened():
     _, window = start()
+    window.showNormal()
     window.resize(1366, 740)
     spin(4)
     return window

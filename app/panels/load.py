@@ -57,7 +57,8 @@ class LoadPanel(Panel):
 
     def refresh(self) -> None:
         subject, study = self.workspace.subject, self.workspace.study
-        self.participants.refresh()
+        if self.participants.isVisible():
+            self.participants.refresh()
         self.traces.follow_subject(
             subject.problem if subject else "Drop a recording on the window."
         )

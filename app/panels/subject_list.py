@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from schizogui.base.errors import InputError
@@ -23,14 +23,14 @@ _VERDICT_COLOURS = {"good": "good", "fair": "warning", "poor": "error", "failed"
 
 class _Model(RowsModel):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(self._text)
+        super().__init__(self.text)
         self._workspace, self.summaries = workspace, Summaries(workspace)
         self.group_colours: dict[str, str] = {}
 
     def _subject(self, subject_id: str) -> Subject | None:
         return self._workspace.now.subjects.get(subject_id) if self._workspace.now else None
 
-    def _text(self, subject_id: str, at: int) -> str:
+    def text(self, subject_id: str, at: int) -> str:
         subject, summary = self._subject(subject_id), self.summaries.of(subject_id)
         if subject is None:
             return ""
@@ -47,10 +47,6 @@ class _Model(RowsModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         subject_id, at = self.rows[index.row()], index.column()
-        if role == Role.ForegroundRole and at != _NAME:
-            text = self._text(subject_id, at)
-            roles = {_GROUP: self.group_colours, _QUALITY: _VERDICT_COLOURS}.get(at, {})
-            return colour(roles.get(text, "muted" if text.endswith("?") else "ink"))
         if role == Role.ToolTipRole and at >= _QUALITY:
             summary = self.summaries.of(subject_id)
             own = summary.prediction
@@ -60,17 +56,29 @@ class _Model(RowsModel):
         return super().data(index, role)
 
 
-class _Progress(QStyledItemDelegate):
-    """A thin bar under the name of a subject that is under way."""
+class _Cells(QStyledItemDelegate):
+    """Coloured text, and a thin bar under the name of a subject that is under way."""
 
     def __init__(self, model: _Model) -> None:
         super().__init__(model)
         self._model = model
 
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        # Qt's own asks the model seven times a cell, and waits for the GIL each time in a run.
+        at = index.column()
+        option.text = text = self._model.text(self._model.rows[index.row()], at)
+        option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
+        if at != _NAME:
+            roles = {_GROUP: self._model.group_colours, _QUALITY: _VERDICT_COLOURS}.get(at, {})
+            ink = colour(roles.get(text, "muted" if text.endswith("?") else "ink"))
+            palette = QPalette(option.palette)
+            palette.setColor(QPalette.ColorRole.Text, ink)
+            option.palette = palette
+
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         summary = self._model.summaries.of(self._model.rows[index.row()])
-        if summary.share_done < 1 and not summary.problem:
+        if index.column() == _NAME and summary.share_done < 1 and not summary.problem:
             bar = QRectF(option.rect).adjusted(3, option.rect.height() - 3, -6, -1)
             painter.fillRect(bar, colour("faint"))
             bar.setWidth(bar.width() * summary.share_done)
@@ -81,20 +89,26 @@ class SubjectList(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self.model = workspace, _Model(workspace)
+        self._row_of: dict[str, int] = {}
         self.view = table_view("Subjects", self.model)
         self.view.setObjectName("subjects")
-        self.view.setItemDelegateForColumn(_NAME, _Progress(self.model))
+        self.view.setItemDelegate(_Cells(self.model))
         self.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setLayout(column(self.view))
         self.setMinimumWidth(240)
         self.view.selectionModel().currentRowChanged.connect(self._chosen)
         workspace.changed.connect(self._refill)
         workspace.selected.connect(self._follow)
-        for signal in (self.model.summaries.ready, workspace.run.state_changed):
-            signal.connect(self._repaint)
+        workspace.run.state_changed.connect(self._repaint)
+        self.model.summaries.ready.connect(self._repaint_row)
 
     def _repaint(self) -> None:
         self.view.viewport().update()
+
+    def _repaint_row(self, subject_id: str) -> None:
+        if (at := self._row_of.get(subject_id)) is not None:
+            top = self.view.rowViewportPosition(at)
+            self.view.viewport().update(0, top, self.view.width(), self.view.rowHeight(at))
 
     def _refill(self) -> None:
         now = self._workspace.now
@@ -112,6 +126,7 @@ class SubjectList(QWidget):
         except InputError:
             self.model.group_colours = {"HC": "first", "SZ": "second"}
         if (headings, ids) != (self.model.headings, self.model.rows):
+            self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)
             header = self.view.horizontalHeader()
             header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
@@ -125,5 +140,5 @@ class SubjectList(QWidget):
             self._workspace.select(self.model.rows[index.row()])
 
     def _follow(self) -> None:
-        if self._workspace.subject_id in self.model.rows:
-            self.view.selectRow(self.model.rows.index(self._workspace.subject_id))
+        if (at := self._row_of.get(self._workspace.subject_id or "")) is not None:
+            self.view.selectRow(at)

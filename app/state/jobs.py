@@ -40,7 +40,7 @@ class Jobs(QObject):
         self.writer, self.reader = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self.viewer = WorkerPool(1)
         self._latest: dict[object, Job[Any]] = {}
-        self._closed = False
+        self.is_closed = False
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     @cached_property
@@ -60,7 +60,7 @@ class Jobs(QObject):
 
     def post(self, call: Callable[[], object]) -> None:
         """From any thread: run `call` on the window's."""
-        if not self._closed:
+        if not self.is_closed:
             self._posted.emit(call)
 
     def then(
@@ -141,12 +141,12 @@ class Jobs(QObject):
             activity.cancel()
 
     def close(self) -> None:
-        self._closed = True
+        self.is_closed = True
         self.reader.shutdown(cancel_futures=True)
         for pool in filter(None, map(vars(self).get, ("viewer", "analysers", "helpers"))):
             pool.shutdown()
         self.writer.shutdown()
 
     def _call(self, call: Callable[[], object]) -> None:
-        if not self._closed:
+        if not self.is_closed:
             call()

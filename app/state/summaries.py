@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.base.errors import SchizoGUIError
@@ -43,23 +43,35 @@ class Summaries(QObject):
         super().__init__()
         self._workspace = workspace
         self._known: dict[str, Summary] = {}
-        # The newest request for each subject; one that is missing has to be made again.
-        self._asked: dict[str, object] = {}
+        # The batch that last took each subject; one that is missing has to be read again.
+        self._asked: dict[str, list[str]] = {}
+        self._batch: list[str] = []
+        # Reading waits until the paint is over, or each cell would have to win the GIL from it.
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._read)
         workspace.changed.connect(self._forget_all)
         workspace.subject_changed.connect(self._outdate)
         workspace.run.state_changed.connect(self._asked.clear)
 
     def of(self, subject_id: str) -> Summary:
-        study, jobs = self._workspace.study, self._workspace.jobs
-        if study and subject_id not in self._asked:
-            request = self._asked[subject_id] = jobs.reader.submit(summarise, study, subject_id)
-            jobs.then(request, lambda summary: self._keep(subject_id, request, summary))
+        if subject_id not in self._asked:
+            self._asked[subject_id] = self._batch
+            self._batch.append(subject_id)
+            self._timer.start()
         return self._known.get(subject_id, Summary())
 
-    def _keep(self, subject_id: str, request: object, summary: Summary) -> None:
-        if self._asked.get(subject_id) is request:
-            self._known[subject_id] = summary
-        self.ready.emit(subject_id)
+    def _read(self) -> None:
+        study, jobs = self._workspace.study, self._workspace.jobs
+        batch, self._batch = self._batch, []
+        if study and not jobs.is_closed:
+            request = jobs.reader.submit(lambda: {id_: summarise(study, id_) for id_ in batch})
+            jobs.then(request, lambda summaries: self._keep(batch, summaries))
+
+    def _keep(self, batch: list[str], summaries: dict[str, Summary]) -> None:
+        for subject_id, summary in summaries.items():
+            if self._asked.get(subject_id) is batch:
+                self._known[subject_id] = summary
+            self.ready.emit(subject_id)
 
     def _outdate(self, subject_id: str) -> None:
         self._asked.pop(subject_id, None)

@@ -1,13 +1,14 @@
 """One recording in a study, with all that the user has said about it."""
 
+from functools import lru_cache
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ..base.frozen import Frozen, digest
 from ..io.archive import container
 from ..io.companions import main_file, parts
-from ..io.recording import ReadOptions
+from ..io.recording import Channel, ReadOptions
 from ..io.survey import Survey
 from ..preprocess.settings import Anatomy, Corrections
 
@@ -36,9 +37,23 @@ class Subject(Frozen):
     problem: str = ""
     needs_rate: bool = False
 
+    @field_validator("survey")
+    @classmethod
+    def _share_channels(cls, survey: Survey | None) -> Survey | None:
+        """A cohort has few montages. A copy for each subject would slow the garbage collector."""
+        if survey is None:
+            return None
+        header = survey.header.model_copy(update={"channels": _first_like(survey.header.channels)})
+        return survey.model_copy(update={"header": header})
+
     @property
     def file(self) -> Path:
         return Path(self.path)
+
+
+@lru_cache(maxsize=64)
+def _first_like(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
+    return channels
 
 
 def file_stamp(path: Path) -> str:

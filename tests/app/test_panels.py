@@ -140,7 +140,9 @@ def test_searching_changes_no_p_value_and_a_point_opens_its_subject(researcher, 
 
 
 def test_a_third_group_asks_for_the_pair(researcher, qtbot):
-    model = researcher.window.panel("Load").participants.model
+    load = researcher.step("Load")
+    researcher.tab(load.pages, "Participants")
+    model = load.participants.model
     model.setData(model.index(0, 1), "bipolar disorder")
     model.setData(model.index(1, model.headings.index("age")), "41,5")
     assert list(researcher.workspace.now.subjects.values())[1].clinical["age"] == 41.5
