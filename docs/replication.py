@@ -11,6 +11,7 @@ import schizogui
 from schizogui.analyses.presets import PAPERS, preset_title
 
 COHORTS = ("moscow", "semmelweis")
+USUAL_SIZE = "Hedges' "
 
 
 def contrasts(cohort, study, paper):
@@ -30,7 +31,7 @@ if __name__ == "__main__":
             *(contrasts(cohorts / own, studies / own, paper) for own in COHORTS), strict=True
         ):
             cells = [
-                f"{size}, p {p}: {verdict}" if size != "–" else verdict
+                f"{size.removeprefix(USUAL_SIZE)}, p {p}: {verdict}" if size != "–" else verdict
                 for _, size, p, verdict in rows
             ]
             print(f"| {rows[0][0]} | {' | '.join(cells)} |", flush=True)
