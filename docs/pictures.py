@@ -24,7 +24,7 @@ def settle(workspace):
         loop = QEventLoop()
         QTimer.singleShot(100, loop.quit)
         loop.exec()
-        quiet = 0 if workspace.jobs.activities or not workspace.subject else quiet + 1
+        quiet = quiet + 1 if workspace.subject and workspace.jobs.is_idle else 0
 
 
 def main(cohort, study):
@@ -34,6 +34,7 @@ def main(cohort, study):
         ["pdftoppm", "-r", "80", "-png", "-singlefile", report, PICTURES / "report"], check=True
     )
     _, window = start()
+    window.showNormal()
     window.resize(1366, 800)
     workspace = window.workspace
     window.intake.add([study])
