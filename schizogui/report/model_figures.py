@@ -192,7 +192,7 @@ def _calibration(first: Array, second: Array, group: str) -> Chart:
 
 
 def _importances(model: Model) -> Table:
-    kind = "Gini importance" if model.fitted.trees else "Share of the weights"
+    kind = "Gini importance" if model.fitted.trees else "Weight share"
     order = np.argsort(model.fitted.importance)[::-1][:21]
     rows = [(describe_key(model.keys[n]), model.fitted.importance[n]) for n in order]
     return Table("What the final model relies on", ("Feature", kind), rows)
