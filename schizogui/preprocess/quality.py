@@ -15,7 +15,7 @@ from .settings import MINIMUM_S
 _POSTERIOR_Y = -0.35
 # Eyes-closed alpha stands several times above its flanks at the back of the head.
 _WEAK_ALPHA, _STRONG_ALPHA = 3.0, 10.0
-_BLINK_VARIANCE = 0.2
+_BLINK_VARIANCE, _BLINKS_PER_MINUTE = 0.2, 5
 
 
 class Quality(Frozen):
@@ -32,8 +32,7 @@ def judge(cleaning: Cleaning) -> Quality:
     share = clean.usable_s * clean.sfreq / cleaning.stretch.live().sum()
     bad_share, lost = len(bad) / len(cleaning.stretch.channels), cleaning.variance_removed
     alpha = _alpha_prominence(clean)
-    blinking = _eye_share(cleaning) > _BLINK_VARIANCE
-    eyes_open = alpha < (_STRONG_ALPHA if blinking else _WEAK_ALPHA)
+    eyes_open = alpha < (_STRONG_ALPHA if _is_blinking(cleaning) else _WEAK_ALPHA)
     time = f"{duration(clean.usable_s)} is usable, {share:.0%} of the signal."
     channels = f"{counted(len(bad), 'channel')} replaced or left out: {listed(bad)}."
     # Each finding is 0 when fine, 1 when fair and 2 when poor.
@@ -56,12 +55,12 @@ def judge(cleaning: Cleaning) -> Quality:
     )
 
 
-def _eye_share(cleaning: Cleaning) -> float:
-    """How much of the components' variance comes from the eyes."""
+def _is_blinking(cleaning: Cleaning) -> bool:
     if (ica := cleaning.fits.stages.get("ica")) is None:
-        return 0.0
+        return cleaning.stretch.blinks_per_minute >= _BLINKS_PER_MINUTE
     variance = cleaning.sources.var(axis=1) * ica.mixing.var(axis=0)
-    return float(variance[[name == "eye" for name, _ in ica.labels()]].sum() / variance.sum())
+    from_eyes = variance[[name == "eye" for name, _ in ica.labels()]].sum()
+    return bool(from_eyes > _BLINK_VARIANCE * variance.sum())
 
 
 def _alpha_prominence(clean: Clean) -> float:

@@ -14,6 +14,7 @@ from ..io.recording import Channel, Header, Kind, Recording
 from ..io.survey import padding_mask
 from ..measures import filters
 from ..measures.spectra import mains_prominence, welch
+from .blinks import blinks_per_minute
 from .settings import CleaningSettings
 
 _MOST_VALUES = 2**27
@@ -34,6 +35,8 @@ class Stretch:
     monitors: dict[str, Array]
     # Share of the time for which each channel stood still in the file.
     flat_share: Array
+    # From the file's forehead electrodes, whether or not they are among `channels`.
+    blinks_per_minute: float = 0.0
     meg_info: Any = None
     mains_hz: float | None = None
     # The data before line noise was removed, if any was.
@@ -76,6 +79,8 @@ def read_stretch(
     if not pieces:
         raise NotApplicable("It has no unbroken second of signal, too short to analyse.")
     monitors = {name: samples[header.rows(name)] for name in ("eog", "ecg")}
+    longest = slice(*max(pieces, key=lambda piece: piece[1] - piece[0]))
+    blinks = blinks_per_minute(samples[:, longest], header) if kind == "eeg" else 0.0
     del samples
     rate = sfreq or header.sfreq
     ratio, data = rate / header.sfreq, _at_rate(brain, pieces, header.sfreq, rate)
@@ -92,6 +97,7 @@ def read_stretch(
             k: _at_rate(v, pieces, header.sfreq, rate) for k, v in monitors.items() if len(v)
         },
         flat_share=_flat_share(brain[:, ~dead], header.sfreq),
+        blinks_per_minute=blinks,
         meg_info=meg_info,
         notes=notes,
     )

@@ -166,9 +166,19 @@ def test_a_short_recording_is_poor():
 
 
 @pytest.mark.parametrize("name", ["S002R01", "S002R02", "S003R01", "S003R02"])
-def test_open_eyes_are_noticed(shared, name):
-    quality = judge(cleaning_of(read_recording(shared / f"formats/edf/{name}.edf"), ica=True))
+@pytest.mark.parametrize("settings", [{"ica": True}, {"only_sites": TEN_TWENTY[2:]}])
+def test_open_eyes_are_noticed(shared, name, settings):
+    quality = judge(cleaning_of(read_recording(shared / f"formats/edf/{name}.edf"), **settings))
     assert quality.eyes_open == name.endswith("1")
+
+
+@pytest.mark.parametrize(("rows", "expected"), [([0, 1], 12), ([0], 0), ([], 0)])
+def test_blinks_are_counted_although_the_forehead_is_left_out(rng, rows, expected):
+    data = 10 * rng.standard_normal((19, 60 * 128))
+    for start in range(200, 60 * 128, 640):
+        data[rows, start : start + 40] += 150 * np.hanning(40)
+    cleaning = cleaning_of(in_memory(data), only_sites=TEN_TWENTY[2:])
+    assert cleaning.stretch.blinks_per_minute == pytest.approx(expected)
 
 
 def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
