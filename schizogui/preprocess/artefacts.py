@@ -63,8 +63,7 @@ def find_bad_spans(stretch: Stretch, data: Array, leniency: float = 1.0) -> Arra
         return np.asarray(sizes / np.maximum(np.median(sizes[:, live], axis=1)[:, None], 1e-300))
 
     def rms(low: float | None, high: float | None) -> Array:
-        windows = _windows(stretch.band(data, low, high), half_second)
-        return np.asarray(np.sqrt(np.einsum("cws,cws->cw", windows, windows)))
+        return _window_sizes(stretch.band(data, low, high), half_second)
 
     bad = (times_usual(rms(None, 5)) > _SLOW_BURST * leniency).any(axis=0)
     bad |= (times_usual(np.ptp(_windows(data, half_second), axis=2)) > _SPIKE * leniency).any(
@@ -80,10 +79,10 @@ def find_bad_spans(stretch: Stretch, data: Array, leniency: float = 1.0) -> Arra
 
 def find_drift(data: Array, sfreq: float) -> Array:
     """Mask of the samples where a channel's drift is several times its whole usual size."""
-    whole, slow = (
-        np.sqrt((_windows(own, sfreq / 2) ** 2).mean(axis=2))
-        for own in (data, band_pass(data, sfreq, None, DRIFT_HZ, 4))
-    )
+    whole = _window_sizes(data, sfreq / 2)
+    # A channel at a time, since filtering takes several copies of what it is given.
+    drifts = (band_pass(row[None], sfreq, None, DRIFT_HZ, 4) for row in data)
+    slow = np.vstack([_window_sizes(drift, sfreq / 2) for drift in drifts])
     bad = np.asarray((slow > _SLOW_BURST * np.median(whole, axis=1)[:, None]).any(axis=0))
     return _by_sample(bad, sfreq / 2, data.shape[1])
 
@@ -91,6 +90,11 @@ def find_drift(data: Array, sfreq: float) -> Array:
 def _by_sample(verdicts: Array, length: float, n_samples: int) -> Array:
     mask = np.repeat(verdicts, round(length))
     return np.pad(mask, (0, n_samples - len(mask)), "edge")
+
+
+def _window_sizes(data: Array, length: float) -> Array:
+    windows = _windows(data, length)
+    return np.asarray(np.sqrt(np.einsum("cws,cws->cw", windows, windows)))
 
 
 def _windows(data: Array, length: float) -> Array:
