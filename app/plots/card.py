@@ -70,6 +70,8 @@ class Card(QFrame):
 
     def save(self, path: Path) -> None:
         workspace = self._workspace
+        if workspace.now:
+            workspace.now.refuse_to_overwrite(path)
         if path.suffix.lower() != ".png":
             job: Future[None] = workspace.jobs.helpers.submit(write_figure, self.figure, path)
         else:

@@ -42,6 +42,7 @@ def train(
     recipe = RACZ_2020 if preset == "racz-2020" else Recipe()
     recipe = recipe.changed(**{name: value for name, value in given.items() if value is not None})
     with Study(Path(study)) as opened, workers(jobs) as (executor, _):
+        opened.now.refuse_to_overwrite(Path(model))
         choose_pair(opened, pair)
         opened.describe(recipe=recipe)
         tell(progress, "Cross-validating")

@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QSlider
 
 from schizogui.analyses.result import Key
+from schizogui.base.errors import InputError
 from schizogui.classify.model import load_model
 from schizogui.report.charts.spec import Axis, Chart, Line, Points
 from schizogui_app.dialogs.help import HelpDialog
@@ -196,6 +197,13 @@ def test_a_reused_plot_keeps_true_axes_hovers_and_exports(user, tmp_path):
         card.save(path := tmp_path / f"a.{ending}")
         user.wait(path.exists)
         assert path.read_bytes().startswith(start)
+
+
+def test_a_figure_is_never_saved_over_a_recording(researcher):
+    card = Card(researcher.workspace, is_table=True)
+    researcher.qtbot.addWidget(card)
+    with pytest.raises(InputError, match="one of the study's recordings"):
+        card.save(researcher.workspace.subject.file)
 
 
 def test_every_step_fits_a_small_screen_and_names_its_controls(researcher):

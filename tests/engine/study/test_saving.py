@@ -173,4 +173,6 @@ def test_personal_details_go_nowhere_and_the_source_is_untouched(tmp_path):
     assert b"MRN99123" not in written
     with pytest.raises(InputError, match="one of the study's recordings"):
         schizogui.export(tmp_path / "out/study", path, subject="a")
+    with pytest.raises(InputError, match="one of the study's recordings"):
+        schizogui.train(tmp_path / "out/study", path)
     assert path.read_bytes() == before
