@@ -83,9 +83,7 @@ class ComparePanel(Panel):
             return None
         page = list(self.standbys)[self.pages.currentIndex()]
         self.form.show_value(now.description.compare)
-        pairs = [
-            f"{second} against {first}" for first, second in permutations(now.groups()[:12], 2)
-        ]
+        pairs = [f"{second} against {first}" for first, second in _pairs(now.groups())]
         try:
             first, second = now.pair()
         except InputError as error:
@@ -164,8 +162,12 @@ class ComparePanel(Panel):
         if now := self.workspace.now:
             self.workspace.describe(
                 "choice of groups",
-                pair=list(permutations(now.groups()[:12], 2))[self.pair.currentIndex()],
+                pair=_pairs(now.groups())[self.pair.currentIndex()],
             )
 
     def _run_paper(self) -> None:
         self.workspace.use_settings(preset(PAPERS[self.paper.currentIndex()]))
+
+
+def _pairs(groups: list[str]) -> list[tuple[str, ...]]:
+    return list(permutations(groups[:12], 2))

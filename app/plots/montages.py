@@ -35,8 +35,7 @@ def main_rows(channels: Sequence[Channel]) -> list[int]:
     kinds = [channel.kind for channel in channels]
     main = max(BRAIN_KINDS, key=lambda kind: (kind == "mag" and kind in kinds, kinds.count(kind)))
     rows = [row for row, kind in enumerate(kinds) if kind == main]
-    places = {row: channels[row].xy or (0.0, -9.0) for row in rows}
-    return sorted(rows, key=lambda row: (-round(places[row][1] / 0.4), places[row][0]))
+    return sorted(rows, key=lambda row: channels[row].front_to_back)
 
 
 def montages_for(channels: Sequence[Channel]) -> list[str]:

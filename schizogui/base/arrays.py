@@ -15,3 +15,7 @@ def runs(mask: Array, shortest: int = 1) -> list[Span]:
     starts, stops = edges[::2], edges[1::2]
     long_enough = stops - starts >= shortest
     return list(zip(starts[long_enough].tolist(), stops[long_enough].tolist(), strict=True))
+
+
+def longest_span(spans: list[Span]) -> slice:
+    return slice(*max(spans, key=lambda span: span[1] - span[0]))

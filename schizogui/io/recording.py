@@ -40,6 +40,12 @@ class Channel(Frozen):
     xy: tuple[float, float] | None = None
     marked_bad: bool = False
 
+    @property
+    def front_to_back(self) -> tuple[int, float]:
+        """Sorts by line across the head, then from left to right. Unplaced channels come last."""
+        x, y = self.xy or (0.0, -9.0)
+        return -round(y / 0.4), x
+
 
 class Header(Frozen):
     """Everything kept about a file. It has no field that could hold a personal detail."""

@@ -56,10 +56,15 @@ def chunks(recording: Recording) -> Iterator[Array]:
         yield recording.read(start, start + step)
 
 
+def missing_mask(data: Array) -> Array:
+    """Samples where a channel that has values elsewhere has none."""
+    missing = ~np.isfinite(data)
+    return np.asarray(missing[~missing.all(axis=1)].any(axis=0))
+
+
 def padding_mask(data: Array, sfreq: float) -> Array:
     """Samples where every channel stands still for a while, or any has no value."""
-    missing = ~np.isfinite(data)
-    mask = np.asarray(missing[~missing.all(axis=1)].any(axis=0))
+    mask = missing_mask(data)
     still = (np.diff(np.nan_to_num(data)) == 0).all(axis=0)
     for start, stop in runs(still, max(4, int(0.1 * sfreq))):
         mask[start : stop + 1] = True

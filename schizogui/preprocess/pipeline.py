@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, longest_span
 from ..base.errors import NotApplicable
 from ..base.frozen import digest
 from ..base.text import listed
@@ -88,8 +88,7 @@ def clean_recording(
     for start_s, stop_s, reject in corrections.spans:
         span = [round((at - stretch.start_s) * stretch.sfreq) for at in (start_s, stop_s)]
         rejected[mask_of([(span[0], span[1])], len(rejected))] = reject
-    start, stop = max(stretch.pieces, key=lambda piece: piece[1] - piece[0])
-    sample = stretch.data[good, start : min(stop, start + round(60 * stretch.sfreq))]
+    sample = stretch.data[:, longest_span(stretch.pieces)][good, : round(60 * stretch.sfreq)]
     clean = Clean(
         unreferenced=fill @ after,
         sfreq=stretch.sfreq,

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, Span, runs
+from ..base.arrays import Array, Span, longest_span, runs
 from ..base.errors import NotApplicable
 from ..base.text import duration
 from ..io.nearest import rows_at_sites
 from ..io.recording import Channel, Header, Kind, Recording
-from ..io.survey import padding_mask
+from ..io.survey import missing_mask, padding_mask
 from ..measures import filters
 from ..measures.spectra import mains_prominence, welch
 from .blinks import blinks_per_minute
@@ -73,14 +73,13 @@ def read_stretch(
     if kind in ("mag", "grad"):
         samples, meg_info = _compensated(samples, recording, list(chosen), settings, notes)
     brain = samples[list(chosen)]
-    dead = padding_mask(brain, header.sfreq) if settings.bad_spans else _without_values(brain)
+    dead = padding_mask(brain, header.sfreq) if settings.bad_spans else missing_mask(brain)
     breaks = [at - start for at in header.breaks if start < at < stop]
     pieces = _pieces(~dead, breaks, round(header.sfreq))
     if not pieces:
         raise NotApplicable("It has no unbroken second of signal, too short to analyse.")
     monitors = {name: samples[header.rows(name)] for name in ("eog", "ecg")}
-    longest = slice(*max(pieces, key=lambda piece: piece[1] - piece[0]))
-    blinks = blinks_per_minute(samples[:, longest], header) if kind == "eeg" else 0.0
+    blinks = blinks_per_minute(samples[:, longest_span(pieces)], header) if kind == "eeg" else 0.0
     del samples
     rate = sfreq or header.sfreq
     ratio, data = rate / header.sfreq, _at_rate(brain, pieces, header.sfreq, rate)
@@ -119,12 +118,8 @@ def _choose_channels(header: Header, settings: CleaningSettings) -> tuple[Kind, 
         if not chosen:
             raise NotApplicable("It has none of the EEG electrodes that are asked for.")
     # One order, front to back, so that the order in the file changes nothing.
-    return kind, dict(sorted(chosen.items(), key=lambda item: _place_in_order(item[1])))
-
-
-def _place_in_order(channel: Channel) -> tuple[float, float, str]:
-    x, y = channel.xy or (0.0, -9.0)
-    return -round(y / 0.4), x, channel.name
+    order = sorted(chosen, key=lambda row: (chosen[row].front_to_back, chosen[row].name))
+    return kind, {row: chosen[row] for row in order}
 
 
 def _choose_samples(
@@ -164,11 +159,6 @@ def _compensated(
         return samples, mne.pick_info(info, rows)
 
 
-def _without_values(data: Array) -> Array:
-    missing = ~np.isfinite(data)
-    return np.asarray(missing[~missing.all(axis=1)].any(axis=0))
-
-
 def _pieces(live: Array, breaks: list[int], shortest: int) -> list[Span]:
     pieces = []
     for first, last in zip([0, *breaks], [*breaks, len(live)], strict=True):
@@ -193,8 +183,7 @@ def _flat_share(data: Array, sfreq: float) -> Array:
 
 def _remove_mains(stretch: Stretch, mains: str) -> None:
     if mains == "auto":
-        start, stop = max(stretch.pieces, key=lambda piece: piece[1] - piece[0])
-        sample = stretch.data[:, start:stop][:, : round(120 * stretch.sfreq)]
+        sample = stretch.data[:, longest_span(stretch.pieces)][:, : round(120 * stretch.sfreq)]
         heights = {hz: mains_prominence(*welch(sample, stretch.sfreq), hz) for hz in (50, 60)}
         highest = max(heights, key=lambda hz: heights[hz])
         stretch.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None

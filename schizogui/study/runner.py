@@ -95,6 +95,7 @@ class Runner:
             self.running = {}
 
     def _replan(self) -> None:
+        # Before the flag falls too, or `is_done_with` would for a moment trust the old plan.
         self.unfinished = dict.fromkeys(self.study.now.subjects)
         self._stale.clear()
         subjects = self.study.now.subjects
