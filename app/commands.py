@@ -96,63 +96,39 @@ class Commands:
             and subject
             and (path := file_to_save(self._parent, "Export the report", subject.name, ".pdf"))
         ):
-            self._workspace.run.when_done(
-                lambda: self._export(
-                    "Writing the report",
-                    path,
-                    [(write_subject_report, study.folder, subject.id, path, _paper())],
-                ),
-                subject.id,
-            )
+            call = (write_subject_report, study.folder, subject.id, path, _paper())
+            self._export_after_run("Writing the report", path, [call], subject.id)
 
     def export_cohort(self) -> None:
         study = self._workspace.study
         if study and (
             path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
         ):
-            self._workspace.run.when_done(
-                lambda: self._export(
-                    "Writing the report",
-                    path,
-                    [(write_cohort_report, study.folder, path, _paper())],
-                )
-            )
+            call = (write_cohort_report, study.folder, path, _paper())
+            self._export_after_run("Writing the report", path, [call])
 
     def export_all(self) -> None:
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
             cohort, paths = report_paths(folder, study.now.subjects.values())
-            calls = [
-                (write_subject_report, study.folder, id_, path, _paper())
-                for id_, path in paths.items()
-            ]
-            self._workspace.run.when_done(
-                lambda: self._export(
-                    "Writing reports",
-                    folder,
-                    [(write_cohort_report, study.folder, cohort, _paper()), *calls],
-                )
-            )
+            paper = _paper()
+            first = (write_cohort_report, study.folder, cohort, paper)
+            rest = [(write_subject_report, study.folder, *own, paper) for own in paths.items()]
+            self._export_after_run("Writing reports", folder, [first, *rest])
 
     def export_features(self, wide: bool) -> None:
         study, endings = self._workspace.study, (".xlsx", ".csv") if wide else (".csv",)
         if study and (
             path := file_to_save(self._parent, "Export the features", "features", *endings)
         ):
-            self._workspace.run.when_done(
-                lambda: self._export(
-                    "Exporting", path, [(export_features, study.folder, path, wide)]
-                )
-            )
+            self._export_after_run("Exporting", path, [(export_features, study.folder, path, wide)])
 
     def export_statistics(self) -> None:
         study = self._workspace.study
         if study and (
             path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
         ):
-            self._workspace.run.when_done(
-                lambda: self._export("Exporting", path, [(export_statistics, study.folder, path)])
-            )
+            self._export_after_run("Exporting", path, [(export_statistics, study.folder, path)])
 
     def export_cleaned(self) -> None:
         study, subject = self._workspace.study, self._workspace.subject
@@ -175,6 +151,11 @@ class Commands:
             job = self._jobs.helpers.submit(download_cohort, folder, warsaw_files())
             self._jobs.show("Downloading", [job])
             self._jobs.then(job, self._intake.add_to_new_study)
+
+    def _export_after_run(
+        self, label: str, target: Path, calls: list[tuple[Any, ...]], subject_id: str | None = None
+    ) -> None:
+        self._workspace.run.when_done(lambda: self._export(label, target, calls), subject_id)
 
     def _export(self, label: str, target: Path, calls: list[tuple[Any, ...]]) -> None:
         jobs: list[Future[Any]] = [self._jobs.helpers.submit(*call) for call in calls]

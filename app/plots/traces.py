@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QScrollBar, QWidget
 
@@ -18,7 +18,7 @@ from ..widgets.basics import choice, column, frame, label, offer, row, tip
 from ..widgets.notice import Standby
 from .canvas import Canvas, Page, Samples
 from .feed import Feed
-from .montages import AVERAGE, REFERENTIAL, Trace, derived, main_rows, montages_for, traces_of
+from .montages import AVERAGE, REFERENTIAL, derived, main_rows, montages_for, traces_of
 from .player import PlayButton
 
 _PAGES = {f"{seconds} s": seconds for seconds in (1, 2, 5, 10, 15, 20, 30, 60)}
@@ -29,9 +29,6 @@ _Key = Qt.Key
 
 class Traces(QWidget):
     """As recorded; cleaned, over what was recorded; or cleaned and following the shared cursor."""
-
-    # A block came or went.
-    loaded = Signal()
 
     def __init__(self, workspace: Workspace, mode: Literal["recorded", "both", "cursor"]) -> None:
         super().__init__()
@@ -122,9 +119,7 @@ class Traces(QWidget):
             per_row=self._per_row or 1,
         )
         page.unit, page.gaps_s, page.selected = _unit(block), block.gaps_s, self._workspace.channel
-        page.samples = self._samples(
-            block, page, page.traces, self.montage.currentText() == AVERAGE
-        )
+        page.samples = self._samples(block, page, self.montage.currentText() == AVERAGE)
         page.cursor_s = cursor_s if self._mode == "cursor" else None
         if self._cleaning:
             page.rejected, page.bad = (
@@ -145,24 +140,23 @@ class Traces(QWidget):
             return None
         same = replace(block, channels=cleaned.channels)
         averaged = reference != "as-recorded" or self.montage.currentText() == AVERAGE
-        return self._samples(same, page, page.traces, averaged, row_of)
+        return self._samples(same, page, averaged, row_of)
 
     def _samples(
         self,
         block: Block,
         page: Page,
-        traces: list[Trace],
         averaged: bool,
         order: object = slice(None),
     ) -> Samples | None:
         start = max(0, int((page.start_s - block.start_s) * block.sfreq))
         stop = max(0, int((page.start_s + page.length_s - block.start_s) * block.sfreq) + 2)
         data = block.data[order, start:stop]  # type: ignore[index]
-        if data.shape[1] < 2 or not traces:
+        if data.shape[1] < 2 or not page.traces:
             return None
         good = [n for n in main_rows(block.channels) if block.channels[n].name not in page.bad]
-        values = derived(data, traces, good if averaged else ())
-        for own, trace in zip(values, traces, strict=True):
+        values = derived(data, page.traces, good if averaged else ())
+        for own, trace in zip(values, page.traces, strict=True):
             own /= page.per_row if trace.to_scale else 2 * np.abs(own).max() or 1
         return Samples(values, block.start_s + start / block.sfreq, block.sfreq)
 
@@ -174,7 +168,6 @@ class Traces(QWidget):
                 steps = [f"{step:g} {_unit(block)} / row" for step in _SENSITIVITIES]
                 offer(self.sensitivity, steps, steps[_SENSITIVITIES.index(self._per_row)])
         self.draw()
-        self.loaded.emit()
 
     def _set_sensitivity(self) -> None:
         self._per_row = _SENSITIVITIES[self.sensitivity.currentIndex()]

@@ -60,7 +60,7 @@ def table_view(name: str, model: QAbstractTableModel) -> QTableView:
     return view
 
 
-def fit_columns(view: QTableView, stretched: int = 0) -> None:
+def fit_columns(view: QTableView) -> None:
     header = view.horizontalHeader()
     header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
     for column in range(header.count()):
@@ -68,4 +68,4 @@ def fit_columns(view: QTableView, stretched: int = 0) -> None:
             column, max(view.sizeHintForColumn(column), header.sectionSizeHint(column)) + 12
         )
     if header.count():
-        header.setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
