@@ -19,16 +19,16 @@ class Feed(QObject):
         self._jobs = jobs
         self.block: Block | None = None
         self.problem = ""
-        self._source: object = None
+        self.source: object = None
         self._read: Reader | None = None
         self._is_waiting = False
 
     def follow(self, source: object, read: Reader | None) -> bool:
         """Turn to `source`, which `read` reads in a worker. Returns whether it is a new one."""
-        if source == self._source:
+        if source == self.source:
             return False
         self._jobs.forget(self)
-        self._source, self._read, self.block, self.problem, self._is_waiting = (
+        self.source, self._read, self.block, self.problem, self._is_waiting = (
             source,
             read,
             None,

@@ -81,9 +81,10 @@ class Traces(QWidget):
             source, None if self._mode == "cursor" else partial(recorded_block, subject)
         ):
             self._start_s, self._per_row = 0.0, 0.0
-        if self._mode != "recorded":
-            read = partial(cleaned_block, now.task(subject, CLEANING)) if self._cleaning else None
-            self.feed.follow(read and (source, now.path_of(subject, CLEANING)), read)
+        wanted = (source, now.path_of(subject, CLEANING)) if self._cleaning else None
+        # Making a task reads the stored ICA, so one is made only when the source changes.
+        if self._mode != "recorded" and wanted != self.feed.source:
+            self.feed.follow(wanted, wanted and partial(cleaned_block, now.task(subject, CLEANING)))
         return self.draw()
 
     def go_to(self, start_s: float) -> None:
