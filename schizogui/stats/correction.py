@@ -29,14 +29,22 @@ def correct(
             method = f"largest t of {settings.permutations:,} permutations"
         else:
             plain = "holm" if settings.correction == "permutation" else settings.correction
-            p_values = [finding.p for finding in members]
-            corrected = multipletests(p_values, method=plain.replace("fdr", "fdr_bh"))[1]
+            corrected = adjusted_p(np.array([finding.p for finding in members]), plain)
             method = _NAMES[plain] + (
                 ", as groups are not shuffled here" if plain != settings.correction else ""
             )
         for finding, p in zip(members, corrected.tolist(), strict=True):
             finding.p_corrected, finding.correction = p, method
             finding.family = f"{counted(len(members), 'test')} of {name}"
+
+
+def adjusted_p(p_values: Array, method: str) -> Array:
+    if method != "holm":
+        return np.asarray(multipletests(p_values, method=method.replace("fdr", "fdr_bh"))[1])
+    # The Holm of statsmodels runs a full garbage collection on every call, which is slow.
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.asarray(np.minimum(stepped, 1)[np.argsort(order)])
 
 
 def _family(finding: Finding, settings: CompareSettings) -> str:

@@ -10,12 +10,20 @@ from sklearn.preprocessing import StandardScaler
 from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.diagnostic import lilliefors
 from statsmodels.stats.meta_analysis import effectsize_smd
+from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.power import TTestIndPower
 
 from schizogui.stats import adjusted, decoding
 from schizogui.stats.anova import anova
-from schizogui.stats.correction import max_t_p
+from schizogui.stats.correction import adjusted_p, max_t_p
 from schizogui.stats.two_groups import against_zero, two_groups
+
+
+def test_holm_equals_statsmodels_with_ties(rng):
+    p_values = (rng.uniform(size=40) ** 5).round(3)
+    np.testing.assert_allclose(
+        adjusted_p(p_values, "holm"), multipletests(p_values, method="holm")[1]
+    )
 
 
 def test_raczs_rule_column_by_column(rng):
