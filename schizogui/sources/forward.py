@@ -4,6 +4,7 @@ import hashlib
 import io
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 from zipfile import BadZipFile
 
@@ -12,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import NotApplicable, StorageError
 from ..base.files import cache_folder, write_atomic
-from .head import Head
+from .head import Head, template_head
 
 # Scalp, skull and brain, in S/m.
 CONDUCTIVITIES = (0.3, 0.006, 0.3)
@@ -54,7 +55,9 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
         sources = mne.setup_volume_source_space(pos=places)
         transform = mne.transforms.Transform("head", "mri", head.head_to_mri)
         try:
-            return mne.make_forward_solution(info, transform, sources, _bem(head, is_meg))
+            is_template = head.layers is template_head().layers
+            bem = _template_bem(is_meg) if is_template else _bem(head, is_meg)
+            return mne.make_forward_solution(info, transform, sources, bem)
         except RuntimeError as error:
             if "inside" not in str(error):
                 raise
@@ -62,6 +65,12 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
         f"Some sensors would lie inside {head.name}, so the head position in the file does not "
         "fit it. Give the subject's own MRI and transform."
     )
+
+
+@cache
+def _template_bem(is_meg: bool) -> Any:
+    """Most of a lead field's cost, and the same for every montage."""
+    return _bem(template_head(), is_meg)
 
 
 def _bem(head: Head, is_meg: bool) -> Any:
