@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QSlider
 
+import schizogui
 from schizogui.analyses.result import Key
 from schizogui.base.errors import InputError
 from schizogui.classify.model import load_model
@@ -93,33 +94,40 @@ def test_a_click_on_an_electrode_selects_it_everywhere(researcher):
     assert researcher.step("Load").traces.canvas.page.selected == "O1"
 
 
-def test_the_threshold_slider_and_the_shared_cursor(researcher, qtbot):
-    panel = researcher.step("Analyze")
-    researcher.tab(panel.analysis_tabs, "Connectivity")
-    qtbot.keyClick(panel.page.controls["threshold"], Qt.Key.Key_End)
-    assert researcher.titles(panel.page.grid)[1] == "The strongest 5% of edges"
-    researcher.tab(panel.analysis_tabs, "Dynamic networks")
-    researcher.click(panel.run_it)
-    researcher.settle()
-    curves = panel.page.grid.cards[0]
-    researcher.click(
-        curves.body.viewport(), researcher.point_on(curves, 30, np.mean(curves.figure.layers[0].y))
+def test_the_threshold_slider_and_the_shared_cursor(user, example, tmp_path, qtbot):
+    # One subject, since the dynamic analysis runs on all that the study holds.
+    schizogui.analyze(
+        example / "simulated-01.edf", tmp_path / "study", settings={"cleaning": {"ica": False}}
     )
-    cursor_s = researcher.workspace.cursor_s
+    user.drop(tmp_path / "study")
+    user.wait(lambda: user.workspace.study)
+    user.settle()
+    panel = user.step("Analyze")
+    user.tab(panel.analysis_tabs, "Connectivity")
+    qtbot.keyClick(panel.page.controls["threshold"], Qt.Key.Key_End)
+    assert user.titles(panel.page.grid)[1] == "The strongest 5% of edges"
+    user.tab(panel.analysis_tabs, "Dynamic networks")
+    user.click(panel.run_it)
+    user.settle()
+    curves = panel.page.grid.cards[0]
+    user.click(
+        curves.body.viewport(), user.point_on(curves, 30, np.mean(curves.figure.layers[0].y))
+    )
+    cursor_s = user.workspace.cursor_s
     assert cursor_s == pytest.approx(30, abs=0.5)
-    assert (panel.page.traces.canvas.page.cursor_s, researcher.titles(panel.page.grid)[1]) == (
+    assert (panel.page.traces.canvas.page.cursor_s, user.titles(panel.page.grid)[1]) == (
         cursor_s,
         f"At {cursor_s:.1f} s",
     )
-    researcher.click(panel.page.play)
-    researcher.wait(lambda: researcher.workspace.cursor_s > cursor_s + 0.2)
+    user.click(panel.page.play)
+    user.wait(lambda: user.workspace.cursor_s > cursor_s + 0.2)
     # The slider catches up with a cursor that moved while it was out of sight.
-    researcher.step("Load")
-    researcher.workspace.move_cursor(10)
-    researcher.step("Analyze")
+    user.step("Load")
+    user.workspace.move_cursor(10)
+    user.step("Analyze")
     (slider,) = (s for s in panel.page.findChildren(QSlider) if s.accessibleName() == "Time")
     qtbot.keyClick(slider, Qt.Key.Key_PageUp)
-    assert researcher.workspace.cursor_s == 11
+    assert user.workspace.cursor_s == 11
 
 
 def test_searching_changes_no_p_value_and_a_point_opens_its_subject(researcher, qtbot):

@@ -159,9 +159,17 @@ def test_compare_train_predict_report(cli, study_folder, example, tmp_path):
     assert len(list((tmp_path / "pdf").glob("*.pdf"))) == 17
 
 
-def test_a_papers_preset_and_decoding(cli, study_folder, tmp_path):
-    changes = {"analyses": ["criticality"], "options": {"criticality": {"sources": False}}}
-    schizogui.analyze([], study_folder, settings=changes)
+def test_a_papers_preset_and_decoding(cli, example, tmp_path):
+    # The fewest that decoding takes, since the preset fits an ICA to every subject.
+    study_folder, fewest = tmp_path / "study", sorted(example.glob("*.edf"))[:10]
+    changes = {
+        "analyses": ["criticality"],
+        "cleaning": {"ica": False},
+        "options": {"criticality": {"sources": False}},
+    }
+    schizogui.analyze(
+        fewest, study_folder, participants=example / "participants.tsv", settings=changes
+    )
     assert cli("compare", study_folder, "--decode", "c1,sensors")[0] == 0
     assert len(rows_of(study_folder / "decoding-c1-sensors.csv")) == 19
     assert cli("compare", study_folder, "--paper", "racz-2020")[0] == 0
