@@ -19,22 +19,20 @@ class Feed(QObject):
         self._jobs = jobs
         self.block: Block | None = None
         self.problem = ""
-        self.source: object = None
+        self._source: object = None
         self._read: Reader | None = None
         self._is_waiting = False
 
-    def follow(self, source: object, read: Reader | None) -> bool:
-        """Turn to `source`, which `read` reads in a worker. Returns whether it is a new one."""
-        if source == self.source:
+    def follow(self, source: object, make_reader: Callable[[], Reader] | None) -> bool:
+        """Turn to `source`, and return whether it is a new one.
+
+        Making a reader can read the disk, so one is made only for a new source.
+        """
+        if source == self._source:
             return False
+        self._source, self._read = source, make_reader() if make_reader else None
         self._jobs.forget(self)
-        self.source, self._read, self.block, self.problem, self._is_waiting = (
-            source,
-            read,
-            None,
-            "",
-            False,
-        )
+        self.block, self.problem, self._is_waiting = None, "", False
         return True
 
     def want(self, start_s: float, length_s: float) -> None:

@@ -78,13 +78,16 @@ class Traces(QWidget):
         source = (subject.id, subject.path, subject.stamp, subject.options)
         as_recorded = self.feed if self._mode == "recorded" else self._behind
         if as_recorded.follow(
-            source, None if self._mode == "cursor" else partial(recorded_block, subject)
+            source, None if self._mode == "cursor" else lambda: partial(recorded_block, subject)
         ):
             self._start_s, self._per_row = 0.0, 0.0
-        wanted = (source, now.path_of(subject, CLEANING)) if self._cleaning else None
-        # Making a task reads the stored ICA, so one is made only when the source changes.
-        if self._mode != "recorded" and wanted != self.feed.source:
-            self.feed.follow(wanted, wanted and partial(cleaned_block, now.task(subject, CLEANING)))
+        if self._cleaning:
+            self.feed.follow(
+                (source, now.path_of(subject, CLEANING)),
+                lambda: partial(cleaned_block, now.task(subject, CLEANING)),
+            )
+        elif self._mode != "recorded":
+            self.feed.follow(None, None)
         return self.draw()
 
     def go_to(self, start_s: float) -> None:
