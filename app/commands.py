@@ -15,7 +15,7 @@ from schizogui.report.cohort_report import write_cohort_report
 from schizogui.report.document import Paper
 from schizogui.report.recordings import write_cleaned
 from schizogui.report.subject_report import write_subject_report
-from schizogui.report.tables import export_features, export_statistics
+from schizogui.report.tables import export_features, export_quality, export_statistics
 from schizogui.study.study import Study
 
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
@@ -129,6 +129,11 @@ class Commands:
             path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
         ):
             self._export_after_run("Exporting", path, [(export_statistics, study.folder, path)])
+
+    def export_quality(self) -> None:
+        study = self._workspace.study
+        if study and (path := file_to_save(self._parent, "Export the quality", "quality", ".csv")):
+            self._export_after_run("Exporting", path, [(export_quality, study.folder, path)])
 
     def export_cleaned(self) -> None:
         study, subject = self._workspace.study, self._workspace.subject

@@ -94,6 +94,7 @@ class Menus:
             needs=self._subject,
         )
         self._add(tables, "S&tatistics…", do.export_statistics, needs=self._subject)
+        self._add(tables, "&Quality…", do.export_quality, needs=self._subject)
         self._add(tables, "This &cleaned recording…", do.export_cleaned, needs=self._subject)
         self._options(menu.addMenu("Paper si&ze"), "paper", {"a4": "A4", "letter": "Letter"}, bool)
         menu.addSeparator()

@@ -21,6 +21,7 @@ _DARK = {
     "window": "#14181F", "selected": "#1D3F49", "warning": "#F7C26B", "warning_fill": "#33290F",
     "error": "#FDA29B", "error_fill": "#3B1A17", "good": "#5FD9A4",
 }  # fmt: skip
+VERDICT_COLOURS = {"good": "good", "fair": "warning", "poor": "error", "failed": "error"}
 _ROLES = {
     "Window": "window", "Base": "paper", "AlternateBase": "window", "Button": "paper",
     "ToolTipBase": "paper", "Highlight": "selected", "Accent": "accent", "Link": "accent",

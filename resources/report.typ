@@ -67,8 +67,9 @@
       block(below: 0.8em, text(13pt, strong(it.title)))
       it.lines.join(" ")
     })
-  } else if it.kind == "warnings" {
-    block(width: 100%, inset: (left: 7pt, y: 3pt), stroke: (left: 2pt + rgb("#B45309")), sticky: true, {
+  } else if it.kind in ("warnings", "notes") {
+    let edge = if it.kind == "notes" { faint } else { rgb("#B45309") }
+    block(width: 100%, inset: (left: 7pt, y: 3pt), stroke: (left: 2pt + edge), sticky: true, {
       set text(7.5pt)
       list(..it.items)
     })

@@ -27,11 +27,13 @@ def irasa(row, sfreq, ratios):
     return spectrum(segments)[1:], np.median(np.sqrt(pairs), axis=0)[1:]
 
 
-def synchronization_likelihood(data, embedding, steps=None):
+def synchronization_likelihood(data, embedding, steps=None, cuts=()):
     lag, dimension, w1, w2, pref = embedding
-    states = np.lib.stride_tricks.sliding_window_view(data, lag * (dimension - 1) + 1, axis=1)[
-        ..., ::lag
+    windows = [
+        np.lib.stride_tricks.sliding_window_view(run, lag * (dimension - 1) + 1, axis=1)
+        for run in np.split(data, cuts, axis=1)
     ]
+    states = np.concatenate(windows, axis=1)[..., ::lag]
     everything, matrices = np.arange(states.shape[1]), []
     for i in everything if steps is None else steps:
         near = everything[max(0, i - w2) : i + w2]

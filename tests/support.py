@@ -91,12 +91,12 @@ def circulant(rng, covariance, count):
     ]
 
 
-def unreliable_survey(path, options):
+def unreliable_survey(path, *how):
     if "crash" in path.name:
         os.abort()
     if "hang" in path.name:
         time.sleep(600)
-    return survey_file(path, options)
+    return survey_file(path, *how)
 
 
 def fail_with(text):

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QTabBar
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
+from schizogui.report.part_figures import time_behind
 from schizogui.report.view import views_of
 
 from ..plots.view_page import ViewPage
@@ -36,6 +37,7 @@ class AnalyzePanel(Panel):
         self.included = QCheckBox("Run on every subject")
         self.included.clicked.connect(self._include)
         self._title, self._method = label(role="heading"), label(role="muted")
+        self._basis = label()
         for tabs in (self.analysis_tabs, self.view_tabs):
             tabs.currentChanged.connect(self.outdate)
         self.arrange(
@@ -49,6 +51,7 @@ class AnalyzePanel(Panel):
             ),
             *(
                 self._title,
+                self._basis,
                 self.included,
                 self._form_stack,
                 label("Method", "heading"),
@@ -89,7 +92,10 @@ class AnalyzePanel(Panel):
             else f"{analysis.title} is not part of this study yet."
         )
         self.standby.explain(result if isinstance(result, str) else "")
-        self.notes.say(result.warnings if isinstance(result, Result) else [])
+        self._basis.setText(time_behind(result) if isinstance(result, Result) else "")
+        self.notes.show_flags(
+            [*self.workspace.cautions(), *result.flags] if isinstance(result, Result) else []
+        )
         if isinstance(result, Result):
             self.page.show_view(view, result)
 

@@ -142,12 +142,12 @@ class ComparePanel(Panel):
         jobs.show("Comparing", [job], ended)
 
     def _show_findings(self, comparison: Comparison) -> None:
-        self.notes.say(comparison.warnings)
+        self.notes.show_flags(comparison.flags)
         self.standbys[self.findings].explain(" ".join(comparison.skipped.values()))
         self.findings.show_comparison(comparison)
 
     def _show_groups(self, comparison: Comparison) -> None:
-        self.notes.say(comparison.warnings)
+        self.notes.show_flags(comparison.flags)
         self.groups.show_figures([demographics_table(comparison)])
 
     def _show_paper(self, replications: list[Replication]) -> None:

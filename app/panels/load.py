@@ -4,10 +4,7 @@ from collections import Counter
 
 from schizogui.base.text import duration, listed
 from schizogui.io.recording import Header, Kind
-from schizogui.study.adding import duplicates_of
-from schizogui.study.snapshot import shortfalls
 from schizogui.study.steps import MOVED
-from schizogui.study.subject import Subject
 
 from ..dialogs.anatomy import AnatomyDialog
 from ..dialogs.files import folder_to_use
@@ -72,19 +69,8 @@ class LoadPanel(Panel):
         survey = subject.survey if subject else None
         self.facts.setText(_facts(survey.header) if survey else "")
         self.facts.setVisible(survey is not None)
-        self.notes.say([*(self._notes(subject) if subject else []), MOVED if has_moved else ""])
-
-    def _notes(self, subject: Subject) -> list[str]:
-        study = self.workspace.study
-        if subject.survey is None or study is None:
-            return [subject.problem]
-        copies = duplicates_of(study, subject)
-        same = (
-            [f"It has the same samples as {listed(copies)}; they count as one person."]
-            if copies
-            else []
-        )
-        return [*subject.survey.warnings, *same, *shortfalls(subject, study.now.settings)]
+        flags = study.now.reading_flags(subject) if subject and study else []
+        self.notes.show_flags([*flags, *self.workspace.cautions()], MOVED if has_moved else "")
 
     def _ask_how_to_read(self) -> None:
         if subject := self.workspace.subject:

@@ -69,7 +69,7 @@ class PredictionPage(Standby):
                 workspace.waiting_text() if subject else "Drop a recording on the window."
             )
         self.explain("")
-        model, chance = now.model, prediction.probability
+        model, chance = now.model_for(subject), prediction.probability
         texts = [model_figures.probability_text(model, prediction)]
         texts += (
             []
@@ -79,7 +79,7 @@ class PredictionPage(Standby):
         self.headline.setText(model_figures.headline(prediction))
         self.probability.setText(" ".join(texts))
         self.accuracy.setText(model_figures.accuracy_text(model))
-        self.warnings.say(prediction.warnings)
+        self.warnings.show_flags(prediction.flags)
         for widget in (self._chart, self._why):
             widget.setVisible(chance is not None)
         self._chart.show_figure(model_figures.probability_chart(model, prediction))

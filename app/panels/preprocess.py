@@ -13,6 +13,7 @@ from ..state.workspace import Workspace
 from ..widgets.basics import button, choice, column, frame, label, row
 from ..widgets.notice import Notice, Standby
 from ..widgets.settings_form import SettingsForm
+from .cohort_quality import CohortQuality
 from .decisions import ChannelsAndSpans, Components, Overruling
 from .panel import Panel
 
@@ -29,6 +30,7 @@ class PreprocessPanel(Panel):
         self.quality, self.notes = label(), Notice(most=1)
         self.traces, self.spectrum = Traces(workspace, "both"), FigureGrid(workspace)
         self.components, self.decisions = Components(workspace), ChannelsAndSpans(workspace)
+        self.cohort = CohortQuality(workspace)
         self.traces.canvas.marks_spans = True
         self.traces.canvas.name_clicked.connect(self._toggle_channel)
         self.traces.canvas.time_clicked.connect(self._keep_span_at)
@@ -41,10 +43,15 @@ class PreprocessPanel(Panel):
         pages = [
             frame(column(self.traces, label(_HINT, "muted"), grow=self.traces, spacing=4)),
             *self._standbys,
+            self.cohort,
         ]
         self.pages = self.tabs(
             dict(
-                zip(("Traces", "Spectrum", "Components", "Channels and spans"), pages, strict=True)
+                zip(
+                    ("Traces", "Spectrum", "Components", "Channels and spans", "Whole cohort"),
+                    pages,
+                    strict=True,
+                )
             )
         )
         self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
@@ -82,6 +89,7 @@ class PreprocessPanel(Panel):
         self.own.show_value(subject.corrections if subject else Corrections())
         if self.is_new(self.traces, self.result_state(CLEANING)):
             self._show(self.workspace.result(CLEANING))
+        self.cohort.refresh()
         state = (self.result_state(CLEANING), self.workspace.channel)
         if self._cleaning.facts and self.spectrum.isVisible() and self.is_new(self.spectrum, state):
             self.spectrum.show_figures([spectrum_chart(self._cleaning, self.workspace.channel)])
@@ -100,7 +108,7 @@ class PreprocessPanel(Panel):
             if quality
             else "Quality: not known yet."
         )
-        self.notes.say(self._cleaning.warnings)
+        self.notes.show_flags(self._cleaning.flags)
 
     def _toggle_channel(self, name: str) -> None:
         if name in self._cleaning.facts.get("all_channels", ()):

@@ -13,12 +13,11 @@ from schizogui.study.subject import Subject
 
 from ..state.summaries import Summaries
 from ..state.workspace import Workspace
-from ..theme import colour
+from ..theme import VERDICT_COLOURS, colour
 from ..widgets.basics import column, tip
 from ..widgets.tables import Index, Role, RowsModel, table_view
 
 _NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
-_VERDICT_COLOURS = {"good": "good", "fair": "warning", "poor": "error", "failed": "error"}
 
 
 class _Model(RowsModel):
@@ -41,7 +40,7 @@ class _Model(RowsModel):
         return (
             subject.name,
             subject.group,
-            "failed" if summary.problem else summary.quality,
+            "excluded" if subject.excluded else "failed" if summary.problem else summary.quality,
             chance,
         )[at]
 
@@ -69,7 +68,7 @@ class _Cells(QStyledItemDelegate):
         option.text = text = self._model.text(self._model.rows[index.row()], at)
         option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
         if at != _NAME:
-            roles = {_GROUP: self._model.group_colours, _QUALITY: _VERDICT_COLOURS}.get(at, {})
+            roles = {_GROUP: self._model.group_colours, _QUALITY: VERDICT_COLOURS}.get(at, {})
             ink = colour(roles.get(text, "muted" if text.endswith("?") else "ink"))
             palette = QPalette(option.palette)
             palette.setColor(QPalette.ColorRole.Text, ink)
@@ -131,7 +130,7 @@ class SubjectList(QWidget):
             header = self.view.horizontalHeader()
             header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
             for at in (_GROUP, _QUALITY, _PREDICTION):
-                header.resizeSection(at, self.fontMetrics().horizontalAdvance("Quality") + 9)
+                header.resizeSection(at, self.fontMetrics().horizontalAdvance("excluded") + 9)
             self._follow()
         self._repaint()
 

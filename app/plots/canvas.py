@@ -1,15 +1,19 @@
 """Paints one page of traces. It holds no data beyond that page."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from schizogui.base.arrays import Array
+from schizogui.base.text import clock
+from schizogui.io.events import Mark
+from schizogui.preprocess.timeline import Seconds
 
 from ..theme import colour
 from ..widgets.basics import tip
@@ -40,6 +44,10 @@ class Page:
     unit: str = ""
     rejected: list[list[float]] = field(default_factory=list)
     gaps_s: tuple[float, ...] = ()
+    # Where `samples` holds any, if not everywhere; and the part that is analysed, once known.
+    pieces_s: Sequence[Seconds] | None = None
+    analysed_s: Sequence[Seconds] = ()
+    marks: Sequence[Mark] = ()
     bad: dict[str, str] = field(default_factory=dict)
     selected: str = ""
     cursor_s: float | None = None
@@ -98,6 +106,10 @@ class Canvas(QWidget):
             self._paint_grid(painter, area)
             self._paint_names(painter, area)
             painter.setClipRect(area)
+            if page.analysed_s:
+                painter.setClipRegion(QRegion(area.toRect()) - self._region(area, page.analysed_s))
+                painter.fillRect(area, colour("muted", 0.1))
+                painter.setClipRect(area)
             spans = [(span, "warning") for span in page.rejected]
             for (start, stop), role in spans + ([(self._drag, "accent")] if self._drag else []):
                 left, right = self._x(area, np.array([start, stop]))
@@ -105,7 +117,11 @@ class Canvas(QWidget):
             if page.before:
                 self._paint_samples(painter, area, page.before, faint=True)
             if page.samples:
+                if page.pieces_s is not None:
+                    painter.setClipRegion(self._region(area, page.pieces_s))
                 self._paint_samples(painter, area, page.samples, faint=False)
+                painter.setClipRect(area)
+            self._paint_marks(painter, area)
             lines = [(at, "error") for at in page.gaps_s] + [(page.cursor_s, "ink")]
             for at, role in lines:
                 if at is not None and 0 <= at - page.start_s <= page.length_s:
@@ -114,6 +130,29 @@ class Canvas(QWidget):
                     )
             if page.samples:
                 self._paint_scale(painter, area)
+
+    def _region(self, area: QRectF, spans: Sequence[Seconds]) -> QRegion:
+        region, first_s = QRegion(), self.page.start_s
+        for span in spans:
+            left, right = self._x(area, np.clip(span, first_s, first_s + self.page.length_s))
+            if right > left:
+                region += QRectF(left, 0, right - left, area.height()).toAlignedRect()
+        return region
+
+    def _paint_marks(self, painter: QPainter, area: QRectF) -> None:
+        free_from = 0.0
+        for mark in self.page.marks:
+            x = float(self._x(area, mark.start_s))
+            painter.fillRect(QRectF(x, 0, 1, area.height()), colour("good", 0.7))
+            text = f"{mark.text[:60]} ({', '.join(mark.channels)})".removesuffix(" ()")
+            left = max(x, free_from)
+            # A few marks at one time stand side by side; a crowd of them goes without words.
+            if left - x < 200:
+                box = QRectF(left, 0, self.fontMetrics().horizontalAdvance(text) + 10, 17)
+                painter.fillRect(box, colour("good"))
+                painter.setPen(colour("paper"))
+                painter.drawText(box, _Align.AlignCenter, text)
+                free_from = box.right() + 2
 
     def _paint_grid(self, painter: QPainter, area: QRectF) -> None:
         page = self.page
@@ -125,8 +164,7 @@ class Canvas(QWidget):
             painter.setPen(colour("faint"))
             painter.drawLine(x, 0, x, int(area.bottom()))
             if second % labelled == 0 and x < area.right() - 12:
-                hours, rest = divmod(second, 3600)
-                text = f"{hours}:{rest // 60:02}:{rest % 60:02}" if hours else f"{second} s"
+                text = clock(second)
                 painter.setPen(colour("muted"))
                 painter.drawText(
                     QRectF(x - 40, area.bottom(), 80, _AXIS_HEIGHT), _Align.AlignCenter, text

@@ -1,5 +1,6 @@
 """Live traces with the clinical controls."""
 
+from bisect import bisect_left
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -11,6 +12,8 @@ from PySide6.QtWidgets import QComboBox, QScrollBar, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
+from schizogui.io.events import Mark
+from schizogui.study.outline import Outline
 from schizogui.study.viewing import Block, cleaned_block, recorded_block
 
 from ..state.workspace import Workspace
@@ -19,6 +22,7 @@ from ..widgets.notice import Standby
 from .canvas import Canvas, Page, Samples
 from .feed import Feed
 from .montages import AVERAGE, REFERENTIAL, derived, main_rows, montages_for, traces_of
+from .navigator import Navigator
 from .player import PlayButton
 
 _PAGES = {f"{seconds} s": seconds for seconds in (1, 2, 5, 10, 15, 20, 30, 60)}
@@ -46,6 +50,10 @@ class Traces(QWidget):
         self._rows.setAccessibleName("Channels")
         self.play.setToolTip(tip(_KEYS))
         paper = column(row(self.canvas, self._rows, spacing=0), self._time, margin=4, spacing=0)
+        self.navigator = Navigator(workspace)
+        self.navigator.hide()
+        self.navigator.strip.time_clicked.connect(self._centre_on)
+        self.navigator.outline_arrived.connect(self.draw)
         paper.setStretch(0, 1)
         self.standby = Standby(frame(paper, "card"))
         boxes = (self.montage, self.sensitivity, self.time_base)
@@ -53,7 +61,9 @@ class Traces(QWidget):
             part for box in boxes for part in (label(box.accessibleName(), "muted", False), box)
         ]
         self._controls = frame(row(self.play, *named, None))
-        self.setLayout(column(self._controls, self.standby, grow=self.standby, spacing=6))
+        self.setLayout(
+            column(self._controls, self.standby, self.navigator, grow=self.standby, spacing=6)
+        )
         self._controls.setVisible(mode != "cursor")
         self._time.setVisible(mode != "cursor")
         self._time.valueChanged.connect(lambda tenths: self.go_to(tenths / 10))
@@ -72,6 +82,8 @@ class Traces(QWidget):
         subject, now = self._workspace.subject, self._workspace.now
         self._cleaning = cleaning if isinstance(cleaning, Result) else None
         self._reason = cleaning if isinstance(cleaning, str) else ""
+        if self._mode != "cursor":
+            self.navigator.follow_subject()
         if subject is None or now is None:
             self.feed.follow(None, None)
             return self.draw()
@@ -82,10 +94,12 @@ class Traces(QWidget):
         ):
             self._start_s, self._per_row = 0.0, 0.0
         if self._cleaning:
-            self.feed.follow(
+            is_new = self.feed.follow(
                 (source, now.path_of(subject, CLEANING)),
                 lambda: partial(cleaned_block, now.task(subject, CLEANING)),
             )
+            if is_new and not self._start_s:
+                self._start_s = int(self._cleaning.facts.get("pieces", [[0]])[0][0])
         elif self._mode != "recorded":
             self.feed.follow(None, None)
         return self.draw()
@@ -93,6 +107,9 @@ class Traces(QWidget):
     def go_to(self, start_s: float) -> None:
         self._start_s = start_s
         self.draw()
+
+    def _centre_on(self, time_s: float) -> None:
+        self.go_to(round(time_s - _PAGES[self.time_base.currentText()] / 2))
 
     def draw(self) -> None:
         if not self.isVisible():
@@ -131,7 +148,10 @@ class Traces(QWidget):
                 self._cleaning.facts["bad_channels"],
             )
             page.before = self._before(block, page, self._cleaning.facts["reference"])
+        page.pieces_s, page.analysed_s = block.pieces_s, self.navigator.strip.contents.used
+        page.marks = _marks_on(page, self.navigator.outline)
         self.canvas.show_page(page)
+        self.navigator.strip.show_page(page.start_s, min(page.start_s + length_s, last))
 
     def _before(self, cleaned: Block, page: Page, reference: str) -> Samples | None:
         """The same traces as recorded, against the average where cleaning changed the reference."""
@@ -222,13 +242,24 @@ class Traces(QWidget):
         self.draw()
 
 
+def _marks_on(page: Page, outline: Outline | None) -> list[Mark]:
+    marks = outline.marks if outline else []
+    first, last = (
+        bisect_left(marks, time_s, key=lambda entry: entry[0].start_s)
+        for time_s in (page.start_s, page.start_s + page.length_s)
+    )
+    return [mark for mark, _ in marks[first:last]]
+
+
 def _unit(block: Block) -> str:
     rows = main_rows(block.channels)
     return block.channels[rows[0]].unit if rows else ""
 
 
 def _fitting_sensitivity(block: Block) -> float:
-    data = block.data[main_rows(block.channels) or slice(None), : int(20 * block.sfreq)]
+    data = block.data[main_rows(block.channels) or slice(None)]
+    has_signal = data.any(axis=0)
+    data = (data[:, has_signal] if has_signal.any() else data)[:, : int(20 * block.sfreq)]
     seconds = np.array_split(data, max(1, int(data.shape[1] / block.sfreq)), axis=1)
     wanted = 6 * float(np.median([second.std(axis=1) for second in seconds])) or 50
     return min(_SENSITIVITIES, key=lambda step: abs(np.log(step / wanted)))

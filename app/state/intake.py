@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
 from schizogui.base.text import listed
 from schizogui.io.discover import Found, discover
@@ -30,7 +31,9 @@ class Intake(QObject):
         folder = paths[0].parent if paths[0].name == STUDY_FILE else paths[0]
         if len(paths) == 1 and is_study(folder):
             return self._workspace.open(folder)
-        job = self._jobs.viewer.submit(discover, paths)
+        now = self._workspace.now
+        part = (now.settings if now else Settings()).cleaning.part
+        job = self._jobs.viewer.submit(discover, paths, (), part)
         self._jobs.show("Looking through the files", [job])
         return self._jobs.then(job, lambda found: self._take(found, paths))
 
@@ -78,8 +81,8 @@ class Intake(QObject):
         )
 
     def _take(self, found: Found, dropped: list[Path]) -> None:
-        if found.refused:
-            self._workspace.told.emit(found.refused)
+        if told := found.refused + found.notes:
+            self._workspace.told.emit(told)
 
         def added(outcome: tuple[list[str], list[str]]) -> None:
             ids, notes = outcome

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from schizogui.analyses.result import Result
 from schizogui.analyses.settings import Settings
 from schizogui.base.errors import SchizoGUIError
+from schizogui.base.flags import Flag
 from schizogui.base.log import explained
 from schizogui.study.runner import failure_of
 from schizogui.study.snapshot import Snapshot
@@ -165,6 +166,16 @@ class Workspace(QObject):
         if result is None:
             return self.waiting_text()
         return result.skipped or result
+
+    def cautions(self) -> list[Flag]:
+        """Those that touch all of the selected subject's numbers."""
+        if self.now is None or self.subject is None:
+            return []
+        try:
+            return self.now.cautions_before_analyses(self.subject)
+        except SchizoGUIError:
+            # `result` reports a damaged one, and has it made again.
+            return []
 
     def waiting_text(self) -> str:
         return _PAUSED if self.run.is_paused else "Working on it…"

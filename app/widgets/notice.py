@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget, QWidget
 
+from schizogui.base.flags import Flag, gravest_first, sentences
+
 from .basics import button, column, frame, label, row, tip
 
 _LONGEST = 400
@@ -40,6 +42,15 @@ class Notice(QFrame):
         self._more.setVisible(len(self.lines) > self._most)
         self._copy.setVisible(bool(details))
         self.setVisible(bool(self.lines))
+
+    def show_flags(self, flags: Sequence[Flag], *more: str) -> None:
+        """Gravest first, and calm where they are only notes."""
+        self.say([*more, *sentences(gravest_first(flags))])
+        is_calm = not any(more) and all(flag.severity == "note" for flag in flags)
+        self.setProperty("role", "info" if is_calm else "warning")
+        for widget in (self, self._text):
+            widget.style().unpolish(widget)
+            widget.style().polish(widget)
 
     def _toggle(self) -> None:
         self._is_open = not self._is_open

@@ -16,6 +16,7 @@ _FIELD_WIDTH = 122
 _SPELLINGS = {
     **{name: name.upper() for name in ("rest", "csd", "fdr", "eeg")},
     **{name: name.capitalize() for name in ("holm", "bonferroni", "spearman", "pearson")},
+    "eyes-closed": "eyes closed", "eyes-open": "eyes open",
     "as-recorded": "as recorded", "sloreta": "sLORETA", "minimum-norm": "min. norm",
     "aparc": "Desikan", "aparc.a2009s": "Destrieux", "racz-2020": "Racz 2020",
 }  # fmt: skip

@@ -1,50 +1,56 @@
 """Cleaning as a stored result: its decisions, its verdict, and what the panel draws."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..base.arrays import runs
+from ..base.arrays import longest_span
 from ..base.text import listed
+from ..io.events import Block
 from ..preprocess.ica import Decomposition
 from ..preprocess.pipeline import Cleaning, Fits
-from ..preprocess.quality import judge, usable_spectrum
+from ..preprocess.quality import judge, quality_flags, usable_spectrum
 from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Shape
+from ..preprocess.timeline import Seconds, total
 from .places import layout_of
 from .result import Result
 
 CLEANING = "cleaning"
-CLEANING_VERSION = 1
+CLEANING_VERSION = 2
 _SAMPLE_S = 10
 _SAMPLE_CHANNELS = 21
 _PARTS = ("unmixing", "mixing", "probabilities")
 
 
-def cleaning_result(cleaning: Cleaning) -> Result:
+def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
     clean, stretch = cleaning.clean, cleaning.stretch
     recorded = stretch.data if stretch.with_mains is None else stretch.with_mains
     recorded = recorded[[stretch.channels.index(channel) for channel in clean.channels]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
-    result = Result(warnings=cleaning.notes)
+    quality, timeline = judge(cleaning), clean.timeline
+    result = Result(flags=[*cleaning.flags, *quality_flags(cleaning, quality, hints)])
+    pieces_s = timeline.seconds(timeline.pieces)
     result.facts = layout_of(clean) | {
-        "quality": judge(cleaning).model_dump(),
+        "quality": quality.model_dump(),
         "kind": clean.kind,
         "sfreq": clean.sfreq,
         "unit": clean.unit,
         "recorded_unit": clean.channels[0].unit,
         "reference": clean.reference,
-        "start_s": clean.start_s,
-        "length_s": data.shape[1] / clean.sfreq,
+        "part": stretch.part.title,
+        "pieces": pieces_s,
+        "dropped_s": _dropped_s(stretch.part.spans, pieces_s),
         "mains_hz": stretch.mains_hz,
         "all_channels": [channel.name for channel in stretch.channels],
         "bad_channels": cleaning.bad_channels,
-        "rejected": (np.array(runs(clean.rejected)) / clean.sfreq + clean.start_s).tolist(),
+        "rejected": timeline.seconds(timeline.runs(clean.rejected)),
         "fit": cleaning.fits.inputs,
         "removed": cleaning.removed,
     }
-    start = _sample_start(cleaning)
-    sample = slice(start, start + round(_SAMPLE_S * clean.sfreq))
+    sample = _sample(cleaning)
     rows = np.unique(np.linspace(0, len(data) - 1, _SAMPLE_CHANNELS).round().astype(int))
-    result.facts |= {"sample_s": clean.start_s + start / clean.sfreq, "sample_rows": rows}
+    result.facts |= {"sample_s": timeline.times(sample.start), "sample_rows": rows}
     drawn = {
         "freqs": freqs,
         "before": usable_spectrum(clean, recorded)[1],
@@ -66,12 +72,19 @@ def cleaning_result(cleaning: Cleaning) -> Result:
     return result
 
 
-def _sample_start(cleaning: Cleaning) -> int:
+def _dropped_s(part: list[Seconds], pieces: list[Seconds]) -> float:
+    """Time within the part at which all channels dropped out. Padding at its ends is no loss."""
+    first, last = pieces[0][0], pieces[-1][1]
+    inside = [(max(a, first), min(b, last)) for a, b in part if a < last and b > first]
+    return round(max(total(inside) - total(pieces), 0.0), 1)
+
+
+def _sample(cleaning: Cleaning) -> slice:
     """A page from the middle of the longest clean run, away from the filters' edges."""
-    clean = cleaning.clean
-    usable = runs(cleaning.stretch.live() & ~clean.rejected) or clean.pieces
-    start, stop = max(usable, key=lambda run: run[1] - run[0])
-    return max(start, (start + stop - round(_SAMPLE_S * clean.sfreq)) // 2)
+    timeline, length = cleaning.clean.timeline, round(_SAMPLE_S * cleaning.clean.sfreq)
+    run = longest_span(timeline.runs(~cleaning.clean.rejected) or timeline.pieces)
+    start = max(run.start, (run.start + run.stop - length) // 2)
+    return slice(start, min(start + length, run.stop))
 
 
 def stored_fits(result: Result) -> Fits:
@@ -82,11 +95,18 @@ def stored_fits(result: Result) -> Fits:
     )
 
 
-def describe_cleaning(settings: CleaningSettings, shape: Shape) -> str:
+def describe_cleaning(settings: CleaningSettings, shape: Shape, is_earlier: bool = False) -> str:
+    """`is_earlier` gives the steps as version 1.0 took them."""
     edges = {"high-pass": settings.highpass_hz, "low-pass": settings.lowpass_hz}
     filters = listed(f"{kind} at {hz:g} Hz" for kind, hz in edges.items() if hz)
     mains = "detected at 50 or 60" if settings.mains == "auto" else f"at {settings.mains}"
+    limit = f", up to {settings.longest_s:g} s" if settings.longest_s else ""
     steps = [
+        (
+            settings.part != "everything" and not is_earlier,
+            f"Only {settings.part} rest was analysed{limit}, going by each recording's marks and "
+            "with a margin at each change of state. A recording without marks was taken for rest.",
+        ),
         (shape.sfreq, f"Recordings were brought to {shape.sfreq or 0:g} Hz."),
         (settings.mains != "off", f"Line noise {mains} Hz was removed with notch filters."),
         (
@@ -106,7 +126,15 @@ def describe_cleaning(settings: CleaningSettings, shape: Shape) -> str:
             f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
             "where they followed an EOG or ECG channel, or where their power rose above 20 Hz.",
         ),
-        (settings.bad_spans, "Spans with bursts of movement or muscle activity were avoided."),
+        (
+            settings.bad_spans and is_earlier,
+            "Spans with bursts of movement or muscle activity were avoided where there was room.",
+        ),
+        (
+            settings.bad_spans and not is_earlier,
+            "Spans with movement, muscle activity, pops or dropouts, on any one channel, were left "
+            "out of the filters and of every measure.",
+        ),
         (True, f"The EEG reference was: {REFERENCE_NAMES[settings.reference]}."),
     ]
     return " ".join(sentence for applies, sentence in steps if applies)

@@ -1,8 +1,12 @@
 """All four estimators of one set of trials in every band, with the surrogate test of each edge."""
 
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.flags import Flag, caution, note
 from .declaration import Bands
 
 ESTIMATORS = ("PLV", "PLI", "wPLI", "DTF")
@@ -21,46 +25,77 @@ _DTF_STEP_HZ = 0.5
 
 
 class Coupling:
-    def __init__(self, trials: Array, sfreq: float, bands: Bands, order: int | None) -> None:
+    """`runs` are unbroken (channels, samples). End to end they give trials of `length` samples.
+
+    Filters and lags stay within a run, so a trial may pool several.
+    """
+
+    def __init__(
+        self,
+        runs: Sequence[Array] | Array,
+        sfreq: float,
+        bands: Bands,
+        order: int | None,
+        length: int | None = None,
+    ) -> None:
         from ..measures import autoregression
 
-        self.trials, self.sfreq, self.bands = trials / trials.std(), sfreq, bands
-        self.subspace = autoregression.signal_subspace(np.hstack(list(self.trials)))
-        self.samples = trials.shape[0] * trials.shape[2]
-        highest = min(_HIGHEST_ORDER, max(1, int(0.1 * self.samples / trials.shape[1])))
-        self.order = order or autoregression.best_order(self.trials, highest, self.subspace)
+        size = np.hstack(list(runs)).std()
+        self.runs, self.sfreq, self.bands = [run / size for run in runs], sfreq, bands
+        self.length = length or runs[0].shape[1]
+        self.subspace = autoregression.signal_subspace(np.hstack(self.runs))
+        self.samples = sum(run.shape[1] for run in runs)
+        highest = min(_HIGHEST_ORDER, max(1, int(0.1 * self.samples / len(runs[0]))))
+        self.order = order or autoregression.best_order(self.runs, highest, self.subspace)
         self.has_dtf = self.order * self.subspace.shape[1] < self.samples / 2
 
     def weights(self, surrogates: int) -> Array:
         """As (estimator, band, from, to). Edges that fail the surrogate test are 0."""
-        from ..measures.filters import analytic
-
-        signals = [analytic(self.trials, self.sfreq, b, _FILTER_ORDER) for b in self.bands.values()]
-        weights = self._estimate(signals, self.trials)
+        weights = self._estimate(map(self._analytic, self.bands.values()), self.runs)
         if surrogates:
             p_values = (1 + self._times_reached(weights, surrogates)) / (1 + surrogates)
             weights[(p_values > _ALPHA) & np.isfinite(weights)] = 0
         return weights
 
-    def warnings(self) -> list[str]:
+    def flags(self) -> list[Flag]:
         from ..measures.autoregression import fit_autoregression, spectral_radius
 
         n_channels, rank = self.subspace.shape
         if not self.has_dtf:
-            return ["DTF was left out: the trials are too short for this many channels and lags."]
-        model = fit_autoregression(self.trials, self.order, self.subspace)
-        findings = {
-            f"DTF is uncertain: {n_channels} channels at order {self.order} need ten times as "
-            f"many samples as their product, and there are {self.samples:,}.": (
-                n_channels * self.order >= 0.1 * self.samples
-            ),
-            f"DTF was fitted in the {rank} dimensions that its {n_channels} channels span, so "
-            "its arrows are partly set by the cleaning.": rank < n_channels - 1,
-            "The autoregressive model is not stable, so DTF is unreliable.": (
-                spectral_radius(model.coefficients) >= 1
-            ),
-        }
-        return [text for text, applies in findings.items() if applies]
+            text = "DTF was left out: the trials are too short for this many channels and lags."
+            return [caution("dtf-uncertain", text)]
+        flags = []
+        if n_channels * self.order >= 0.1 * self.samples:
+            text = (
+                f"DTF is uncertain: {n_channels} channels at order {self.order} need ten times as "
+                f"many samples as their product, and there are {self.samples:,}."
+            )
+            flags.append(caution("dtf-uncertain", text))
+        if rank < n_channels - 1:
+            text = (
+                f"DTF was fitted in the {rank} dimensions that its {n_channels} channels span, so "
+                "its arrows are partly set by the cleaning."
+            )
+            flags.append(note("dtf-rank", text))
+        model = fit_autoregression(self.runs, self.order, self.subspace)
+        if spectral_radius(model.coefficients) >= 1:
+            text = "The autoregressive model is not stable, so DTF is unreliable."
+            flags.append(caution("dtf-uncertain", text))
+        return flags
+
+    def _analytic(self, band: tuple[float, float]) -> Array:
+        from ..measures.filters import analytic
+
+        signals = []
+        # Runs of one length are filtered together, which is much faster.
+        for _, alike in groupby(self.runs, lambda run: run.shape):
+            together = analytic(np.array(list(alike)), self.sfreq, band, _FILTER_ORDER)
+            signals += list(together.astype(np.complex64))
+        return self._as_trials(signals)
+
+    def _as_trials(self, runs: list[Array]) -> Array:
+        whole = np.hstack(runs)[:, : self.samples - self.samples % self.length]
+        return np.ascontiguousarray(whole.reshape(len(whole), -1, self.length).swapaxes(0, 1))
 
     def _times_reached(self, weights: Array, surrogates: int) -> Array:
         from scipy import fft
@@ -69,8 +104,8 @@ class Coupling:
         from ..measures.noise import with_random_phases
         from ..measures.phase import analytic_from_spectrum
 
-        length, rng = self.trials.shape[2], np.random.default_rng(0)
-        spectrum = fft.rfft(self.trials.astype(np.float32))
+        length, rng = self.length, np.random.default_rng(0)
+        spectrum = fft.rfft(self._as_trials(self.runs).astype(np.float32))
         freqs = fft.rfftfreq(length, 1 / self.sfreq)
         gains = [band_gain(freqs, self.sfreq, band, _FILTER_ORDER) for band in self.bands.values()]
         reached = np.zeros(weights.shape)
@@ -80,7 +115,7 @@ class Coupling:
             reached += self._estimate(signals, fft.irfft(shuffled, length)) >= weights
         return reached
 
-    def _estimate(self, signals: list[Array], trials: Array) -> Array:
+    def _estimate(self, signals: Iterable[Array], trials: list[Array] | Array) -> Array:
         from ..measures.autoregression import dtf, fit_autoregression
         from ..measures.phase import phase_coupling
 

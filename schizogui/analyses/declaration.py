@@ -32,25 +32,24 @@ class Needs:
         if clean.usable_s < MINIMUM_S:
             raise NotApplicable(
                 f"It is too short: it has {duration(clean.usable_s)} of clean signal, "
-                f"and analyses need {MINIMUM_S:g} s."
+                f"and analyses need {MINIMUM_S:g} s.",
+                "too-short",
             )
         if self.placed and clean.kind == "bipolar":
             raise NotApplicable(
-                "Its channels are bipolar pairs, and this needs single electrodes. "
-                "Export a referential montage."
+                "Its channels are bipolar pairs, and this needs single electrodes.",
+                "bipolar",
+                "Export a referential montage.",
             )
         count = sum(bool(channel.xy) or not self.placed for channel in clean.channels)
         if count < self.channels:
             what = "placed channel" if self.placed else "channel"
             raise NotApplicable(
-                f"It has {counted(count, what)}, and this needs "
-                f"{self.channels}. Name the electrodes or choose a cap layout, if there are more."
+                f"It has {counted(count, what)}, and this needs {self.channels}.",
+                "few-electrodes",
+                "Name the electrodes or choose a cap layout, if there are more.",
             )
-        if clean.sfreq < 2 * self.highest_hz:
-            raise NotApplicable(
-                f"This reads up to {self.highest_hz:g} Hz, which a rate of {clean.sfreq:g} Hz "
-                "does not hold."
-            )
+        clean.require_rate(self.highest_hz, "This")
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Analysis(Generic[Options]):
     def run(self, clean: Clean, settings: Options) -> Result:
         self.needs.check(clean)
         result = self.compute(clean, settings)
-        result.warnings = list(dict.fromkeys(result.warnings))
+        result.flags = list(dict.fromkeys(result.flags))
         return result
 
 

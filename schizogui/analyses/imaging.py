@@ -7,9 +7,11 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError, NotApplicable
+from ..base.flags import Flag, note
 from ..io.reading import read_recording
 from ..preprocess.clean import Clean
 from ..preprocess.operators import FEWEST_PLACED, eeg_info
+from ..preprocess.settings import Corrections
 from ..sources.head import Head, freesurfer_head, template_head
 from ..sources.inverse import InverseSettings, inverse_kernel
 
@@ -21,7 +23,7 @@ class Imaging(NamedTuple):
     head: Head
     # (sources, channels), against the channels as recorded.
     kernel: Array
-    warnings: list[str]
+    flags: list[Flag]
 
 
 def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
@@ -30,16 +32,17 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
     head = freesurfer_head(Path(own.freesurfer), transform) if own.freesurfer else template_head()
     if clean.meg_info is not None:
         kernel = inverse_kernel(head, clean.meg_info, settings, _empty_room(clean))
-        note = (
+        text = (
             "The template head stands in for this person's, so sources may "
             "be off by a centimetre or more."
         )
-        return Imaging(head, kernel, [] if own.freesurfer else [note])
+        return Imaging(head, kernel, [] if own.freesurfer else [note("template-head", text)])
     rows = [row for row, c in enumerate(clean.channels) if c.position and clean.kind == "eeg"]
     if len(rows) < FEWEST_PLACED:
         raise NotApplicable(
             f"Sources need {FEWEST_PLACED} single electrodes with known positions, "
-            f"and it has {len(rows)}."
+            f"and it has {len(rows)}.",
+            "few-electrodes",
         )
     kernel = np.zeros((settings.n_sources, len(clean.channels)), np.float32)
     kernel[:, rows] = inverse_kernel(
@@ -50,7 +53,9 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
         f"most {len(rows) - 1} independent signals, so neighbouring regions and networks largely "
         "repeat each other. Read lobes, not gyri."
     )
-    return Imaging(head, kernel, [coarse] if len(rows) < _DENSE_ELECTRODES else [])
+    return Imaging(
+        head, kernel, [note("coarse-sources", coarse)] if len(rows) < _DENSE_ELECTRODES else []
+    )
 
 
 def _empty_room(clean: Clean) -> Array | None:
@@ -59,10 +64,10 @@ def _empty_room(clean: Clean) -> Array | None:
 
     if not clean.anatomy.empty_room:
         return None
-    settings = clean.settings.changed(longest_s=_NOISE_S, sensors=clean.kind)
+    settings = clean.settings.changed(longest_s=_NOISE_S, sensors=clean.kind, part="everything")
     try:
         room = read_stretch(
-            read_recording(Path(clean.anatomy.empty_room)), settings, 0, clean.sfreq
+            read_recording(Path(clean.anatomy.empty_room)), settings, Corrections(), clean.sfreq
         )
     except (InputError, NotApplicable) as error:
         raise InputError(f"The empty-room recording cannot be used. {error}") from None
@@ -71,7 +76,7 @@ def _empty_room(clean: Clean) -> Array | None:
         raise InputError(f"The empty-room recording lacks the sensor {missing[0]}.")
     data = room.data[[rows[name] for name in clean.names]]
     filtered = room.band(data, settings.highpass_hz, settings.lowpass_hz, settings.filter_order)
-    return np.cov(filtered[:, room.live()])
+    return np.cov(filtered)
 
 
 def describe_inverse(settings: InverseSettings) -> str:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from ..base.arrays import Span
 from ..io.nearest import rows_at_sites
 from ..io.sites import TEN_TWENTY
 from ..preprocess.clean import Clean
+from ..preprocess.timeline import total
 from .result import GLOBAL
 
 SCALP_NETWORKS = {
@@ -34,3 +36,8 @@ def layout_of(clean: Clean, rows: dict[str, int] | None = None) -> dict[str, Any
     """The facts from which a view draws the head."""
     rows = rows or {name: row for row, name in enumerate(clean.names)}
     return {"names": list(rows), "xy": [clean.channels[row].xy for row in rows.values()]}
+
+
+def time_used(clean: Clean, spans: list[Span]) -> dict[str, Any]:
+    """The facts that say which of the file's seconds a result rests on."""
+    return {"used_s": total(spans) / clean.sfreq, "used": clean.timeline.seconds(sorted(spans))}

@@ -11,7 +11,7 @@ _CHANGES: dict[str, dict[str, Any]] = {
     "none": {
         "wanted_sfreq": None,
         "cleaning": dict.fromkeys(("highpass_hz", "lowpass_hz", "longest_s"))
-        | {"mains": "off", "reference": "as-recorded", **_OFF},
+        | {"part": "everything", "mains": "off", "reference": "as-recorded", **_OFF},
         "options": {"irasa": {"segment_s": None}},
     },
     "olejarczyk-2017": {
@@ -22,6 +22,7 @@ _CHANGES: dict[str, dict[str, Any]] = {
             "connectivity": {
                 "references": ["as-recorded", "average", "rest", "csd"],
                 "surrogates": 100,
+                "trials": 3,
             }
         },
     },

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import StorageError
+from ..base.errors import NotApplicable, StorageError
+from ..base.flags import Flag, from_sentences, no_result, sentences
 
 GLOBAL = "global"
 
@@ -34,9 +35,16 @@ class Result:
     arrays: dict[str, Array] = field(default_factory=dict)
     # Plain values that JSON can hold.
     facts: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    # Why the step does not apply to this recording, if it does not.
-    skipped: str = ""
+    flags: list[Flag] = field(default_factory=list)
+
+    @classmethod
+    def none_because(cls, error: NotApplicable) -> "Result":
+        return cls(flags=[no_result(error.code, error.text, error.remedy)])
+
+    @property
+    def skipped(self) -> str:
+        """Why the step does not apply to this recording, if it does not."""
+        return " ".join(sentences(flag for flag in self.flags if flag.severity == "no result"))
 
     def add(self, key: Key, values: Iterable[float], locations: Iterable[str]) -> None:
         for value, location in zip(values, locations, strict=True):
@@ -47,7 +55,7 @@ class Result:
         self.add(key, (np.mean(values[rows]) for rows in places.values()), places)
 
     def to_bytes(self) -> bytes:
-        about = {"facts": self.facts, "warnings": self.warnings, "skipped": self.skipped}
+        about = {"facts": self.facts, "flags": [flag.model_dump() for flag in self.flags]}
         entries = {
             "about": _as_bytes(about),
             "keys": _as_bytes(list(self.features)),
@@ -61,7 +69,8 @@ class Result:
     def from_bytes(cls, content: bytes, arrays: bool = True, features: bool = True) -> "Result":
         try:
             with np.load(io.BytesIO(content), allow_pickle=False) as file:
-                result = cls(**json.loads(file["about"].tobytes()))
+                about = json.loads(file["about"].tobytes())
+                result = cls(facts=about["facts"], flags=_stored_flags(about))
                 if features:
                     keys = map(Key._make, json.loads(file["keys"].tobytes()))
                     result.features = dict(zip(keys, file["values"].tolist(), strict=True))
@@ -70,6 +79,13 @@ class Result:
         except Exception as error:
             raise StorageError("A stored result is damaged.") from error
         return result
+
+
+def _stored_flags(about: dict[str, Any]) -> list[Flag]:
+    if "flags" in about:
+        return [Flag.parse(flag) for flag in about["flags"]]
+    reasons = [no_result("does-not-apply", about["skipped"])] if about["skipped"] else []
+    return reasons + from_sentences(about["warnings"])
 
 
 def _as_bytes(value: object) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import Field, SerializeAsAny, field_validator
+from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from ..base.errors import InputError
 from ..base.frozen import Frozen
@@ -22,6 +22,11 @@ class Settings(Frozen):
     analyses: tuple[str, ...] = DEFAULT_ANALYSES
     # Every analysis's own settings, by its name.
     options: dict[str, SerializeAsAny[Frozen]] = Field(default_factory=dict, validate_default=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgraded(cls, values: Any) -> Any:
+        return _from_version_1_0(values)
 
     @field_validator("analyses")
     @classmethod
@@ -45,7 +50,15 @@ class Settings(Frozen):
 
     def updated(self, changes: dict[str, Any]) -> "Settings":
         """A copy with nested changes, such as {"cleaning": {"ica": False}}."""
-        return self.parse(_merged(self.model_dump(), changes))
+        return self.parse(_merged(self.model_dump(), _from_version_1_0(changes)))
+
+
+def _from_version_1_0(values: Any) -> Any:
+    """It had no choice of part, and its preset `none` still takes everything."""
+    is_none = isinstance(values, dict) and values.get("preset") == "none"
+    if is_none and isinstance(values.get("cleaning"), dict):
+        return values | {"cleaning": {"part": "everything"} | values["cleaning"]}
+    return values
 
 
 def _check_known(names: list[str]) -> None:

@@ -1,13 +1,20 @@
 """The feature table: one row a subject, one column a feature. Statistics and models start here."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.flags import Flag, by_code, cautions
+from ..base.text import listed
+from ..io.survey import SURVEY_VERSION
 from ..preprocess.quality import Quality
+from .cleaning import CLEANING
 from .result import Key
+
+READING = "reading"
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,16 @@ class Row:
     fingerprint: str = ""
     simulated: bool = False
     # How it falls short of the study's common rate, length or electrodes.
-    shortfalls: tuple[str, ...] = ()
+    shortfalls: tuple[Flag, ...] = ()
+    # By step: reading, cleaning and each analysis.
+    flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
+    # Numbers from different versions of the methods are not alike.
+    methods_version: int = SURVEY_VERSION
+
+    def flags_on(self, analyses: Iterable[str]) -> list[Flag]:
+        """All that touch the numbers of these analyses."""
+        steps = (READING, CLEANING, *analyses)
+        return list(dict.fromkeys(flag for step in steps for flag in self.flags.get(step, ())))
 
     def number(self, column: str) -> float:
         """A clinical value as a number; NaN where it is missing or is text."""
@@ -86,6 +102,20 @@ class FeatureTable:
         for mean, own in zip(values, members.values(), strict=True):
             mean[:] = mean_of_present(self.values[own])
         return FeatureTable([self.rows[own[0]] for own in members.values()], self.keys, values)
+
+
+def shared_cautions(rows: Sequence[Row], analyses: Sequence[str]) -> list[Flag]:
+    """One flag for each kind of caution on these rows' numbers, with how many have it."""
+    group_of, flags = {row.name: row.group for row in rows}, []
+    for wordings in by_code({row.name: cautions(row.flags_on(analyses)) for row in rows}):
+        names = {name for holders in wordings.values() for name in holders}
+        counts = Counter(group_of[name] or "ungrouped" for name in names)
+        who = listed(f"{count} {group}" for group, count in sorted(counts.items()))
+        first = next(iter(wordings))
+        example = ", for one of them" if len(wordings) > 1 else ""
+        text = f"In {len(names)} of {len(rows)} recordings ({who}){example}: {first.text}"
+        flags.append(first.changed(text=text))
+    return flags
 
 
 def _with_copies_as_one_person(rows: list[Row]) -> list[Row]:

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from ..analyses.presets import PAPERS, preset
 from ..base.errors import InputError, SchizoGUIError
+from ..base.flags import sentences
 from ..base.text import listed
 from ..report.batch import report_paths
 from ..report.cohort_report import write_cohort_report
@@ -23,9 +24,8 @@ from ..study.cluster import workers
 from ..study.decoding import Level, decode_study
 from ..study.snapshot import Snapshot
 from ..study.study import Study
-from ..study.subject import Subject
 from .recordings import Outcome
-from .running import AnyPath, Progress, about_file, run_to_end, tell
+from .running import AnyPath, Progress, about_file, named, renew, run_to_end, tell
 
 _USUAL_TESTS = ("groups",)
 
@@ -64,6 +64,7 @@ def compare(
         opened.describe(compare=opened.now.description.compare.changed(**settings or {}))
         if paper:
             opened.use_settings(preset(paper))
+        renew(opened, jobs, progress)
         with workers(jobs) as (executor, slots):
             if opened.now.settings.analyses and (paper or not opened.moved):
                 run_to_end(opened, executor, slots, progress)
@@ -74,7 +75,7 @@ def compare(
         write_statistics(opened.now, comparison, files[0])
         tell(
             progress,
-            *comparison.warnings,
+            *sentences(comparison.flags),
             *(f"No {q}: {why}" for q, why in comparison.skipped.items()),
         )
         if paper:
@@ -116,8 +117,9 @@ def write_reports(
         raise InputError("The paper is a4 or letter.")
     size, outcome = cast(Paper, paper), Outcome([], {})
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
+        renew(opened, jobs, progress)
         now = opened.now
-        subjects = [_named(now, subject)] if subject else list(now.subjects.values())
+        subjects = [named(now, subject)] if subject else list(now.subjects.values())
         run_to_end(opened, executor, slots, progress, analyse=False)
         cohort, paths = report_paths(Path(out).absolute(), subjects)
         started = (
@@ -140,12 +142,20 @@ def write_reports(
     return outcome
 
 
-def export(study: AnyPath, out: AnyPath, *, subject: str | None = None, wide: bool = False) -> Path:
+def export(
+    study: AnyPath,
+    out: AnyPath,
+    *,
+    subject: str | None = None,
+    wide: bool = False,
+    progress: Progress = None,
+) -> Path:
     """The features as .csv or .xlsx, or the named subject's cleaned recording as .edf or .fif."""
     path = Path(out).absolute()
     with Study(Path(study)) as opened:
+        renew(opened, None, progress)
         if subject:
-            own = _named(opened.now, subject)
+            own = named(opened.now, subject)
             with workers(1) as (executor, _):
                 return about_file(
                     own.name, executor.submit(write_cleaned, opened.folder, own.id, path)
@@ -156,10 +166,3 @@ def export(study: AnyPath, out: AnyPath, *, subject: str | None = None, wide: bo
             )
         write_features(opened.now, path, wide)
     return path
-
-
-def _named(now: Snapshot, name: str) -> Subject:
-    for subject in now.subjects.values():
-        if subject.name == name:
-            return subject
-    raise InputError(f"The study has no subject named {name}.")

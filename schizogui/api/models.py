@@ -6,17 +6,30 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
+from ..base.flags import sentences
 from ..base.text import DISCLAIMER
-from ..classify.model import load_model
+from ..classify.model import bundled_model, load_model
 from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
 from ..study import adding
 from ..study.cluster import workers
-from ..study.group_jobs import start_permutations, train_study
+from ..study.group_jobs import not_in_cohort, start_permutations, train_study
 from ..study.runner import failure_of
 from ..study.study import Study
 from .cohorts import choose_pair
-from .running import AnyPath, Paths, Progress, find, read_options, run_to_end, take_in, tell
+from .running import (
+    AnyPath,
+    Paths,
+    Progress,
+    find,
+    read_options,
+    renew,
+    run_to_end,
+    take_in,
+    tell,
+    tell_unmet_marks,
+    use_meanings,
+)
 
 
 def train(
@@ -45,7 +58,8 @@ def train(
         opened.now.refuse_to_overwrite(Path(model))
         choose_pair(opened, pair)
         opened.describe(recipe=recipe)
-        tell(progress, "Cross-validating")
+        renew(opened, jobs, progress)
+        tell(progress, *sentences(not_in_cohort(opened.now)), "Cross-validating")
         trained, problem = executor.submit(train_study, opened.folder).result()
         tell(progress, f"AUC {trained.card.validation.figures['auc'].text()}")
         null: list[float] = []
@@ -78,19 +92,24 @@ def predict(
     reading: Mapping[str, Any] | None = None,
     jobs: int | None = None,
     progress: Progress = None,
+    marks: Mapping[str, str] | None = None,
+    tasks: Iterable[str] | None = None,
 ) -> list[dict[str, Any]]:
     """One entry a recording. `probability` is None where there is too little to go on."""
-    own_model, found = load_model(Path(model)) if model else None, find(paths)
+    own_model = load_model(Path(model)) if model else None
+    found = find(paths, tasks, (own_model or bundled_model()).settings.cleaning.part)
     if not found.recordings:
         raise InputError("No recording was given.")
     table = adding.read_table(Path(participants)) if participants else None
     with tempfile.TemporaryDirectory() as folder, Study(Path(folder), create=True) as study:
         study.use_model(own_model)
+        use_meanings(study, marks)
         take_in(study, found, read_options(reading), progress)
         if table:
             tell(progress, *adding.add_table(study, table, "The participant table"))
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress, analyse=False)
+        tell_unmet_marks(study, marks, progress)
         now, entries = study.now, []
         subjects = list(now.subjects.values())
         if all(subject.problem for subject in subjects):
@@ -119,6 +138,7 @@ def _entry(name: str, prediction: Prediction, failed: bool) -> dict[str, Any]:
         "probability": prediction.probability,
         "label": prediction.label,
         "warnings": prediction.warnings,
+        "flags": [flag.model_dump() for flag in prediction.flags],
         "interval": prediction.interval and list(prediction.interval),
         "out_of_fold": prediction.out_of_fold,
         "failed": failed,

@@ -2,22 +2,24 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..analyses.presets import preset as named_preset
 from ..analyses.settings import Settings
 from ..base.errors import InputError
-from ..base.text import listed
+from ..base.flags import grouped_lines, sentences
+from ..io.events import meanings_from
 from ..io.recording import BRAIN_KINDS, ReadOptions
 from ..io.text import read_text
-from ..report.tables import write_features
+from ..report.tables import write_features, write_quality
 from ..study import adding
 from ..study.cluster import workers
 from ..study.layout import is_study, read_description
+from ..study.quality import cohort_quality
 from ..study.runner import Runner, failure_of
-from ..study.steps import survey_file
+from ..study.steps import survey_with_triggers
 from ..study.study import Study
 from ..study.subject import Subject
 from .running import (
@@ -26,10 +28,13 @@ from .running import (
     Progress,
     about_file,
     find,
+    named,
     read_options,
     run_to_end,
     take_in,
     tell,
+    tell_unmet_marks,
+    use_meanings,
 )
 
 
@@ -39,10 +44,17 @@ class Outcome:
 
     files: list[Path]
     failed: dict[str, str]
+    # From `analyze`, each recording's flags: `code`, `severity`, `text` and `remedy`.
+    flags: dict[str, list[dict[str, str]]] = field(default_factory=dict, compare=False)
 
 
-def info(path: AnyPath, *, reading: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """The brain channels, rate, length and SD of one recording, as read."""
+def info(
+    path: AnyPath,
+    *,
+    reading: Mapping[str, Any] | None = None,
+    marks: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """The brain channels, rate, length, SD and blocks of one recording, as read."""
     recordings = list(find(path).recordings)
     if len(recordings) != 1:
         what = (
@@ -51,9 +63,10 @@ def info(path: AnyPath, *, reading: Mapping[str, Any] | None = None) -> dict[str
             else "is a participant table"
         )
         raise InputError(f"{Path(path).name}: It {what}.")
+    asked = (recordings[0], read_options(reading) or ReadOptions(), meanings_from(marks or {}))
     with workers(1) as (executor, _):
-        job = executor.submit(survey_file, recordings[0], read_options(reading) or ReadOptions())
-        survey = about_file(Path(path).name, job, Runner.step_timeout_s)[0]
+        job = executor.submit(survey_with_triggers, *asked)
+        survey, triggers = about_file(Path(path).name, job, Runner.step_timeout_s)
     header = survey.header
     channels = [header.channels[row] for row in header.rows(*BRAIN_KINDS)]
     sd = {
@@ -66,7 +79,10 @@ def info(path: AnyPath, *, reading: Mapping[str, Any] | None = None) -> dict[str
         "duration_s": header.duration_s,
         **sd,
         "format": header.format,
-        "warnings": survey.warnings,
+        "warnings": sentences(survey.all_flags),
+        "flags": [flag.model_dump() for flag in survey.all_flags],
+        "blocks": [block._asdict() for block in header.blocks],
+        "triggers": triggers,
     }
 
 
@@ -84,18 +100,30 @@ def analyze(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = None,
+    part: str | None = None,
+    marks: Mapping[str, str] | None = None,
+    tasks: Iterable[str] | None = None,
+    exclude: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """Create or resume a study, and write its features.csv. Unnamed settings stay as they are."""
-    folder, found = Path(study), find(paths)
+    """Create or resume a study, and write its features.csv and quality.csv.
+
+    Unnamed settings stay as they are. `marks` says what marks mean, such as {"S 10": "eyes-open"}.
+    `exclude` gives subjects a reason to be kept out of statistics; an empty one takes them back.
+    """
+    # Everything that can be refused is read before the study is touched.
+    folder = Path(study)
+    chosen = _settings(folder, preset, settings, analyses)
+    chosen = chosen.updated({"cleaning": {"part": part}}) if part else chosen
+    found = find(paths, tasks, chosen.cleaning.part)
     if not (found.recordings or is_study(folder)):
         raise InputError("No recording was given.")
-    # Everything that can be refused is read before the study is touched.
-    chosen = _settings(folder, preset, settings, analyses)
+    meanings_from(marks or {})
     options = read_options(reading)
     tables = {Path(participants): False} if participants else dict.fromkeys(found.tables, True)
     read = {path: adding.read_table(path, group_codes) for path in tables}
     with Study(folder, create=True) as opened, workers(jobs, scheduler) as (executor, slots):
         opened.use_settings(chosen)
+        use_meanings(opened, marks)
         # A file that could never be read, and has since been taken away, is no subject.
         for gone in [opened.now.subjects[id_] for id_ in opened.moved]:
             if gone.survey is None and gone.problem:
@@ -108,7 +136,10 @@ def analyze(
         for path, is_beside in tables.items():
             beside = path.absolute().parent if is_beside else None
             tell(progress, *adding.add_table(opened, read[path], path.name, beside))
+        for subject, reason in [(named(opened.now, n), r) for n, r in (exclude or {}).items()]:
+            opened.edit(subject.id, excluded=reason)
         run_to_end(opened, executor, slots, progress)
+        tell_unmet_marks(opened, marks, progress)
         subjects = list(opened.now.subjects.values())
         if all(subject.problem for subject in subjects):
             raise InputError(
@@ -117,7 +148,13 @@ def analyze(
         failed = dict(text.split(": ", 1) for text in found.refused)
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
         write_features(opened.now, folder / "features.csv")
-    return Outcome([folder / "features.csv"], failed)
+        write_quality(opened.now, folder / "quality.csv")
+        flags = {row.subject.name: row.flags for row in cohort_quality(opened.now)}
+    tell(
+        progress, *grouped_lines(flags), f"Each recording's quality is in {folder / 'quality.csv'}"
+    )
+    plain = {name: [flag.model_dump() for flag in own] for name, own in flags.items()}
+    return Outcome([folder / "features.csv"], failed, plain)
 
 
 def _settings(
@@ -146,16 +183,11 @@ def _settings(
 
 
 def _failure(study: Study, subject: Subject, progress: Progress) -> str:
-    """A subject fails where a step breaks or none applies. Lesser findings are only told."""
+    """A subject fails where a step breaks or none applies."""
     now = study.now
     skipped: dict[str, str] = {}
-    if copies := adding.duplicates_of(study, subject):
-        tell(
-            progress,
-            f"{subject.name} has the same samples as {listed(copies)}; they count as one person.",
-        )
     for step in now.settings.analyses:
-        result = now.result(subject, step, arrays=False)
+        result = now.summary(subject, step)
         if result is None:
             return (
                 f"{subject.file.name}: {failure_of(study, subject, step) or 'It was not analysed.'}"

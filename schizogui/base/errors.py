@@ -10,7 +10,14 @@ class InputError(SchizoGUIError):
 
 
 class NotApplicable(SchizoGUIError):
-    """A sound recording that lacks what one step needs."""
+    """A sound recording that lacks what one step needs. `code` and `remedy` are its flag's."""
+
+    def __init__(self, text: str, code: str = "does-not-apply", remedy: str = "") -> None:
+        super().__init__(text, code, remedy)
+        self.text, self.code, self.remedy = text, code, remedy
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.remedy}".strip()
 
 
 class StorageError(SchizoGUIError):

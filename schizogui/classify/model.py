@@ -17,7 +17,8 @@ from .fitted import Fitted, Numbers
 from .metrics import Estimate
 from .recipe import Recipe
 
-MODEL_FORMAT = 1
+# Format 2 only adds fields with defaults, so format 1 is read as it is.
+MODEL_FORMAT = 2
 _MARK = "SchizoGUI model"
 _LARGEST_BYTES = 2**29
 SPREAD_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -55,6 +56,8 @@ class Card(Frozen):
     sensors: str
     simulated: bool
     software: str
+    # Of the methods that made the features which it was trained on.
+    methods_version: int = 1
     recipe: Recipe
     validation: Validation
 
@@ -117,3 +120,9 @@ def load_model(path: Path) -> Model:
 @cache
 def bundled_model() -> Model:
     return load_model(resource("bundled_model.json"))
+
+
+@cache
+def earlier_bundled_model() -> Model:
+    """Version 1.0's, for the results that it stored."""
+    return load_model(resource("bundled_model_1_0.json"))

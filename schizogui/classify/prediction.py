@@ -9,6 +9,7 @@ import numpy as np
 from ..analyses.result import Key
 from ..analyses.table import Row
 from ..base.arrays import Array
+from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
 from .fitted import Fitted, Numbers
 from .model import Model
@@ -32,15 +33,19 @@ class Push(NamedTuple):
 @dataclass(frozen=True)
 class Prediction:
     label: str
-    warnings: list[str]
+    flags: list[Flag]
     probability: float | None = None
     interval: tuple[float, float] | None = None
     out_of_fold: bool = False
     pushes: list[Push] = field(default_factory=list)
 
+    @property
+    def warnings(self) -> list[str]:
+        return sentences(self.flags)
 
-def no_prediction(reason: str) -> Prediction:
-    return Prediction(NO_PREDICTION, [reason])
+
+def no_prediction(reason: str, code: str = "no-prediction") -> Prediction:
+    return Prediction(NO_PREDICTION, [no_result(code, reason)])
 
 
 def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[str]) -> Prediction:
@@ -65,14 +70,15 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     fresh = model.fitted.calibration.probability(model.fitted.scores(standard[None]))[0]
     probability, low, high = held_out or fresh.tolist()
     far = np.abs(standard) > _FAR_SD
-    warnings = _warnings(model, row, missing, far, np.isnan(values))
+    flags = _flags(model, row, missing, far, np.isnan(values))
     if held_out:
-        warnings.append("The model was trained on this recording, so its held-out result is shown.")
+        text = "The model was trained on this recording, so its held-out result is shown."
+        flags.append(note("held-out", text))
     beats_chance = model.card.validation.figures["auc"].low > 0.5
     is_clear = beats_chance and not low <= 0.5 <= high and far.mean() < 0.25
     return Prediction(
         label=model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE,
-        warnings=warnings,
+        flags=flags,
         probability=probability,
         interval=(low, high),
         out_of_fold=held_out is not None,
@@ -83,33 +89,69 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     )
 
 
-def _warnings(model: Model, row: Row, missing: list[str], far: Array, absent: Array) -> list[str]:
+def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array) -> list[Flag]:
     card, age, quality = model.card, row.number("age"), row.quality
     youngest, oldest = card.age_range or (-np.inf, np.inf)
-    findings = {
-        "This recording is simulated; the number says nothing about any person.": row.simulated,
-        "The model was trained on simulated data.": card.simulated,
-        "The model did no better than chance in validation.": card.validation.figures["auc"].low
-        <= 0.5,
-        f"It lacks the model's electrodes {listed(missing)}.": missing,
-        f"The age of {age:g} is outside the training range of {youngest:g}–{oldest:g}.": (
-            age < youngest or age > oldest
+    findings: list[tuple[object, str, str]] = [
+        (
+            row.simulated,
+            "simulated",
+            "This recording is simulated; the number says nothing about any person.",
         ),
-        f"{far.sum()} of {len(far):,} measures lay far outside the training range.": (
-            far.mean() > 0.02
+        (card.simulated, "simulated-model", "The model was trained on simulated data."),
+        (
+            card.validation.figures["auc"].low <= 0.5,
+            "model-at-chance",
+            "The model did no better than chance in validation.",
         ),
-        f"{counted(int(absent.sum()), 'measure')} could not be computed.": absent.any(),
-    } | dict.fromkeys(row.shortfalls, True)
+        (missing, "few-electrodes", f"It lacks the model's electrodes {listed(missing)}."),
+        (
+            age < youngest or age > oldest,
+            "age-outside",
+            f"The age of {age:g} is outside the training range of {youngest:g}–{oldest:g}.",
+        ),
+        (
+            far.mean() > 0.02,
+            "far-from-training",
+            f"{far.sum()} of {len(far):,} measures lay far outside the training range.",
+        ),
+        (
+            absent.any(),
+            "measures-missing",
+            f"{counted(int(absent.sum()), 'measure')} could not be computed.",
+        ),
+        (
+            card.methods_version != row.methods_version,
+            "model-of-other-version",
+            "The model was trained on measures from another version of the methods, so its "
+            "figures may not hold. Train it again.",
+        ),
+    ]
     if quality:
-        findings |= {
-            f"There is only {duration(quality.usable_s)} of clean signal.": quality.usable_s
-            < _SHORT_S,
-            "The eyes were probably open, or alpha is unusually weak; models of resting EEG "
-            "read that as illness.": quality.eyes_open,
-            "The recording's quality is poor.": quality.verdict == "poor",
-            f"{counted(quality.bad_channels, 'channel')} had to be replaced.": quality.bad_channels,
-        }
-    return [text for text, applies in findings.items() if applies]
+        findings += [
+            (
+                quality.usable_s < _SHORT_S,
+                "little-signal",
+                f"There is only {duration(quality.usable_s)} of clean signal.",
+            ),
+            (
+                quality.eyes_open and model.settings.cleaning.part != "eyes-open",
+                "eyes-look-open",
+                "The eyes were probably open, or alpha is unusually weak; models of resting EEG "
+                "read that as illness.",
+            ),
+            (quality.verdict == "poor", "poor-quality", "The recording's quality is poor."),
+            (
+                quality.bad_channels,
+                "channels-replaced",
+                f"{counted(quality.bad_channels, 'channel')} had to be replaced.",
+            ),
+        ]
+    flags = [caution(code, text) for applies, code, text in findings if applies]
+    # Exclusion is about the cohort, and says nothing of this number.
+    said = {"excluded", *(flag.code for flag in flags)}
+    behind = cautions(row.flags_on(sorted({key.analysis for key in model.keys})))
+    return flags + [flag for flag in behind if flag.code not in said]
 
 
 def _pushes(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..analyses.registry import is_headline
 from ..analyses.result import Key
 from ..analyses.settings import Settings
-from ..analyses.table import FeatureTable, Row
+from ..analyses.table import FeatureTable, Row, shared_cautions
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.text import counted, listed
@@ -76,7 +76,14 @@ def train(
     reference = reference_ranges(table.among(lambda row: row.group == groups[0]))
     needed = {key.analysis for key in keys}
     return Model(
-        card=_card(table, groups, recipe, validation, f"{final.feature_set} ({len(keys):,})"),
+        card=_card(
+            table,
+            groups,
+            recipe,
+            validation,
+            f"{final.feature_set} ({len(keys):,})",
+            sorted(needed),
+        ),
         settings=settings.changed(analyses=needed),
         keys=keys,
         fitted=final.as_numbers(),
@@ -134,22 +141,22 @@ def _card(
     recipe: Recipe,
     validation: Validation,
     features: str,
+    analyses: list[str],
 ) -> Card:
     sizes = [len(own) for own in validation.held_out]
     ages = table.numbers("age")
     sites = {row.site for row in table.rows}
     simulated = any(row.simulated for row in table.rows)
-    short = sum(bool(row.shortfalls) for row in table.rows)
     limits = {
         "It was trained on simulated data, so its figures say nothing about people.": simulated,
         "It was trained and tested at one site, and may fail at another.": len(sites) == 1,
-        f"Of its recordings, {short} lacked the common rate, length or electrodes.": short,
         f"It knows only {listed(groups)}, and cannot tell either from any other condition.": True,
     }
     for name, estimate in validation.confounds.items():
         limits[f"{name.capitalize()} alone tells the groups apart, so it may rest on that."] = (
             estimate.low > 0.5
         )
+    cautions = shared_cautions(table.rows, analyses)
     method = "Logistic regression" if recipe.method == "logistic" else "Random forest"
     return Card(
         name=method + (" (simulated data)" if simulated else ""),
@@ -158,7 +165,7 @@ def _card(
             f"{counted(len(sites), 'site')}."
         ),
         features=features[0].upper() + features[1:] + ".",
-        limits=[text for text, applies in limits.items() if applies],
+        limits=[text for text, applies in limits.items() if applies] + [f.text for f in cautions],
         groups=groups,
         n_subjects=len(table.rows),
         n_people=sum(sizes),
@@ -166,6 +173,7 @@ def _card(
         sensors=Counter(row.sensors for row in table.rows).most_common(1)[0][0],
         simulated=simulated,
         software=f"SchizoGUI {VERSION}",
+        methods_version=min(row.methods_version for row in table.rows),
         recipe=recipe,
         validation=validation,
     )

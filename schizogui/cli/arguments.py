@@ -1,12 +1,15 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
 
 from ..analyses.presets import PAPERS, PRESETS
 from ..analyses.registry import analyses
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
+from ..io.events import EVENT_KINDS
 from ..io.sites import CAP_LAYOUTS
+from ..preprocess.settings import PARTS
 from ..stats.finding import QUESTIONS
 
 READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout")
@@ -36,6 +39,18 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+class _Exclusion(Action):
+    """One at a time, since a reason may hold commas."""
+
+    def __call__(
+        self, parser: ArgumentParser, given: Namespace, text: Any, option_string: str | None = None
+    ) -> None:
+        name, sign, reason = text.partition("=")
+        if not sign:
+            parser.error("write --exclude as NAME=REASON")
+        given.exclude = (given.exclude or {}) | {name.strip(): reason.strip()}
+
+
 def parser() -> ArgumentParser:
     reading, jobs, as_json, pair = (ArgumentParser(add_help=False) for _ in range(4))
     unsaid = reading.add_argument_group("what a file does not say")
@@ -44,6 +59,12 @@ def parser() -> ArgumentParser:
     unsaid.add_argument("--channels", type=_names, metavar="A,B", help="channel names, in order")
     unsaid.add_argument("--rename", type=_pairs, metavar="OLD=NEW,...")
     unsaid.add_argument("--layout", choices=CAP_LAYOUTS, metavar="CAP", help=", ".join(CAP_LAYOUTS))
+    unsaid.add_argument(
+        "--marks",
+        type=_pairs,
+        metavar="MARK=KIND,...",
+        help=f"what marks or trigger numbers mean: {', '.join(EVENT_KINDS)}",
+    )
     jobs.add_argument("--jobs", type=_positive, metavar="N", help="worker processes")
     as_json.add_argument("--json", action="store_true", help="print the result as JSON")
     pair.add_argument("--pair", type=_two, metavar="A,B", help="two groups, the reference first")
@@ -66,12 +87,20 @@ def parser() -> ArgumentParser:
     command("info", "Describe one recording.", reading, as_json).add_argument(
         "path", metavar="FILE"
     )
-    _analyze(command("analyze", "Create or resume a study, and write features.csv.", reading, jobs))
+    _analyze(
+        command(
+            "analyze",
+            "Create or resume a study; write features.csv and quality.csv.",
+            reading,
+            jobs,
+        )
+    )
     _compare(command("compare", "Test the groups, and write statistics.csv.", pair, jobs))
     _train(command("train", "Cross-validate and save a model.", pair, jobs, as_json))
 
     predict = command("predict", "Give each recording's probability.", reading, jobs, as_json)
     predict.add_argument("paths", nargs="+", metavar="PATH")
+    _tasks(predict)
     predict.add_argument("--model", metavar="FILE", help="default: the bundled model")
     predict.add_argument("--participants", metavar="FILE", help="a table that gives ages")
 
@@ -91,6 +120,12 @@ def parser() -> ArgumentParser:
     return root
 
 
+def _tasks(own: ArgumentParser) -> None:
+    own.add_argument(
+        "--tasks", type=_names, metavar="A,B", help="BIDS tasks, or all; default: rest"
+    )
+
+
 def _analyze(own: ArgumentParser) -> None:
     own.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or zip archives")
     own.add_argument("--study", required=True, metavar="DIR")
@@ -101,6 +136,14 @@ def _analyze(own: ArgumentParser) -> None:
     )
     own.add_argument("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
     own.add_argument("--settings", metavar="FILE", help="JSON changes to the preset")
+    own.add_argument("--part", choices=PARTS, help="what to analyse; default: eyes-closed")
+    _tasks(own)
+    own.add_argument(
+        "--exclude",
+        action=_Exclusion,
+        metavar="NAME=REASON",
+        help="keep a subject out of statistics and training; NAME= takes it back",
+    )
     own.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     anatomy = own.add_argument_group("source imaging, for the recordings given")
     anatomy.add_argument("--freesurfer", metavar="DIR", help="a FreeSurfer subject's folder")

@@ -44,7 +44,7 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
     for name, flags in bundles.items():
         if flags[0] in given:
             given[name] = {flag: value for flag in flags if (value := given.pop(flag)) is not None}
-    if command not in ("info", "export"):
+    if command != "info":
         given["progress"] = _say
     api = importlib.import_module("schizogui")
     result = getattr(api, "write_reports" if command == "report" else command)(**given)
@@ -70,9 +70,15 @@ def _download(folder: Path) -> int:
 
 def _as_text(result: Any) -> str:
     if isinstance(result, dict):
-        return "\n".join(
-            f"{name}: {_plain(value)}" for name, value in result.items() if value not in ([], {})
-        )
+        # The warnings say in words what the flags say.
+        shown = {
+            name: own for name, own in result.items() if own not in ([], {}) and name != "flags"
+        }
+        if "blocks" in shown:
+            shown["blocks"] = ", ".join(
+                "{state} {start_s:g}–{stop_s:g} s".format(**block) for block in shown["blocks"]
+            )
+        return "\n".join(f"{name}: {_plain(value)}" for name, value in shown.items())
     if not isinstance(result, list):
         return str(result)
     lines = []

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from .bids import sidecars
+
 FOLDER_FORMATS = (".ds", ".mff")
 # The ending of a part, and the endings that its main file may have.
 _MAIN_OF = {
@@ -68,18 +70,24 @@ def missing_main(path: Path) -> str | None:
 
 def parts(main: Path) -> list[Path]:
     """Every file whose content decides what is read."""
+    return [*_own_parts(main), *sidecars(main)]
+
+
+def parts_in_1_0(main: Path) -> list[Path]:
+    """The files that version 1.0 summed, by which its studies know their recordings."""
+    stem = re.fullmatch(r"(sub-.+)_(eeg|meg)", main.stem)
+    is_plain = stem and not main.is_dir() and main.suffix.lower() != ".vhdr"
+    table = sibling(main, "_channels.tsv", stem[1]) if stem and is_plain else None
+    return [*_own_parts(main), *([table] if table else [])]
+
+
+def _own_parts(main: Path) -> list[Path]:
     if main.is_dir():
         return sorted(path for path in main.rglob("*") if path.is_file())
     if main.suffix.lower() == ".vhdr":
         return [main, *filter(None, brainvision_parts(main))]
     endings = [ending for ending, mains in _MAIN_OF.items() if main.suffix.lower() in mains]
-    found = [sibling(main, ending) for ending in endings]
-    return [main, *filter(None, [*found, bids_channel_table(main)])]
-
-
-def bids_channel_table(main: Path) -> Path | None:
-    stem = re.fullmatch(r"(sub-.+)_(eeg|meg)", main.stem)
-    return sibling(main, "_channels.tsv", stem[1]) if stem else None
+    return [main, *filter(None, (sibling(main, ending) for ending in endings))]
 
 
 def brainvision_parts(header: Path) -> tuple[Path | None, Path | None]:

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,10 +14,11 @@ from .detect import RECORDING_ENDINGS, format_by_signature
 from .groups import known_group
 from .participants import TABLE_ENDINGS, is_participant_table
 from .readers.delimited import preview
+from .tasks import passed_over_text, unwanted_tasks
 
 _BIDS_RECORDING = re.compile(r"(sub-[^_]+)(_.+)?_(eeg|meg)")
 _BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli", "phenotype")
-_BIDS_SIDECAR = re.compile(r".*_(channels|events|electrodes|scans|sessions)\.tsv")
+_BIDS_SIDECAR = re.compile(r"(.*_)?(channels|events|electrodes|scans|sessions)\.tsv")
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,14 @@ class Found:
     refused: list[str] = field(default_factory=list)
     # Files inside folders that are neither recordings nor tables.
     ignored: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def discover(paths: Iterable[Path]) -> Found:
-    found = Found()
+def discover(
+    paths: Iterable[Path], tasks: Collection[str] = (), part: str = "eyes-closed"
+) -> Found:
+    """In folders, BIDS `tasks` are taken, or by default the rest that may hold this `part`."""
+    found, named = Found(), set()
     for given in paths:
         path = Path(os.path.normpath(given.absolute()))
         if not path.exists():
@@ -47,10 +52,16 @@ def discover(paths: Iterable[Path]) -> Found:
             continue
         before = len(found.tables) + len(found.refused)
         recordings = list(_search(path, path, path, found))
+        if (path.is_file() and not is_archive(path)) or path.suffix.lower() in FOLDER_FORMATS:
+            named.update(recordings)
         for recording in recordings:
             found.recordings.setdefault(recording, _candidate(recording, path))
         if not recordings and before == len(found.tables) + len(found.refused):
             found.refused.append(f"{path.name}: There is no recording in it.")
+    in_folders = [path for path in found.recordings if path not in named]
+    if unwanted := unwanted_tasks(in_folders, tasks, part):
+        found.recordings = {p: own for p, own in found.recordings.items() if p not in unwanted}
+        (found.notes if found.recordings else found.refused).append(passed_over_text(unwanted))
     return found
 
 

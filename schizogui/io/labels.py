@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from ..base.flags import Flag, caution, note
 from ..base.text import listed
 from .recording import Kind
 from .sites import EAR_SITES, OLD_NAMES, standard_positions
@@ -42,20 +43,23 @@ def site_name(text: str) -> str | None:
     return _sites().get(text.strip(" .").translate(_LOOKALIKES).upper())
 
 
-def interpret(labels: Sequence[str]) -> tuple[list[Meaning], list[str]]:
-    """One meaning a label, judged as a set, and notes on what was assumed."""
+def interpret(labels: Sequence[str]) -> tuple[list[Meaning], list[Flag]]:
+    """One meaning a label, judged as a set, and flags for what was assumed."""
     if is_socket_set(labels):
-        note = "The labels are amplifier sockets, so names such as A1 or C3 are not 10-20 sites."
-        return [_socket_meaning(label) for label in labels], [note]
+        text = "The labels are amplifier sockets, so names such as A1 or C3 are not 10-20 sites."
+        return [_socket_meaning(label) for label in labels], [note("socket-labels", text)]
     meanings = [meaning_of(label) for label in labels]
     pairs = [meaning for meaning in meanings if meaning.kind == "bipolar"]
     if len(pairs) > 2 and len({pair.reference for pair in pairs}) == 1:
         meanings = [_as_referential(meaning) for meaning in meanings]
     references = sorted({m.reference for m in meanings if m.kind == "eeg" and m.reference})
     if len(references) > 1:
-        return meanings, [
+        text = (
             f"The channels have different references ({listed(references)}), which "
-            "re-referencing cannot undo. Read left-right differences with care."
+            "re-referencing cannot undo."
+        )
+        return meanings, [
+            caution("mixed-references", text, "Read left-right differences with care.")
         ]
     return meanings, []
 

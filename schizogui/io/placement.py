@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..base.flags import Flag, note
 from . import sites
 from .labels import bare_label, is_socket_set
 from .recording import Channel, Stored
@@ -16,8 +17,8 @@ _FEWEST_FOR_A_SPHERE = 8
 
 def place(
     channels: Sequence[Channel], stored: Stored, layout: str | None
-) -> tuple[list[Channel], list[str]]:
-    """The channels with positions where any can be had, and notes on what was assumed."""
+) -> tuple[list[Channel], list[Flag]]:
+    """The channels with positions where any can be had, and flags for what was assumed."""
     electrodes = [row for row, channel in enumerate(channels) if channel.kind == "eeg"]
     own = _stored_positions(stored, electrodes)
     standard = sites.standard_positions()
@@ -26,9 +27,10 @@ def place(
         for row in electrodes
         if channels[row].name in standard and not (stored.digitised and row in own)
     }
-    notes = []
+    flags = []
     if layout is None and not own and (layout := _vendor_layout(stored.labels)):
-        notes.append(f"The electrodes were placed by the {layout} layout, going by their labels.")
+        text = f"The electrodes were placed by the {layout} layout, going by their labels."
+        flags.append(note("layout-assumed", text))
     if layout:
         positions |= _layout_positions(layout, {row: stored.labels[row] for row in electrodes})
     placed = list(channels)
@@ -37,7 +39,7 @@ def place(
         placed[row] = channels[row].changed(position=position.round(6).tolist(), xy=xy)
     for row, xy in _helmet_map(stored).items():
         placed[row] = channels[row].changed(position=stored.positions[row], xy=xy)
-    return placed, notes
+    return placed, flags
 
 
 def _stored_positions(stored: Stored, electrodes: list[int]) -> dict[int, Array]:

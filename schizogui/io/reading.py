@@ -3,26 +3,31 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError, SchizoGUIError
 from .archive import on_disk
-from .companions import bids_channel_table, main_file
+from .companions import main_file
 from .detect import detect_format
-from .recording import Kind, ReadOptions, Recording, Stored
+from .events import Meanings
+from .limits import check_size
+from .recording import ReadOptions, Recording, Stored
+from .sidecars import apply_sidecars
 from .standardise import standardise
-from .text import read_text, split_rows
-
-_BIDS_KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
-    **dict.fromkeys(("MISC", "TRIG", "RESP", "GSR", "TEMP", "AUDIO", "PPG"), "other"),
-    "ECG": "ecg",
-    "EMG": "emg",
-}
+from .triggers import trigger_marks
 
 
-def read_recording(path: Path, options: ReadOptions | None = None) -> Recording:
-    """Open the recording that `path` is, or is a part of. Samples are read when asked for."""
+def read_recording(
+    path: Path,
+    options: ReadOptions | None = None,
+    meanings: Meanings | None = None,
+    scan_triggers: bool = False,
+) -> Recording:
+    """Open the recording that `path` is, or is a part of. Samples are read when asked for.
+
+    Trigger channels give their marks only with `scan_triggers`, which reads the whole file.
+    """
     options = options or ReadOptions()
     with _explained("file"):
         path = main_file(on_disk(path))
@@ -30,10 +35,18 @@ def read_recording(path: Path, options: ReadOptions | None = None) -> Recording:
     with _explained(f"{format_name.replace('_', ' ').upper()} file"):
         stored = _read_stored(format_name, path, options)
         if options.sfreq and format_name == "xdf":
-            stored.sfreq = options.sfreq
-        if table := bids_channel_table(path):
-            _apply_bids_channels(stored, table)
-        return standardise(stored, options)
+            _set_rate(stored, options.sfreq)
+        check_size(len(stored.labels), stored.n_samples, stored.sfreq)
+        apply_sidecars(stored, path)
+        if scan_triggers:
+            stored.marks += trigger_marks(stored)
+        return standardise(stored, options, meanings)
+
+
+def _set_rate(stored: Stored, sfreq: float) -> None:
+    """Marks stay with their samples."""
+    factor, stored.sfreq = stored.sfreq / sfreq, sfreq
+    stored.marks = [replace(mark, start_s=mark.start_s * factor) for mark in stored.marks]
 
 
 def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
@@ -49,17 +62,6 @@ def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
         "xdf": xdf.read_xdf,
     }
     return (own.get(format_name) or getattr(vendor, f"read_{format_name}"))(path)
-
-
-def _apply_bids_channels(stored: Stored, table: Path) -> None:
-    header, *rows = split_rows(read_text(table).text.strip().split("\n"), "\t")
-    described = {row[0]: dict(zip(header, row, strict=False)) for row in rows if row}
-    for row, label in enumerate(stored.labels):
-        entry = described.get(label, {})
-        if kind := _BIDS_KINDS.get(entry.get("type", "").upper()):
-            stored.kinds[row] = kind
-        if entry.get("status") == "bad":
-            stored.bad_rows.add(row)
 
 
 @contextmanager

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..base.arrays import Array, Span
+from ..base.flags import Flag, from_sentences
 from ..base.frozen import Frozen
+from .events import Block, Mark
 
 Kind = Literal["eeg", "bipolar", "mag", "grad", "ref_meg", "eog", "ecg", "emg", "other"]
 Unknown = Literal["rate", "unit", "names"]
@@ -58,9 +60,23 @@ class Header(Frozen):
     breaks: tuple[int, ...] = ()
     # Stretches that the file itself marks as bad or empty.
     marked_spans: tuple[Span, ...] = ()
+    # The same for single channels, by name.
+    marked_channels: dict[str, tuple[Span, ...]] = Field(default_factory=dict)
+    # What the person was doing, as far as the marks say.
+    blocks: tuple[Block, ...] = ()
+    n_marks: int = 0
+    # The keys of those of the user's meanings that met a mark.
+    explained: tuple[str, ...] = ()
+    # A low-pass that the file states for its brain channels.
+    lowpass_hz: float | None = None
     unknown: tuple[Unknown, ...] = ()
-    notes: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
     simulated: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_version_1_0(cls, values: Any) -> Any:
+        return with_flags_for(values, "notes")
 
     @property
     def duration_s(self) -> float:
@@ -77,6 +93,14 @@ class Header(Frozen):
         return "bipolar" if len(self.rows("bipolar")) > len(self.rows("eeg")) else "eeg"
 
 
+def with_flags_for(values: Any, field_name: str) -> Any:
+    """A saved record, with the sentences that version 1.0 kept in this field as its flags."""
+    if not isinstance(values, dict) or field_name not in values:
+        return values
+    others = {name: value for name, value in values.items() if name != field_name}
+    return others | {"flags": from_sentences(values[field_name])}
+
+
 @dataclass(frozen=True)
 class Recording:
     header: Header
@@ -84,6 +108,7 @@ class Recording:
     read: Callable[[int, int], Array]
     # MEG sensor geometry and compensation, as an `mne.Info` without personal details.
     meg_info: Any = None
+    marks: Sequence[Mark] = ()
 
 
 @dataclass
@@ -102,7 +127,8 @@ class Stored:
     bad_rows: set[int] = field(default_factory=set)
     digitised: bool = False
     breaks: list[int] = field(default_factory=list)
-    marked_spans: list[Span] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    lowpass_hz: float | None = None
+    flags: list[Flag] = field(default_factory=list)
     simulated: bool = False
     meg_info: Any = None

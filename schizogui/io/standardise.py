@@ -6,9 +6,12 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..base.flags import Flag, caution, note
 from ..base.text import counted, listed
 from . import labels, units
+from .events import Meanings
 from .limits import check_size
+from .marking import with_marks
 from .placement import place
 from .recording import Channel, Header, Kind, ReadOptions, Recording, Stored, Unknown
 
@@ -16,42 +19,45 @@ _VOLTAGE_KINDS = ("eeg", "bipolar", "eog", "ecg", "emg")
 _MEG_KINDS = ("mag", "grad", "ref_meg")
 
 
-def standardise(stored: Stored, options: ReadOptions) -> Recording:
+def standardise(
+    stored: Stored, options: ReadOptions, meanings: Meanings | None = None
+) -> Recording:
     check_size(len(stored.labels), stored.n_samples, stored.sfreq)
-    channels, name_notes = _named_channels(stored, options)
-    channels, gains, unit_notes = _in_microvolts(channels, stored, options)
-    channels, place_notes = place(channels, stored, options.layout)
+    channels, name_flags = _named_channels(stored, options)
+    channels, gains, unit_flags = _in_microvolts(channels, stored, options)
+    channels, place_flags = place(channels, stored, options.layout)
     unknown: list[Unknown] = ["unit"] if _unstated(channels, stored) and not options.unit else []
     unplaced = [c.name for c in channels if c.kind == "eeg" and c.position is None]
     if unplaced:
-        place_notes.append(
-            f"No position is known for {listed(unplaced, 4)}. Name the electrodes, or choose "
-            "a cap layout, to use them in maps and networks."
+        place_flags.append(
+            caution(
+                "unplaced-channels",
+                f"No position is known for {listed(unplaced, 4)}.",
+                "Name the electrodes, or choose a cap layout, to use them in maps and networks.",
+            )
         )
         unknown += ["names"] if not (options.channels or options.rename or options.layout) else []
-    breaks = sorted({at for at in stored.breaks if 0 < at < stored.n_samples})
-    gap_notes = [f"The recording has {counted(len(breaks), 'gap')}; no analysis crosses one."]
-    notes = stored.notes + name_notes + unit_notes + place_notes + (gap_notes if breaks else [])
     header = Header(
         format=stored.format,
         sfreq=stored.sfreq,
         n_samples=stored.n_samples,
         channels=tuple(channels),
-        breaks=tuple(breaks),
-        marked_spans=tuple(stored.marked_spans),
+        breaks=tuple(at for at in stored.breaks if 0 < at < stored.n_samples),
+        lowpass_hz=stored.lowpass_hz,
         unknown=tuple(unknown),
-        notes=tuple(notes),
+        flags=(*stored.flags, *name_flags, *unit_flags, *place_flags),
         simulated=stored.simulated,
     )
+    header = with_marks(header, stored.marks, meanings or {})
 
     def read(start: int, stop: int) -> Array:
         return np.asarray(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
 
-    return Recording(header, read, stored.meg_info)
+    return Recording(header, read, stored.meg_info, stored.marks)
 
 
-def _named_channels(stored: Stored, options: ReadOptions) -> tuple[list[Channel], list[str]]:
-    meanings, notes = labels.interpret(stored.labels)
+def _named_channels(stored: Stored, options: ReadOptions) -> tuple[list[Channel], list[Flag]]:
+    meanings, flags = labels.interpret(stored.labels)
     kinds = _settle_kinds(meanings, stored)
     names = [meaning.name or f"Channel {row + 1}" for row, meaning in enumerate(meanings)]
     for row in (row for row, kind in enumerate(kinds) if kind in _MEG_KINDS):
@@ -67,14 +73,15 @@ def _named_channels(stored: Stored, options: ReadOptions) -> tuple[list[Channel]
         kinds[row] = "other"
     if repeats:
         repeated = listed(dict.fromkeys(names[row] for row in repeats))
-        notes.append(f"{repeated} appears more than once; only the first is analysed.")
+        text = f"{repeated} appears more than once; only the first is analysed."
+        flags.append(caution("repeated-channels", text))
     channels = [
         Channel(name=name, label=label, kind=kind, unit=unit, marked_bad=row in stored.bad_rows)
         for row, (name, label, kind, unit) in enumerate(
             zip(unique, stored.labels, kinds, stored.units, strict=True)
         )
     ]
-    return channels, notes
+    return channels, flags
 
 
 def _settle_kinds(meanings: list[labels.Meaning], stored: Stored) -> list[Kind]:
@@ -115,17 +122,16 @@ def _unstated(channels: list[Channel], stored: Stored) -> list[int]:
 
 def _in_microvolts(
     channels: list[Channel], stored: Stored, options: ReadOptions
-) -> tuple[list[Channel], Array, list[str]]:
-    notes = []
+) -> tuple[list[Channel], Array, list[Flag]]:
+    flags = []
     assumed = options.unit or "uV"
     if (unstated := _unstated(channels, stored)) and not options.unit:
         start = stored.read(0, min(stored.n_samples, int(30 * stored.sfreq)))[unstated]
         typical_sd = float(np.median(np.nan_to_num(start).std(axis=1)))
         assumed = units.likeliest_unit(typical_sd)  # type: ignore[assignment]
-        notes.append(
-            f"The file gives no unit. Going by the signal's size, {assumed.replace('u', 'µ')} "
-            "was assumed; set the unit if that is wrong."
-        )
+        spelled = assumed.replace("u", "µ")
+        text = f"The file gives no unit. Going by the signal's size, {spelled} was assumed."
+        flags.append(note("unit-assumed", text, "Set the unit if that is wrong."))
     gains, converted, not_voltage = np.ones(len(channels)), list(channels), []
     for row, channel in enumerate(channels):
         is_brain, unit = channel.kind in ("eeg", "bipolar"), channel.unit
@@ -137,8 +143,6 @@ def _in_microvolts(
             not_voltage.append(f"{channel.name} ({unit})")
             converted[row] = channel.changed(marked_bad=True)
     if not_voltage:
-        notes.append(
-            f"Marked as bad because the unit is not a voltage: {listed(not_voltage)}. "
-            "Set the unit if these are EEG."
-        )
-    return converted, gains, notes
+        text = f"Marked as bad because the unit is not a voltage: {listed(not_voltage)}."
+        flags.append(caution("not-a-voltage", text, "Set the unit if these are EEG."))
+    return converted, gains, flags

@@ -3,25 +3,33 @@
 import hashlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from pydantic import model_validator
 
 from ..base.arrays import Array, runs
+from ..base.flags import Flag, no_result, note
 from ..base.frozen import Frozen
 from ..base.text import duration, listed
-from ..measures.spectra import real_bandwidth
+from ..measures.bandwidth import real_bandwidth
 from .archive import on_disk
-from .companions import main_file, parts
+from .companions import main_file, parts, parts_in_1_0
+from .events import Block
 from .nearest import rows_at_sites
-from .recording import BRAIN_KINDS, Header, Recording
+from .recording import BRAIN_KINDS, Header, Recording, with_flags_for
 from .sites import TEN_TWENTY
+from .vigilance import EPOCH_S, Vigilance
 
+# Raise it when a survey, or the way in which results follow from one, changes.
+SURVEY_VERSION = 2
 _CHUNK_VALUES = 2**22
 _FLAT_S = 0.5
 _PLAUSIBLE_SD_UV = (1.0, 200.0)
 
 
 class Survey(Frozen):
+    version: int = 1
     header: Header
     # SHA-256 of the file, or of its parts one after another.
     checksum: str
@@ -33,16 +41,25 @@ class Survey(Frozen):
     bandwidth_hz: float
     # The 10-20 sites that it has a channel at.
     sites: tuple[str, ...]
-    findings: tuple[str, ...]
+    padding_s: float = 0.0
+    # Where the signal itself looks like open eyes or drowsiness.
+    hints: tuple[Block, ...] = ()
+    # About the signal. The header has those about the file.
+    flags: tuple[Flag, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_version_1_0(cls, values: Any) -> Any:
+        return with_flags_for(values, "findings")
 
     @property
-    def warnings(self) -> list[str]:
-        return [*self.header.notes, *self.findings]
+    def all_flags(self) -> list[Flag]:
+        return [*self.header.flags, *self.flags]
 
 
-def checksum(path: Path) -> str:
-    summed = hashlib.sha256()
-    for part in parts(main_file(on_disk(path))):
+def checksum(path: Path, survey_version: int = SURVEY_VERSION) -> str:
+    summed, main = hashlib.sha256(), main_file(on_disk(path))
+    for part in parts(main) if survey_version > 1 else parts_in_1_0(main):
         with part.open("rb") as file:
             while block := file.read(2**20):
                 summed.update(block)
@@ -51,7 +68,8 @@ def checksum(path: Path) -> str:
 
 def chunks(recording: Recording) -> Iterator[Array]:
     header = recording.header
-    step = max(_CHUNK_VALUES // len(header.channels), int(10 * header.sfreq))
+    epoch = round(EPOCH_S * header.sfreq)
+    step = max(_CHUNK_VALUES // len(header.channels) // epoch, 5) * epoch
     for start in range(0, header.n_samples, step):
         yield recording.read(start, start + step)
 
@@ -74,17 +92,19 @@ def padding_mask(data: Array, sfreq: float) -> Array:
 def survey(recording: Recording, path: Path) -> Survey:
     header = recording.header
     rows = header.rows(*BRAIN_KINDS) or list(range(len(header.channels)))
-    tally = _Tally(len(rows), header.sfreq)
+    tally, vigilance = _Tally(len(rows), header.sfreq), Vigilance(header)
     for chunk in chunks(recording):
         tally.add(chunk[rows])
+        vigilance.add(chunk)
     names = np.array([header.channels[row].name for row in rows])
     padding = np.concatenate(tally.padding)
     live = np.insert(~padding, np.array(header.breaks, int), False)
     start, stop = max(runs(~padding), key=lambda run: run[1] - run[0], default=(0, 0))
     main_rows = header.rows(header.main_kind) or rows
     sample = np.nan_to_num(recording.read(start, min(stop, start + int(60 * header.sfreq)) or 1))
-    bandwidth = real_bandwidth(sample[main_rows], header.sfreq)
+    bandwidth = bandwidth_of(sample[main_rows], header)
     return Survey(
+        version=SURVEY_VERSION,
         header=header,
         checksum=checksum(path),
         signal_fingerprint=tally.fingerprint.hexdigest(),
@@ -92,11 +112,18 @@ def survey(recording: Recording, path: Path) -> Survey:
         longest_s=max((b - a for a, b in runs(live)), default=0) / header.sfreq,
         bandwidth_hz=bandwidth,
         sites=tuple(rows_at_sites([header.channels[row] for row in main_rows], TEN_TWENTY)),
-        findings=(
-            *_signal_findings(header, sample[main_rows], padding, bandwidth),
-            *_channel_findings(names, tally),
+        padding_s=padding.sum() / header.sfreq,
+        hints=vigilance.hints(),
+        flags=(
+            *_signal_flags(header, sample[main_rows], padding, bandwidth),
+            *_channel_flags(names, tally),
         ),
     )
+
+
+def bandwidth_of(sample: Array, header: Header) -> float:
+    """The lower of the low-pass that the signal shows and the one that the file states."""
+    return min(real_bandwidth(sample, header.sfreq), header.lowpass_hz or np.inf)
 
 
 class _Tally:
@@ -140,42 +167,42 @@ def _held(at_rail: Array) -> int:
     return sum(stop - start for start, stop in runs(at_rail, 3))
 
 
-def _signal_findings(header: Header, sample: Array, padding: Array, band_hz: float) -> list[str]:
-    findings = []
+def _signal_flags(header: Header, sample: Array, padding: Array, band_hz: float) -> list[Flag]:
+    flags = []
     if not header.rows(*BRAIN_KINDS):
-        findings.append("None of its channels is EEG or MEG.")
+        flags.append(no_result("no-brain-channel", "None of its channels is EEG or MEG."))
     if header.main_kind == "bipolar":
-        findings.append(
-            "The channels are bipolar pairs. Analyses that need single electrodes cannot run; "
-            "export a referential montage for those."
-        )
+        text = "The channels are bipolar pairs. Analyses that need single electrodes cannot run."
+        flags.append(note("bipolar", text, "Export a referential montage for those."))
     if padding.any():
         length = duration(padding.sum() / header.sfreq)
-        findings.append(
-            f"{length} of it is constant padding or has no values, and is not analysed."
-        )
+        text = f"{length} of it is constant padding or has no values, and is not analysed."
+        flags.append(note("padding", text))
     if band_hz < min(0.4 * header.sfreq, 70):
-        findings.append(
-            f"The signal holds little above {band_hz:.0f} Hz: it was low-pass filtered."
-        )
+        text = f"It was low-pass filtered at about {band_hz:.0f} Hz."
+        flags.append(note("low-passed", text))
     if header.rows("eeg") and header.main_kind == "eeg" and sample.shape[1] > header.sfreq:
         # Second by second, so that slow drift does not count.
         second = int(header.sfreq)
         windows = sample[:, : sample.shape[1] // second * second].reshape(len(sample), -1, second)
         size = float(np.median(windows.std(axis=2)))
         if size and not _PLAUSIBLE_SD_UV[0] <= size <= _PLAUSIBLE_SD_UV[1]:
-            findings.append(
+            text = (
                 f"A typical channel's SD is {size:.3g} µV, where scalp EEG has about 5 to 50. "
                 "The unit or gain may be wrong; the analyses use relative measures."
             )
-    return findings
+            flags.append(note("implausible-gain", text))
+    return flags
 
 
-def _channel_findings(names: Array, tally: _Tally) -> list[str]:
+def _channel_flags(names: Array, tally: _Tally) -> list[Flag]:
     count = np.maximum(tally.count, 1)
-    affected = {
-        "Flat for part or all of the time": (tally.flat > 0) | (tally.sd() == 0),
-        "Clipped at the amplifier's limit": (tally.clipped > 5) & (tally.clipped / count > 0.001),
-        "Some values are missing": tally.missing > 0,
-    }
-    return [f"{what}: {listed(names[mask])}." for what, mask in affected.items() if mask.any()]
+    is_clipped = (tally.clipped > 5) & (tally.clipped / count > 0.001)
+    findings = [
+        ("flat-channels", "Flat for part or all of the time", (tally.flat > 0) | (tally.sd() == 0)),
+        ("clipped", "Clipped at the amplifier's limit", is_clipped),
+        ("missing-values", "Some values are missing", tally.missing > 0),
+    ]
+    return [
+        note(code, f"{what}: {listed(names[mask])}.") for code, what, mask in findings if mask.any()
+    ]

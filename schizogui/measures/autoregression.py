@@ -1,5 +1,6 @@
 """Multivariate autoregression and the directed transfer function."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,31 +21,34 @@ def signal_subspace(data: Array, smallest_share: float = 1e-7) -> Array:
     return np.asarray(directions[:, power > smallest_share * power[-1]][:, ::-1])
 
 
-def fit_autoregression(trials: Array, order: int, subspace: Array) -> Autoregression:
-    """One least-squares model of (trials, channels, samples), fitted within `subspace`."""
-    reduced = subspace.T @ (trials - trials.mean(axis=2, keepdims=True))
-    rank, length = reduced.shape[1:]
+def fit_autoregression(
+    trials: Sequence[Array] | Array, order: int, subspace: Array
+) -> Autoregression:
+    """One least-squares model of several (channels, samples), fitted within `subspace`."""
+    rank = subspace.shape[1]
     moments = np.zeros((rank * (order + 1),) * 2)
-    for trial in reduced:
+    for own in trials:
+        trial, length = subspace.T @ (own - own.mean(axis=1, keepdims=True)), own.shape[1]
         lagged = np.vstack([trial[:, order - lag : length - lag] for lag in range(order + 1)])
         moments += lagged @ lagged.T
     past, cross = moments[rank:, rank:], moments[rank:, :rank]
     # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
     ridge = 1e-12 * np.diag(np.diag(past))
     weights = scipy.linalg.cho_solve(scipy.linalg.cho_factor(past + ridge), cross)
-    n_fitted = len(trials) * (length - order)
+    n_fitted = sum(trial.shape[1] - order for trial in trials)
     noise = (moments[:rank, :rank] - cross.T @ weights) / n_fitted
     aic = float(np.linalg.slogdet(noise)[1] + 2 * order * rank**2 / n_fitted)
     by_lag = weights.reshape(order, rank, rank).transpose(0, 2, 1)
     return Autoregression(subspace @ by_lag @ subspace.T, aic)
 
 
-def best_order(trials: Array, highest: int, subspace: Array) -> int:
+def best_order(trials: Sequence[Array] | Array, highest: int, subspace: Array) -> int:
     """The order of least AIC, all judged on the same samples."""
-    orders = range(1, highest + 1)
-    return min(
-        orders, key=lambda p: fit_autoregression(trials[..., highest - p :], p, subspace).aic
-    )
+
+    def aic(order: int) -> float:
+        return fit_autoregression([t[:, highest - order :] for t in trials], order, subspace).aic
+
+    return min(range(1, highest + 1), key=aic)
 
 
 def spectral_radius(coefficients: Array) -> float:

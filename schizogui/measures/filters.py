@@ -55,5 +55,6 @@ def band_gain(freqs: Array, sfreq: float, band: tuple[float, float], order: int)
 
 def _both_ways(sections: Array, data: Array, padding: int) -> Array:
     # Mirroring keeps the level at the ends; SciPy's default doubles an end sample's offset.
-    padding = min(padding, data.shape[-1] - 1)
-    return np.asarray(scipy.signal.sosfiltfilt(sections, data, padtype="even", padlen=padding))
+    mirrored = np.pad(data, [(0, 0)] * (data.ndim - 1) + [(padding, padding)], "reflect")
+    filtered = scipy.signal.sosfiltfilt(sections, mirrored, padtype=None)
+    return np.asarray(filtered[..., padding : padding + data.shape[-1]])

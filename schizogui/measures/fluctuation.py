@@ -1,5 +1,6 @@
 """Focus-based multifractal analysis by signal summation conversion (FMF-SSC)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +24,17 @@ class Multifractal(NamedTuple):
     fwhm: float
 
 
-def fmf_ssc(series: Array) -> Multifractal:
+def fmf_ssc(series: Array, cuts: Sequence[int] = (), memory: int = 0) -> Multifractal:
+    """The series jumps before each step in `cuts`. That shows at scales up to the `memory` over
+    which it is smooth, so there the windows that hold a cut are left out."""
     profile = np.cumsum(series - series.mean())
     scales = 2 ** np.arange(3, int(np.log2(len(series) / 4)) + 1)
-    log_s = np.column_stack(
-        [_log_moments(_bridged_sd(profile, scale)) for scale in scales.tolist()]
-    )
+    moments = []
+    for scale in scales.tolist():
+        sd = _bridged_sd(profile, scale)
+        broken = [cut // scale for cut in cuts if cut % scale and scale <= memory]
+        moments.append(_log_moments(sd[~np.isin(np.arange(len(sd)), broken)]))
+    log_s = np.column_stack(moments)
     u = np.log(scales / len(series))
     mean_log_s = log_s.mean(axis=0)
     focus = mean_log_s.mean() - u.mean() * np.cov(u, mean_log_s)[0, 1] / u.var(ddof=1)
@@ -48,7 +54,7 @@ def _bridged_sd(profile: Array, scale: int) -> Array:
 
 def _log_moments(sd: Array) -> Array:
     # Where the series stands still the SD is rounding error, which would rule every negative q.
-    sd = sd[sd > 1e-8 * sd.max()]
+    sd = sd[sd > 1e-8 * sd.max(initial=0)]
     if not sd.size:
         return np.full(len(Q), np.nan)
     centre = np.log(sd).mean()

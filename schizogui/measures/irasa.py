@@ -1,16 +1,18 @@
 """IRASA: split a spectrum into its fractal and oscillatory parts (doi:10.1002/brb3.2047)."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, signal
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Span
 from .noise import power_law_noise
 
 _SEGMENTS = 15
 _PADDING = 8
+_RAMP_S = 0.25
 _NULL_SIGNALS, _NULL_BATCH = 200, 10
 
 
@@ -20,16 +22,30 @@ class Spectra(NamedTuple):
     fractal: Array
 
 
-def irasa(data: Array, sfreq: float, factors: Array, fmax: float) -> Spectra:
+def tapered_mask(places: Sequence[Span], n_samples: int, sfreq: float) -> Array:
+    """0 outside `places`, rising within each to 1 by a squared sine, except at the two ends."""
+    mask, ramp = np.zeros(n_samples), _RAMP_S * sfreq
+    for start, stop in places:
+        at = np.arange(start, stop) + 0.5
+        since = at - start if start > 0 else np.inf
+        until = stop - at if stop < n_samples else np.inf
+        mask[start:stop] = np.sin(np.pi / 2 * np.minimum(np.minimum(since, until) / ramp, 1)) ** 2
+    return mask
+
+
+def irasa(
+    data: Array, sfreq: float, factors: Array, fmax: float, mask: Array | None = None
+) -> Spectra:
     """Spectra of (channels, samples) up to `fmax`, which must not pass Nyquist over any factor.
 
     Resampling a windowed segment by h only rescales its frequency axis, so one finely sampled
-    spectrum stands in for every resampled one.
+    spectrum stands in for every resampled one. Samples count by their `mask`, from 0 to 1.
     """
+    mask = np.ones(data.shape[1]) if mask is None else mask
     length = 2 ** int(np.log2(0.9 * data.shape[1]))
     nfft = 2 ** int(np.ceil(np.log2(np.ceil(factors.max()) * length)))
     bins = np.arange(1, int(fmax * nfft / sfreq + 1e-9) + 1)
-    fine = _mean_periodogram(data, length, _PADDING * length) * 2 / sfreq
+    fine = _mean_periodogram(data, mask, length, _PADDING * length) * 2 / sfreq
     at = bins * (_PADDING * length / nfft)
     pairs = _interpolated(fine, at * factors[:, None]) * _interpolated(fine, at / factors[:, None])
     pairs = np.sort(pairs.transpose(0, 2, 1).copy())
@@ -37,13 +53,15 @@ def irasa(data: Array, sfreq: float, factors: Array, fmax: float) -> Spectra:
     return Spectra(bins * sfreq / nfft, _interpolated(fine, at).astype(float), middle.mean(axis=-1))
 
 
-def _mean_periodogram(data: Array, length: int, nfft: int) -> Array:
+def _mean_periodogram(data: Array, mask: Array, length: int, nfft: int) -> Array:
     n_samples = data.shape[1]
-    time = np.linspace(-1, 1, n_samples)
-    level = data - data.mean(axis=1, keepdims=True) - np.outer(data @ time / (time @ time), time)
-    window = signal.get_window("hann", length)
-    window = (window / np.linalg.norm(window)).astype(np.float32)
+    line = np.array([np.ones(n_samples), np.linspace(-1, 1, n_samples)])
+    weighted = line * mask
+    level = (data - np.linalg.solve(weighted @ line.T, weighted @ data.T).T @ line) * mask
     starts = np.arange(_SEGMENTS) * ((n_samples - length) // (_SEGMENTS - 1))
+    window = signal.get_window("hann", length)
+    energy = np.mean([np.sum((window * mask[at : at + length]) ** 2) for at in starts])
+    window = (window / np.sqrt(energy)).astype(np.float32)
     power = np.empty((len(data), nfft // 2 + 1), np.float32)
     for row, values in enumerate(level.astype(np.float32)):
         segments = np.lib.stride_tricks.sliding_window_view(values, length)[starts] * window

@@ -1,23 +1,28 @@
 """How irregular a series is: permutation entropy and excursions from the median."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base.arrays import Array
 from .compiled import compiled
 
 
-def modified_permutation_entropy(series: Array, dimension: int, lag: int) -> float:
-    """In bits. Tied values share the smallest of their positions."""
+def modified_permutation_entropy(
+    series: Array, dimension: int, lag: int, cuts: Sequence[int] = ()
+) -> float:
+    """In bits. Tied values share the smallest of their positions. No pattern spans a cut."""
     # Equal networks summed in another order differ in the last bits, and must still tie.
     rounded = np.round(series / (np.abs(series).max() or 1), 12)
-    counts = np.unique(_patterns(rounded, dimension, lag), return_counts=True)[1]
+    patterns = [_patterns(run, dimension, lag) for run in np.split(rounded, cuts)]
+    counts = np.unique(np.concatenate(patterns), return_counts=True)[1]
     shares = counts / counts.sum()
     return float(-shares @ np.log2(shares))
 
 
 @compiled
 def _patterns(series: Array, dimension: int, lag: int) -> Array:
-    codes = np.zeros(len(series) - (dimension - 1) * lag, np.int64)
+    codes = np.zeros(max(0, len(series) - (dimension - 1) * lag), np.int64)
     digits = dimension ** np.arange(dimension)
     for start in range(len(codes)):
         for position in range(dimension):

@@ -1,6 +1,8 @@
 """Synchronization likelihood at every sample (doi:10.3389/fnsys.2020.00049)."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,58 +34,86 @@ def embedding_for(sfreq: float, low: float, high: float, pref: float) -> Embeddi
     return Embedding(lag, dimension, w1, w1 + round(50 / pref) - 1, pref)
 
 
-def synchronization_likelihood(data: Array, embedding: Embedding) -> tuple[Array, Array]:
+def synchronization_likelihood(
+    data: Array, embedding: Embedding, cuts: Sequence[int] = ()
+) -> tuple[Array, Array]:
     """Shared hits as (steps, pairs), and each step's number of hits. SL is their ratio.
 
-    Counts stay whole numbers so that rounding cannot break ties.
+    `data` is (channels, samples), and breaks off before each sample in `cuts`. No state spans a
+    cut, and those that remain follow each other as steps. Counts stay whole numbers so that
+    rounding cannot break ties.
     """
     nearest, farthest = embedding.w1 // 2 + 1, (embedding.w2 - 1) // 2
-    steps = np.arange(data.shape[1] - embedding.span)
-    before = np.clip(steps - nearest + 1, 0, farthest - nearest + 1)
+    edges = pairwise([0, *cuts, data.shape[1]])
+    by_run = [np.arange(start, stop - embedding.span) for start, stop in edges]
+    firsts = np.concatenate(by_run)
+    # A state's distances follow from those of the state one lag before it, if its run has one.
+    is_fresh = np.concatenate([np.arange(len(run)) < embedding.lag for run in by_run])
+    before = np.clip(np.arange(len(firsts)) - nearest + 1, 0, farthest - nearest + 1)
     hits = np.ceil(embedding.pref * (before + before[::-1]) - 1e-9).astype(np.int64)
-    padded = np.pad(data.astype(float), ((0, 0), (farthest, farthest + embedding.lag)))
-    shared = np.zeros((len(steps), len(data) * (len(data) - 1) // 2), np.uint8)
-    _count_shared(
-        padded, embedding.lag, embedding.dimension, nearest, farthest, before, hits, shared
+    data = np.ascontiguousarray(data, float)
+    entering, leaving = (
+        np.pad(data.take(firsts + shift, axis=1, mode="clip"), ((0, 0), (farthest, farthest)))
+        for shift in (embedding.span, -embedding.lag)
     )
+    shared = np.zeros((len(firsts), len(data) * (len(data) - 1) // 2), np.uint8)
+    states = (data, firsts, is_fresh, entering, leaving)
+    _count_shared(*states, embedding.lag, embedding.dimension, nearest, before, hits, shared)
     return shared, hits
 
 
 @compiled
 def _count_shared(
-    padded: Array,
+    data: Array,
+    firsts: Array,
+    is_fresh: Array,
+    entering: Array,
+    leaving: Array,
     lag: int,
     dimension: int,
     nearest: int,
-    farthest: int,
     before: Array,
     hits: Array,
     shared: Array,
 ) -> None:
-    n_channels, side, n_steps = len(padded), farthest - nearest + 1, len(shared)
-    distance = np.empty((n_channels, 2 * side))
+    n_channels, n_steps = len(data), len(shared)
+    farthest = (entering.shape[1] - n_steps) // 2
+    side = farthest - nearest + 1
+    distance = np.zeros((n_channels, 2 * side))
     bound = np.full(n_channels, np.inf)
     masks = np.empty((n_channels, (2 * side + 63) // 64), np.uint64)
     places, values = np.empty(2 * side + 1, np.int64), np.empty(2 * side)
+    slots, others = np.empty(2 * side, np.int64), np.empty(2 * side, np.int64)
     for phase in range(lag):
         for turn, step in enumerate(range(phase, n_steps, lag)):
             first, last = side - before[step], side + before[n_steps - 1 - step]
+            redo_all, n_redone = is_fresh[step] or turn % _REFRESH_STEPS == 0, 0
+            for slot in range(first, last):
+                other = step - farthest + slot if slot < side else step + nearest + slot - side
+                if redo_all or is_fresh[other]:
+                    slots[n_redone], others[n_redone] = slot, firsts[other]
+                    n_redone += 1
             masks[:] = 0
             for channel in range(n_channels):
-                signal, row, at = padded[channel], distance[channel], step + farthest
-                if turn % _REFRESH_STEPS == 0:
-                    row[:] = 0
-                    for coordinate in range(dimension):
-                        _add_coordinate(row, signal, at + coordinate * lag, nearest, 1.0)
-                else:
-                    # The state one lag on is the last one less a coordinate, plus a new one.
-                    _add_coordinate(row, signal, at + (dimension - 1) * lag, nearest, 1.0)
-                    _add_coordinate(row, signal, at - lag, nearest, -1.0)
+                signal, row, at = data[channel], distance[channel], step + farthest
+                # The state one lag on is the last one less a coordinate, plus a new one.
+                _add_coordinate(row, entering[channel], at, nearest, 1.0)
+                _add_coordinate(row, leaving[channel], at, nearest, -1.0)
+                for n in range(n_redone):
+                    row[slots[n]] = _distance(signal, firsts[step], others[n], lag, dimension)
                 if hits[step]:
                     bound[channel] = _mark_nearest(
                         row, first, last, hits[step], bound[channel], masks[channel], places, values
                     )
             _intersect(masks, shared[step])
+
+
+@compiled
+def _distance(signal: Array, first: int, other: int, lag: int, dimension: int) -> float:
+    squares = 0.0
+    for at in range(0, dimension * lag, lag):
+        squares += (signal[first + at] - signal[other + at]) ** 2
+    return squares
 
 
 @compiled

@@ -1,47 +1,51 @@
-"""A cleaned recording, and the segments that analyses take from it."""
+"""A cleaned recording, as analyses get it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, Span
+from ..base.arrays import Array
 from ..base.errors import NotApplicable
-from ..base.text import duration, listed
+from ..base.flags import Flag, caution
+from ..base.text import listed
 from ..io.nearest import rows_at_sites
 from ..io.recording import Channel, Kind
 from ..io.sites import TEN_TWENTY
 from .operators import reference_matrix
-from .settings import MINIMUM_S, Anatomy, CleaningSettings, Reference, Shape
+from .settings import Anatomy, CleaningSettings, Reference, Shape
+from .timeline import Timeline
 
 _FEWEST_NODES = 4
 
 
-class Segment(NamedTuple):
-    samples: slice
-    start_s: float
-    warnings: list[str]
-
-
 @dataclass(frozen=True)
 class Clean:
-    # Cleaned, but still against the recording's own reference.
+    # Cleaned, but still against the recording's own reference. Rejected samples are only to show.
     unreferenced: Array
-    sfreq: float
-    start_s: float
+    timeline: Timeline
     kind: Kind
     channels: tuple[Channel, ...]
-    pieces: list[Span]
     rejected: Array
     reference: Reference
+    recorded_sfreq: float
     bandwidth_hz: float
     settings: CleaningSettings
     shape: Shape
-    # The same cleaning behind another high-pass.
+    # The same cleaning behind another high-pass, with zeros for what is rejected.
     with_highpass: Callable[[float], Array]
     anatomy: Anatomy = field(default_factory=Anatomy)
     meg_info: Any = None
+
+    @property
+    def sfreq(self) -> float:
+        return self.timeline.sfreq
+
+    @property
+    def nyquist_hz(self) -> float:
+        """Bringing a slow recording up to the study's rate adds nothing to it."""
+        return min(self.sfreq, self.recorded_sfreq) / 2
 
     @property
     def names(self) -> list[str]:
@@ -53,91 +57,57 @@ class Clean:
 
     @property
     def usable_s(self) -> float:
-        return sum((~self.rejected[a:b]).sum().item() for a, b in self.pieces) / self.sfreq
+        return int((~self.rejected).sum()) / self.sfreq
 
     def reference_operator(self, reference: Reference | None = None) -> Array:
         return reference_matrix(self.channels, reference or self.reference)
 
-    def data(self, samples: slice = slice(None), reference: Reference | None = None) -> Array:
+    def data(
+        self, samples: slice | Array = slice(None), reference: Reference | None = None
+    ) -> Array:
         return np.asarray(self.reference_operator(reference) @ self.unreferenced[:, samples])
 
-    def segment(self, wanted_s: float | None, avoid: Array | bool = False) -> Segment:
-        """The unbroken stretch with least rejected or to `avoid`, as long as the study allows."""
-        longest = max(stop - start for start, stop in self.pieces)
-        if longest < MINIMUM_S * self.sfreq:
-            raise NotApplicable(
-                "It is too short: its longest unbroken stretch is "
-                f"{duration(longest / self.sfreq)}, "
-                f"and this needs {MINIMUM_S:g} s."
-            )
-        limits = [round(s * self.sfreq) for s in (wanted_s, self.shape.length_s) if s]
-        length, warnings = min(limits, default=longest), []
-        if longest < length and self.shape.length_s:
-            warnings.append(
-                f"Only {duration(longest / self.sfreq)} is unbroken, where the study takes "
-                f"{duration(length / self.sfreq)}. Measures that depend on length may differ."
-            )
-        segment = self._best(min(length, longest), (self.rejected | avoid).astype(float))
-        return segment._replace(warnings=warnings + segment.warnings)
-
-    def trials(self, most: int, length_s: float) -> list[Segment]:
-        """Up to `most` segments that do not overlap, as clean as can be had."""
-        length = round(length_s * self.sfreq)
-        starts = [at for a, b in self.pieces for at in range(a, b - length + 1, length)]
-        if not starts:
-            raise NotApplicable(f"It is too short: no unbroken stretch lasts {length_s:g} s.")
-        allowed = int((self.shape.length_s or most * length_s) / length_s + 1e-9)
-        most = min(most, len(starts), max(1, allowed))
-        tiled = sorted(starts, key=lambda at: self.rejected[at : at + length].sum())[:most]
-        options = [[self._segment_at(at, length) for at in tiled]]
-        # Free placement finds cleaner trials, but may leave no room for the last one.
-        cost, free = self.rejected.astype(float), []
-        for _ in range(most):
-            free.append(self._best(length, cost))
-            cost[free[-1].samples] += length
-        if cost.max() < 2 * length:
-            options.append(free)
-        best = min(options, key=lambda found: sum(self.rejected[s.samples].sum() for s in found))
-        return sorted(best, key=lambda segment: segment.start_s)
-
-    def nodes(self) -> tuple[dict[str, int], list[str]]:
-        """The row of each network node, in a fixed order, and warnings about missing ones."""
+    def nodes(self) -> tuple[dict[str, int], list[Flag]]:
+        """The row of each network node, in a fixed order, and a flag for missing ones."""
         found = rows_at_sites(self.channels, self.shape.sites or TEN_TWENTY)
         if len(found) < _FEWEST_NODES:
             raise NotApplicable(
                 f"Networks need {_FEWEST_NODES} of the study's 10-20 sites, and it has "
-                f"{len(found)}. Name its electrodes, or set the study's network electrodes."
+                f"{len(found)}.",
+                "few-electrodes",
+                "Name its electrodes, or set the study's network electrodes.",
             )
         missing = [site for site in self.shape.sites if site not in found]
-        warning = f"It lacks {listed(missing)}, so its networks are smaller than the study's."
-        return found, [warning] if missing else []
+        text = f"It lacks {listed(missing)}, so its networks are smaller than the study's."
+        return found, [caution("few-electrodes", text)] if missing else []
 
-    def band_warnings(self, low: float, high: float, what: str) -> list[str]:
-        """Warn where a filter, ours or the amplifier's, reaches into the range that is read."""
-        warnings = []
+    def require_rate(self, highest_hz: float, what: str, remedy: str = "") -> None:
+        if highest_hz > self.nyquist_hz:
+            is_the_studys = self.sfreq < self.recorded_sfreq
+            rate = "the study's rate" if is_the_studys else "its rate"
+            raise NotApplicable(
+                f"{what} reads up to {highest_hz:g} Hz, which {rate} of "
+                f"{2 * self.nyquist_hz:g} Hz does not hold.",
+                "rate-too-low",
+                "Raise the common rate." if is_the_studys else remedy,
+            )
+
+    def filter_flags(self, low: float, high: float, what: str, skirt: float = 1.0) -> list[Flag]:
+        """Where a filter, ours or the amplifier's, reaches into the range that is read.
+
+        An amplifier's low-pass counts up to `skirt` times `high`, as a gentle one starts early.
+        """
+        flags = []
         if (highpass := self.settings.highpass_hz or 0) > low:
-            warnings.append(
-                f"{what} reads down to {low:.2g} Hz, below the {highpass:g} Hz high-pass."
+            text = f"{what} reads down to {low:.2g} Hz, below the {highpass:g} Hz high-pass."
+            flags.append(caution("high-pass-in-range", text))
+        reach = high * skirt if self.bandwidth_hz < 0.9 * self.nyquist_hz else high
+        ours = self.settings.lowpass_hz or np.inf
+        if high > ours + 1e-6 or reach > self.bandwidth_hz + 1e-6:
+            text = (
+                f"{what} reads up to {high:.0f} Hz, but a low-pass sets in at about "
+                f"{min(ours, self.bandwidth_hz):.0f} Hz, so it partly measures a filter."
             )
-        if high > (top := min(self.settings.lowpass_hz or np.inf, self.bandwidth_hz)) + 1e-6:
-            warnings.append(
-                f"{what} reads up to {high:.0f} Hz, but the signal ends at about {top:.0f} Hz, "
-                "so it partly measures a filter."
-            )
-        return warnings
-
-    def _best(self, length: int, cost: Array) -> Segment:
-        summed = np.concatenate([[0], np.cumsum(cost)])
-        starts = np.concatenate([np.arange(a, b - length + 1) for a, b in self.pieces])
-        return self._segment_at(
-            int(starts[np.argmin(summed[starts + length] - summed[starts])]), length
-        )
-
-    def _segment_at(self, start: int, length: int) -> Segment:
-        samples = slice(start, start + length)
-        spoiled = self.rejected[samples].sum() / self.sfreq
-        warning = (
-            f"No {duration(length / self.sfreq)} stretch is free of rejected spans; "
-            f"the best one holds {duration(spoiled)} of them."
-        )
-        return Segment(samples, self.start_s + start / self.sfreq, [warning] if spoiled else [])
+            remedy = "Compare it only with recordings made through the same filter."
+            flags.append(caution("low-pass-in-range", text, remedy))
+        return flags

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Span
 from ..io.recording import Channel
 from ..measures.autoregression import signal_subspace
 from ..measures.spectra import welch
@@ -18,9 +18,12 @@ CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "ot
 ARTEFACTS = CLASSES[1:-1]
 _MOST_COMPONENTS = 32
 _SAMPLES_PER_WEIGHT = 10
-_FIT_S = 120
+# Components are fitted on as many samples as this many seconds hold, and labelled on these.
+_FIT_S, _LABEL_S = 120, 600
 _FEWEST_COMPONENTS = 3
 _MUSCLE_RISE = 2.0
+# Its network takes a second of autocorrelation in 100 steps, and fails on fewer.
+_ICLABEL_LEAST_HZ = 128
 # Rounding in a cleaned file leaves dimensions that are weaker than this.
 _SMALLEST_SHARE = 1e-6
 # The band in which a monitor channel is compared, and the correlation that settles a label.
@@ -42,51 +45,76 @@ class Decomposition:
         return np.asarray(data - self.mixing[:, components] @ (self.unmixing[components] @ data))
 
 
+class _Tanh:
+    """Picard's own density in single precision, which is several times faster."""
+
+    def log_lik(self, sources: Array) -> Array:
+        size = np.abs(sources)
+        return np.asarray(size + np.log1p(np.exp(-2 * size.astype(np.float32))))
+
+    def score_and_der(self, sources: Array) -> tuple[Array, Array]:
+        score = np.tanh(sources.astype(np.float32)).astype(float)
+        return score, 1 - score**2
+
+
 def decompose(
     stretch: Stretch, data: Array, channels: tuple[Channel, ...], usable: Array, label: bool = True
 ) -> Decomposition | None:
     """Components of the good channels' broadband `data`; None where it has too few dimensions."""
     import mne
 
-    chosen = _spread_seconds(usable, stretch.sfreq)
-    recorded = stretch.band(data, 1, 100)[:, chosen]
+    spans = stretch.timeline.runs(usable)
+    recorded = stretch.band(data, 1, 100, spans=spans)[:, usable]
+    if recorded.shape[1] < 10 * stretch.sfreq or len(data) < _FEWEST_COMPONENTS:
+        return None
     is_eeg = stretch.kind == "eeg"
     reference = np.eye(len(data)) - (1 / len(data) if is_eeg else 0)
+    recorded = recorded[:, _spread(recorded.shape[1], _LABEL_S, stretch.sfreq)]
     sample = reference @ recorded
-    if sample.shape[1] < 10 * stretch.sfreq or len(data) < _FEWEST_COMPONENTS:
-        return None
+    # Samples are fitted one by one, so a thinned copy of all stands for the whole best.
+    thinning = max(
+        1, int(stretch.sfreq // 250), round(sample.shape[1] / (_FIT_S * min(stretch.sfreq, 256)))
+    )
     rank = signal_subspace(sample, _SMALLEST_SHARE).shape[1]
-    count = min(rank, _MOST_COMPONENTS, int(np.sqrt(sample.shape[1] / _SAMPLES_PER_WEIGHT)))
+    n_fitted = min(sample.shape[1], _FIT_S * stretch.sfreq)
+    count = min(rank, _MOST_COMPONENTS, int(np.sqrt(n_fitted / _SAMPLES_PER_WEIGHT)))
     if count < _FEWEST_COMPONENTS:
         return None
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)
     with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
         unplaced = mne.create_info(len(data), stretch.sfreq, "eeg")
         # At one typical size, so that no label depends on the file's gain.
-        scaled = sample * (1e-5 / sample.std())
-        raw = mne.io.RawArray(scaled, eeg_info(channels, stretch.sfreq) if placed else unplaced)
-        options = {"ortho": False, "extended": True, "tol": 1e-4}
+        sample *= 1e-5 / sample.std()
+        raw = mne.io.RawArray(sample, eeg_info(channels, stretch.sfreq) if placed else unplaced)
+        options = {
+            "ortho": False,
+            "extended": True,
+            "tol": 1e-4,
+            "fun": _Tanh(),
+            "check_fun": False,
+        }
         ica = mne.preprocessing.ICA(count, method="picard", fit_params=options, max_iter=200, rng=0)
-        ica.fit(raw, decim=max(1, int(stretch.sfreq // 250)))
+        ica.fit(raw, decim=thinning)
         unlabelled = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
         probabilities = _iclabel(raw, ica) if label and placed else unlabelled
     unmixing = ica.unmixing_matrix_ @ ica.pca_components_[:count] @ reference
     unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
+    sources = unmixing @ recorded
     # Regression on the recorded channels takes a component out of the reference electrode too.
-    mixing = np.linalg.lstsq((unmixing @ recorded).T, recorded.T)[0].T
+    mixing = np.linalg.lstsq(sources @ sources.T, sources @ recorded.T)[0].T
     if label:
-        _label_by_spectrum(probabilities, unmixing @ recorded, stretch.sfreq)
-        _label_by_monitors(probabilities, stretch, unmixing @ data, chosen)
+        _label_by_spectrum(probabilities, sources, stretch.sfreq)
+        _label_by_monitors(probabilities, stretch, unmixing @ data, spans, usable)
     return Decomposition(unmixing, mixing, probabilities)
 
 
-def _spread_seconds(usable: Array, sfreq: float) -> Array:
-    """Up to `_FIT_S` of the usable samples, in 10 s runs from all over the stretch."""
-    samples, run = np.flatnonzero(usable), round(10 * sfreq)
-    if len(samples) <= _FIT_S * sfreq:
-        return samples
-    starts = np.linspace(0, len(samples) - run, _FIT_S // 10).astype(int)
-    return np.asarray(samples[(starts[:, None] + np.arange(run)).ravel()])
+def _spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:
+    """Up to `most_s` of the samples, in 10 s runs from all over them."""
+    if n_samples <= most_s * sfreq:
+        return slice(None)
+    run = round(10 * sfreq)
+    starts = np.linspace(0, n_samples - run, most_s // 10).astype(int)
+    return np.asarray((starts[:, None] + np.arange(run)).ravel())
 
 
 def _iclabel(raw: Any, ica: Any) -> Array:
@@ -96,6 +124,8 @@ def _iclabel(raw: Any, ica: Any) -> Array:
     from mne_icalabel.iclabel import iclabel_label_components
 
     onnxruntime.disable_telemetry_events()
+    if raw.info["sfreq"] < _ICLABEL_LEAST_HZ:
+        raw = raw.copy().resample(_ICLABEL_LEAST_HZ)
     return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"), float)
 
 
@@ -110,11 +140,11 @@ def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> No
 
 
 def _label_by_monitors(
-    probabilities: Array, stretch: Stretch, sources: Array, chosen: Array
+    probabilities: Array, stretch: Stretch, sources: Array, spans: list[Span], usable: Array
 ) -> None:
     for kind, monitors in stretch.monitors.items():
         name, low, high, enough = _MONITORS[kind]
-        both = stretch.band(np.vstack([sources, monitors]), low, high)[:, chosen]
+        both = stretch.band(np.vstack([sources, monitors]), low, high, spans=spans)[:, usable]
         with np.errstate(invalid="ignore", divide="ignore"):
             correlation = np.nan_to_num(np.corrcoef(both)[: len(sources), len(sources) :])
         # An EOG electrode also picks up brain, so a component known to be brain stays.
@@ -122,15 +152,16 @@ def _label_by_monitors(
         probabilities[matched] = np.eye(len(CLASSES))[CLASSES.index(name)]
 
 
-def wavelet_artefact(data: Array, decomposition: Decomposition) -> Array:
+def wavelet_artefact(data: Array, decomposition: Decomposition, usable: Array) -> Array:
     """HAPPE's estimate of the artefact in `data`: every component's large wavelet coefficients."""
     import pywt
 
     estimate = decomposition.unmixing @ data
-    for source in estimate:
+    for source in estimate if usable.any() else ():
         padded = np.pad(source, (0, -len(source) % 32))
         levels = pywt.swt(padded, "coif5", 5, trim_approx=True)
-        limit = np.sqrt(2 * np.log(len(padded))) * np.median(np.abs(levels[-1])) / 0.6745
+        noise = np.median(np.abs(levels[-1][: len(source)][usable])) / 0.6745
+        limit = np.sqrt(2 * np.log(len(padded))) * noise
         kept = [np.sign(level) * np.maximum(np.abs(level) - limit, 0) for level in levels]
         source[:] = pywt.iswt(kept, "coif5")[: len(source)]
     return np.asarray(decomposition.mixing @ estimate)

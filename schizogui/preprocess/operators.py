@@ -38,7 +38,9 @@ def reference_matrix(channels: tuple[Channel, ...], reference: Reference) -> Arr
         lacking = f"{listed(unplaced, 3)} has no position" if unplaced else "it has too few"
         raise NotApplicable(
             f"The {REFERENCE_NAMES[reference]} reference needs {FEWEST_PLACED} or more placed "
-            f"electrodes, and {lacking}. Name the electrodes, or choose the average reference."
+            f"electrodes, and {lacking}.",
+            "few-electrodes",
+            "Name the electrodes, or choose the average reference.",
         )
     return _rest(channels) if reference == "rest" else _csd(channels)
 

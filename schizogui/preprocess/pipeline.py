@@ -1,4 +1,4 @@
-"""The cleaning steps in their order: filter, channels, ICA, interpolation, spans, reference."""
+"""The cleaning steps in their order: rejection, filter, ICA, interpolation, reference."""
 
 import hashlib
 from dataclasses import dataclass
@@ -6,21 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, longest_span
-from ..base.errors import NotApplicable
+from ..base.arrays import Array
+from ..base.flags import Flag, caution, note
 from ..base.frozen import digest
 from ..base.text import listed
-from ..io.recording import Channel, Header, Recording
-from ..measures.spectra import real_bandwidth
-from .artefacts import DRIFT_HZ, find_bad_channels, find_bad_spans
+from ..io.recording import Channel, Recording
+from .bursts import DRIFT_HZ, find_remaining_blinks
 from .clean import Clean
 from .ica import ARTEFACTS, Decomposition, decompose, wavelet_artefact
 from .operators import FEWEST_PLACED, interpolation_matrix, reference_matrix
+from .rejection import reject, settled
 from .settings import CleaningSettings, Corrections, Reference, Shape
-from .stretch import Stretch, mask_of, read_stretch
+from .stretch import Stretch, read_stretch
 
-# ICA must see blinks to learn them, so only far larger bursts are kept from it.
-_ICA_LENIENCY = 5.0
 _FEWEST_TO_AVERAGE = 3
 
 
@@ -46,7 +44,7 @@ class Cleaning:
     removed: list[int]
     sources: Array
     variance_removed: float
-    notes: list[str]
+    flags: list[Flag]
 
 
 def clean_recording(
@@ -56,121 +54,100 @@ def clean_recording(
     corrections: Corrections,
     known: Fits | None = None,
 ) -> Cleaning:
-    stretch = read_stretch(recording, settings, corrections.start_s, shape.sfreq)
-    notes = list(stretch.notes)
+    stretch = read_stretch(recording, settings, corrections, shape.sfreq)
+    flags = list(stretch.flags)
+    rejection = reject(stretch, recording.header, settings, corrections)
+    good, data = rejection.good, stretch.data[rejection.good]
+    before_ica = settled(stretch, rejection.besides_blinks, corrections)
+    fits = _fit(stretch, good, ~before_ica, settings, known)
+    wavelet, ica = fits.stages.get("wavelet"), fits.stages.get("ica")
+    if settings.ica and not ica:
+        text = "ICA was skipped: the recording is too short or has too few channels."
+        flags.append(note("ica-skipped", text))
+    removed = _components_to_remove(fits, settings, corrections, flags)
+    channels, fill = _fill_in(stretch, good, flags)
 
-    def filtered(data: Array, highpass: float | None = settings.highpass_hz) -> Array:
-        return stretch.band(data, highpass, settings.lowpass_hz, settings.filter_order)
+    def filtered(usable: Array, highpass: float | None = settings.highpass_hz) -> Array:
+        # Run by run, so that no filter spreads what is rejected into its neighbours.
+        spans = None if usable.all() else stretch.timeline.runs(usable)
+        return stretch.band(data, highpass, settings.lowpass_hz, settings.filter_order, spans)
 
-    everything = filtered(stretch.data)
-    bad = _bad_channels(stretch, everything, settings, corrections)
-    good = [row for row in range(len(stretch.channels)) if row not in bad]
-    if not good:
-        raise NotApplicable("Every channel is flat or rejected, so there is nothing to analyse.")
-    good_channels = tuple(stretch.channels[row] for row in good)
-    marked = _marked(stretch, recording.header, settings)
-    before = everything[good]
-    del everything
-    fits = _fit(stretch, good, marked, settings, known)
-    found = fits.stages
-    if settings.ica and "ica" not in found:
-        notes.append("ICA was skipped: the recording is too short or has too few channels.")
-    removed = _components_to_remove(fits, settings, corrections, notes)
-    channels, fill = _fill_in(stretch, good, notes)
+    def unmixed(signal: Array, usable: Array) -> tuple[Array, Array]:
+        signal = signal - wavelet_artefact(signal, wavelet, usable) if wavelet else signal
+        return (
+            (ica.without(signal, removed), ica.unmixing @ signal) if ica else (signal, signal[:0])
+        )
 
-    def unmixed(data: Array) -> tuple[Array, Array]:
-        data = data - wavelet_artefact(data, found["wavelet"]) if "wavelet" in found else data
-        ica = found.get("ica")
-        return (ica.without(data, removed), ica.unmixing @ data) if ica else (data, data[:0])
-
-    after, sources = unmixed(before)
-    rejected = marked | _bursts(stretch, after, settings)
-    for start_s, stop_s, reject in corrections.spans:
-        span = [round((at - stretch.start_s) * stretch.sfreq) for at in (start_s, stop_s)]
-        rejected[mask_of([(span[0], span[1])], len(rejected))] = reject
-    sample = stretch.data[:, longest_span(stretch.pieces)][good, : round(60 * stretch.sfreq)]
+    found = rejection.spans
+    if settings.bad_spans and (removed or wavelet):
+        blinking = filtered(~before_ica, DRIFT_HZ)
+        cleared = unmixed(blinking, ~before_ica)[0]
+        eyes_removed = ica is not None and any(ica.labels()[n][0] == "eye" for n in removed)
+        left = find_remaining_blinks(stretch, blinking, cleared, before_ica, eyes_removed)
+        found = rejection.besides_blinks | left
+        del blinking, cleared
+    rejected = settled(stretch, found, corrections)
+    before = filtered(~rejected)
+    after, sources = unmixed(before, ~rejected)
+    lost = float(np.clip(1 - after.var(axis=1).sum() / (before.var(axis=1).sum() or 1), 0, 1))
+    del before
+    if rejected.any():
+        after = np.where(rejected, filtered(rejected), after)
     clean = Clean(
         unreferenced=fill @ after,
-        sfreq=stretch.sfreq,
-        start_s=stretch.start_s,
+        timeline=stretch.timeline,
         kind=stretch.kind,
         channels=channels,
-        pieces=stretch.pieces,
-        rejected=rejected & stretch.live(),
-        reference=_reference(stretch, channels, settings, notes),
-        bandwidth_hz=real_bandwidth(sample, stretch.sfreq),
+        rejected=rejected,
+        reference=_reference(stretch, channels, settings, flags),
+        recorded_sfreq=stretch.recorded_sfreq,
+        bandwidth_hz=stretch.bandwidth_hz,
         settings=settings,
         shape=shape,
-        with_highpass=lambda hz: fill @ unmixed(filtered(stretch.data[good], hz))[0],
+        with_highpass=lambda hz: fill @ unmixed(filtered(~rejected, hz), ~rejected)[0],
         meg_info=_meg_info(stretch, good),
     )
-    reasons = {stretch.channels[row].name: reason for row, reason in sorted(bad.items())}
-    lost = float(np.clip(1 - after.var(axis=1).sum() / (before.var(axis=1).sum() or 1), 0, 1))
-    return Cleaning(clean, stretch, reasons, good_channels, fits, removed, sources, lost, notes)
-
-
-def _bad_channels(
-    stretch: Stretch, data: Array, settings: CleaningSettings, corrections: Corrections
-) -> dict[int, str]:
-    bad = find_bad_channels(stretch, data) if settings.bad_channels else {}
-    for row, channel in enumerate(stretch.channels):
-        if channel.marked_bad and settings.bad_channels:
-            bad[row] = "marked in the file"
-        if (verdict := corrections.channels.get(channel.name)) is not None:
-            bad.pop(row, None)
-            bad |= {row: "rejected by you"} if verdict else {}
-    return bad
-
-
-def _bursts(stretch: Stretch, data: Array, settings: CleaningSettings) -> Array:
-    if not settings.bad_spans:
-        return np.zeros(data.shape[1], bool)
-    # Drift that a low high-pass lets in would hide some bursts, and pass for long ones.
-    keeps_drift = (settings.highpass_hz or 0) < DRIFT_HZ
-    return find_bad_spans(stretch, stretch.band(data, DRIFT_HZ, None) if keeps_drift else data)
-
-
-def _marked(stretch: Stretch, header: Header, settings: CleaningSettings) -> Array:
-    spans = np.array(header.marked_spans if settings.bad_spans else ()).reshape(-1, 2)
-    samples = ((spans / header.sfreq - stretch.start_s) * stretch.sfreq).round().astype(int)
-    return mask_of(samples.tolist(), stretch.data.shape[1])
+    reasons = {stretch.channels[row].name: why for row, why in sorted(rejection.channels.items())}
+    good_channels = tuple(stretch.channels[row] for row in good)
+    return Cleaning(clean, stretch, reasons, good_channels, fits, removed, sources, lost, flags)
 
 
 def _fit(
-    stretch: Stretch, good: list[int], marked: Array, settings: CleaningSettings, known: Fits | None
+    stretch: Stretch, good: list[int], usable: Array, settings: CleaningSettings, known: Fits | None
 ) -> Fits:
     found: dict[str, Decomposition] = {}
     if not (settings.ica or settings.wavelet_ica):
         return Fits("", found)
     channels, data = tuple(stretch.channels[row] for row in good), stretch.data[good]
     summed = hashlib.sha256()
-    for array in (data, marked, *stretch.monitors.values()):
+    for array in (data, usable, *stretch.monitors.values()):
         summed.update(array.astype(np.float32).tobytes())
     inputs = digest(summed.hexdigest(), channels, settings.ica, settings.wavelet_ica)[:16]
     if known and known.inputs == inputs:
         return known
-    filtered = stretch.band(data, DRIFT_HZ, None)
-    usable = stretch.live() & ~marked & ~find_bad_spans(stretch, filtered, _ICA_LENIENCY)
     if settings.wavelet_ica and (first := decompose(stretch, data, channels, usable, label=False)):
-        found["wavelet"], data = first, data - wavelet_artefact(filtered, first)
+        filtered = stretch.band(data, DRIFT_HZ, None, spans=stretch.timeline.runs(usable))
+        found["wavelet"], data = first, data - wavelet_artefact(filtered, first, usable)
     if settings.ica and (second := decompose(stretch, data, channels, usable)):
         found["ica"] = second
     return Fits(inputs, found)
 
 
 def _components_to_remove(
-    fits: Fits, settings: CleaningSettings, corrections: Corrections, notes: list[str]
+    fits: Fits, settings: CleaningSettings, corrections: Corrections, flags: list[Flag]
 ) -> list[int]:
     if "ica" not in fits.stages:
         return []
     prefix, labels = f"{fits.inputs}:", fits.stages["ica"].labels()
     if any(not key.startswith(prefix) for key in corrections.components):
-        notes.append("Your choices of components were made for other settings and do not apply.")
+        text = "Your choices of components were made for other settings or spans, and do not apply."
+        flags.append(caution("choices-outdated", text, "Choose them again."))
     if all(label == ("other", 1.0) for label in labels):
-        notes.append(
+        text = (
             "No component could be labelled: that needs placed EEG electrodes, or an EOG or ECG "
-            "channel that matches. Remove components by hand."
+            "channel that matches."
         )
+        flags.append(caution("components-unlabelled", text, "Remove components by hand."))
     return [
         n
         for n, (name, certainty) in enumerate(labels)
@@ -181,7 +158,7 @@ def _components_to_remove(
 
 
 def _fill_in(
-    stretch: Stretch, good: list[int], notes: list[str]
+    stretch: Stretch, good: list[int], flags: list[Flag]
 ) -> tuple[tuple[Channel, ...], Array]:
     """The channels that remain, and the matrix from the good ones to them."""
     channels = stretch.channels
@@ -195,19 +172,20 @@ def _fill_in(
         matrix[np.ix_(placed, placed)] = spline
     kept = sorted(good + filled)
     if dropped := [channel.name for row, channel in enumerate(channels) if row not in kept]:
-        notes.append(f"Left out rather than interpolated: {listed(dropped)}.")
+        text = f"Left out rather than interpolated: {listed(dropped)}."
+        flags.append(note("channels-dropped", text))
     return tuple(channels[row] for row in kept), matrix[np.ix_(kept, good)]
 
 
 def _reference(
-    stretch: Stretch, channels: tuple[Channel, ...], settings: CleaningSettings, notes: list[str]
+    stretch: Stretch, channels: tuple[Channel, ...], settings: CleaningSettings, flags: list[Flag]
 ) -> Reference:
     if stretch.kind == "eeg" and len(channels) >= _FEWEST_TO_AVERAGE:
         reference_matrix(channels, settings.reference)
         return settings.reference
     if settings.reference != "as-recorded":
         what = {"eeg": "so few electrodes", "bipolar": "bipolar pairs"}.get(stretch.kind, "MEG")
-        notes.append(f"Re-referencing does not apply to {what}.")
+        flags.append(note("not-re-referenced", f"Re-referencing does not apply to {what}."))
     return "as-recorded"
 
 

@@ -1,12 +1,15 @@
 """A verdict on a cleaned recording, with its reasons."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.flags import Flag, caution
 from ..base.frozen import Frozen
 from ..base.text import counted, duration, listed
+from ..io.events import TITLES, Block
 from ..measures.spectra import welch
 from .clean import Clean
 from .pipeline import Cleaning
@@ -16,6 +19,8 @@ _POSTERIOR_Y = -0.35
 # Eyes-closed alpha stands several times above its flanks at the back of the head.
 _WEAK_ALPHA, _STRONG_ALPHA = 3.0, 10.0
 _BLINK_VARIANCE, _BLINKS_PER_MINUTE = 0.2, 5
+_EYES_OPEN = "Alpha is weak at the back of the head: the eyes were probably open."
+_HINTED_S = 10.0
 
 
 class Quality(Frozen):
@@ -29,11 +34,13 @@ class Quality(Frozen):
 
 def judge(cleaning: Cleaning) -> Quality:
     clean, bad = cleaning.clean, list(cleaning.bad_channels)
-    share = clean.usable_s * clean.sfreq / cleaning.stretch.live().sum()
+    share = 1 - clean.rejected.mean()
     bad_share, lost = len(bad) / len(cleaning.stretch.channels), cleaning.variance_removed
     alpha = _alpha_prominence(clean)
     eyes_open = alpha < (_STRONG_ALPHA if _is_blinking(cleaning) else _WEAK_ALPHA)
-    time = f"{duration(clean.usable_s)} is usable, {share:.0%} of the signal."
+    time = (
+        f"{duration(clean.usable_s)} is usable, {share:.0%} of the {cleaning.stretch.part.title}."
+    )
     channels = f"{counted(len(bad), 'channel')} replaced or left out: {listed(bad)}."
     # Each finding is 0 when fine, 1 when fair and 2 when poor.
     findings = {
@@ -43,8 +50,8 @@ def judge(cleaning: Cleaning) -> Quality:
     }
     if not cleaning.fits.stages:
         findings.popitem()
-    if eyes_open:
-        findings["Alpha is weak at the back of the head: the eyes were probably open."] = 1
+    if eyes_open and clean.settings.part != "eyes-open":
+        findings[_EYES_OPEN] = 1
     return Quality(
         verdict=("good", "fair", "poor")[max(findings.values())],
         reasons=tuple(sorted(findings, key=lambda reason: -findings[reason])),
@@ -53,6 +60,22 @@ def judge(cleaning: Cleaning) -> Quality:
         variance_removed=lost,
         eyes_open=eyes_open,
     )
+
+
+def quality_flags(cleaning: Cleaning, quality: Quality, hints: Sequence[Block]) -> list[Flag]:
+    """`hints` say where the signal itself looks like another state."""
+    clean, flags = cleaning.clean, []
+    if quality.verdict == "poor":
+        flags.append(caution("poor-quality", f"Its quality is poor: {quality.reasons[0]}"))
+    if quality.eyes_open and clean.settings.part != "eyes-open":
+        flags.append(caution("eyes-look-open", _EYES_OPEN))
+    for state in sorted({hint.state for hint in hints} - {clean.settings.part}):
+        hinted = clean.timeline.mask(hint[:2] for hint in hints if hint.state == state)
+        if (seconds := (hinted & ~clean.rejected).sum() / clean.sfreq) >= _HINTED_S:
+            text = f"{duration(seconds)} of the part analysed looks like {TITLES[state]}."
+            remedy = "Check it on the strip under the traces, and mark it if so."
+            flags.append(caution("state-in-doubt", text, remedy))
+    return flags
 
 
 def _is_blinking(cleaning: Cleaning) -> bool:
@@ -81,7 +104,7 @@ def _alpha_prominence(clean: Clean) -> float:
 def usable_windows(clean: Clean, window_s: float = 2.0) -> list[slice]:
     """Half-overlapping windows that touch no gap and no rejected span."""
     length = round(window_s * clean.sfreq)
-    starts = (at for a, b in clean.pieces for at in range(a, b - length + 1, length // 2))
+    starts = (at for a, b in clean.timeline.pieces for at in range(a, b - length + 1, length // 2))
     return [slice(at, at + length) for at in starts if not clean.rejected[at : at + length].any()]
 
 

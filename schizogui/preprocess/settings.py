@@ -5,14 +5,20 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ..base.frozen import Frozen, option
+from ..io.events import State
 
 Reference = Literal["as-recorded", "average", "rest", "csd"]
 REFERENCES: tuple[Reference, ...] = ("as-recorded", "average", "rest", "csd")
 REFERENCE_NAMES = {"as-recorded": "as recorded", "average": "average", "rest": "REST", "csd": "CSD"}
+PartName = Literal["eyes-closed", "eyes-open", "everything"]
+PARTS: tuple[PartName, ...] = ("eyes-closed", "eyes-open", "everything")
 MINIMUM_S = 20.0
 
 
 class CleaningSettings(Frozen):
+    part: PartName = option(
+        "eyes-closed", "Part to analyse", "Rest with the eyes closed or open, going by the marks."
+    )
     highpass_hz: float | None = option(0.5, "High-pass (Hz)", "Removes drift.", ge=0.01, le=20)
     lowpass_hz: float | None = option(70.0, "Low-pass (Hz)", "Removes fast noise.", ge=10, le=2000)
     filter_order: int = option(
@@ -25,7 +31,7 @@ class CleaningSettings(Frozen):
         True, "Replace bad channels", "Finds flat, noisy and unrelated channels and interpolates."
     )
     bad_spans: bool = option(
-        True, "Reject bad spans", "Finds seconds of movement, muscle or padding, and avoids them."
+        True, "Reject bad spans", "Leaves out seconds of movement, muscle, pops or dropouts."
     )
     ica: bool = option(
         True, "Remove artefacts by ICA", "Removes eye, muscle, heart and noise components."
@@ -40,7 +46,7 @@ class CleaningSettings(Frozen):
         "average", "Reference", "What each electrode is measured against. EEG only."
     )
     longest_s: float | None = option(
-        600.0, "Longest stretch (s)", "How much of a long recording is cleaned.", ge=MINIMUM_S
+        600.0, "At most (s)", "How much of the part is cleaned and analysed.", ge=MINIMUM_S
     )
     sensors: Literal["auto", "eeg", "mag", "grad"] = option(
         "auto", "Sensors", "Which to analyse where a file has several kinds; auto prefers MEG."
@@ -76,13 +82,15 @@ class Shape(Frozen):
 class Corrections(Frozen):
     """The user's word on one recording. It overrules what cleaning finds."""
 
-    start_s: float = option(0.0, "Start at (s)", "Where the cleaned stretch begins.", ge=0)
+    start_s: float = option(0.0, "Start at (s)", "Nothing before it is analysed.", ge=0)
     # True rejects and False keeps.
     channels: dict[str, bool] = Field(default_factory=dict)
     # Start and end in the file's own seconds. Later entries win.
     spans: tuple[tuple[float, float, bool], ...] = ()
     # By "<decomposition>:<index>", since an index means nothing in another decomposition.
     components: dict[str, bool] = Field(default_factory=dict)
+    # What the person was doing, over what the marks say. None erases, and later entries win.
+    blocks: tuple[tuple[float, float, State | None], ...] = ()
 
 
 class Anatomy(Frozen):

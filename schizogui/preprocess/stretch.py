@@ -1,4 +1,4 @@
-"""The stretch of a recording that is cleaned: its channels, its rate and its unbroken pieces."""
+"""The signal that is cleaned: the chosen channels of the chosen part, at the study's rate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,97 +8,112 @@ import numpy as np
 
 from ..base.arrays import Array, Span, longest_span, runs
 from ..base.errors import NotApplicable
-from ..base.text import duration
+from ..base.flags import Flag, note
 from ..io.nearest import rows_at_sites
 from ..io.recording import Channel, Header, Kind, Recording
-from ..io.survey import missing_mask, padding_mask
+from ..io.survey import bandwidth_of, missing_mask, padding_mask
 from ..measures import filters
 from ..measures.spectra import mains_prominence, welch
 from .blinks import blinks_per_minute
-from .settings import CleaningSettings
+from .part import Part, choose_part
+from .settings import CleaningSettings, Corrections
+from .timeline import Timeline, end_to_end, mask_of
 
 _MOST_VALUES = 2**27
 _MAINS_PROMINENCE_DB = 6
 _KIND_NAMES = {"eeg": "EEG", "bipolar": "EEG", "mag": "magnetometer", "grad": "gradiometer"}
+# A coarsely stored channel repeats a value by chance, so it must stand still for longer.
+_STILL_S, _STILL_IF_COARSE_S, _COARSE_SHARE = 0.1, 0.5, 0.3
 
 
 @dataclass
 class Stretch:
+    # The timeline's pieces end to end, as (channels, samples).
     data: Array
-    sfreq: float
-    start_s: float
+    timeline: Timeline
+    part: Part
     kind: Kind
     channels: list[Channel]
-    # Everything outside these is a gap or padding, and holds zeros.
-    pieces: list[Span]
+    recorded_sfreq: float
+    bandwidth_hz: float
     # EOG and ECG rows, by kind.
     monitors: dict[str, Array]
-    # Share of the time for which each channel stood still in the file.
-    flat_share: Array
+    # Where each channel stood still in the file.
+    still: Array
     # From the file's forehead electrodes, whether or not they are among `channels`.
     blinks_per_minute: float = 0.0
     meg_info: Any = None
     mains_hz: float | None = None
     # The data before line noise was removed, if any was.
     with_mains: Array | None = None
-    notes: list[str] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
 
-    def band(self, data: Array, low: float | None, high: float | None, order: int = 4) -> Array:
-        """Filter rows of this stretch, never across a gap."""
+    @property
+    def sfreq(self) -> float:
+        return self.timeline.sfreq
+
+    def band(
+        self,
+        data: Array,
+        low: float | None,
+        high: float | None,
+        order: int = 4,
+        spans: Sequence[Span] | None = None,
+    ) -> Array:
+        """Filter each piece by itself, or each of `spans`, which leaves zeros between them."""
         filtered = np.zeros_like(data)
-        for start, stop in self.pieces:
+        for start, stop in self.timeline.pieces if spans is None else spans:
             piece = data[:, start:stop]
-            filtered[:, start:stop] = filters.band_pass(piece, self.sfreq, low, high, order)
+            level = piece - piece.mean(axis=1, keepdims=True) if low is None and spans else piece
+            filtered[:, start:stop] = filters.band_pass(level, self.sfreq, low, high, order)
         return filtered
-
-    def live(self) -> Array:
-        return mask_of(self.pieces, self.data.shape[1])
-
-
-def mask_of(spans: Sequence[Span], n_samples: int) -> Array:
-    mask = np.zeros(n_samples, bool)
-    for start, stop in spans:
-        mask[max(start, 0) : max(stop, 0)] = True
-    return mask
 
 
 def read_stretch(
-    recording: Recording, settings: CleaningSettings, start_s: float, sfreq: float | None
+    recording: Recording, settings: CleaningSettings, corrections: Corrections, sfreq: float | None
 ) -> Stretch:
     header = recording.header
     kind, chosen = _choose_channels(header, settings)
-    start, stop, notes = _choose_samples(header, settings, start_s)
-    samples = recording.read(start, stop)
+    fits_s = _MOST_VALUES / len(header.channels) / header.sfreq
+    part = choose_part(header, settings, corrections, fits_s)
+    flags, spans = list(part.flags), _unbroken_spans(header, part)
+    samples = _read_end_to_end(recording, spans)
     meg_info = None
     if kind in ("mag", "grad"):
-        samples, meg_info = _compensated(samples, recording, list(chosen), settings, notes)
+        samples, meg_info = _compensated(samples, recording, list(chosen), settings, flags)
     brain = samples[list(chosen)]
     dead = padding_mask(brain, header.sfreq) if settings.bad_spans else missing_mask(brain)
-    breaks = [at - start for at in header.breaks if start < at < stop]
-    pieces = _pieces(~dead, breaks, round(header.sfreq))
+    pieces, firsts = _live_pieces(~dead, spans, round(header.sfreq))
     if not pieces:
-        raise NotApplicable("It has no unbroken second of signal, too short to analyse.")
+        raise NotApplicable(
+            "It has no unbroken second of signal, too short to analyse.", "too-short"
+        )
     monitors = {name: samples[header.rows(name)] for name in ("eog", "ecg")}
-    blinks = blinks_per_minute(samples[:, longest_span(pieces)], header) if kind == "eeg" else 0.0
+    longest = longest_span(pieces)
+    blinks = blinks_per_minute(samples[:, longest], header) if kind == "eeg" else 0.0
     del samples
     rate = sfreq or header.sfreq
-    ratio, data = rate / header.sfreq, _at_rate(brain, pieces, header.sfreq, rate)
-    if ratio > 1:
-        notes.append(f"It was recorded at {header.sfreq:g} Hz, below the study's {rate:g} Hz.")
+    timeline = _timeline(header, pieces, firsts, rate)
+    first_minute = np.nan_to_num(
+        brain[:, longest][:, : round(60 * header.sfreq)], posinf=0, neginf=0
+    )
     stretch = Stretch(
-        data=data,
-        sfreq=rate,
-        start_s=start / header.sfreq,
+        data=_at_rate(brain, pieces, header.sfreq, timeline),
+        timeline=timeline,
+        part=part,
         kind=kind,
         channels=list(chosen.values()),
-        pieces=[(round(a * ratio), min(round(b * ratio), data.shape[1])) for a, b in pieces],
+        recorded_sfreq=header.sfreq,
+        bandwidth_hz=min(bandwidth_of(first_minute, header), rate / 2),
         monitors={
-            k: _at_rate(v, pieces, header.sfreq, rate) for k, v in monitors.items() if len(v)
+            name: _at_rate(rows, pieces, header.sfreq, timeline)
+            for name, rows in monitors.items()
+            if len(rows)
         },
-        flat_share=_flat_share(brain[:, ~dead], header.sfreq),
+        still=_still(brain, pieces, header.sfreq, timeline),
         blinks_per_minute=blinks,
         meg_info=meg_info,
-        notes=notes,
+        flags=flags,
     )
     _remove_mains(stretch, settings.mains)
     return stretch
@@ -111,31 +126,35 @@ def _choose_channels(header: Header, settings: CleaningSettings) -> tuple[Kind, 
     chosen = {row: header.channels[row] for row in header.rows(kind)}
     if not chosen:
         wanted = "EEG or MEG" if settings.sensors == "auto" else _KIND_NAMES[kind]
-        raise NotApplicable(f"It has no {wanted} channel.")
+        raise NotApplicable(f"It has no {wanted} channel.", "no-brain-channel")
     if settings.only_sites:
         found = rows_at_sites(header.channels, settings.only_sites) if kind == "eeg" else {}
         chosen = {row: header.channels[row].changed(name=site) for site, row in found.items()}
         if not chosen:
-            raise NotApplicable("It has none of the EEG electrodes that are asked for.")
+            raise NotApplicable(
+                "It has none of the EEG electrodes that are asked for.", "few-electrodes"
+            )
     # One order, front to back, so that the order in the file changes nothing.
     order = sorted(chosen, key=lambda row: (chosen[row].front_to_back, chosen[row].name))
     return kind, {row: chosen[row] for row in order}
 
 
-def _choose_samples(
-    header: Header, settings: CleaningSettings, start_s: float
-) -> tuple[int, int, list[str]]:
-    start = round(start_s * header.sfreq)
-    if start >= header.n_samples:
-        raise NotApplicable(f"It ends before the chosen start at {duration(start_s)}.")
-    asked = round(settings.longest_s * header.sfreq) if settings.longest_s else header.n_samples
-    fits = _MOST_VALUES // len(header.channels)
-    stop = min(header.n_samples, start + min(asked, fits))
-    if stop - start == header.n_samples:
-        return start, stop, []
-    why = ", as much as fits in memory" if stop - start == fits else ""
-    length, whole = duration((stop - start) / header.sfreq), duration(header.duration_s)
-    return start, stop, [f"Of {whole}, the {length} from {duration(start_s)} on were used{why}."]
+def _unbroken_spans(header: Header, part: Part) -> list[Span]:
+    """The part in the file's samples, cut at each gap."""
+    spans: list[Span] = []
+    for start_s, stop_s in part.spans:
+        start, stop = round(start_s * header.sfreq), round(stop_s * header.sfreq)
+        cuts = [at for at in header.breaks if start < at < stop]
+        spans += zip([start, *cuts], [*cuts, min(stop, header.n_samples)], strict=True)
+    return [(start, stop) for start, stop in spans if stop > start]
+
+
+def _read_end_to_end(recording: Recording, spans: list[Span]) -> Array:
+    places = end_to_end(stop - start for start, stop in spans)
+    samples = np.empty((len(recording.header.channels), places[-1][1] if places else 0))
+    for span, place in zip(spans, places, strict=True):
+        samples[:, slice(*place)] = recording.read(*span)
+    return samples
 
 
 def _compensated(
@@ -143,7 +162,7 @@ def _compensated(
     recording: Recording,
     rows: list[int],
     settings: CleaningSettings,
-    notes: list[str],
+    flags: list[Flag],
 ) -> tuple[Array, Any]:
     """The samples, and an `mne.Info` of the chosen sensors followed by the reference sensors."""
     import mne
@@ -155,35 +174,62 @@ def _compensated(
             raw = mne.io.RawArray(np.eye(len(samples)), info).apply_gradient_compensation(3)
             samples[rows] = raw.get_data()[np.ix_(rows, rows)] @ samples[rows]
             info = raw.info
-            notes.append("Third-order gradient compensation was applied.")
+            flags.append(note("compensated", "Third-order gradient compensation was applied."))
         return samples, mne.pick_info(info, rows)
 
 
-def _pieces(live: Array, breaks: list[int], shortest: int) -> list[Span]:
-    pieces = []
-    for first, last in zip([0, *breaks], [*breaks, len(live)], strict=True):
-        pieces += [(first + a, first + b) for a, b in runs(live[first:last], shortest)]
-    return pieces
+def _live_pieces(live: Array, spans: list[Span], shortest: int) -> tuple[list[Span], list[int]]:
+    """The live runs among the samples that were read, and each one's first sample in the file."""
+    pieces, firsts = [], []
+    for (first, _), (at, end) in zip(spans, end_to_end(b - a for a, b in spans), strict=True):
+        for start, stop in runs(live[at:end], shortest):
+            pieces.append((at + start, at + stop))
+            firsts.append(first + start)
+    return pieces, firsts
 
 
-def _at_rate(data: Array, pieces: list[Span], sfreq: float, rate: float) -> Array:
-    result = np.zeros((len(data), round(data.shape[1] * rate / sfreq)))
-    for start, stop in pieces:
+def _timeline(header: Header, pieces: list[Span], firsts: list[int], rate: float) -> Timeline:
+    edges = np.array([0, *header.breaks, header.n_samples])
+    unbroken = np.diff(edges)[np.searchsorted(edges, firsts, "right") - 1]
+    return Timeline(
+        sfreq=rate,
+        pieces=end_to_end(round((stop - start) * rate / header.sfreq) for start, stop in pieces),
+        starts_s=[first / header.sfreq for first in firsts],
+        unbroken_s=(unbroken / header.sfreq).tolist(),
+    )
+
+
+def _at_rate(data: Array, pieces: list[Span], sfreq: float, timeline: Timeline) -> Array:
+    result = np.empty((len(data), timeline.n_samples))
+    for (start, stop), (first, last) in zip(pieces, timeline.pieces, strict=True):
         piece = np.nan_to_num(data[:, start:stop], posinf=0, neginf=0)
-        piece = filters.resample(piece - piece.mean(axis=1, keepdims=True), sfreq, rate)
-        place = result[:, round(start * rate / sfreq) :][:, : piece.shape[1]]
-        place[:] = piece[:, : place.shape[1]]
+        piece = filters.resample(piece - piece.mean(axis=1, keepdims=True), sfreq, timeline.sfreq)
+        # A ratio of rates that is not exact can leave it a sample short.
+        result[:, first:last] = piece.take(np.arange(last - first), axis=1, mode="clip")
     return result
 
 
-def _flat_share(data: Array, sfreq: float) -> Array:
-    still = (runs(np.diff(np.nan_to_num(row)) == 0, int(sfreq / 2)) for row in data)
-    return np.array([sum(b - a for a, b in spans) / data.shape[1] for spans in still])
+def _still(data: Array, pieces: list[Span], sfreq: float, timeline: Timeline) -> Array:
+    """Where each row keeps one value, as in a dropout or at the amplifier's limit."""
+    sources = np.concatenate(
+        [
+            np.linspace(start, stop - 1, last - first).astype(int)
+            for (start, stop), (first, last) in zip(pieces, timeline.pieces, strict=True)
+        ]
+    )
+    still = np.empty((len(data), timeline.n_samples), bool)
+    for mask, row in zip(still, data, strict=True):
+        same = np.diff(np.nan_to_num(row)) == 0
+        shortest_s = _STILL_IF_COARSE_S if same.mean() > _COARSE_SHARE else _STILL_S
+        spans = runs(same, max(8, int(shortest_s * sfreq)))
+        mask[:] = mask_of(((start, stop + 1) for start, stop in spans), len(row))[sources]
+    return still
 
 
 def _remove_mains(stretch: Stretch, mains: str) -> None:
     if mains == "auto":
-        sample = stretch.data[:, longest_span(stretch.pieces)][:, : round(120 * stretch.sfreq)]
+        longest = stretch.data[:, longest_span(stretch.timeline.pieces)]
+        sample = longest[:, : round(120 * stretch.sfreq)]
         heights = {hz: mains_prominence(*welch(sample, stretch.sfreq), hz) for hz in (50, 60)}
         highest = max(heights, key=lambda hz: heights[hz])
         stretch.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None
@@ -192,6 +238,6 @@ def _remove_mains(stretch: Stretch, mains: str) -> None:
     if stretch.mains_hz is None:
         return
     stretch.with_mains = stretch.data.astype(np.float32)
-    for start, stop in stretch.pieces:
+    for start, stop in stretch.timeline.pieces:
         piece = stretch.data[:, start:stop]
         piece[:] = filters.notch(piece, stretch.sfreq, stretch.mains_hz)

@@ -4,10 +4,32 @@ import numpy as np
 
 from ..analyses.result import Result
 from ..base.arrays import Array
+from ..base.flags import codes
+from ..base.text import clock
 from ..preprocess.settings import REFERENCE_NAMES
+from ..study.quality import QualityRow
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
-from .charts.spec import Axis, Chart, Figure, Line
+from .charts.spec import Axis, Chart, Figure, Line, Table
+
+
+def quality_table(rows: list[QualityRow]) -> Table:
+    headings = ("Subject", "Quality", "Used", "Rejected", "Channels", "Components", "Cautions")
+    cells = [
+        (
+            row.subject.name,
+            row.verdict or "not analysed",
+            *(
+                None if seconds is None else clock(seconds)
+                for seconds in (row.used_s, row.rejected_s)
+            ),
+            len(row.channels_replaced),
+            row.components_removed,
+            codes(flag for flag in row.flags if flag.severity != "note"),
+        )
+        for row in rows
+    ]
+    return Table("Minutes used and rejected, and what was replaced or removed", headings, cells)
 
 
 def spectrum_chart(cleaning: Result, channel: str = "") -> Chart:

@@ -11,9 +11,11 @@ from ..base.text import counted
 from ..stats.finding import Comparison
 from ..stats.papers import CLAIMS, replicate
 from ..study.group_jobs import exclusions
+from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from . import group_figures, model_figures
 from .charts.spec import Table, p_text
+from .cleaning_figures import quality_table
 from .document import Document, Paper
 from .provenance import command, methods, provenance
 from .subject_report import add_provenance
@@ -25,7 +27,8 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
     from ..stats.comparison import compare
 
     now = Snapshot.load(folder)
-    table = now.table()
+    cohort = now.cohort()
+    table = now.table(cohort)
     subtitle = (
         f"{counted(len(now.subjects), 'recording')}, {len(table.rows)} "
         f"analysed · report of {date.today()}"
@@ -35,7 +38,7 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
     comparison = None
     try:
         comparison = compare(table, now.pair(), now.description.compare, ["groups"])
-        document.warnings(comparison.warnings)
+        document.flags(comparison.flags)
         document.table(group_figures.demographics_table(comparison))
     except InputError as error:
         document.paragraph(str(error), "No groups were compared.")
@@ -44,6 +47,8 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
     document.table(Table("", ("Subject", "Reason"), list(left_out.items())))
     if not left_out:
         document.paragraph("No subject was left out of any analysis.")
+    document.heading("Quality", 2)
+    document.table(quality_table(cohort_quality(now)))
     if comparison:
         _findings(document, now, table, comparison)
     document.heading(f"Classifier: {now.model.card.name}")
@@ -55,7 +60,9 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
     figures = model_figures.validation_figures(now.model)
     document.figures(figures)
     document.heading("Methods")
-    document.paragraphs(methods(now.settings, now.settings.analyses))
+    document.paragraphs(
+        methods(now.settings, now.settings.analyses, any(own.is_earlier for own in cohort))
+    )
     if comparison:
         document.paragraph(_statistics_text(comparison), "Statistics.")
     made_by = command(now, "report", "--out", ".", "--paper", paper)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..base.files import resource, write_atomic
+from ..base.flags import Flag, gravest_first, sentences
 from ..base.text import DISCLAIMER
 from .charts.spec import Chart, Figure, Table, cell_text
 
@@ -35,9 +36,11 @@ class Document:
         for lead, text in headed:
             self.paragraph(text, f"{lead}.")
 
-    def warnings(self, texts: Sequence[str]) -> None:
-        if texts:
-            self.add("warnings", items=list(texts))
+    def flags(self, flags: Sequence[Flag]) -> None:
+        ordered = gravest_first(flags)
+        for kind, is_note in (("warnings", False), ("notes", True)):
+            if own := [flag for flag in ordered if (flag.severity == "note") == is_note]:
+                self.add(kind, items=sentences(own))
 
     def table(self, table: Table) -> None:
         rows = [[cell_text(cell) for cell in row] for row in table.rows]

@@ -96,7 +96,7 @@ def finding_figures(
 def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
     # Only the first one's layout is needed where the analysis has no figures of its own.
     most = _MOST_RESULTS if hasattr(view_module(analysis), "group_figures") else 1
-    found = (now.result(s, analysis) for s in now.subjects.values() if s.group == group)
+    found = (now.result(s, analysis) for s in now.cohort() if s.group == group)
     usable = (result for result in found if result and not result.skipped)
     return [result for _, result in zip(range(most), usable, strict=False)]
 

@@ -11,6 +11,7 @@ from ..analyses.registry import analyses
 from ..analyses.settings import Settings
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
+from ..study.earlier import EARLIER_VERSION
 from ..study.snapshot import Snapshot
 from ..study.subject import Subject
 
@@ -38,6 +39,9 @@ def provenance(now: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict
         "subjects": {
             subject.name: {
                 "sha256": subject.survey.checksum,
+                "made_by": EARLIER_VERSION if subject.is_earlier else f"SchizoGUI {VERSION}",
+                "excluded": subject.excluded,
+                "blocks": subject.survey.header.blocks,
                 "simulated": subject.survey.header.simulated,
                 "read_options": subject.options.model_dump(exclude_defaults=True),
                 "corrections": subject.corrections.model_dump(exclude_defaults=True),
@@ -48,9 +52,11 @@ def provenance(now: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict
     }
 
 
-def methods(settings: Settings, names: Iterable[str]) -> list[tuple[str, str]]:
+def methods(
+    settings: Settings, names: Iterable[str], is_earlier: bool = False
+) -> list[tuple[str, str]]:
     """Headed paragraphs, written from the settings."""
-    paragraphs = [("Cleaning", describe_cleaning(settings.cleaning, settings.shape))]
+    paragraphs = [("Cleaning", describe_cleaning(settings.cleaning, settings.shape, is_earlier))]
     for analysis in map(analyses().__getitem__, names):
         source = f" After {analysis.citation}." if analysis.citation else ""
         paragraphs.append(

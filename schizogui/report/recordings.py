@@ -14,7 +14,6 @@ from ..base.files import write_atomic
 from ..io.recording import SIMULATED_MARK
 from ..preprocess.clean import Clean
 from ..preprocess.operators import eeg_info
-from ..preprocess.stretch import mask_of
 from ..study.snapshot import Snapshot
 from ..study.steps import cleaned
 from .provenance import command, provenance
@@ -39,11 +38,17 @@ def write_cleaned(folder: Path, subject_id: str, path: Path) -> Path:
     return path
 
 
-def _bad_spans(clean: Clean, n_samples: int) -> list[tuple[float, float]]:
-    """Onset and length of all that is rejected, missing, or next to a gap."""
-    usable = mask_of([(a + (a > 0), b) for a, b in clean.pieces], n_samples)
-    usable[: len(clean.rejected)] &= ~clean.rejected
-    return [(a / clean.sfreq, (b - a) / clean.sfreq) for a, b in runs(~usable)]
+def _annotations(clean: Clean, n_samples: int) -> list[tuple[float, float, str]]:
+    """Onset, length and text for all that is rejected or padded, and for each join."""
+    bad = np.pad(clean.rejected, (0, n_samples - len(clean.rejected)), constant_values=True)
+    spans = [(a / clean.sfreq, (b - a) / clean.sfreq, "BAD") for a, b in runs(bad)]
+    # As MNE marks a join.
+    joins = [
+        (start / clean.sfreq, 0.0, text)
+        for start, _ in clean.timeline.pieces[1:]
+        for text in ("BAD boundary", "EDGE boundary")
+    ]
+    return sorted(spans + joins)
 
 
 def _edf(clean: Clean, mark: str) -> bytes:
@@ -64,7 +69,7 @@ def _edf(clean: Clean, mark: str) -> bytes:
         )
         for name, row in zip(clean.names, data, strict=True)
     ]
-    marks = [edfio.EdfAnnotation(*span, "BAD") for span in _bad_spans(clean, data.shape[1])]
+    marks = [edfio.EdfAnnotation(*mark) for mark in _annotations(clean, data.shape[1])]
     content = io.BytesIO()
     edfio.Edf(signals, recording=edfio.Recording(additional=[mark]), annotations=marks).write(
         content
@@ -88,7 +93,8 @@ def _fif(clean: Clean, mark: str) -> bytes:
         else:
             info = mne.create_info(clean.names, clean.sfreq, "eeg")
         info["description"] = mark
-        onsets, lengths = np.array(_bad_spans(clean, data.shape[1])).reshape(-1, 2).T
-        raw = mne.io.RawArray(data, info).set_annotations(mne.Annotations(onsets, lengths, "BAD"))
+        raw = mne.io.RawArray(data, info)
+        for onset_s, length_s, text in _annotations(clean, data.shape[1]):
+            raw.annotations.append(onset_s, length_s, text)
         raw.save(Path(folder, "clean_raw.fif"))
         return Path(folder, "clean_raw.fif").read_bytes()

@@ -12,10 +12,10 @@ from ..base.errors import InputError
 from ..base.text import counted, duration, listed
 from ..classify.prediction import Prediction, no_prediction
 from ..io.recording import Header
-from ..study.snapshot import Snapshot, shortfalls
+from ..study.snapshot import Snapshot
 from ..study.standing import standings
 from ..study.subject import Subject
-from . import cleaning_figures, model_figures
+from . import cleaning_figures, model_figures, part_figures
 from .charts.spec import Table
 from .document import Document, Paper
 from .provenance import command, methods, provenance, software
@@ -49,6 +49,7 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
     group = f" · group {subject.group}" if subject.group else ""
     subtitle = f"{describe_recording(header)}{group} · report of {date.today()}"
     document = Document(f"Report on {subject.name}", subtitle, paper, header.simulated)
+    model = now.model_for(subject)
     prediction = now.prediction(subject) or no_prediction("The model has not been run on it yet.")
     _first_page(document, now, subject, cleaning, prediction)
     if prediction.pushes:
@@ -59,21 +60,21 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
                 "Strongest first. Boxes hold the middle half of each training group, and lines 90%."
             ),
         )
-        document.charts([model_figures.push_chart(now.model, p) for p in prediction.pushes], 3, 1.0)
+        document.charts([model_figures.push_chart(model, p) for p in prediction.pushes], 3, 1.0)
     document.heading("Recording and cleaning")
-    document.warnings(
-        [*subject.survey.warnings, *shortfalls(subject, now.settings), *cleaning.warnings]
-    )
+    document.flags([*now.reading_flags(subject), *cleaning.flags])
     _cleaning(document, cleaning)
     results = {name: now.result(subject, name) for name in now.settings.analyses}
     for name, result in results.items():
         _analysis(document, name, result)
     document.heading("Methods")
     document.paragraphs(
-        methods(now.settings, [n for n, r in results.items() if r and not r.skipped])
+        methods(
+            now.settings, [n for n, r in results.items() if r and not r.skipped], subject.is_earlier
+        )
     )
-    document.heading(now.model.card.name, 2)
-    document.paragraphs(model_figures.card_sections(now.model))
+    document.heading(model.card.name, 2)
+    document.paragraphs(model_figures.card_sections(model))
     document.paragraph("The model runs its own cleaning, whatever the settings above.")
     made_by = command(now, "report", "--out", ".", "--subject", subject.name, "--paper", paper)
     add_provenance(document, made_by, [("File checksum (SHA-256)", subject.survey.checksum)])
@@ -92,12 +93,18 @@ def add_provenance(document: Document, made_by: str, more: list[tuple[str, str]]
 def _first_page(
     document: Document, now: Snapshot, subject: Subject, cleaning: Result, prediction: Prediction
 ) -> None:
-    model, quality = now.model, cleaning.facts.get("quality")
+    model, quality = now.model_for(subject), cleaning.facts.get("quality")
     document.heading("Summary")
     if quality:
         document.paragraph(" ".join(quality["reasons"]), f"Quality: {quality['verdict']}.")
     else:
         document.paragraph(cleaning.skipped, "Not analysed.")
+    if "pieces" in cleaning.facts:
+        document.paragraph(part_figures.minutes_used(cleaning), "Minutes used.")
+        document.charts([part_figures.timeline_chart(subject, cleaning)], 1, 0.95)
+    said = {flag.code for flag in prediction.flags} | {"poor-quality", "eyes-look-open"}
+    touching_all = now.cautions_before_analyses(subject)
+    document.flags([flag for flag in touching_all if flag.code not in said])
     lines = [model_figures.probability_text(model, prediction)]
     if prediction.probability is not None:
         lines += [
@@ -108,7 +115,7 @@ def _first_page(
         ]
     lines.append("This is a research tool. It cannot diagnose, or rule out, any condition.")
     document.add("verdict", title=model_figures.headline(prediction), lines=lines)
-    document.warnings(prediction.warnings)
+    document.flags(prediction.flags)
     if prediction.probability is not None:
         document.charts([model_figures.probability_chart(model, prediction)], 1, 1.35)
     ranked, who = standings(now, subject)
@@ -135,7 +142,7 @@ def _cleaning(document: Document, cleaning: Result) -> None:
     removed = [
         ("Line noise", f"{facts['mains_hz']:g} Hz" if facts["mains_hz"] else ""),
         ("Channels", listed(f"{name} ({why})" for name, why in facts["bad_channels"].items())),
-        ("Spans", listed(spans)),
+        ("Spans", listed(spans, 40)),
         (
             "Components",
             "; ".join(cleaning_figures.component_title(cleaning, n) for n in facts["removed"]),
@@ -156,7 +163,9 @@ def _analysis(document: Document, name: str, result: Result | None) -> None:
         return document.paragraph(
             result.skipped if result else "It failed, or has not run yet.", "No result."
         )
-    document.warnings(result.warnings)
+    if "used" in result.facts:
+        document.add("aside", text=part_figures.time_behind(result))
+    document.flags(result.flags)
     for view in views_of(name):
         choices = view.settled(result, {})
         shown = ", ".join(f"{c.label.lower()}: {choices[c.name]}" for c in view.controls(result))

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..analyses.registry import analyses, describe_key, feature_of
-from ..analyses.result import Key
+from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.files import write_atomic
+from ..base.flags import cautions, codes, sentences
 from ..stats.finding import QUESTIONS, Comparison, Finding
 from ..study.group_jobs import compare_study
+from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from .charts.spec import Cell
 from .provenance import command, provenance
@@ -49,6 +51,33 @@ def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
     write_provenance(now, path, made_by)
 
 
+def write_quality(now: Snapshot, path: Path) -> None:
+    """One row a recording."""
+    now.refuse_to_overwrite(path)
+    headings = (
+        "subject", "verdict", "used_s", "rejected_s", "channels_replaced", "components_removed",
+        "flags", "group", "part", "replaced_names", "excluded", "messages",
+    )  # fmt: skip
+    rows = [
+        (
+            *(row.subject.name, row.verdict or "not analysed", row.used_s, row.rejected_s),
+            None if row.used_s is None else len(row.channels_replaced),
+            *(row.components_removed, codes(row.flags), row.subject.group, row.part),
+            *(
+                " ".join(row.channels_replaced),
+                row.subject.excluded,
+                " | ".join(sentences(row.flags)),
+            ),
+        )
+        for row in cohort_quality(now)
+    ]
+    write_csv(path, [headings, *rows])
+
+
+def export_quality(folder: Path, path: Path) -> None:
+    write_quality(Snapshot.load(folder), path)
+
+
 def export_features(folder: Path, path: Path, wide: bool) -> None:
     write_features(Snapshot.load(folder), path, wide)
 
@@ -62,14 +91,29 @@ def _details(key: Key) -> list[Cell]:
 
 
 def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
-    yield ("subject", *_KEY_COLUMNS, "value", "unit", *_DETAIL_COLUMNS, "group", "simulated")
+    yield (
+        "subject",
+        *_KEY_COLUMNS,
+        "value",
+        "unit",
+        *_DETAIL_COLUMNS,
+        "group",
+        "simulated",
+        "used_s",
+        "flags",
+    )
     described: dict[Key, list[Cell]] = {}
     for subject in now.subjects.values():
         simulated = "simulated" if subject.survey and subject.survey.header.simulated else ""
-        for key, value in now.features(subject, now.settings.analyses).items():
-            if key not in described:
-                described[key] = [feature_of(key).unit, *_details(key)]
-            yield (subject.name, *key[:4], value, *described[key], subject.group, simulated)
+        row = now.row(subject)
+        for name in now.settings.analyses:
+            result = now.result(subject, name, arrays=False) or Result()
+            basis = (result.facts.get("used_s"), codes(cautions(row.flags_on([name]))))
+            for key, value in result.features.items():
+                if key not in described:
+                    described[key] = [feature_of(key).unit, *_details(key)]
+                about = (*described[key], subject.group, simulated, *basis)
+                yield (subject.name, *key[:4], value, *about)
 
 
 def column_name(key: Key) -> str:
@@ -89,10 +133,17 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
         "simulated",
         *clinical,
         *map(column_name, table.keys),
+        "flags" if "flags" not in clinical else "quality_flags",
     )
+    held = list(dict.fromkeys(key.analysis for key in table.keys))
     for row, values in zip(table.rows, table.values, strict=True):
         about = (row.name, row.group, row.person, row.site, int(row.simulated))
-        yield (*about, *map(row.clinical.get, clinical), *values.tolist())
+        yield (
+            *about,
+            *map(row.clinical.get, clinical),
+            *values.tolist(),
+            codes(cautions(row.flags_on(held))),
+        )
 
 
 def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
@@ -107,8 +158,18 @@ def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
         groups = comparison.groups if len(f.n) == 2 else (None, None)
         pairs = [value for own in (f.n, f.means, f.sds) for value in (*own, None, None)[:2]]
         own = (getattr(f, name) for name in headings[headings.index("statistic") :])
-        return (*f.key[:4], *_details(f.key), f.question, f.term, f.test, *groups, *pairs, *own)
+        return (
+            *f.key[:4],
+            *_details(f.key),
+            f.question,
+            f.term,
+            f.test,
+            *groups,
+            *pairs,
+            *own,
+            comparison.codes[f.key.analysis],
+        )
 
-    write_csv(path, [headings, *map(cells, comparison.findings)])
+    write_csv(path, [(*headings, "flags"), *map(cells, comparison.findings)])
     asked = ",".join(dict.fromkeys(finding.question for finding in comparison.findings))
     write_provenance(now, path, command(now, "compare", "--tests", asked))

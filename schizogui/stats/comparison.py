@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ..analyses.table import FeatureTable
+from ..analyses.table import FeatureTable, Row, shared_cautions
 from ..base.arrays import Array
 from ..base.errors import InputError, NotApplicable
+from ..base.flags import Flag, caution, codes, note
 from ..base.progress import report_progress
 from ..base.text import counted, listed
 from . import questions
@@ -67,9 +68,13 @@ def compare(
             findings += sorted(found, key=lambda f: (np.nan_to_num(f.p_corrected, nan=2), f.p))
         described = demographics(cohort.table, cohort.second)
     differing = [c.name for c in described if c.name in CONFOUNDS and c.p < 0.05]
-    return Comparison(
-        groups, settings, findings, skipped, described, _warnings(table, cohort, differing)
-    )
+    rows = [row for row in table.rows if row.group in groups]
+    touching = {
+        analysis: codes(shared_cautions(rows, [analysis]))
+        for analysis in {key.analysis for key in table.keys}
+    }
+    flags = _flags(rows, cohort, differing)
+    return Comparison(groups, settings, findings, skipped, described, flags, touching)
 
 
 def _shuffled(cohort: Cohort, findings: list[Finding]) -> tuple[Array, Array]:
@@ -84,17 +89,19 @@ def _shuffled(cohort: Cohort, findings: list[Finding]) -> tuple[Array, Array]:
     return values, cohort.second
 
 
-def _warnings(table: FeatureTable, cohort: Cohort, differing: list[str]) -> list[str]:
-    rows = [row for row in table.rows if row.group in cohort.groups]
-    short = [row.name for row in rows if row.shortfalls]
-    findings = {
-        "These data are simulated: no finding says anything about people.": any(
-            row.simulated for row in rows
-        ),
-        f"The groups differ in {listed(differing)}, which may explain any finding.": differing,
-        f"{listed(short, 4)} could not be analysed at the study's rate, length or electrodes, "
-        "which changes some measures.": short,
-        "EEG and MEG, or several kinds of sensor, are mixed.": len({r.sensors for r in rows}) > 1,
-        "Several recordings of one person were averaged.": len(rows) > len(cohort.table.rows),
-    }
-    return [text for text, applies in findings.items() if applies]
+def _flags(rows: list[Row], cohort: Cohort, differing: list[str]) -> list[Flag]:
+    flags = []
+    if any(row.simulated for row in rows):
+        text = "These data are simulated: no finding says anything about people."
+        flags.append(caution("simulated", text))
+    if differing:
+        text = f"The groups differ in {listed(differing)}, which may explain any finding."
+        flags.append(caution("confounded", text))
+    if len({row.sensors for row in rows}) > 1:
+        flags.append(
+            caution("mixed-sensors", "EEG and MEG, or several kinds of sensor, are mixed.")
+        )
+    if len(rows) > len(cohort.table.rows):
+        flags.append(note("averaged", "Several recordings of one person were averaged."))
+    analyses = list(dict.fromkeys(key.analysis for key in cohort.table.keys))
+    return flags + shared_cautions(rows, analyses)

@@ -5,6 +5,7 @@ from math import nan
 from typing import Literal, NamedTuple
 
 from ..analyses.result import Key
+from ..base.flags import Flag
 from ..base.frozen import Frozen, option
 
 Question = Literal[
@@ -86,4 +87,6 @@ class Comparison:
     # Why a question could not be asked.
     skipped: dict[Question, str]
     demographics: list[Characteristic]
-    warnings: list[str]
+    flags: list[Flag]
+    # By analysis, the codes of the cautions on the recordings behind its findings.
+    codes: dict[str, str]

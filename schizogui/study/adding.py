@@ -8,11 +8,14 @@ from pathlib import Path
 from ..base.errors import InputError, SchizoGUIError
 from ..base.frozen import digest
 from ..base.text import counted, listed
+from ..io.archive import on_disk
+from ..io.bids import sidecars
 from ..io.discover import Candidate, discover
 from ..io.matching import match_ids
 from ..io.participants import Participant, ParticipantTable, read_participants
 from ..io.recording import ReadOptions
-from ..io.survey import checksum
+from ..io.survey import SURVEY_VERSION, checksum
+from ..io.tasks import EVERY_TASK
 from .study import Study
 from .subject import Subject, file_stamp
 
@@ -41,6 +44,7 @@ def add_recordings(
                 person=candidate.person,
                 stamp=file_stamp(candidate.path),
                 options=options or ReadOptions(),
+                meanings=study.now.description.meanings,
             )
             study.put(subject)
         elif options:
@@ -56,7 +60,7 @@ def _relinked(study: Study, candidate: Candidate) -> Subject | None:
     for subject in (study.now.subjects.get(id_) for id_ in tuple(study.moved)):
         if subject and subject.survey and subject.file.name == candidate.path.name:
             with suppress(OSError, SchizoGUIError):
-                if checksum(candidate.path) == subject.survey.checksum:
+                if checksum(candidate.path, subject.survey.version) == subject.survey.checksum:
                     relink(study, {subject.id: candidate.path})
                     return subject
     return None
@@ -120,9 +124,11 @@ def _apply(
 def find_moved(place: Path, checksums: Mapping[str, str]) -> dict[str, Path]:
     """The recordings under `place` that have the wanted content, by subject id."""
     by_content = {}
-    for path in discover([place]).recordings:
+    for path in discover([place], [EVERY_TASK]).recordings:
         with suppress(OSError, SchizoGUIError):
             by_content[checksum(path)] = path
+            if sidecars(on_disk(path)):
+                by_content[checksum(path, SURVEY_VERSION - 1)] = path
     return {id_: by_content[wanted] for id_, wanted in checksums.items() if wanted in by_content}
 
 
@@ -130,13 +136,3 @@ def relink(study: Study, found: Mapping[str, Path]) -> None:
     for subject_id, path in found.items():
         study.edit(subject_id, path=str(path), stamp=file_stamp(path))
         study.moved.discard(subject_id)
-
-
-def duplicates_of(study: Study, subject: Subject) -> list[str]:
-    """The other subjects with the very same samples."""
-    own = subject.survey and subject.survey.signal_fingerprint
-    return [
-        other.name
-        for other in study.now.subjects.values()
-        if other.id != subject.id and other.survey and other.survey.signal_fingerprint == own
-    ]

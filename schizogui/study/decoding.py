@@ -33,7 +33,7 @@ class DecodingMap:
 def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
     now = Snapshot.load(folder)
     groups, subjects, example = now.pair(), [], None
-    for subject in now.subjects.values():
+    for subject in now.cohort():
         result = now.result(subject, NAME) if subject.group in groups else None
         if result and (values := _values(result, feature, level)):
             example = result

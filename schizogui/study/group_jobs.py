@@ -1,11 +1,15 @@
 """Work on the whole cohort. Each job reads the study's folder itself, so it can run in a worker."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future
+from contextlib import contextmanager
 from pathlib import Path
 
+from ..analyses.cleaning import CLEANING
 from ..analyses.table import FeatureTable
 from ..base.errors import InputError
-from ..base.text import listed
+from ..base.flags import Flag, caution
+from ..base.text import counted, listed
 from ..classify.fitting import Problem
 from ..classify.model import Model
 from ..classify.training import pose_problem, train
@@ -18,7 +22,7 @@ _PERMUTATIONS_A_JOB = 5
 
 
 def analysed_table(now: Snapshot) -> FeatureTable:
-    table = now.table()
+    table = now.table(now.cohort())
     if not table.rows:
         raise InputError(
             "No subject has been analysed with the study's settings. Run the analyses."
@@ -28,18 +32,22 @@ def analysed_table(now: Snapshot) -> FeatureTable:
 
 def exclusions(now: Snapshot) -> dict[str, str]:
     """By subject name, why all or part of it is missing from the feature table."""
-    reasons = {}
+    reasons, left_out = {}, now.left_out()
     for subject in now.subjects.values():
-        results = {step: now.result(subject, step, arrays=False) for step in now.pipeline.steps}
+        results = {step: now.summary(subject, step) for step in now.pipeline.steps}
         skipped = {
             result.skipped: step for step, result in results.items() if result and result.skipped
         }
-        if subject.problem:
+        if subject.id in left_out:
+            reasons[subject.name] = left_out[subject.id]
+        elif subject.problem:
             reasons[subject.name] = subject.problem
         elif None in results.values():
             reasons[subject.name] = "It has not been analysed with the present settings."
         elif skipped:
-            everything = not any(result and result.features for result in results.values())
+            everything = all(
+                own.skipped for step, own in results.items() if own and step != CLEANING
+            )
             prefixed = (
                 text if everything else f"No {step}: {text}" for text, step in skipped.items()
             )
@@ -53,11 +61,33 @@ def compare_study(folder: Path, questions: list[Question]) -> Comparison:
     from ..stats.comparison import compare
 
     now = Snapshot.load(folder)
-    comparison = compare(analysed_table(now), now.pair(), now.description.compare, questions)
-    if left_out := exclusions(now):
-        reason = next(iter(left_out.values()))
-        comparison.warnings.append(f"Left out, wholly or in part: {listed(left_out, 4)}. {reason}")
+    with _naming_the_left_out(now):
+        comparison = compare(analysed_table(now), now.pair(), now.description.compare, questions)
+    comparison.flags.extend(_left_out_flags(exclusions(now)))
     return comparison
+
+
+def _left_out_flags(reasons: dict[str, str]) -> list[Flag]:
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason, []).append(name)
+    return [
+        caution("left-out", f"Left out, wholly or in part: {listed(own, 4)}. {reason}")
+        for reason, own in names.items()
+    ]
+
+
+def not_in_cohort(now: Snapshot) -> list[Flag]:
+    return _left_out_flags({now.subjects[id_].name: why for id_, why in now.left_out().items()})
+
+
+@contextmanager
+def _naming_the_left_out(now: Snapshot) -> Iterator[None]:
+    """They may be why a group is too small."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(" ".join(map(str, [error, *not_in_cohort(now)]))) from None
 
 
 def replicate_paper(folder: Path, paper: str) -> list[Replication]:
@@ -68,8 +98,14 @@ def replicate_paper(folder: Path, paper: str) -> list[Replication]:
 def train_study(folder: Path) -> tuple[Model, Problem]:
     """The validated model, and the problem that its permutations need."""
     now = Snapshot.load(folder)
-    table, groups, recipe = analysed_table(now), now.pair(), now.description.recipe
-    return train(table, groups, now.settings, recipe), pose_problem(table, groups, recipe)[0]
+    with _naming_the_left_out(now):
+        table, groups, recipe = analysed_table(now), now.pair(), now.description.recipe
+        model = train(table, groups, now.settings, recipe)
+    # A model travels, so it counts who was left out and does not name them.
+    if count := len(now.left_out()):
+        limit = f"{counted(count, 'recording')} of its study had been left out."
+        model = model.changed(card=model.card.changed(limits=[*model.card.limits, limit]))
+    return model, pose_problem(table, groups, recipe)[0]
 
 
 def start_permutations(executor: Executor, problem: Problem) -> list[Future[list[float]]]:

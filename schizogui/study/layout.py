@@ -10,11 +10,14 @@ from ..base.errors import InputError, StorageError
 from ..base.files import write_atomic
 from ..base.frozen import Frozen
 from ..classify.recipe import Recipe
+from ..io.events import EventKind
 from ..io.participants import Participant
+from ..preprocess.settings import Shape
 from ..stats.finding import CompareSettings
 from .subject import Subject
 
-STUDY_FORMAT = 1
+# Format 2 only adds fields with defaults, so format 1 is read as it is.
+STUDY_FORMAT = 2
 STUDY_FILE = "study.json"
 
 
@@ -33,6 +36,10 @@ class Description(Frozen):
     model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
     # Rows of participant tables that wait for their recording.
     waiting: tuple[Participant, ...] = ()
+    # What the user says that marks mean, by `mark_key`.
+    meanings: dict[str, EventKind] = Field(default_factory=dict)
+    # A proposal that rests on one or two recordings. While it is in use, it is made again.
+    provisional_shape: Shape | None = None
 
 
 def is_study(folder: Path) -> bool:
@@ -50,7 +57,7 @@ def read_description(folder: Path) -> Description:
             "nothing in it was changed."
         )
     try:
-        if version != STUDY_FORMAT:
+        if version not in range(1, STUDY_FORMAT + 1):
             raise InputError("It gives no known format.")
         return Description.parse(content)
     except InputError as error:

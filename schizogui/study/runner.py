@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analyses.cleaning import CLEANING
+from ..analyses.table import READING
 from ..base.errors import InputError, SchizoGUIError
 from ..base.log import explained
 from ..io.readers.delimited import RateUnknown
@@ -20,7 +21,6 @@ from .steps import MOVED, Pipeline, execute, survey_file
 from .study import Study
 from .subject import Subject
 
-READING = "reading"
 _TRIES = 2
 _SLOWEST_BYTES_PER_S = 2**20
 
@@ -126,6 +126,8 @@ class Runner:
             wanted = list(self._wanted(subject)) if subject and applies(subject) else []
             if not wanted:
                 del queue[subject_id]
+                if subject and queue is self.unfinished:
+                    self._end_renewal(subject)
             # While others wait, a subject gets one worker, which then has its cleaning at hand.
             if subject_id != self.first and len(queue) > self.slots:
                 wanted = [] if any(work.identity in busy for work in wanted) else wanted[:1]
@@ -133,6 +135,13 @@ class Runner:
                 if work.identity not in busy and len(self.running) < self.slots:
                     busy.add(work.identity)
                     self._start(work)
+
+    def _end_renewal(self, subject: Subject) -> None:
+        if subject.earlier_survey and subject.survey:
+            now = self.study.now
+            paths = [now.path_of(subject, step) for step in now.pipeline.steps]
+            if self.analyse and not any(path in self.study.failures for path in paths):
+                self.study.edit(subject.id, earlier_survey=None)
 
     def _wanted(self, subject: Subject) -> Iterator[_Work]:
         if subject.survey is None:
@@ -143,7 +152,7 @@ class Runner:
             for step in pipeline.steps:
                 path = now.path_of(subject, step, pipeline)
                 if not self.study.has_result(subject, path):
-                    if subject.id in self.study.moved:
+                    if subject.id in self.study.moved or subject.is_earlier:
                         failures[path] = InputError(MOVED)
                     if path not in failures:
                         yield _Work(subject, step, pipeline, path)
@@ -152,16 +161,28 @@ class Runner:
 
     def _settle_shape(self) -> None:
         now = self.study.now
-        if now.settings.shape == Shape() and (wanted := now.settings.wanted_sfreq):
-            shape = propose_shape((s.survey for s in now.subjects.values() if s.survey), wanted)
-            if shape != Shape() and self.study.now.settings is now.settings:
-                self.study.describe(settings=now.settings.changed(shape=shape))
+        shape, provisional = now.settings.shape, now.description.provisional_shape
+        # Another shape would orphan the results of recordings that are not at hand.
+        is_open = shape == Shape() or (shape == provisional and not self.study.moved)
+        if not (is_open and now.settings.wanted_sfreq):
+            return
+        proposed, is_provisional = propose_shape(now.subjects.values(), now.settings)
+        changes = {
+            "settings": now.settings.changed(shape=proposed),
+            "provisional_shape": proposed if is_provisional else None,
+        }
+        is_news = (proposed, changes["provisional_shape"]) != (shape, provisional)
+        if is_news and proposed != Shape() and self.study.now.settings is now.settings:
+            self.study.describe(**changes)
+            self._stale.set()
 
     def _start(self, work: _Work) -> None:
         subject = work.subject
         future: Future[Any]
         if work.step == READING:
-            future = self.executor.submit(survey_file, subject.file, subject.options)
+            future = self.executor.submit(
+                survey_file, subject.file, subject.options, subject.meanings
+            )
             size = subject.file.stat().st_size if subject.file.is_file() else 0
             allowed = self.read_timeout_s + size / _SLOWEST_BYTES_PER_S
         else:

@@ -1,38 +1,75 @@
-"""Propose the rate, length and electrodes that a study's recordings have in common."""
+"""The rate, length and electrodes that a study's recordings have in common, and who falls short."""
 
 import math
 from collections.abc import Iterable
 
-import numpy as np
-
+from ..analyses.settings import Settings
+from ..base.flags import Flag, caution
+from ..base.text import duration
 from ..io.sites import TEN_TWENTY
 from ..io.survey import Survey
-from ..preprocess.settings import MINIMUM_S, Shape
+from ..preprocess.part import part_length_s
+from ..preprocess.segments import SHORT_SHARE
+from ..preprocess.settings import MINIMUM_S, Corrections, Shape
+from .subject import Subject
 
-# One odd file in ten should be flagged, not drag the others down.
+# One odd file in ten, and in a small study any one, is flagged rather than followed.
 _OUTLIERS = 0.1
+# With fewer, there is no telling which file is the odd one.
+_FEWEST_TO_SETTLE = 3
 
 
-def propose_shape(surveys: Iterable[Survey], wanted_sfreq: float) -> Shape:
-    usable = [s for s in surveys if s.longest_s >= MINIMUM_S and s.header.rows(s.header.main_kind)]
-    if not usable:
-        return Shape()
-    sfreq, length = np.quantile(
-        [(s.header.sfreq, s.longest_s) for s in usable], _OUTLIERS, axis=0, method="lower"
+def propose_shape(subjects: Iterable[Subject], settings: Settings) -> tuple[Shape, bool]:
+    """The shape, and whether it rests on too few recordings to be kept when more come."""
+    usable = [
+        (survey, length_s)
+        for subject in subjects
+        if (survey := subject.survey) and not subject.excluded
+        if (length_s := _length_s(survey, settings, subject.corrections)) >= MINIMUM_S
+        if survey.longest_s >= MINIMUM_S and survey.header.rows(survey.header.main_kind)
+    ]
+    if not (usable and settings.wanted_sfreq):
+        return Shape(), False
+    odd = _odd(len(usable))
+    placed = [survey.sites for survey, _ in usable if len(survey.sites) >= 8]
+    enough = max(1, len(placed) - _odd(len(placed)))
+    shape = Shape(
+        sfreq=_rate(
+            sorted(survey.header.sfreq for survey, _ in usable)[odd], settings.wanted_sfreq
+        ),
+        length_s=math.floor(sorted(length_s for _, length_s in usable)[odd]),
+        sites=[site for site in TEN_TWENTY if sum(site in own for own in placed) >= enough],
     )
-    placed = [set(survey.sites) for survey in usable if len(survey.sites) >= 8]
-    return Shape(
-        sfreq=_rate(float(sfreq), wanted_sfreq),
-        length_s=math.floor(length),
-        sites=[
-            site
-            for site in TEN_TWENTY
-            if placed and np.mean([site in own for own in placed]) >= 1 - _OUTLIERS
-        ],
-    )
+    return shape, len(usable) < _FEWEST_TO_SETTLE
+
+
+def _odd(count: int) -> int:
+    """How many of this many recordings may fall short."""
+    return max(int(_OUTLIERS * count), int(count > 1))
+
+
+def _length_s(survey: Survey, settings: Settings, corrections: Corrections) -> float:
+    live_s = survey.header.duration_s - survey.padding_s
+    return min(part_length_s(survey.header, settings.cleaning, corrections), live_s)
 
 
 def _rate(available: float, wanted: float) -> float:
     """Never above what was recorded, and a whole fraction of it where one comes close."""
     fraction = available / math.ceil(available / wanted)
     return fraction if available <= wanted or fraction >= 0.95 * wanted else wanted
+
+
+def shortfalls(subject: Subject, settings: Settings) -> list[Flag]:
+    survey, shape, flags = subject.survey, settings.shape, []
+    if survey is None:
+        return []
+    if shape.sfreq and survey.header.sfreq < shape.sfreq:
+        text = f"It was recorded below the common rate of {shape.sfreq:g} Hz."
+        flags.append(caution("below-common-rate", text))
+    length_s = _length_s(survey, settings, subject.corrections)
+    if shape.length_s and length_s < SHORT_SHARE * shape.length_s:
+        text = f"It is shorter than the common {duration(shape.length_s)}."
+        flags.append(caution("below-common-length", text))
+    if not settings.cleaning.only_sites and set(shape.sites) & set(TEN_TWENTY) - set(survey.sites):
+        flags.append(caution("lacks-common-electrodes", "It lacks some of the common electrodes."))
+    return flags

@@ -1,21 +1,26 @@
 """A study at one moment. It never changes, so what is read from it always belongs together."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ..analyses.cleaning import CLEANING
 from ..analyses.result import Key, Result
 from ..analyses.settings import Settings
-from ..analyses.table import FeatureTable, Row
+from ..analyses.table import READING, FeatureTable, Row
 from ..base.errors import InputError, StorageError
-from ..base.text import duration, listed
-from ..classify.model import Model, bundled_model, load_model
-from ..classify.prediction import Prediction, no_prediction, predict
+from ..base.flags import Flag, caution, cautions, no_result, note
+from ..base.text import listed
+from ..classify.model import Model, bundled_model, earlier_bundled_model, load_model
+from ..classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
 from ..io.groups import HC, SZ
-from ..io.sites import TEN_TWENTY
+from ..io.survey import SURVEY_VERSION
 from ..preprocess.quality import Quality
+from .earlier import EARLIER
 from .layout import Description, read_description, read_subjects, result_path
+from .shape import shortfalls
 from .steps import Pipeline, Task
 from .subject import Subject
 
@@ -72,7 +77,12 @@ class Snapshot:
         return result_path(self.folder, subject.id, (pipeline or self.pipeline).key(subject, step))
 
     def result(
-        self, subject: Subject, step: str, pipeline: Pipeline | None = None, arrays: bool = True
+        self,
+        subject: Subject,
+        step: str,
+        pipeline: Pipeline | None = None,
+        arrays: bool = True,
+        features: bool = True,
     ) -> Result | None:
         """The result for exactly these settings and this content, if there is one yet."""
         try:
@@ -82,12 +92,82 @@ class Snapshot:
         except OSError as error:
             raise StorageError(f"A result of {subject.name} cannot be read.") from error
         try:
-            return Result.from_bytes(content, arrays)
+            return Result.from_bytes(content, arrays, features)
         except StorageError:
             raise StorageError(
                 f"The stored {step} result of {subject.name} is damaged. Run the analysis again "
                 "to replace it."
             ) from None
+
+    def summary(
+        self, subject: Subject, step: str, pipeline: Pipeline | None = None
+    ) -> Result | None:
+        """Only a result's facts and flags."""
+        return self.result(subject, step, pipeline, arrays=False, features=False)
+
+    def flags(self, subject: Subject, pipeline: Pipeline | None = None) -> dict[str, list[Flag]]:
+        """By step, from reading on."""
+        summaries = {
+            s: self.summary(subject, s, pipeline) for s in (pipeline or self.pipeline).steps
+        }
+        by_step = {step: summary.flags for step, summary in summaries.items() if summary}
+        return {READING: self.reading_flags(subject, pipeline)} | by_step
+
+    def reading_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
+        """Those that touch all of a subject's results, known before any is made."""
+        flags = [EARLIER] if subject.is_earlier else []
+        if subject.problem:
+            flags.append(no_result("unreadable", subject.problem))
+        if subject.excluded:
+            text = f"It is excluded from statistics and training: {subject.excluded}"
+            flags.append(caution("excluded", text))
+        if subject.survey:
+            flags += subject.survey.all_flags
+            same = self._names_by_fingerprint[subject.survey.signal_fingerprint]
+            if copies := [name for name in same if name != subject.name]:
+                text = f"It has the same samples as {listed(copies)}; they count as one person."
+                flags.append(note("duplicate", text))
+            if subject.survey.header.n_marks and subject.meanings != self.description.meanings:
+                text = "It was read before the meanings of marks were changed."
+                flags.append(caution("meanings-outdated", text, "Relink it to read it again."))
+        return flags + shortfalls(subject, (pipeline or self.pipeline).settings)
+
+    def cautions_before_analyses(self, subject: Subject) -> list[Flag]:
+        """Those of reading and cleaning, which touch every number."""
+        cleaning = self.summary(subject, CLEANING)
+        return cautions([*self.reading_flags(subject), *(cleaning.flags if cleaning else [])])
+
+    @cached_property
+    def _names_by_fingerprint(self) -> defaultdict[str, list[str]]:
+        names = defaultdict(list)
+        for subject in self.subjects.values():
+            if subject.survey:
+                names[subject.survey.signal_fingerprint].append(subject.name)
+        return names
+
+    def model_for(self, subject: Subject) -> Model:
+        """Earlier results keep the bundled model that was fitted on their like."""
+        is_bundled = not self.description.model
+        return earlier_bundled_model() if subject.is_earlier and is_bundled else self.model
+
+    def left_out(self) -> dict[str, str]:
+        """By id, why a subject has no part in statistics or training."""
+        reasons = {s.id: f"Excluded: {s.excluded}" for s in self.subjects.values() if s.excluded}
+        read = [s for s in self.subjects.values() if s.survey and not s.excluded]
+        earlier = [subject for subject in read if subject.is_earlier]
+        if 2 * len(earlier) > len(read):
+            others = [subject for subject in read if not subject.is_earlier]
+            why = "Most results here are by an earlier version, and its own are not like them."
+        else:
+            others = earlier
+            why = "Its results are by an earlier version, and are not like the others'."
+        remedy = "Relink the moved recordings to analyse all alike."
+        return reasons | {subject.id: f"{why} {remedy}" for subject in others}
+
+    def cohort(self) -> list[Subject]:
+        """The subjects that statistics and training rest on."""
+        left_out = self.left_out()
+        return [subject for subject in self.subjects.values() if subject.id not in left_out]
 
     def task(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Task:
         pipeline = pipeline or self.pipeline
@@ -106,7 +186,7 @@ class Snapshot:
         return {key: value for r in results if r for key, value in r.features.items()}
 
     def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
-        survey, cleaning = subject.survey, self.result(subject, CLEANING, pipeline, arrays=False)
+        survey, cleaning = subject.survey, self.summary(subject, CLEANING, pipeline)
         facts = cleaning.facts if cleaning else {}
         return Row(
             name=subject.name,
@@ -119,7 +199,9 @@ class Snapshot:
             quality=Quality.parse(facts["quality"]) if facts else None,
             fingerprint=survey.signal_fingerprint if survey else "",
             simulated=bool(survey and survey.header.simulated),
-            shortfalls=shortfalls(subject, (pipeline or self.pipeline).settings),
+            shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
+            flags=self.flags(subject, pipeline),
+            methods_version=survey.version if survey else SURVEY_VERSION,
         )
 
     def table(
@@ -137,7 +219,7 @@ class Snapshot:
     def prediction(self, subject: Subject) -> Prediction | None:
         """None while the model's own steps have still to run."""
         if subject.survey is None:
-            return no_prediction(subject.problem) if subject.problem else None
+            return no_prediction(subject.problem, "unreadable") if subject.problem else None
         pipeline = self.model_pipeline
         features: dict[Key, float] = {}
         sites = list(subject.survey.sites)
@@ -148,27 +230,8 @@ class Snapshot:
             if result.skipped and step == CLEANING and subject.survey.header.main_kind != "eeg":
                 break
             if result.skipped and step in (CLEANING, *(key.analysis for key in self.model.keys)):
-                return no_prediction(result.skipped)
+                return Prediction(NO_PREDICTION, result.flags)
             features |= result.features
             if step == CLEANING and self.model.settings.cleaning.only_sites:
                 sites = result.facts["all_channels"]
-        return predict(self.model, self.row(subject, pipeline), features, sites)
-
-
-def shortfalls(subject: Subject, settings: Settings) -> tuple[str, ...]:
-    survey, shape = subject.survey, settings.shape
-    if survey is None:
-        return ()
-    findings = {
-        f"It was recorded below the common rate of {shape.sfreq or 0:g} Hz.": (
-            survey.header.sfreq < (shape.sfreq or 0)
-        ),
-        f"It is shorter than the common {duration(shape.length_s or 0)}.": (
-            survey.longest_s < (shape.length_s or 0)
-        ),
-        "It lacks some of the common electrodes.": (
-            not settings.cleaning.only_sites
-            and set(shape.sites) & set(TEN_TWENTY) - set(survey.sites)
-        ),
-    }
-    return tuple(text for text, applies in findings.items() if applies)
+        return predict(self.model_for(subject), self.row(subject, pipeline), features, sites)

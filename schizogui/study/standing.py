@@ -36,6 +36,7 @@ def standings(now: Snapshot, subject: Subject) -> tuple[list[Standing], str]:
         other
         for other in now.subjects.values()
         if other.group == HC and (other.person or other.name) != own_person
+        if other.is_earlier == subject.is_earlier and not other.excluded
     ][:_MOST_CONTROLS]
     table = (
         now.table(among=controls, wanted=is_headline).by_person()
@@ -52,15 +53,17 @@ def standings(now: Snapshot, subject: Subject) -> tuple[list[Standing], str]:
         ]
         who = f"this study's {len(table.rows)} controls"
     else:
-        card, prediction = now.model.card, now.prediction(subject)
+        model, prediction = now.model_for(subject), now.prediction(subject)
+        card, version = model.card, subject.survey.version if subject.survey else None
         # Where the model does not apply, neither do its controls.
         applies = prediction is not None and prediction.probability is not None
+        applies = applies and card.methods_version == version
         own = (
             now.features(subject, now.model.settings.analyses, now.model_pipeline)
             if applies
             else {}
         )
-        reference = list(now.model.reference)
+        reference = list(model.reference)
         who = f"the model's {len(card.validation.held_out[0])} {card.groups[0]} subjects"
     found = [
         Standing(key, own[key], float(np.interp(own[key], q, levels)), (q[1], q[10], q[19]))

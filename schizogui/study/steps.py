@@ -1,5 +1,6 @@
 """The steps of a subject's pipeline: the key of each result, and the work that a worker does."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,11 +11,14 @@ from ..analyses.settings import Settings
 from ..base.errors import InputError, NotApplicable, StorageError
 from ..base.frozen import digest
 from ..base.log import explaining
+from ..io.blocks import painted
+from ..io.events import Block, Meanings, trigger_number
 from ..io.reading import read_recording
 from ..io.recording import ReadOptions, Recording
 from ..io.survey import Survey, survey
 from ..preprocess.pipeline import Cleaning, clean_recording
 from ..preprocess.settings import Corrections
+from .earlier import digests_in_1_0
 from .subject import Subject, file_stamp
 
 MOVED = "Its file is no longer where it was. Relink it to analyse it again."
@@ -31,6 +35,7 @@ class Pipeline:
             name: digest(cleaning, settings.shape, analysis.version, settings.options[name])
             for name, analysis in analyses().items()
         }
+        self._earlier_digests = digests_in_1_0(settings)
 
     def corrections(self, subject: Subject) -> Corrections:
         own = subject.corrections
@@ -43,7 +48,11 @@ class Pipeline:
         content = subject.survey.checksum if subject.survey else ""
         anatomy = (subject.anatomy, subject.anatomy_stamp) if step != CLEANING else None
         inputs = (content, subject.options, self.corrections(subject), anatomy)
-        return f"{step}-{digest(self._digests[step], *inputs)}"
+        if subject.is_earlier:
+            return f"{step}-{digest(self._earlier_digests[step], *inputs)}"
+        explained = subject.survey.header.explained if subject.survey else ()
+        meanings = {key: subject.meanings.get(key) for key in explained}
+        return f"{step}-{digest(self._digests[step], *inputs, meanings)}"
 
 
 @dataclass(frozen=True)
@@ -55,10 +64,23 @@ class Task:
     earlier: bytes | None
 
 
-def survey_file(path: Path, options: ReadOptions) -> tuple[Survey, str]:
+def survey_file(
+    path: Path, options: ReadOptions, meanings: Meanings | None = None
+) -> tuple[Survey, str]:
     with explaining():
         stamp = file_stamp(path)
-        return survey(read_recording(path, options), path), stamp
+        return survey(read_recording(path, options, meanings, scan_triggers=True), path), stamp
+
+
+def survey_with_triggers(
+    path: Path, options: ReadOptions, meanings: Meanings
+) -> tuple[Survey, dict[str, int]]:
+    """Also how often each numeric trigger comes. Other marks may hold names, and are not given."""
+    with explaining():
+        recording = read_recording(path, options, meanings, scan_triggers=True)
+        numbers = Counter(trigger_number(mark.text) for mark in recording.marks)
+        triggers = {str(n): numbers[n] for n in sorted(filter(None, numbers))}
+        return survey(recording, path), triggers
 
 
 def execute(task: Task) -> bytes:
@@ -69,11 +91,19 @@ def execute(task: Task) -> bytes:
         try:
             cleaning = cleaned(task)
             if task.step == CLEANING:
-                return cleaning_result(cleaning).to_bytes()
+                return cleaning_result(cleaning, open_hints(task.subject)).to_bytes()
             clean = replace(cleaning.clean, anatomy=task.subject.anatomy, shape=task.settings.shape)
             return analyses()[task.step].run(clean, task.settings.options[task.step]).to_bytes()
         except NotApplicable as error:
-            return Result(skipped=str(error)).to_bytes()
+            return Result.none_because(error).to_bytes()
+
+
+def open_hints(subject: Subject) -> list[Block]:
+    """The signal's hints of another state, except where the user has marked the time."""
+    if subject.survey is None:
+        return []
+    answered = [(start_s, stop_s, None) for start_s, stop_s, _ in subject.corrections.blocks]
+    return painted([*subject.survey.hints, *answered], subject.survey.header.duration_s)
 
 
 # A worker often gets the same subject twice in a row, so it keeps the last of each.
@@ -100,6 +130,9 @@ def cleaned(task: Task) -> Cleaning:
         recording = opened(subject)
         if file_stamp(subject.file) != subject.stamp:
             raise InputError("Its file changed during the run. Run again to read it afresh.")
+        if subject.survey:
+            # Only the survey's header has the triggers and the user's meanings in it.
+            recording = replace(recording, header=subject.survey.header)
         try:
             known = stored_fits(Result.from_bytes(task.earlier)) if task.earlier else None
         except StorageError:

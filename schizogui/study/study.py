@@ -16,10 +16,13 @@ from ..analyses.settings import Settings
 from ..base.errors import InputError, StorageError
 from ..base.files import PARTIAL_SUFFIX, cannot_write, write_atomic
 from ..base.frozen import digest
+from ..base.text import listed
 from ..classify.model import Model
 from ..preprocess.settings import Shape
+from .earlier import EARLIER_VERSION
 from .layout import (
     STUDY_FILE,
+    STUDY_FORMAT,
     Description,
     is_study,
     read_description,
@@ -68,7 +71,7 @@ class Study:
 
     def describe(self, **changes: object) -> None:
         with self._guard:
-            description = self.now.description.changed(**changes)
+            description = self.now.description.changed(**changes | {"format": STUDY_FORMAT})
             snapshot = Snapshot.of(self.folder, description, self.now.subjects)
             write_record(self.folder / STUDY_FILE, description)
             self.now = snapshot
@@ -90,6 +93,9 @@ class Study:
 
     def put(self, subject: Subject) -> None:
         with self._guard:
+            if self.now.description.format < STUDY_FORMAT:
+                # First, so that an earlier version refuses the study rather than misreads it.
+                self.describe()
             # Windows has no relative path between drives.
             with suppress(ValueError):
                 relative = os.path.relpath(subject.path, self.folder)
@@ -106,7 +112,12 @@ class Study:
             if old is None or not only_if(old):
                 return
             if changes.get("options", old.options) != old.options:
-                changes |= {"survey": None, "problem": "", "needs_rate": False}
+                changes |= {
+                    "survey": None,
+                    "earlier_survey": None,
+                    "problem": "",
+                    "needs_rate": False,
+                }
             if (new := old.changed(**changes)) != old:
                 self.put(new)
 
@@ -124,8 +135,8 @@ class Study:
             self.moved.discard(subject_id)
 
     def check_files(self) -> None:
-        """Notice recordings that have moved or changed, so that no stale result shows."""
-        moved = set()
+        """Notice recordings that have moved or must be read anew, so no stale result shows."""
+        moved, outdated = set(), []
         for subject in self.now.subjects.values():
             stamp = file_stamp(subject.file)
             if not stamp and subject.relative_path:
@@ -134,11 +145,37 @@ class Study:
                     self.edit(subject.id, path=str(beside))
             if not stamp:
                 moved.add(subject.id)
-            elif stamp != subject.stamp:
-                self.edit(subject.id, survey=None, problem="", stamp=stamp)
+                if subject.earlier_survey:
+                    self.edit(
+                        subject.id, survey=subject.earlier_survey, earlier_survey=None, problem=""
+                    )
+            elif subject.is_earlier or stamp != subject.stamp or self._lacks_meanings(subject):
+                outdated += [subject.name] if subject.is_earlier else []
+                self.edit(
+                    subject.id,
+                    survey=None,
+                    earlier_survey=subject.survey if subject.is_earlier else subject.earlier_survey,
+                    problem="",
+                    stamp=stamp,
+                    meanings=self.now.description.meanings,
+                )
             if own := anatomy_stamp(subject.anatomy):
                 self.edit(subject.id, anatomy_stamp=own)
         self.moved = moved
+        if outdated:
+            self.notices.append(
+                f"The methods have changed since the earlier version, {EARLIER_VERSION}, so the "
+                f"results of {listed(outdated, 4)} are recomputed."
+            )
+
+    def _lacks_meanings(self, subject: Subject) -> bool:
+        has_marks = subject.survey is None or subject.survey.header.n_marks > 0
+        return has_marks and subject.meanings != self.now.description.meanings
+
+    @property
+    def is_renewing(self) -> bool:
+        """Whether results of an earlier version are still to be made again."""
+        return any(subject.earlier_survey for subject in self.now.subjects.values())
 
     def has_result(self, subject: Subject, path: Path) -> bool:
         """A damaged result counts as missing, and the user is told."""

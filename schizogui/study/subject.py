@@ -8,8 +8,9 @@ from pydantic import Field, field_validator
 from ..base.frozen import Frozen, digest
 from ..io.archive import container
 from ..io.companions import main_file, parts
+from ..io.events import EventKind
 from ..io.recording import Channel, ReadOptions
-from ..io.survey import Survey
+from ..io.survey import SURVEY_VERSION, Survey
 from ..preprocess.settings import Anatomy, Corrections
 
 
@@ -26,10 +27,16 @@ class Subject(Frozen):
     site: str = ""
     clinical: dict[str, float | str] = Field(default_factory=dict)
     note: str = ""
+    # The user's reason for keeping it out of statistics and training. Empty keeps it in.
+    excluded: str = ""
+    # The study's meanings of marks, as they were when it was read.
+    meanings: dict[str, EventKind] = Field(default_factory=dict)
     options: ReadOptions = Field(default_factory=ReadOptions)
     corrections: Corrections = Field(default_factory=Corrections)
     anatomy: Anatomy = Field(default_factory=Anatomy)
     survey: Survey | None = None
+    # What version 1.0 read, kept until its results have all been made again.
+    earlier_survey: Survey | None = None
     # Sizes and times of the files when they were last read.
     stamp: str = ""
     anatomy_stamp: str = ""
@@ -49,6 +56,11 @@ class Subject(Frozen):
     @property
     def file(self) -> Path:
         return Path(self.path)
+
+    @property
+    def is_earlier(self) -> bool:
+        """Whether its results are those of an earlier version."""
+        return self.survey is not None and self.survey.version < SURVEY_VERSION
 
 
 @lru_cache(maxsize=64)

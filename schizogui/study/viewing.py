@@ -24,6 +24,8 @@ class Block:
     # The first and last second that can be asked for.
     limits: tuple[float, float]
     gaps_s: tuple[float, ...]
+    # Where it has samples. None means everywhere.
+    pieces_s: tuple[tuple[float, float], ...] | None = None
 
     @property
     def end_s(self) -> float:
@@ -38,24 +40,35 @@ def recorded_block(subject: Subject, start_s: float, length_s: float) -> Block:
     data = np.nan_to_num(recording.read(start, stop))
     # Offsets can be a million times the signal, which single precision would then lose.
     data = (data - data.mean(axis=1, keepdims=True)).astype(np.float32)
-    gaps = tuple(at / header.sfreq for at in header.breaks)
+    gaps = _gaps_s(subject)
     return Block(
         header.channels, header.sfreq, start / header.sfreq, data, (0, header.duration_s), gaps
     )
 
 
 def cleaned_block(task: Task, start_s: float, length_s: float) -> Block:
+    """In the file's own time, with zeros where the part analysed leaves off."""
     clean = cleaned(task).clean
-    n_channels, n_samples = clean.unreferenced.shape
-    start, stop = _around(start_s - clean.start_s, length_s, clean.sfreq, n_samples, n_channels)
+    pieces = tuple(clean.timeline.seconds(clean.timeline.pieces))
+    end_s = opened(task.subject).header.duration_s
+    n_samples = int(end_s * clean.sfreq)
+    start, stop = _around(start_s, length_s, clean.sfreq, n_samples, len(clean.channels))
+    data = np.zeros((len(clean.channels), stop - start), np.float32)
+    for (first, last), (first_s, _) in zip(clean.timeline.pieces, pieces, strict=True):
+        shift = round(first_s * clean.sfreq) - first
+        low, high = max(first + shift, start), min(last + shift, stop)
+        if low < high:
+            data[:, low - start : high - start] = clean.data(slice(low - shift, high - shift))
+    channels = tuple(channel.changed(unit=clean.unit) for channel in clean.channels)
+    limits = (0, n_samples / clean.sfreq)
     return Block(
-        tuple(channel.changed(unit=clean.unit) for channel in clean.channels),
-        clean.sfreq,
-        clean.start_s + start / clean.sfreq,
-        clean.data(slice(start, stop)).astype(np.float32),
-        (clean.start_s, clean.start_s + n_samples / clean.sfreq),
-        tuple(clean.start_s + first / clean.sfreq for first, _ in clean.pieces[1:]),
+        channels, clean.sfreq, start / clean.sfreq, data, limits, _gaps_s(task.subject), pieces
     )
+
+
+def _gaps_s(subject: Subject) -> tuple[float, ...]:
+    header = subject.survey.header if subject.survey else opened(subject).header
+    return tuple(at / header.sfreq for at in header.breaks)
 
 
 def _around(

@@ -6,19 +6,23 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import NotApplicable
+from ...base.flags import Flag, caution
 from ...base.frozen import Frozen, option
 from ...measures import graphs
+from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.settings import REFERENCES, Reference
 from ..coupling import BANDS, ESTIMATORS, Coupling
 from ..declaration import Analysis, Feature, Needs
-from ..places import layout_of
+from ..places import layout_of, time_used
 from ..result import Key, Result
 
 NAME = "connectivity"
 # Percentages of the possible edges that are removed, weakest first.
 THRESHOLDS = tuple(range(0, 100, 10))
 NODE_THRESHOLD = 70
+# A reference that gives no features is only drawn, from at most this many trials.
+SHOWN_TRIALS = 6
 _MIDLINE = 0.05
 _MOST_NODES = 128
 
@@ -27,7 +31,9 @@ class ConnectivitySettings(Frozen):
     references: tuple[Reference, ...] = option(
         (), "References", "Those to take indices under. None ticked takes the cleaning's."
     )
-    trials: int = option(3, "Trials", "How many clean trials to use at most.", ge=1, le=30)
+    trials: int | None = option(
+        None, "Trials at most", "Empty takes every clean trial. The paper takes 3.", ge=1, le=1000
+    )
     trial_s: float = option(10.0, "Trial (s)", "The length of one.", ge=4, le=20)
     order: int | None = option(
         10, "DTF order", "Of the autoregressive model. Empty chooses by AIC.", ge=1, le=30
@@ -45,47 +51,55 @@ class ConnectivitySettings(Frozen):
 
 
 def compute(clean: Clean, settings: ConnectivitySettings) -> Result:
-    nodes, warnings = _nodes(clean, settings)
-    trials = clean.trials(settings.trials, settings.trial_s)
-    result = Result(warnings=warnings + [text for trial in trials for text in trial.warnings])
-    if len(trials) < settings.trials:
-        result.warnings.append(f"There was room for {len(trials)} of {settings.trials} trials.")
-    bands = {name: band for name, band in BANDS.items() if band[1] < clean.sfreq / 2}
-    result.warnings += clean.band_warnings(2, max(high for _, high in bands.values()), "Gamma")
+    nodes, flags = _nodes(clean, settings)
+    trials = segments.trials(clean, settings.trials, settings.trial_s)
+    shown = segments.trials(
+        clean, min(settings.trials or SHOWN_TRIALS, SHOWN_TRIALS), settings.trial_s
+    )
+    result = Result(flags=flags + trials.flags)
+    bands = {name: band for name, band in BANDS.items() if band[1] < clean.nyquist_hz}
+    result.flags += clean.filter_flags(2, max(high for _, high in bands.values()), "Gamma")
     is_eeg = clean.kind == "eeg"
     asked = (settings.references if is_eeg else ()) or (clean.reference,)
     xy = np.array([clean.channels[row].xy for row in nodes.values()])
+    length, refusals = round(settings.trial_s * clean.sfreq), []
     for reference in REFERENCES if is_eeg else asked:
         try:
-            data = [clean.data(trial.samples, reference)[list(nodes.values())] for trial in trials]
+            operator = clean.reference_operator(reference)[list(nodes.values())]
         except NotApplicable as error:
-            result.warnings += [str(error)] if reference in asked else []
+            refusals += [error] if reference in asked else []
             continue
-        coupling = Coupling(np.array(data), clean.sfreq, bands, settings.order)
+        spans = trials.spans if reference in asked else shown.spans
+        runs = [operator @ clean.unreferenced[:, start:stop] for start, stop in spans]
+        coupling = Coupling(runs, clean.sfreq, bands, settings.order, length)
         weights = coupling.weights(settings.surrogates if reference in asked else 0)
         result.arrays[reference] = weights.astype(np.float32)
         if reference in asked:
-            result.warnings += coupling.warnings()
+            result.flags += coupling.flags()
             for estimator, by_band in zip(ESTIMATORS, weights, strict=True):
                 for band, matrix in zip(bands, by_band, strict=True):
                     key = Key(NAME, "", band, estimator=estimator, reference=reference)
                     _add_indices(result, key, matrix, list(nodes), xy)
     if not result.features:
-        raise NotApplicable(result.warnings[-1])
-    result.facts = layout_of(clean, nodes) | {
+        raise refusals[-1]
+    result.flags += [caution(error.code, error.text, error.remedy) for error in refusals]
+    result.facts = layout_of(clean, nodes) | time_used(clean, trials.spans)
+    result.facts |= {
         "bands": list(bands),
         "references": [reference for reference in asked if reference in result.arrays],
-        "trials_s": [trial.start_s for trial in trials],
+        "trials": trials.intended // length,
     }
     return result
 
 
-def _nodes(clean: Clean, settings: ConnectivitySettings) -> tuple[dict[str, int], list[str]]:
+def _nodes(clean: Clean, settings: ConnectivitySettings) -> tuple[dict[str, int], list[Flag]]:
     if settings.nodes == "10-20":
         return clean.nodes()
     nodes = {channel.name: row for row, channel in enumerate(clean.channels) if channel.xy}
     if len(nodes) > _MOST_NODES:
-        raise NotApplicable(f"Networks are limited to {_MOST_NODES} nodes. Use the 10-20 sites.")
+        raise NotApplicable(
+            f"Networks are limited to {_MOST_NODES} nodes.", remedy="Use the 10-20 sites."
+        )
     return nodes, []
 
 
@@ -120,8 +134,9 @@ def _add_indices(result: Result, key: Key, matrix: Array, names: list[str], xy: 
 def describe(settings: ConnectivitySettings) -> str:
     order = f"order {settings.order}" if settings.order else "the order of least AIC"
     tested = f"Edges not above 95% of {settings.surrogates} phase surrogates were removed. "
+    which = f"up to {settings.trials}" if settings.trials else "all"
     return (
-        f"From up to {settings.trials} trials of {settings.trial_s:g} s, PLV, PLI and wPLI were "
+        f"From {which} clean trials of {settings.trial_s:g} s, PLV, PLI and wPLI were "
         "taken from Hilbert phases (second-order Butterworth bands), and the squared DTF from one "
         f"autoregressive model of {order}. {tested if settings.surrogates else ''}Weighted graph "
         "indices were computed after removing 0 to 90% of the possible edges, weakest first."
@@ -132,7 +147,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="Connectivity",
     order=2,
-    version=1,
+    version=2,
     settings=ConnectivitySettings,
     needs=Needs(channels=4, placed=True),
     features={

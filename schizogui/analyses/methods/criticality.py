@@ -1,29 +1,34 @@
 """Self-similarity and multifractality by wavelet p-leaders (Alamian et al. 2022)."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ...base.arrays import Array
+from ...base.arrays import Array, Span
 from ...base.errors import InputError, NotApplicable
+from ...base.flags import Flag, caution, note
 from ...base.frozen import Frozen, option
 from ...base.text import duration
-from ...preprocess.artefacts import DRIFT_HZ, find_drift
+from ...preprocess import segments
+from ...preprocess.bursts import DRIFT_HZ, find_drift
 from ...preprocess.clean import Clean
 from ...sources.inverse import InverseSettings
 from ..declaration import Analysis, Feature, Needs
 from ..imaging import describe_inverse, imaging_for
-from ..places import layout_of
+from ..places import layout_of, time_used
 from ..result import GLOBAL, Key, Result
 
 if TYPE_CHECKING:
-    from ...measures.leaders import Cumulants
+    from ...measures.leaders import Cumulants, Kept
 
 NAME = "criticality"
 _HIGHPASS_HZ = 0.1
 _FEWEST_LEADERS, _ENOUGH_LEADERS = 8, 30
 _SOURCES_AT_ONCE = 256
+_SHORTEST_RUN_S = 3
+_GAP_S = (0.5, 8.0)
 
 
 class CriticalitySettings(Frozen):
@@ -56,59 +61,83 @@ def compute(clean: Clean, settings: CriticalitySettings) -> Result:
     highpass = clean.settings.highpass_hz and min(clean.settings.highpass_hz, _HIGHPASS_HZ)
     is_own = highpass != clean.settings.highpass_hz
     data = clean.with_highpass(highpass) if is_own and highpass else clean.unreferenced
-    drift = find_drift(data, clean.sfreq) & ~clean.rejected
-    segment = clean.segment(settings.length_s, avoid=drift)
-    data = data[:, segment.samples] / data[:, segment.samples].std()
-    result = Result(warnings=segment.warnings)
+    drift = find_drift(data, clean.sfreq, ~clean.rejected)
+    segment = segments.pooled(clean, settings.length_s, _SHORTEST_RUN_S, avoid=drift)
+    data, usable = _with_gaps_bridged(data, segment.spans, clean.sfreq)
+    data /= data.std()
+    result = Result(flags=list(segment.flags))
     if drifting_s := drift[segment.samples].sum() / clean.sfreq:
-        result.warnings.append(
+        text = (
             f"Large drift below {DRIFT_HZ:g} Hz fills {duration(drifting_s)} of it, and may raise "
             "both c1 and c2."
         )
-    scales = _scales(data.shape[1], clean, settings, highpass or 0, result.warnings)
-    shown = np.array([j for j in range(1, 20) if leaders.leader_count(data.shape[1], j) >= 4])
+        result.flags.append(caution("drift", text))
+    clear = {scale: leaders.clear_leaders(usable, scale) for scale in range(1, 20)}
+    counts = {scale: int(mask.sum()) for scale, mask in clear.items()}
+    kept = None if usable.all() else clear
+    scales = _scales(counts, clean, settings, highpass or 0, result.flags)
+    shown = np.array([scale for scale, count in counts.items() if count >= 4])
     details = leaders.wavelet_details(data, shown[-1], settings.gamma)
-    weights = leaders.bootstrap_weights(data.shape[1], scales, settings.resamples)
-    sensors = [clean.reference_operator() @ detail for detail in details]
-    found = leaders.log_cumulants(sensors, scales, float(settings.p), settings.gamma, weights)
+    weights = leaders.bootstrap_weights(data.shape[1], scales, settings.resamples, kept)
+    sensors, p = [clean.reference_operator() @ detail for detail in details], float(settings.p)
+    found = leaders.log_cumulants(sensors, scales, p, settings.gamma, weights, kept)
     _add_level(result, "sensors", found, {name: [row] for row, name in enumerate(clean.names)})
     result.arrays |= {
-        "diagram": leaders.log_scale_diagram(sensors, shown, scales, float(settings.p)),
+        "diagram": leaders.log_scale_diagram(sensors, shown, scales, p, kept),
         "diagram_hz": leaders.scale_hz(shown, clean.sfreq),
         "fitted": np.isin(shown, scales),
     }
-    result.facts |= layout_of(clean) | {"gamma": settings.gamma}
+    result.facts |= layout_of(clean) | time_used(clean, segment.spans) | {"gamma": settings.gamma}
     if settings.sources:
-        _add_sources(result, clean, settings, details[: scales[-1]], scales, weights)
+        _add_sources(result, clean, settings, details[: scales[-1]], scales, weights, kept)
     return result
 
 
+def _with_gaps_bridged(data: Array, spans: list[Span], sfreq: float) -> tuple[Array, Array]:
+    """A short gap keeps its true length, so that the leaders beyond it stay as they were."""
+    from ...measures.leaders import bridged
+
+    distances = [start - stop for (_, stop), (start, _) in pairwise(spans)]
+    gaps = np.clip(distances, round(_GAP_S[0] * sfreq), round(_GAP_S[1] * sfreq)).astype(int)
+    return bridged([data[:, start:stop] for start, stop in spans], gaps.tolist())
+
+
 def _scales(
-    n_samples: int,
+    counts: dict[int, int],
     clean: Clean,
     settings: CriticalitySettings,
     highpass: float,
-    warnings: list[str],
+    flags: list[Flag],
 ) -> Array:
-    from ...measures.leaders import leader_count, scale_hz
+    """`counts` are each scale's leaders."""
+    from ...measures.leaders import scale_hz
 
     finest, coarsest = (
         round(np.log2(0.75 * clean.sfreq / hz)) for hz in (settings.high_hz, settings.low_hz)
     )
     wanted = range(max(1, finest), coarsest + 1)
-    scales = np.array([j for j in wanted if leader_count(n_samples, j) >= _FEWEST_LEADERS])
+    scales = np.array([scale for scale in wanted if counts[scale] >= _FEWEST_LEADERS])
     if len(scales) < 3:
-        raise NotApplicable("It is too short for three scales in that range. Choose faster scales.")
-    slowest, count = float(scale_hz(scales[-1], clean.sfreq)), leader_count(n_samples, scales[-1])
+        raise NotApplicable(
+            "Its clean runs are too short for three scales in that range.",
+            "too-short",
+            "Choose faster scales.",
+        )
+    slowest, count = float(scale_hz(scales[-1], clean.sfreq)), counts[scales[-1]]
     if len(scales) < len(wanted):
-        warnings.append(f"Its length allows scales down to {slowest:.2g} Hz only.")
+        text = (
+            f"Its clean runs allow scales down to {slowest:.2g} Hz only, which changes c1 and c2."
+        )
+        flags.append(caution("fewer-scales", text))
     if count < _ENOUGH_LEADERS:
-        warnings.append(f"The slowest scale has only {count} leaders, so c2 is very uncertain.")
+        text = f"The slowest scale has only {count} leaders, so c2 is very uncertain."
+        flags.append(caution("few-leaders", text))
     # A scale is an octave wide: from two thirds to four thirds of its frequency.
     if highpass > slowest * 2 / 3:
-        warnings.append(f"The {highpass:g} Hz high-pass reaches the slowest scale.")
+        text = f"The {highpass:g} Hz high-pass reaches the slowest scale."
+        flags.append(caution("high-pass-in-range", text))
     fastest = float(scale_hz(scales[0], clean.sfreq)) * 4 / 3
-    warnings += clean.band_warnings(np.inf, fastest, "The fastest scale")
+    flags += clean.filter_flags(np.inf, fastest, "The fastest scale")
     return scales
 
 
@@ -118,6 +147,7 @@ def source_cumulants(
     scales: Array,
     settings: CriticalitySettings,
     weights: list[Array],
+    kept: "Kept" = None,
 ) -> "Cumulants":
     """The transform and the inverse are both linear, so only coefficients are projected."""
     from ...measures.leaders import Cumulants, log_cumulants
@@ -125,7 +155,9 @@ def source_cumulants(
     single, blocks = [detail.astype(np.float32) for detail in details], []
     for start in range(0, len(kernel), _SOURCES_AT_ONCE):
         projected = [kernel[start : start + _SOURCES_AT_ONCE] @ detail for detail in single]
-        blocks.append(log_cumulants(projected, scales, float(settings.p), settings.gamma, weights))
+        blocks.append(
+            log_cumulants(projected, scales, float(settings.p), settings.gamma, weights, kept)
+        )
     return Cumulants(
         np.concatenate([block.values for block in blocks], axis=1),
         np.concatenate([block.resampled for block in blocks], axis=1),
@@ -140,23 +172,24 @@ def _add_sources(
     details: list[Array],
     scales: Array,
     weights: list[Array],
+    kept: "Kept",
 ) -> None:
     try:
-        head, kernel, warnings = imaging_for(clean, settings.inverse)
+        head, kernel, flags = imaging_for(clean, settings.inverse)
     except NotApplicable as error:
-        result.warnings.append(f"Only sensors were analysed. {error}")
+        result.flags.append(note(error.code, f"Only sensors were analysed. {error}"))
         return
     if settings.parcellation not in head.regions:
         raise InputError("Destrieux regions come only with a FreeSurfer subject that has them.")
     if clean.kind == "eeg":
         details = [detail - detail.mean(axis=0) for detail in details]
     kernel = kernel / np.linalg.norm(kernel, axis=1, keepdims=True)
-    found = source_cumulants(kernel, details, scales, settings, weights)
+    found = source_cumulants(kernel, details, scales, settings, weights, kept)
     regions = head.regions[settings.parcellation][: len(kernel)]
     names, region_of = np.unique(regions, return_inverse=True)
     members = {str(name): np.flatnonzero(regions == name) for name in names if name}
     _add_level(result, "sources", found, members)
-    result.warnings[:0] = warnings
+    result.flags[:0] = flags
     result.arrays |= {"region_of": region_of.astype(np.uint8), "sources": found.values.astype("f4")}
     result.arrays["source_intervals"] = np.quantile(found.resampled, [0.025, 0.975], 2).astype("f2")
     result.facts |= {"region_names": names.tolist(), "head": head.name}
@@ -173,12 +206,14 @@ def _add_level(
         for place, own in rows.items()
     }
     if rough := (~found.regular).sum():
-        result.warnings.append(f"{rough} {level} are too rough for this p. Raise the integration.")
+        text = f"{rough} {level} are too rough for this p."
+        result.flags.append(caution("too-rough", text, "Raise the integration."))
     if (share := (found.values[1] > 0).mean()) > 0:
-        result.warnings.append(
+        text = (
             f"c2 is positive at {share:.0%} of the {level}. No multifractal has that: read it as "
             "zero, or as a poor fit."
         )
+        result.flags.append(note("positive-c2", text))
 
 
 def describe(settings: CriticalitySettings) -> str:
@@ -197,7 +232,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="Criticality",
     order=4,
-    version=1,
+    version=2,
     settings=CriticalitySettings,
     needs=Needs(highest_hz=5),
     features={

@@ -1,15 +1,16 @@
 """A network at every sample, and how it fluctuates (Racz et al. 2020)."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import NotApplicable
 from ...base.frozen import Frozen, option
+from ...preprocess import segments
 from ...preprocess.clean import Clean
+from ...preprocess.timeline import samples_of
 from ..declaration import Analysis, Feature, Needs
-from ..places import layout_of
+from ..places import layout_of, time_used
 from ..result import Key, Result
 
 NAME = "dynamic"
@@ -35,6 +36,18 @@ FRAME_HZ = 16
 _FILTER_ORDER = 5
 _ENTROPY_DIMENSION, _ENTROPY_LAG_S = 7, 0.012
 _WINDOW_CYCLES = 4
+# Beyond the length of one state.
+_SHORTEST_RUN_S = 2
+
+
+class _Pooling(NamedTuple):
+    """How a series was put together from several clean runs."""
+
+    cuts: list[int]
+    # The steps over which two states share samples.
+    memory: int
+    # The intended number of steps over the actual one. A sum over time is scaled up by it.
+    shortfall: float
 
 
 class DynamicSettings(Frozen):
@@ -59,38 +72,37 @@ def compute(clean: Clean, settings: DynamicSettings) -> Result:
     from ...measures.likelihood import embedding_for
 
     band = BANDS[settings.band]
-    if band[1] >= clean.sfreq / 2:
-        raise NotApplicable(f"A rate of {clean.sfreq:g} Hz does not hold the {settings.band} band.")
-    nodes, warnings = clean.nodes()
+    clean.require_rate(band[1], f"The {settings.band} band")
+    nodes, flags = clean.nodes()
     embedding = embedding_for(clean.sfreq, *band, settings.pref)
     is_sl = settings.estimator == "SL"
     span = embedding.span if is_sl else round(_WINDOW_CYCLES * clean.sfreq / band[0]) - 1
-    segment = clean.segment(settings.length_s + span / clean.sfreq)
-    data = band_pass(
-        clean.data(segment.samples)[list(nodes.values())], clean.sfreq, *band, _FILTER_ORDER
-    )
-    weights, scale = _networks(data, settings, clean.sfreq, span)
+    span_s = span / clean.sfreq
+    segment = segments.pooled(clean, settings.length_s + span_s, round(span_s) + _SHORTEST_RUN_S)
+    runs = [
+        band_pass(clean.data(slice(*own))[list(nodes.values())], clean.sfreq, *band, _FILTER_ORDER)
+        for own in segment.spans
+    ]
+    weights, scale = _networks(runs, settings, clean.sfreq, span)
     series = graph_series(weights, scale, len(nodes), COSTS)
     mean = np.einsum("tp,t->p", weights, scale) / len(scale)
     static = graph_series(mean[None], np.ones(1), len(nodes), COSTS)[..., 0]
-    result = Result(warnings=warnings + segment.warnings + clean.band_warnings(*band, "The band"))
-    _add_indices(result, series, static, settings, clean.sfreq)
+    result = Result(flags=flags + segment.flags + clean.filter_flags(*band, "The band"))
+    firsts = [(start, stop - span) for start, stop in segment.spans]
+    pooling = _Pooling(segments.cuts_of(firsts), span, (segment.intended - span) / len(scale))
+    _add_indices(result, series, static, settings, clean.sfreq, pooling)
     step = max(1, round(clean.sfreq / FRAME_HZ))
     result.arrays["series"] = series[..., ::step].astype(np.float32)
     result.arrays["frames"] = (weights[::step] * scale[::step, None]).astype(np.float16)
-    result.facts |= layout_of(clean, nodes) | {
-        "estimator": settings.estimator,
-        "band": settings.band,
-        "steps": len(scale),
-        # A state is drawn at the middle of the samples that it spans.
-        "start_s": segment.start_s + span / 2 / clean.sfreq,
-        "frame_hz": clean.sfreq / step,
-    }
+    # A state is drawn at the middle of the samples that it spans.
+    result.arrays["times"] = clean.timeline.times(samples_of(firsts)[::step]) + span_s / 2
+    result.facts |= layout_of(clean, nodes) | time_used(clean, segment.spans)
+    result.facts |= {"estimator": settings.estimator, "band": settings.band, "steps": len(scale)}
     return result
 
 
 def _networks(
-    data: Array, settings: DynamicSettings, sfreq: float, span: int
+    runs: list[Array], settings: DynamicSettings, sfreq: float, span: int
 ) -> tuple[Array, Array]:
     """Weights as (steps, pairs), and the factor that each step's weights take."""
     from scipy.signal import hilbert
@@ -100,29 +112,38 @@ def _networks(
 
     if settings.estimator == "SL":
         embedding = embedding_for(sfreq, *BANDS[settings.band], settings.pref)
-        shared, hits = synchronization_likelihood(data, embedding)
+        cuts = segments.cuts_of([(0, run.shape[1]) for run in runs])
+        shared, hits = synchronization_likelihood(np.hstack(runs), embedding, cuts)
         return shared, 1 / np.maximum(hits, 1)
-    weights = sliding_lag_index(hilbert(data), span + 1, settings.estimator == "wPLI")
+    weighted = settings.estimator == "wPLI"
+    weights = np.vstack([sliding_lag_index(hilbert(run), span + 1, weighted) for run in runs])
     return weights, np.ones(len(weights))
 
 
 def _add_indices(
-    result: Result, series: Array, static: Array, settings: DynamicSettings, sfreq: float
+    result: Result,
+    series: Array,
+    static: Array,
+    settings: DynamicSettings,
+    sfreq: float,
+    pooling: _Pooling,
 ) -> None:
     from ...measures.fluctuation import fmf_ssc, true_multifractality
     from ...measures.irregularity import excursions_from_median, modified_permutation_entropy
 
-    lag = max(1, round(_ENTROPY_LAG_S * sfreq))
-    scalings = [[fmf_ssc(values) for values in by_cost] for by_cost in series]
+    lag, cuts = max(1, round(_ENTROPY_LAG_S * sfreq)), pooling.cuts
+    scalings = [[fmf_ssc(values, cuts, pooling.memory) for values in own] for own in series]
     for m, measure in enumerate(MEASURES):
         indices = {
             "static": static[m],
             "mean": series[m].mean(axis=1),
             "variance": series[m].var(axis=1, ddof=1),
-            "efm": [excursions_from_median(values) for values in series[m]],
+            "efm": [pooling.shortfall * excursions_from_median(values) for values in series[m]],
             "hmax": [scaling.hmax for scaling in scalings[m]],
             "fwhm": [scaling.fwhm for scaling in scalings[m]],
-            "mpe": [modified_permutation_entropy(v, _ENTROPY_DIMENSION, lag) for v in series[m]],
+            "mpe": [
+                modified_permutation_entropy(v, _ENTROPY_DIMENSION, lag, cuts) for v in series[m]
+            ],
         }
         for index, values in indices.items():
             key = Key(NAME, f"{measure}_{index}", settings.band, estimator=settings.estimator)
@@ -158,7 +179,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="Dynamic networks",
     order=3,
-    version=1,
+    version=2,
     settings=DynamicSettings,
     needs=Needs(channels=4, highest_hz=4, placed=True),
     features={

@@ -6,10 +6,13 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.frozen import Frozen, option
+from ...preprocess import segments
 from ...preprocess.clean import Clean
+from ...preprocess.timeline import samples_of
 from ...sources.inverse import InverseSettings
 from ..declaration import Analysis, Feature, Needs
 from ..imaging import describe_inverse, imaging_for
+from ..places import time_used
 from ..result import GLOBAL, Key, Result
 
 if TYPE_CHECKING:
@@ -39,15 +42,17 @@ class FractalDimensionSettings(Frozen):
 def compute(clean: Clean, settings: FractalDimensionSettings) -> Result:
     from ...measures.boxes import box_dimension, count_boxes, grid_cells, higuchi
 
-    segment = clean.segment(settings.length_s)
-    head, kernel, warnings = imaging_for(clean, settings.inverse)
-    data = clean.unreferenced[:, segment.samples]
+    segment, window = segments.pooled(clean, settings.length_s, 2), round(clean.sfreq)
+    spans = [(start, stop - (stop - start) % window) for start, stop in segment.spans]
+    samples = samples_of(spans)
+    head, kernel, flags = imaging_for(clean, settings.inverse)
+    data = clean.unreferenced[:, samples]
     # The kernel ignores the reference; taking it off first keeps single precision exact enough.
     data = data - data.mean(axis=0) if clean.kind == "eeg" else data
     data = (data / data.std()).astype(np.float32)
-    activity, thresholds = active_sources(kernel, data, round(clean.sfreq))
+    activity, thresholds = active_sources(kernel, data, window)
     cells = grid_cells(head.points[: len(kernel)])
-    result, courses = Result(warnings=warnings + segment.warnings), []
+    result, courses = Result(flags=flags + segment.flags), []
     members = network_sources(head.regions["aparc"][: len(kernel)])
     for network, sources in members.items():
         in_space, in_space_time = count_boxes(activity, cells, sources)
@@ -65,9 +70,10 @@ def compute(clean: Clean, settings: FractalDimensionSettings) -> Result:
         # Their product is each source's current over its threshold, for the moving picture.
         "kernel": (kernel / thresholds[:, None]).astype(np.float16),
         "frames": data[:, ::step].astype(np.float16),
+        "times": clean.timeline.times(samples[::step]),
+        "course_times": clean.timeline.times(samples[window // 2 :: window]),
     }
-    result.facts = {"networks": list(members), "start_s": segment.start_s, "head": head.name}
-    result.facts["frame_hz"] = clean.sfreq / step
+    result.facts = {"networks": list(members), "head": head.name} | time_used(clean, spans)
     return result
 
 
@@ -111,7 +117,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="Fractal dimension",
     order=5,
-    version=1,
+    version=2,
     settings=FractalDimensionSettings,
     needs=Needs(channels=8, placed=True),
     features={

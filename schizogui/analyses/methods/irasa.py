@@ -5,12 +5,14 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from ...base.arrays import Array
+from ...base.arrays import Array, Span, longest_span
 from ...base.errors import NotApplicable
 from ...base.frozen import Frozen, option
+from ...preprocess import segments
 from ...preprocess.clean import Clean
+from ...preprocess.timeline import samples_of
 from ..declaration import Analysis, Feature, Needs
-from ..places import layout_of, places_of
+from ..places import layout_of, places_of, time_used
 from ..result import Key, Result
 
 NAME = "irasa"
@@ -18,6 +20,8 @@ BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta":
 _TOTAL = (1.0, 30.0)
 _DRAWN_POINTS = 240
 _CHECK_WINDOWS_S = (2.5, 5.0, 10.0)
+# A slope feels a gentle low-pass well below its half-power point.
+_SKIRT = 1.2
 
 
 class IrasaSettings(Frozen):
@@ -46,21 +50,23 @@ class IrasaSettings(Frozen):
 def compute(clean: Clean, settings: IrasaSettings) -> Result:
     from ...measures import irasa
 
-    segment = clean.segment(settings.segment_s)
-    data = clean.data(segment.samples)
-    if not (size := data.std(axis=1, keepdims=True)).all():
-        flat = clean.names[int(size.argmin())]
-        raise NotApplicable(f"{flat} is flat. Turn on the replacement of bad channels.")
-    data, top = data / size, settings.fmax_hz
-    if top * settings.h_max > clean.sfreq / 2:
+    top = settings.fmax_hz
+    clean.require_rate(top * settings.h_max, "IRASA", "Lower the end of its fit.")
+    segment = segments.masked(clean, settings.segment_s)
+    usable = clean.data(segment.samples)
+    if not (size := usable.std(axis=1, keepdims=True)).all():
         raise NotApplicable(
-            f"IRASA would read up to {top * settings.h_max:g} Hz, which a rate of "
-            f"{clean.sfreq:g} Hz does not hold. Lower the end of its fit."
+            f"{clean.names[int(size.argmin())]} is flat.",
+            "flat-channels",
+            "Turn on the replacement of bad channels.",
         )
+    data = np.zeros((len(usable), segment.intended))
+    data[:, samples_of(segment.places)] = usable / size
+    mask = irasa.tapered_mask(segment.places, segment.intended, clean.sfreq)
     factors = np.linspace(1.05, settings.h_max, settings.n_factors)
-    freqs, mixed, fractal = irasa.irasa(data, clean.sfreq, factors, _TOTAL[1])
-    result = Result(warnings=segment.warnings)
-    result.warnings += clean.band_warnings(1 / settings.h_max, top * settings.h_max, "IRASA")
+    freqs, mixed, fractal = irasa.irasa(data, clean.sfreq, factors, _TOTAL[1], mask)
+    result = Result(flags=list(segment.flags))
+    result.flags += clean.filter_flags(1 / settings.h_max, top * settings.h_max, "IRASA", _SKIRT)
     places = places_of(clean)
     fits = _add_features(result, (freqs, mixed, fractal), places, settings, "")
     if "beta_hi" in fits:
@@ -69,12 +75,12 @@ def compute(clean: Clean, settings: IrasaSettings) -> Result:
         p_values = irasa.bimodality_p(f_values, data.shape[1], clean.sfreq, factors, edges)
         result.add(Key(NAME, "bimodality_p"), p_values, clean.names)
     if settings.checks:
-        _add_checks(result, data, clean, places, settings)
+        _add_checks(result, data, segment.places, clean, places, settings)
     drawn = np.geomspace(1, top, _DRAWN_POINTS)
     result.arrays = {"freqs": drawn, "mixed": _binned(freqs, mixed, drawn)} | fits
     result.arrays["fractal"] = _binned(freqs, fractal, drawn)
     result.facts = layout_of(clean) | {"places": places, "knee_hz": settings.knee_hz}
-    result.facts |= {"start_s": segment.start_s, "length_s": data.shape[1] / clean.sfreq}
+    result.facts |= time_used(clean, segment.spans)
     return result
 
 
@@ -108,23 +114,35 @@ def _add_features(
 
 
 def _add_checks(
-    result: Result, data: Array, clean: Clean, places: dict[str, list[int]], settings: IrasaSettings
+    result: Result,
+    data: Array,
+    runs: list[Span],
+    clean: Clean,
+    places: dict[str, list[int]],
+    settings: IrasaSettings,
 ) -> None:
     from statsmodels.tsa.stattools import adfuller
 
-    from ...measures.irasa import irasa
+    from ...measures.irasa import irasa, tapered_mask
 
-    p_values = [adfuller(row, maxlag=12, autolag=None, result_object=True).pvalue for row in data]
+    longest = data[:, longest_span(runs)]
+    p_values = [
+        adfuller(row, maxlag=12, autolag=None, result_object=True).pvalue for row in longest
+    ]
     result.add(Key(NAME, "adf_p"), p_values, clean.names)
     # Wider factors must read no higher than the main fit does.
-    narrower = min(settings.fmax_hz * settings.h_max, clean.sfreq / 2) / 2
-    wide = irasa(data, clean.sfreq, np.linspace(1.05, 2, 25), _TOTAL[1])
+    narrower = min(settings.fmax_hz * settings.h_max, clean.nyquist_hz) / 2
+    mask = tapered_mask(runs, data.shape[1], clean.sfreq)
+    wide = irasa(data, clean.sfreq, np.linspace(1.05, 2, 25), _TOTAL[1], mask)
     if narrower >= max(settings.knee_hz, 13):
         _add_features(result, wide, places, settings.changed(fmax_hz=narrower), "h up to 2")
     factors = np.linspace(1.05, settings.h_max, settings.n_factors)
     for window_s in _CHECK_WINDOWS_S:
         length = round(window_s * clean.sfreq)
-        starts = range(0, data.shape[1] - length + 1, round(clean.sfreq / 2))[:100]
+        step = round(clean.sfreq / 2)
+        starts = [at for a, b in runs for at in range(a, b - length + 1, step)][:100]
+        if not starts:
+            continue
         each = [irasa(data[:, at : at + length], clean.sfreq, factors, _TOTAL[1]) for at in starts]
         mixed, fractal = np.mean([spectra[1:] for spectra in each], axis=0)
         variant = f"{window_s:g} s windows"
@@ -154,7 +172,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="IRASA spectra",
     order=1,
-    version=1,
+    version=2,
     settings=IrasaSettings,
     needs=Needs(),
     features={

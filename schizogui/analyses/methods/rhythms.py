@@ -9,8 +9,9 @@ from ...io.nearest import rows_at_sites
 from ...io.sites import TEN_TWENTY
 from ...preprocess.clean import Clean
 from ...preprocess.quality import usable_windows
+from ...preprocess.timeline import mask_of
 from ..declaration import Analysis, Feature, Needs
-from ..places import layout_of, places_of
+from ..places import layout_of, places_of, time_used
 from ..result import Key, Result
 
 NAME = "rhythms"
@@ -37,7 +38,9 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
 
     windows = usable_windows(clean, settings.window_s)
     if not windows:
-        raise NotApplicable(f"No {settings.window_s:g} s of it is free of rejected spans.")
+        raise NotApplicable(
+            f"No {settings.window_s:g} s of it is free of rejected spans.", "too-short"
+        )
     data, taper = clean.data(), signal.get_window("hann", windows[0].stop - windows[0].start)
     freqs = fft.rfftfreq(len(taper), 1 / clean.sfreq)
     inside = (freqs >= 1) & (freqs < 30)
@@ -61,7 +64,9 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
     back = [row for row, c in enumerate(clean.channels) if c.xy and c.xy[1] < _POSTERIOR_Y]
     posterior = np.nan_to_num(shares[back or slice(None)]).mean(axis=0)
     result.features[Key(NAME, "alpha_peak")] = _alpha_peak(freqs, posterior)
-    result.warnings = clean.band_warnings(1, 30, "Band power")
+    result.flags = clean.filter_flags(1, 30, "Band power")
+    covered = mask_of(((window.start, window.stop) for window in windows), data.shape[1])
+    result.facts |= time_used(clean, clean.timeline.runs(covered))
     return result
 
 
@@ -92,7 +97,7 @@ ANALYSIS = Analysis(
     name=NAME,
     title="Rhythms",
     order=0,
-    version=1,
+    version=2,
     settings=RhythmSettings,
     needs=Needs(),
     features={

@@ -9,14 +9,21 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.flags import note
 from ...base.text import counted
 from .. import text, units
+from ..events import Mark
 from ..recording import Stored
 
 _TIME_COLUMN = re.compile(r"(time|zeit|czas|время|sec)[\w ]*([(\[].*)?|t|t ?[(\[].*", re.IGNORECASE)
 _NOT_A_SIGNAL = re.compile(
     r"^(sample|index|counter|package|epoch|unnamed|not used|digital|analog|hsi_|headband|elements"
     r"|(delta|theta|alpha|beta|gamma)_)|^(n|#|)$",
+    re.IGNORECASE,
+)
+_MARK_COLUMN = re.compile(
+    r"(marker|event|trig(ger)?|annotation|comment|label|condition|state|element|stim(ulus)?)s?"
+    r"([ _-]?(channel|id|name|type|value|code|\d+))?",
     re.IGNORECASE,
 )
 _STATED_RATE = re.compile(
@@ -79,7 +86,9 @@ def read_delimited(path: Path, sfreq: float | None) -> Stored:
     names = layout.names or [f"Channel {n}" for n in range(1, len(columns) + 1)]
     names = (names + [""] * len(columns))[: len(columns)]
     clock = _clock_column(names, columns, named=layout.names is not None)
-    kept = [n for n, name in enumerate(names) if n != clock and _is_signal(name, columns[n])]
+    marking = [n for n, name in enumerate(names) if _MARK_COLUMN.fullmatch(name)]
+    others = (clock, *marking)
+    kept = [n for n, name in enumerate(names) if n not in others and _is_signal(name, columns[n])]
     if not kept:
         raise InputError("It holds no signal column.")
     data = np.array([_numbers(columns[n], names[n], layout) for n in kept])
@@ -99,7 +108,22 @@ def read_delimited(path: Path, sfreq: float | None) -> Stored:
         _time_from_clock(stored, _seconds(columns[clock], names[clock], layout))
     if not stored.sfreq:
         raise RateUnknown("It does not give its sampling rate. Set the rate (--sfreq).")
+    stored.marks = [mark for n in marking for mark in _marks(columns[n], stored.sfreq)]
     return stored
+
+
+def _marks(column: Array, sfreq: float) -> list[Mark]:
+    """One mark for each run of equal cells. A single cell is a point."""
+    cells = np.char.strip(column.astype(str))
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
+    lengths = np.diff(starts, append=len(cells))
+    return [
+        Mark(start / sfreq, length / sfreq if length > 1 else 0.0, cell.removesuffix(".0"))
+        for start, length, cell in zip(
+            starts.tolist(), lengths.tolist(), cells[starts].tolist(), strict=True
+        )
+        if not text.is_missing(cell) and text.to_number(cell.replace(",", ".")) != 0
+    ]
 
 
 def _without_trailing_blanks(row: list[str]) -> list[str]:
@@ -211,6 +235,5 @@ def _time_from_clock(stored: Stored, seconds: Array | None) -> None:
     measured = float((~paused).sum() / steps[~paused].sum())
     nearest = min(_COMMON_RATES, key=lambda rate: abs(rate - measured))
     stored.sfreq = float(nearest if abs(measured / nearest - 1) < 0.002 else round(measured, 3))
-    stored.notes.append(
-        f"The rate of {stored.sfreq:g} Hz comes from {counted(len(seconds), 'timestamp')}."
-    )
+    source = f"The rate of {stored.sfreq:g} Hz comes from {counted(len(seconds), 'timestamp')}."
+    stored.flags.append(note("rate-from-clock", source))

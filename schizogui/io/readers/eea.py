@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.flags import note
 from ..recording import Stored
 from ..text import read_text
 
@@ -13,6 +14,7 @@ _LABELS = (
     *("T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"),
 )
 _SAMPLES, _SFREQ = 7680, 128.0
+_ASSUMED = "An .eea file has no header: the Moscow cohort's channels and 128 Hz were assumed."
 
 
 def read_eea(path: Path) -> Stored:
@@ -39,5 +41,5 @@ def read_eea(path: Path) -> Stored:
         labels=_LABELS,
         units=["uV"] * len(_LABELS),
         read=lambda start, stop: data[:, start:stop],
-        notes=["An .eea file has no header: the Moscow cohort's channels and 128 Hz were assumed."],
+        flags=[note("header-assumed", _ASSUMED)],
     )

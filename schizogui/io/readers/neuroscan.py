@@ -11,10 +11,16 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.flags import note
+from ..events import Mark
 from ..recording import Stored
 
 _SETUP_BYTES, _CHANNEL_BYTES = 900, 75
 _PROBE_SAMPLES = 20_000
+# By the event table's type.
+_EVENT_BYTES = {1: 8, 2: 19, 3: 19}
+# The upper half of an event's keypad byte.
+_SYSTEM_EVENTS = {0xB: "DC correction", 0xC: "Reject start", 0xD: "Reject end", 0xE: "Boundary"}
 
 
 def read_neuroscan(path: Path) -> Stored:
@@ -45,6 +51,7 @@ def read_neuroscan(path: Path) -> Stored:
         rows = _unpack(values[begin * count : end * count], count, block)
         return np.asarray((rows[:, start - begin : stop - begin] - baselines) * gains)
 
+    assumed = f"The header gives no sample width; the samples show that it is {8 * width} bits."
     return Stored(
         format="Neuroscan CNT",
         sfreq=float(sfreq),
@@ -52,8 +59,26 @@ def read_neuroscan(path: Path) -> Stored:
         labels=[entry[:10].split(b"\0")[0].decode("latin-1") for entry in entries],
         units=["uV"] * count,
         read=read,
-        notes=[f"The header gives no sample width; the samples show that it is {8 * width} bits."],
+        marks=_marks(path, events_at, first, width * count, sfreq) if sfreq else [],
+        flags=[note("header-assumed", assumed)],
     )
+
+
+def _marks(path: Path, table_at: int, first: int, sample_bytes: int, sfreq: float) -> list[Mark]:
+    with path.open("rb") as file:
+        file.seek(table_at)
+        table_type, size, _ = struct.unpack("<BII", file.read(9).ljust(9, b"\0"))
+        table = file.read(min(size, 2**24))
+    if table_type not in _EVENT_BYTES:
+        return []
+    marks, step = [], _EVENT_BYTES[table_type]
+    for at in range(0, len(table) - step + 1, step):
+        stimulus, key, keypad, offset = struct.unpack_from("<HBBI", table, at)
+        sample = offset if table_type == 3 else (offset - first) // sample_bytes
+        pressed = f"Keypad {keypad & 0xF}" if keypad & 0xF else f"Key {key}"
+        text = _SYSTEM_EVENTS.get(keypad >> 4) or (str(stimulus) if stimulus else pressed)
+        marks.append(Mark(sample / sfreq, 0.0, text))
+    return marks
 
 
 def _gain(entry: bytes) -> float:

@@ -1,9 +1,9 @@
 """The formats that MNE reads, each through the one right reader and with its traps handled."""
 
 import importlib.util
-import re
 import struct
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,25 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.flags import caution, note
 from ..companions import sibling
+from ..events import Mark
 from ..recording import SIMULATED_MARK, Kind, Stored
+from ..vocabulary import decoded
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
 _FROM_SI = {"mag": (1e15, "fT"), "ref_meg": (1e15, "fT"), "grad": (1e13, "fT/cm")}
-_GAP = re.compile(r"boundary|new segment|^edge|^bad_acq_skip|^__?bad_boundary", re.IGNORECASE)
+# GDF's table of event codes. The top bit marks an event's end.
+_GDF_EVENTS = {
+    0x0114: "eyes open",
+    0x0115: "eyes closed",
+    0x03FF: "rejected trial",
+    0x0410: "awake",
+    0x7FFE: "new segment",
+    **dict.fromkeys((0x0103, 0x0104, 0x0105, 0x0106), "artefact"),
+    **dict.fromkeys(range(0x0411, 0x0416), "sleep"),
+}
+_GDF_END = 0x8000
 
 
 def from_mne(raw: Any, format_name: str) -> Stored:
@@ -38,12 +51,12 @@ def from_mne(raw: Any, format_name: str) -> Stored:
         # MNE calls a channel EEG whenever it knows no better, so that one type is not trusted.
         kinds={row: _KINDS.get(kind, "other") for row, kind in enumerate(types) if kind != "eeg"},
         bad_rows={raw.ch_names.index(name) for name in raw.info["bads"]},
+        marks=_marks(raw),
     )
     for row, channel in enumerate(raw.info["chs"]):
         x, y, z = position = channel["loc"][:3]
         if np.isfinite(position).all() and position.any():
             stored.positions[row] = (float(x), float(y), float(z))
-    _take_marks(stored, raw)
     if {"mag", "grad"} & set(types):
         stored.meg_info = raw.info.copy().anonymize()
         _turn_helmet_to_head(stored, raw.info["dev_head_t"])
@@ -53,17 +66,17 @@ def from_mne(raw: Any, format_name: str) -> Stored:
     return stored
 
 
-def _take_marks(stored: Stored, raw: Any) -> None:
-    for mark in raw.annotations:
-        start = round((mark["onset"] - raw.first_time) * stored.sfreq)
-        stop = start + round(mark["duration"] * stored.sfreq)
-        text = mark["description"].lower()
-        # EEGLAB's boundary lasts as long as what was cut out, which is not in the file.
-        is_span = text.startswith("bad") and "boundary" not in text and stop > start
-        if is_span:
-            stored.marked_spans.append((max(start, 0), min(stop, stored.n_samples)))
-        if _GAP.search(text):
-            stored.breaks += [start, stop] if is_span else [start]
+def _marks(raw: Any) -> list[Mark]:
+    return [
+        Mark(
+            float(mark["onset"] - raw.first_time),
+            float(np.nan_to_num(mark["duration"])),
+            str(mark["description"]),
+            tuple(mark.get("ch_names", ())),
+        )
+        for mark in raw.annotations
+        if np.isfinite(mark["onset"])
+    ]
 
 
 def _turn_helmet_to_head(stored: Stored, device_to_head: Any) -> None:
@@ -88,10 +101,11 @@ def read_fif(path: Path) -> Stored:
     stored = from_mne(raw, "FIF")
     stored.digitised, stored.simulated = True, raw.info["description"] == SIMULATED_MARK
     if raw.info.get("maxshield"):
-        stored.notes.append(
+        text = (
             "It was recorded with active shielding and has not been through MaxFilter, "
             "so the fields are distorted."
         )
+        stored.flags.append(caution("active-shielding", text))
     return stored
 
 
@@ -133,7 +147,13 @@ def read_eeglab(path: Path) -> Stored:
     epochs = mne.read_epochs_eeglab(path)
     stored = from_mne(mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info), "EEGLAB")
     stored.breaks = list(range(0, stored.n_samples, len(epochs.times)))
-    stored.notes.append(f"It holds {len(epochs)} separate trials, shown end to end.")
+    trial_s, names = len(epochs.times) / stored.sfreq, {n: t for t, n in epochs.event_id.items()}
+    stored.marks = [
+        Mark(trial * trial_s, trial_s, names[code])
+        for trial, code in enumerate(epochs.events[:, 2])
+    ]
+    text = f"It holds {len(epochs)} separate trials, shown end to end."
+    stored.flags.append(note("trials", text))
     return stored
 
 
@@ -150,12 +170,24 @@ def read_gdf(path: Path) -> Stored:
         return np.asarray(in_microvolts(start, stop) * undo)
 
     stored.read = read
+    stored.marks = [replace(mark, explanation=_gdf_meaning(mark.text)) for mark in stored.marks]
     return stored
+
+
+def _gdf_meaning(text: str) -> str:
+    code = int(text) if text.isdecimal() else 0
+    meaning = _GDF_EVENTS.get(code & ~_GDF_END, "")
+    return f"{meaning} end" if meaning and code & _GDF_END else meaning
 
 
 def read_nihon_kohden(path: Path) -> Stored:
     _needs(path, ".21e", why=", and without it left and right may be swapped")
-    return from_mne(mne.io.read_raw_nihon(path), "Nihon Kohden")
+    stored = from_mne(mne.io.read_raw_nihon(path), "Nihon Kohden")
+    # MNE takes any log that is not UTF-8 for Latin-1, which garbles Japanese and Russian ones.
+    if all(max(mark.text, default="") <= "\xff" for mark in stored.marks):
+        texts = decoded([mark.text.encode("latin-1") for mark in stored.marks])
+        stored.marks = [replace(m, text=t) for m, t in zip(stored.marks, texts, strict=True)]
+    return stored
 
 
 def read_nicolet(path: Path) -> Stored:

@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 import pyxdf
 
+from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.flags import caution, note
 from ...base.text import listed
+from ..events import Mark
 from ..recording import Stored
 
 
 def read_xdf(path: Path) -> Stored:
-    streams = [stream for stream in pyxdf.load_xdf(path, verbose=False)[0] if _is_signal(stream)]
+    everything = pyxdf.load_xdf(path, verbose=False)[0]
+    streams = [stream for stream in everything if _is_signal(stream)]
     if not streams:
         raise InputError("It holds no regularly sampled signal, only markers.")
     stream = max(streams, key=lambda s: (_field(s["info"], "type").upper() == "EEG", _size(s)))
@@ -28,15 +32,34 @@ def read_xdf(path: Path) -> Stored:
         read=lambda start, stop: data[:, start:stop],
         breaks=[int(start) for start, _ in info["segments"]],
     )
+    for other in everything:
+        if not _is_signal(other) or _field(other["info"], "type").lower().startswith("marker"):
+            stored.marks += _marks(other, stream["time_stamps"], stored.sfreq)
     measured = float(info["effective_srate"])
     if abs(measured / stored.sfreq - 1) > 0.001:
-        stored.notes.append(
+        text = (
             f"The stream claims {stored.sfreq:g} Hz, which was used, but its timestamps give "
-            f"{measured:.1f} Hz. Set the rate if the timestamps are right."
+            f"{measured:.1f} Hz."
         )
+        stored.flags.append(caution("rate-mismatch", text, "Set the rate if they are right."))
     if others := [_field(s["info"], "type") or "untyped" for s in streams if s is not stream]:
-        stored.notes.append(f"Only its main stream was read, not the others ({listed(others)}).")
+        text = f"Only its main stream was read, not the others ({listed(others)})."
+        stored.flags.append(note("other-streams", text))
     return stored
+
+
+def _marks(stream: dict[str, Any], clock: Array, sfreq: float) -> list[Mark]:
+    """A marker stream's entries, each at the sample that was taken at its time."""
+    samples = np.searchsorted(clock, stream["time_stamps"])
+    texts = [
+        entry[0] if isinstance(entry[0], str) else f"{entry[0]:g}"
+        for entry in stream["time_series"]
+    ]
+    return [
+        Mark(sample / sfreq, 0.0, text)
+        for sample, text in zip(samples.tolist(), texts, strict=True)
+        if text not in ("", "0")
+    ]
 
 
 def _field(node: dict[str, Any], name: str) -> str:

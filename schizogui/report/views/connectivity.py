@@ -3,7 +3,13 @@
 import numpy as np
 
 from ...analyses.coupling import ESTIMATORS
-from ...analyses.methods.connectivity import ANALYSIS, NAME, NODE_THRESHOLD, THRESHOLDS
+from ...analyses.methods.connectivity import (
+    ANALYSIS,
+    NAME,
+    NODE_THRESHOLD,
+    SHOWN_TRIALS,
+    THRESHOLDS,
+)
 from ...analyses.result import Key, Result
 from ...analyses.table import mean_of_present
 from ...base.arrays import Array
@@ -133,8 +139,8 @@ VIEWS = [
     ),
     View(
         "References",
-        "The same trials under each reference. Edges that come and go belong to the reference "
-        "rather than to the brain.",
+        "Edges that come and go belong to the reference rather than to the brain. A reference "
+        f"that is not analysed is drawn from at most {SHOWN_TRIALS} trials.",
         _references,
         lambda result: _controls(result, "threshold"),
     ),

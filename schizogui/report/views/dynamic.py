@@ -9,6 +9,7 @@ from ..charts.head import network
 from ..charts.scales import log_axis
 from ..charts.spec import SERIES, Axis, Cell, Chart, Figure, Layer, Line, Points, Table
 from ..view import CHANNEL, Choices, Control, Motion, View
+from .shared import frame_times, parted
 
 _COSTS = [f"{cost:.2f}" for cost in COSTS]
 _COST = Control("cost", "Cost", _COSTS, "0.35", is_slider=True)
@@ -17,8 +18,7 @@ _TESTS = ("Power law", "Shuffling", "Phase randomisation", "Monofractal")
 
 
 def _times(result: Result) -> np.ndarray:
-    steps = np.arange(result.arrays["series"].shape[2])
-    return np.asarray(result.facts["start_s"] + steps / result.facts["frame_hz"])
+    return frame_times(result, result.arrays["series"].shape[2])
 
 
 def _value(result: Result, letter: str, index: str, cost: str) -> float:
@@ -31,7 +31,7 @@ def _value(result: Result, letter: str, index: str, cost: str) -> float:
 def _curves(result: Result, choices: Choices) -> list[Figure]:
     series = result.arrays["series"][:, _COSTS.index(choices["cost"])]
     lines = [
-        Line(_times(result), values, colour, f"{name.capitalize()} {letter}", width=1)
+        Line(*parted(_times(result), values), colour, f"{name.capitalize()} {letter}", width=1)
         for values, colour, (letter, name) in zip(series, SERIES, MEASURES.items(), strict=False)
     ]
     title = f"{result.facts['estimator']} in {result.facts['band']}, cost {choices['cost']}"

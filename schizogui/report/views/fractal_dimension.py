@@ -8,28 +8,32 @@ from ..charts.head import cortex, template_regions
 from ..charts.scales import colour_bar
 from ..charts.spec import Axis, Chart, Figure, Line, Table
 from ..view import Choices, Control, Motion, View
+from .shared import frame_times, parted
 
 _NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN")
 _ACTIVE = colour_bar([1, 2.5], "Current / threshold")
 
 
 def _span(result: Result) -> tuple[float, float]:
-    return result.facts["start_s"], result.facts["start_s"] + result.arrays["courses"].shape[2]
+    times = frame_times(result, result.arrays["frames"].shape[1])
+    return times[0], times[-1]
 
 
 def _courses(result: Result, choices: Choices) -> list[Figure]:
     fdi = dict(zip(result.facts["networks"], result.arrays["courses"][:, 0], strict=True))
-    time = result.facts["start_s"] + 0.5 + np.arange(len(fdi[GLOBAL]))
-    lines = [Line(time, fdi[GLOBAL], "muted", "Whole cortex", dashed=True)]
-    lines += [Line(time, fdi[name], label=name) for name in [choices["network"]] if name != GLOBAL]
+    time = result.arrays.get("course_times", _span(result)[0] + 0.5 + np.arange(len(fdi[GLOBAL])))
+    lines = [Line(*parted(time, fdi[GLOBAL]), "muted", "Whole cortex", dashed=True)]
+    lines += [
+        Line(*parted(time, fdi[name]), label=name)
+        for name in [choices["network"]]
+        if name != GLOBAL
+    ]
     return [Chart("Index in each second", Axis("Time (s)"), Axis("FDI"), lines, timed=True)]
 
 
 def _frame(result: Result, _: Choices, time_s: float) -> Chart:
     frames = result.arrays["frames"]
-    at = np.clip(
-        round((time_s - result.facts["start_s"]) * result.facts["frame_hz"]), 0, frames.shape[1] - 1
-    )
+    at = np.abs(frame_times(result, frames.shape[1]) - time_s).argmin()
     current = np.abs(result.arrays["kernel"].astype(np.float32) @ frames[:, at].astype(np.float32))
     return cortex(
         f"Active sources at {time_s:.2f} s", np.where(current > 1, current, np.nan), _ACTIVE

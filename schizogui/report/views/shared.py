@@ -62,3 +62,17 @@ def group_spectra(title: str, freqs: Array, spectra: Mapping[str, Array], label:
     x = np.log10(freqs)
     axes = log_axis("Frequency (Hz)", x), log_axis(label, means)
     return Chart(title, *axes, group_curves(x, logs), caption="Group means with 95% intervals.")
+
+
+def frame_times(result: Result, count: int) -> Array:
+    """In the file's seconds. Version 1.0 kept only a start and a rate."""
+    if "times" in result.arrays:
+        return result.arrays["times"]
+    return np.asarray(result.facts["start_s"] + np.arange(count) / result.facts["frame_hz"])
+
+
+def parted(times: Array, values: Array) -> tuple[Array, Array]:
+    """A line's points, broken wherever time jumps."""
+    steps = np.diff(times)
+    jumps = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1
+    return np.insert(times, jumps, times[jumps]), np.insert(values.astype(float), jumps, np.nan)

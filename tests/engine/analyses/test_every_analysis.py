@@ -1,5 +1,6 @@
 """What every analysis must do. A new one is tested here as soon as it exists."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,7 +9,10 @@ import pytest
 from schizogui.analyses.registry import analyses, describe_key
 from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
+from schizogui.io.reading import read_recording
 from schizogui.io.sites import TEN_TWENTY
+from schizogui.measures.filters import band_pass
+from schizogui.preprocess.settings import Corrections
 from schizogui.report.charts.spec import Chart
 from schizogui.report.charts.vector import as_svg
 from schizogui.report.view import views_of
@@ -68,3 +72,47 @@ def test_every_view_draws_every_choice_from_a_stored_result(name):
             assert chart.is_map or (chart.x.label and chart.y.label)
             assert chart.as_table().rows
             assert b"<svg" in as_svg(chart)
+
+
+def test_no_rejected_sample_is_read(name):
+    spans = ((0, 40, False), (9, 11, True), (30, 30.5, True))
+    spoiled = eeg(0, 40)
+    spoiled[:, 9 * 128 : 11 * 128] *= 1000
+    clean, other = (
+        cleaning_of(in_memory(data), Corrections(spans=spans)).clean
+        for data in (eeg(0, 40), spoiled)
+    )
+    other = replace(other, unreferenced=np.where(other.rejected, np.nan, other.unreferenced))
+    expected, found = run_analysis(name, clean), run_analysis(name, other)
+    assert np.isfinite(list(found.features.values())).mean() > 0.99
+    assert found.features == pytest.approx(expected.features, rel=1e-3, abs=1e-4, nan_ok=True)
+    assert 30 <= found.facts["used_s"] <= 37.5
+    assert not any(start < 11 and stop > 9 for start, stop in found.facts["used"])
+
+
+def test_an_artefact_in_a_real_minute_costs_only_its_own_time(name, shared, rng):
+    recording = read_recording(shared / "cohorts/kyiv/Subject00_1.edf")
+    rows = recording.header.rows("eeg")
+    minute = recording.read(30 * 250, 90 * 250)[rows]
+    moved = minute.copy()
+    moved[:, 28 * 250 : 30 * 250] += 3000 * band_pass(
+        rng.standard_normal((19, 500)), 250, None, 4, 2
+    )
+
+    def cleaned(data, spans=()):
+        names = [recording.header.channels[row].name for row in rows]
+        return cleaning_of(in_memory(data, names, 250), Corrections(spans=spans)).clean
+
+    untouched, spoiled = cleaned(minute), cleaned(moved)
+    lost = spoiled.timeline.seconds(spoiled.timeline.runs(spoiled.rejected))
+    shortened = cleaned(minute, [(0, 60, False), *((*span, True) for span in lost)])
+    assert 2 <= untouched.usable_s - spoiled.usable_s < 6
+    before, after, with_less = (
+        run_analysis(name, clean).features for clean in (untouched, spoiled, shortened)
+    )
+    for key, value in before.items():
+        if key.location == "global" and np.isfinite(value):
+            assert abs(after[key] - value) <= abs(with_less[key] - value) + 1e-3 * max(
+                1, abs(value)
+            )
+            assert key.feature not in ("beta_lo", "beta_hi") or abs(after[key] - value) < 0.1

@@ -49,7 +49,7 @@ def test_irasa_networks_checks_and_filter_warning():
             slope["global"], abs=0.25
         )
     assert result.features[Key("irasa", "adf_p", "", "O1")] < 0.01
-    assert any("45 Hz" in warning for warning in result.warnings)
+    assert any("45 Hz" in flag.text for flag in result.flags)
 
 
 def test_the_alpha_peak_of_a_known_rhythm(rng):
@@ -77,7 +77,7 @@ def test_dtf_on_rank_deficient_data_is_flagged(rng):
         rng.standard_normal((19, 9)) @ rng.standard_normal((3, 9, 1280)), 128, BANDS, None
     )
     assert np.isfinite(coupling.weights(0)).all()
-    assert "9 dimensions" in coupling.warnings()[0]
+    assert "9 dimensions" in coupling.flags()[0].text
 
 
 def test_flow_towards_the_front_gives_a_positive_index(rng):

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schizogui.base.errors import InputError
+from schizogui.base.flags import sentences
 from schizogui.io.reading import read_recording
 from schizogui.io.survey import survey
 from tests.support import eeg, patch, write_edf
@@ -67,7 +68,7 @@ def test_an_inverted_range_is_followed_and_reported(tmp_path):
     patch(path, PHYSICAL_MIN + 8 * 19, header[PHYSICAL_MIN:][:8])
     recording = read_recording(path)
     assert np.corrcoef(recording.read(0, 3840)[0], eeg()[0])[0, 1] < -0.999
-    assert "reversed polarity" in recording.header.notes[0]
+    assert "reversed polarity" in recording.header.flags[0].text
 
 
 def test_other_channels_change_neither_the_rate_nor_the_eeg(tmp_path):
@@ -113,5 +114,5 @@ def test_survey_finds_padding_clipping_and_flat_stretches(tmp_path):
     path = write_edf(tmp_path / "a.edf", data)
     found = survey(read_recording(path), path)
     assert found.longest_s == 28
-    assert {"Clipped at the amplifier's limit: F3."} <= set(found.findings)
-    assert any(text.startswith("Flat") and "Fz" in text for text in found.findings)
+    assert {"Clipped at the amplifier's limit: F3."} <= set(sentences(found.flags))
+    assert any(text.startswith("Flat") and "Fz" in text for text in sentences(found.flags))

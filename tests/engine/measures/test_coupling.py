@@ -108,3 +108,13 @@ def test_likelihood_rises_with_the_coupling_of_henon_maps():
     assert means == sorted(means)
     assert means[0] == pytest.approx(0.05, abs=0.01)
     assert means[-1] > 0.99
+
+
+def test_likelihood_over_several_runs_equals_the_slow_form(rng):
+    data, cuts = rng.standard_normal((4, 1500)).cumsum(axis=1), [400, 433, 1100]
+    embedding = embedding_for(128, 4, 8, 0.1)
+    shared, hits = synchronization_likelihood(data, embedding, cuts)
+    a, b = np.triu_indices(4, 1)
+    expected = slow.synchronization_likelihood(data, embedding, cuts=cuts)[:, a, b]
+    assert len(shared) == 1500 - 4 * embedding.span
+    np.testing.assert_allclose(shared / hits[:, None], expected)

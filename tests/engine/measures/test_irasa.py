@@ -46,3 +46,17 @@ def test_bimodality_finds_a_knee(rng):
     spectrum = np.fft.rfft(rng.standard_normal((20, 3840)))
     spectrum /= np.maximum(np.fft.rfftfreq(3840, 1 / 128) / 13, 1) ** 1.75
     assert (p_values(np.fft.irfft(spectrum)) < 0.05).mean() >= 0.9
+
+
+def test_a_mask_keeps_the_slope_and_the_power_of_known_noise(rng):
+    data = power_law_noise(rng, (40, 7680), 1.5)
+    mask = irasa.tapered_mask([(0, 1500), (1900, 4000), (4300, 4600), (5200, 7680)], 7680, 128)
+    factors, spoiled = np.linspace(1.05, 1.5, 20), np.where(mask > 0, data, 1e6)
+    whole, masked = (
+        irasa.irasa(data, 128, factors, 30),
+        irasa.irasa(spoiled, 128, factors, 30, mask),
+    )
+    slopes = [irasa.fit_slope(own.freqs, own.fractal, 2, 30)[0].mean() for own in (whole, masked)]
+    assert slopes[1] == pytest.approx(slopes[0], abs=0.03)
+    above = whole.freqs > 4
+    assert masked.mixed[:, above].sum() == pytest.approx(whole.mixed[:, above].sum(), rel=0.03)

@@ -58,3 +58,15 @@ def test_a_rough_signal_is_flagged(rng):
     assert not leaders.log_cumulants(
         details, SCALES, 2, 0, leaders.bootstrap_weights(LENGTH, SCALES, 20)
     ).regular.any()
+
+
+def test_leaders_beside_bridged_gaps_give_the_known_exponent(rng):
+    noise = fractional_noise(rng, 0.7, 30, 2**14)
+    runs = [noise[:, start : start + 1800] for start in range(0, 2**14 - 1800, 2000)]
+    data, usable = leaders.bridged(runs, [200] * (len(runs) - 1))
+    scales = np.arange(3, 8)
+    kept = {scale: leaders.clear_leaders(usable, scale) for scale in scales}
+    weights = leaders.bootstrap_weights(data.shape[1], scales, 20, kept)
+    found = leaders.log_cumulants(leaders.wavelet_details(data, 7, 1), scales, 2, 1, weights, kept)
+    assert 0.5 < kept[7].mean() < 0.8
+    assert found.values.mean(axis=1) == pytest.approx([-0.3, 0], abs=0.02)

@@ -13,7 +13,7 @@ from schizogui.base.errors import NotApplicable
 from schizogui.io.reading import read_recording
 from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.spectra import welch
-from schizogui.preprocess import pipeline
+from schizogui.preprocess import ica, pipeline, segments
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
@@ -54,8 +54,8 @@ def test_bad_channels_and_spans_at_any_gain(rng, gain):
 def test_drift_is_no_burst_but_criticality_warns_of_it(rng, highpass):
     def cleaned(data, length_s=60):
         clean = cleaning_of(in_memory(data), highpass_hz=highpass).clean
-        warnings = run_analysis("criticality", clean, sources=False, length_s=length_s).warnings
-        return clean, any("drift" in line for line in warnings)
+        flags = run_analysis("criticality", clean, sources=False, length_s=length_s).flags
+        return clean, "drift" in [flag.code for flag in flags]
 
     data = eeg(0, 60)
     data[:6, 1280:1408] += 300 * rng.standard_normal((6, 128))
@@ -82,18 +82,21 @@ def test_corrections_overrule_the_cleaning():
 
 def test_no_segment_or_trial_crosses_a_gap():
     clean = cleaning_of(in_memory(eeg(0, 60), breaks=[15 * 128, 39 * 128])).clean
-    assert clean.segment(None).samples == slice(15 * 128, 39 * 128)
-    for trial in clean.trials(3, 10):
-        assert not any(trial.samples.start < gap * 128 < trial.samples.stop for gap in (15, 39))
+    for segment in (segments.masked(clean, None), segments.pooled(clean, None, 1)):
+        assert segment.samples.min() == 15 * 128
+        assert not any(start < 39 * 128 < stop for start, stop in segment.spans)
+    for start, stop in segments.trials(clean, None, 10).spans:
+        assert not any(start < gap * 128 < stop for gap in (15, 39))
     with pytest.raises(NotApplicable, match="too short"):
-        cleaning_of(in_memory(eeg(), breaks=[15 * 128])).clean.segment(None)
+        segments.masked(cleaning_of(in_memory(eeg(), breaks=[15 * 128])).clean, None)
 
 
 def test_the_cleanest_stretch_is_chosen_and_a_short_subject_flagged():
     corrections = Corrections(spans=((0, 60, False), (10, 11, True), (36, 37, True)))
     clean = cleaning_of(in_memory(eeg(0, 60)), corrections, Shape(length_s=90)).clean
-    assert (clean.segment(25).start_s, clean.segment(25).warnings) == (11, [])
-    assert "Only 60 s" in clean.segment(80).warnings[0]
+    for segment in (segments.masked(clean, 25), segments.pooled(clean, 25, 1)):
+        assert (segment.spans, segment.flags) == ([(11 * 128, 36 * 128)], [])
+    assert "Only 58 s" in segments.masked(clean, 80).flags[-1].text
 
 
 def test_resampling_keeps_the_signal():
@@ -130,6 +133,18 @@ def test_ica_removes_blinks_on_rank_deficient_data_and_repeats_itself():
     np.testing.assert_array_equal(first.clean.data(), second.clean.data())
 
 
+def test_single_precision_finds_picards_own_components(monkeypatch):
+    data = eeg(0, 30) + 8 * np.random.default_rng(0).laplace(size=(19, 3840))
+    fast = cleaning_of(in_memory(data), ica=True)
+    monkeypatch.setattr(ica, "_Tanh", lambda: "tanh")
+    plain = cleaning_of(in_memory(data), ica=True)
+    assert fast.removed == plain.removed
+    assert (
+        min(abs(np.corrcoef(a, b)[0, 1]) for a, b in zip(fast.sources, plain.sources, strict=True))
+        > 0.999
+    )
+
+
 def test_an_ecg_channel_labels_its_component(rng):
     beats = (np.arange(7680) % 107 < 3) * 60.0
     data = np.vstack(
@@ -155,7 +170,10 @@ def test_overruling_a_component_or_changing_a_filter_does_not_refit(monkeypatch)
 def test_bipolar_pairs_are_cleaned_but_not_re_referenced():
     pairs = [f"{a}-{b}" for a, b in pairwise(TEN_TWENTY)]
     cleaning = cleaning_of(in_memory(np.diff(eeg(), axis=0), pairs))
-    assert (cleaning.clean.reference, cleaning.notes) == (
+    assert (
+        cleaning.clean.reference,
+        [f.text for f in cleaning.flags if f.code != "state-assumed"],
+    ) == (
         "as-recorded",
         ["Re-referencing does not apply to bipolar pairs."],
     )

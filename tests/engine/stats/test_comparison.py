@@ -56,7 +56,7 @@ def test_confounds_are_warned_of_and_adjusted_for(rng):
     ages = np.append(rng.normal(30, 8, 20), rng.normal(45, 8, 20))
     clinical = [{"age": age, "sex": "MF"[n % 2]} for n, age in enumerate(ages)]
     table = table_of((ages + rng.normal(size=40))[:, None], GROUPS, clinical=clinical, site=GROUPS)
-    assert "differ in age and site" in compare(table, PAIR, CompareSettings(), []).warnings[0]
+    assert "differ in age and site" in compare(table, PAIR, CompareSettings(), []).flags[0].text
     assert (
         findings(table)[0].p
         < 0.001

@@ -9,6 +9,8 @@ import pytest
 import schizogui
 from schizogui.base.errors import InputError, StorageError
 from schizogui.io.discover import discover
+from schizogui.io.sites import TEN_TWENTY
+from schizogui.preprocess.settings import Shape
 from schizogui.study import adding
 from schizogui.study.runner import Runner
 from schizogui.study.study import Study
@@ -88,7 +90,7 @@ def test_a_second_instance_is_refused(study):
 
 
 def test_a_newer_study_is_refused_untouched(tmp_path):
-    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
+    (tmp_path / "study.json").write_text(json.dumps({"format": 3}))
     before = contents(tmp_path)
     with pytest.raises(InputError, match="newer"):
         Study(tmp_path, create=True)
@@ -133,7 +135,8 @@ def test_one_name_twice_and_one_recording_twice(study, pool, tmp_path):
     )[1]
     run(study, pool)
     assert notes == ["Another subject is named s0, so this one is s0 (more)."]
-    assert adding.duplicates_of(study, first(study)) == ["s0 (more)"]
+    (flag,) = study.now.reading_flags(first(study))
+    assert (flag.code, "as s0 (more);" in flag.text) == ("duplicate", True)
     assert len(study.now.table().by_person().rows) == 2
 
 
@@ -176,3 +179,17 @@ def test_personal_details_go_nowhere_and_the_source_is_untouched(tmp_path):
     with pytest.raises(InputError, match="one of the study's recordings"):
         schizogui.train(tmp_path / "out/study", path)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("odd_comes_first", [False, True])
+@pytest.mark.parametrize("others", [1, 2])
+def test_one_odd_file_never_sets_the_shape(tmp_path, pool, odd_comes_first, others):
+    odd = [write_edf(tmp_path / "odd.edf", eeg(9, 22, 64)[2:], TEN_TWENTY[2:], 64)]
+    usual = [write_edf(tmp_path / f"s{n}.edf", eeg(n)) for n in range(others)]
+    with Study(tmp_path / "study", create=True) as study:
+        study.use_settings(study.now.settings.updated(QUICK))
+        for files in [odd, usual] if odd_comes_first else [odd + usual]:
+            adding.add_recordings(study, list(discover(files).recordings.values()))
+            run(study, pool)
+        assert study.now.settings.shape == Shape(sfreq=128, length_s=30, sites=TEN_TWENTY)
+        assert [len(row.shortfalls) for row in study.now.table().rows] == [3] + [0] * others

@@ -1,0 +1,138 @@
+"""Every recording's quality in one sortable table, where a recording can be excluded."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from schizogui.base.flags import codes, sentences
+from schizogui.base.text import clock
+from schizogui.study.quality import QualityRow, quality_in_study
+from schizogui.study.subject import Subject
+
+from ..dialogs.exclusion import ExclusionDialog
+from ..state.workspace import Workspace
+from ..theme import VERDICT_COLOURS, colour
+from ..widgets.basics import button, column, label, row, tip
+from ..widgets.tables import Index, Role, RowsModel, table_view
+
+_HEADINGS = (
+    "Subject", "Group", "Quality", "Used", "Rejected", "Channels", "Components", "Excluded",
+    "Cautions",
+)  # fmt: skip
+_VERDICT, _CAUTIONS = _HEADINGS.index("Quality"), _HEADINGS.index("Cautions")
+_TIMES = (_HEADINGS.index("Used"), _HEADINGS.index("Rejected"))
+_WORST_FIRST = ("failed", "poor", "fair", "good", "")
+
+
+def _value(own: QualityRow, at: int) -> Any:
+    return (
+        *(own.subject.name, own.subject.group, own.verdict, own.used_s, own.rejected_s),
+        None if own.used_s is None else len(own.channels_replaced),
+        *(own.components_removed, own.subject.excluded),
+        codes(flag for flag in own.flags if flag.severity != "note" and flag.code != "excluded"),
+    )[at]
+
+
+def _text(own: QualityRow, at: int) -> str:
+    value = _value(own, at)
+    return "" if value is None else clock(value) if at in _TIMES else str(value)
+
+
+def _rank(own: QualityRow, at: int) -> Any:
+    value = _value(own, at)
+    if at == _VERDICT:
+        return _WORST_FIRST.index(value)
+    return value.casefold() if isinstance(value, str) else -1 if value is None else value
+
+
+class _Model(RowsModel):
+    def __init__(self) -> None:
+        super().__init__(_text)
+        self._order = (-1, Qt.SortOrder.AscendingOrder)
+
+    def fill(self, rows: list[QualityRow]) -> None:
+        at, order = self._order
+        if at >= 0:
+            descending = order == Qt.SortOrder.DescendingOrder
+            rows = sorted(rows, key=lambda own: _rank(own, at), reverse=descending)
+        self.show(_HEADINGS, rows)
+
+    def sort(self, at: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = (at, order)
+        self.fill(list(self.rows))
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        own, at = self.rows[index.row()], index.column()
+        if role == Role.ToolTipRole and at in (_VERDICT, _CAUTIONS):
+            return tip("\n".join(sentences(own.flags)))
+        if role == Role.ForegroundRole and own.subject.excluded:
+            return colour("muted")
+        if role == Role.ForegroundRole and at == _VERDICT:
+            return colour(VERDICT_COLOURS.get(own.verdict, "ink"))
+        return super().data(index, role)
+
+
+class CohortQuality(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self.model = workspace, _Model()
+        self._shown_revision, self._is_reading = -1, False
+        self.view = table_view("Quality of the cohort", self.model)
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.setSortingEnabled(True)
+        self.exclude = button("Exclude…", self._ask_why)
+        self.include = button("Take back", self._take_back)
+        hint = label("Click a heading to sort. Point at a caution to read it.", "muted")
+        top = row(hint, self.exclude, self.include)
+        top.setStretch(0, 1)
+        self.setLayout(column(top, self.view))
+        self.view.selectionModel().selectionChanged.connect(self._chosen)
+        workspace.subject_changed.connect(self.refresh)
+        self._chosen()
+
+    def refresh(self) -> None:
+        workspace = self._workspace
+        is_current = self._shown_revision == workspace.revision
+        if workspace.now and self.isVisible() and not (is_current or self._is_reading):
+            self._is_reading, self._shown_revision = True, workspace.revision
+            job = workspace.jobs.helpers.submit(quality_in_study, workspace.now.folder)
+            workspace.jobs.latest(self, job, self._show, self._fail)
+
+    def _show(self, rows: list[QualityRow]) -> None:
+        self._is_reading, chosen = False, {subject.id for subject in self._subjects()}
+        self.model.fill(rows)
+        self.view.resizeColumnsToContents()
+        selection = self.view.selectionModel()
+        how = selection.SelectionFlag.Select | selection.SelectionFlag.Rows
+        for at, own in enumerate(self.model.rows):
+            if own.subject.id in chosen:
+                selection.select(self.model.index(at, 0), how)
+        self._chosen()
+        self.refresh()
+
+    def _fail(self, error: BaseException) -> None:
+        self._is_reading = False
+        self._workspace.report(error)
+
+    def _subjects(self) -> list[Subject]:
+        """The chosen ones, as they are now."""
+        known = self._workspace.now.subjects if self._workspace.now else {}
+        rows = [self.model.rows[at.row()] for at in self.view.selectionModel().selectedRows()]
+        return [known[own.subject.id] for own in rows if own.subject.id in known]
+
+    def _chosen(self) -> None:
+        subjects = self._subjects()
+        self.exclude.setEnabled(bool(subjects))
+        self.include.setEnabled(any(subject.excluded for subject in subjects))
+        if len(subjects) == 1 and self.view.hasFocus():
+            self._workspace.select(subjects[0].id)
+
+    def _ask_why(self) -> None:
+        if subjects := self._subjects():
+            ExclusionDialog(self, self._workspace, subjects).open()
+
+    def _take_back(self) -> None:
+        self._workspace.edit_all("taking back", self._subjects(), excluded="")

@@ -1,0 +1,53 @@
+"""Of a BIDS dataset's tasks, take rest alone unless others are asked for."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ..base.errors import InputError
+from ..base.text import counted, listed
+from . import bids
+from .archive import on_disk
+from .events import EYE_STATES
+from .sidecars import eye_state_of_task, task_names
+from .vocabulary import is_rest_task
+
+EVERY_TASK = "all"
+
+
+def unwanted_tasks(
+    recordings: Sequence[Path], asked: Collection[str], part: str
+) -> dict[Path, str]:
+    """The task of each recording that is to be passed over."""
+    names = {path: own for path in recordings if (own := _names(path))}
+    if asked:
+        wanted = {task.removeprefix("task-").casefold() for task in asked}
+        others = {path: own[0] for path, own in names.items() if own[0].casefold() not in wanted}
+        return {} if EVERY_TASK in wanted else others
+    rest = {
+        path: eye_state_of_task(own) for path, own in names.items() if any(map(is_rest_task, own))
+    }
+    # Rest with the eyes the other way is no use, unless it is all that there is.
+    fitting = [
+        path for path, state in rest.items() if part not in EYE_STATES or state in ("", part)
+    ]
+    kept = set(fitting or rest)
+    return {path: own[0] for path, own in names.items() if path not in kept}
+
+
+def _names(path: Path) -> list[str]:
+    if not (task := bids.entities(path).get("task")):
+        return []
+    try:
+        return task_names(on_disk(path))
+    except InputError:
+        # Reading the recording will name the damaged sidecar.
+        return [task]
+
+
+def passed_over_text(tasks: dict[Path, str]) -> str:
+    counts = listed(f"{task} ({number})" for task, number in Counter(tasks.values()).items())
+    return (
+        f"Passed over {counted(len(tasks), 'recording')} of other tasks: {counts}. To analyse "
+        "them, add the files themselves, or name their tasks (--tasks)."
+    )

@@ -1,0 +1,55 @@
+"""Find bad channels. Every limit is relative, since gains differ 80-fold."""
+
+import numpy as np
+
+from ..base.arrays import Array
+from .stretch import Stretch
+
+FEWEST_TO_COMPARE = 8
+_FLAT_SHARE = 0.2
+_FAINT, _LOUD = 1 / 20, 5.0
+_LEAST_CORRELATION = 0.4
+_HISS = 3.0
+_HISS_Z = 5.0
+
+
+def find_bad_channels(stretch: Stretch, data: Array, usable: Array) -> dict[int, str]:
+    """The reason for each bad row of the filtered `data`, going by its `usable` samples."""
+    usable = usable if usable.sum() >= stretch.sfreq else np.ones_like(usable)
+    seconds = _windows(data[:, usable], stretch.sfreq)
+    seconds = seconds[:, :: -(-seconds.shape[1] // 300)]
+    size = np.median(seconds.std(axis=2), axis=1)
+    typical = np.median(size[size > 0]) if size.any() else 1.0
+    flat = (stretch.still[:, usable].mean(axis=1) > _FLAT_SHARE) | (size < _FAINT * typical)
+    reasons = dict.fromkeys(np.flatnonzero(flat).tolist(), "flat")
+    if (~flat).sum() < FEWEST_TO_COMPARE:
+        return reasons
+    rows, seconds, size = np.flatnonzero(~flat), seconds[~flat], size[~flat]
+    # Differencing stresses fast activity without another filter.
+    roughness = np.log(np.median(np.diff(seconds).std(axis=2), axis=1) / size)
+    excess = roughness - np.median(roughness)
+    spread = 1.4826 * np.median(np.abs(excess))
+    tests = {
+        "far larger than the others": size > _LOUD * typical,
+        "noisy": (excess > np.log(_HISS)) & (excess > _HISS_Z * spread),
+        "unrelated to the others": _unrelated(seconds),
+    }
+    for reason, failed in tests.items():
+        reasons = dict.fromkeys(rows[failed].tolist(), reason) | reasons
+    return reasons
+
+
+def _unrelated(seconds: Array) -> Array:
+    sample = seconds[:, :: max(1, seconds.shape[1] // 60)].swapaxes(0, 1)
+    sample = sample - sample.mean(axis=2, keepdims=True)
+    sample /= np.maximum(np.linalg.norm(sample, axis=2, keepdims=True), 1e-300)
+    correlation = np.abs(sample @ sample.swapaxes(1, 2)) * (1 - np.eye(len(seconds)))
+    best = np.median(correlation.max(axis=2), axis=0)
+    # Sparse or bipolar channels are all little related, which is no fault of one of them.
+    return np.asarray(best < min(_LEAST_CORRELATION, 0.6 * np.median(best)))
+
+
+def _windows(data: Array, length: float) -> Array:
+    length = round(length)
+    count = data.shape[1] // length
+    return data[:, : count * length].reshape(len(data), count, length)
