@@ -1,17 +1,23 @@
 """How much known artefact cleaning removes from real eyes-closed EEG, and at what cost."""
 
+from collections import Counter
 from functools import partial
 from unittest import mock
 
 import numpy as np
 
+import schizogui
+from schizogui.analyses.presets import PRESETS
 from schizogui.analyses.result import Key
 from schizogui.io.reading import read_recording
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess import pipeline
 from schizogui.preprocess.quality import usable_spectrum
 from schizogui.preprocess.settings import Corrections
-from tests.support import cleaning_of, in_memory, run_analysis
+from schizogui.study.quality import cohort_quality
+from schizogui.study.snapshot import Snapshot
+from tests.routine import assemble, real_sources, single_channel_artefacts
+from tests.support import cleaning_of, in_memory, run_analysis, write_edf
 
 from .measuring import shared_folder, show
 
@@ -98,3 +104,68 @@ def artefacts(given):
     each = [measure(folder / f"{name}.edf") for name in FILES]
     for what in each[0]:
         show(what, ", ".join(own[what] for own in each))
+
+
+def single_channel(given):
+    """One artefact at a time, on a random channel and at a random time of a real minute."""
+    shared, rng = shared_folder(given, "Single-channel artefacts"), np.random.default_rng(1)
+    sources = {
+        "Kyiv": sorted((shared / "cohorts/kyiv").glob("*.edf"))[-12:],
+        "PhysioNet's eegmmidb": [shared / f"formats/edf/{name}.edf" for name in FILES[:2]] * 6,
+    }
+    for source, files in sources.items():
+        found = Counter()
+        for recording in map(read_recording, files):
+            header, rows = recording.header, recording.header.rows("eeg")
+            data = recording.read(0, round(60 * header.sfreq))[rows]
+            onset_s, row = rng.uniform(5, 55), rng.integers(len(rows))
+            time = np.arange(data.shape[1]) / header.sfreq - onset_s
+            for kind, spoiled in single_channel_artefacts(
+                data[row], time, header.sfreq, rng
+            ).items():
+                changed = np.vstack([data[:row], spoiled, data[row + 1 :]])
+                names = [header.channels[n].name for n in rows]
+                clean = cleaning_of(in_memory(changed, names, header.sfreq)).clean
+                found[kind] += bool(clean.rejected[round((onset_s + 0.1) * header.sfreq)])
+        show(
+            f"Rejected, of {len(files)} in {source}",
+            ", ".join(f"{k} {n}" for k, n in found.items()),
+        )
+
+
+def routine(given):
+    sources = real_sources(shared_folder(given, "A routine EEG"))
+    data, labels, marks, alone = assemble(*sources, minutes=21)
+    write_edf(given.inside / "in/routine.edf", data, labels, sources[3], annotations=marks)
+    write_edf(given.inside / "in/alone.edf", alone, sources[2], sources[3])
+    schizogui.analyze(given.inside / "in", given.inside / "study")
+    table = Snapshot.load(given.inside / "study").table()
+    power = table.where(lambda key: (key.feature, key.location) == ("log_power", "global")).values
+    show(
+        "A 21-minute routine EEG against its eyes-closed part alone",
+        f"whole-head band power differs by at most {np.ptp(power, axis=0).max():.3f} (log10)",
+    )
+
+
+def coverage(given):
+    """Every cohort under every preset: who gets no value, and how much time is rejected."""
+    cohorts = shared_folder(given, "Coverage") / "cohorts"
+    for preset in PRESETS:
+        for name in ("moscow", "semmelweis", "kyiv"):
+            study, analyses = given.inside / name, ["all"] if preset == "auto" else None
+            outcome = schizogui.analyze(cohorts / name, study, preset=preset, analyses=analyses)
+            now = Snapshot.load(study)
+            rows = cohort_quality(now)
+            lacking = Counter(
+                f"{step} ({flag.code})"
+                for row in rows
+                for step, flags in now.flags(row.subject).items()
+                for flag in flags
+                if flag.severity == "no result"
+            )
+            lost = [row.rejected_s / (row.rejected_s + row.used_s) for row in rows]
+            show(
+                f"{preset}, {name} ({len(rows)})",
+                f"{len(outcome.failed)} failed; no value: {dict(lacking) or 'none'}; rejected: "
+                f"median {np.median(lost):.1%}, mean {np.mean(lost):.1%}, most {max(lost):.0%}",
+            )

@@ -143,7 +143,7 @@ def long_recording(given):
             spin(until=lambda: traces.canvas.page.samples)
     workspace.edit("start", workspace.subject, corrections={"start_s": 12 * 3600})
     analysed = timed(lambda: spin(until=lambda: not workspace.run.is_busy))
-    assert workspace.result("irasa").facts["start_s"] >= 12 * 3600
+    assert workspace.result("irasa").facts["used"][0][0] >= 12 * 3600
     show(
         "A 24-hour, 32-channel EDF",
         f"traces in {seconds:.2f} s; scrolls in {peak[0]:.0f} MB, workers included; analysed from "
