@@ -15,8 +15,10 @@ from schizogui.report.cohort_report import write_cohort_report
 from schizogui.report.document import Paper
 from schizogui.report.recordings import write_cleaned
 from schizogui.report.subject_report import write_subject_report
-from schizogui.report.tables import export_features, export_quality, export_statistics
+from schizogui.report.tables import export_features, export_key, export_quality, export_statistics
+from schizogui.study.coding import code_of, with_codes
 from schizogui.study.study import Study
+from schizogui.study.subject import Subject
 
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
 from .dialogs.note import NoteDialog
@@ -94,9 +96,11 @@ class Commands:
         if (
             study
             and subject
-            and (path := file_to_save(self._parent, "Export the report", subject.name, ".pdf"))
+            and (
+                path := file_to_save(self._parent, "Export the report", _file_name(subject), ".pdf")
+            )
         ):
-            call = (write_subject_report, study.folder, subject.id, path, _paper())
+            call = (write_subject_report, study.folder, subject.id, path, _paper(), _is_coded())
             self._export_after_run("Writing the report", path, [call], subject.id)
 
     def export_cohort(self) -> None:
@@ -104,16 +108,19 @@ class Commands:
         if study and (
             path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
         ):
-            call = (write_cohort_report, study.folder, path, _paper())
+            call = (write_cohort_report, study.folder, path, _paper(), _is_coded())
             self._export_after_run("Writing the report", path, [call])
 
     def export_all(self) -> None:
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
-            cohort, paths = report_paths(folder, study.now.subjects.values())
-            paper = _paper()
-            first = (write_cohort_report, study.folder, cohort, paper)
-            rest = [(write_subject_report, study.folder, *own, paper) for own in paths.items()]
+            paper, coded = _paper(), _is_coded()
+            now = with_codes(study.now) if coded else study.now
+            cohort, paths = report_paths(folder, now.subjects.values())
+            first = (write_cohort_report, study.folder, cohort, paper, coded)
+            rest = [
+                (write_subject_report, study.folder, *own, paper, coded) for own in paths.items()
+            ]
             self._export_after_run("Writing reports", folder, [first, *rest])
 
     def export_features(self, wide: bool) -> None:
@@ -121,19 +128,30 @@ class Commands:
         if study and (
             path := file_to_save(self._parent, "Export the features", "features", *endings)
         ):
-            self._export_after_run("Exporting", path, [(export_features, study.folder, path, wide)])
+            self._export_after_run(
+                "Exporting", path, [(export_features, study.folder, path, wide, _is_coded())]
+            )
 
     def export_statistics(self) -> None:
         study = self._workspace.study
         if study and (
             path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
         ):
-            self._export_after_run("Exporting", path, [(export_statistics, study.folder, path)])
+            self._export_after_run(
+                "Exporting", path, [(export_statistics, study.folder, path, _is_coded())]
+            )
 
     def export_quality(self) -> None:
         study = self._workspace.study
         if study and (path := file_to_save(self._parent, "Export the quality", "quality", ".csv")):
-            self._export_after_run("Exporting", path, [(export_quality, study.folder, path)])
+            self._export_after_run(
+                "Exporting", path, [(export_quality, study.folder, path, _is_coded())]
+            )
+
+    def export_key(self) -> None:
+        study = self._workspace.study
+        if study and (path := file_to_save(self._parent, "Export the key", "key", ".csv")):
+            self._export("Exporting", path, [(export_key, study.folder, path)])
 
     def export_cleaned(self) -> None:
         study, subject = self._workspace.study, self._workspace.subject
@@ -141,12 +159,16 @@ class Commands:
             path = file_to_save(
                 self._parent,
                 "Export the cleaned recording",
-                f"{subject.name}-clean",
+                f"{_file_name(subject)}-clean",
                 ".edf",
                 ".fif",
             )
             if path:
-                self._export("Exporting", path, [(write_cleaned, study.folder, subject.id, path)])
+                self._export(
+                    "Exporting",
+                    path,
+                    [(write_cleaned, study.folder, subject.id, path, _is_coded())],
+                )
 
     def download_warsaw(self) -> None:
         size = sum(remote.size for remote in warsaw_files()) / 1e6
@@ -191,3 +213,11 @@ class Commands:
 
 def _paper() -> Paper:
     return cast(Paper, preference("paper", "a4"))
+
+
+def _is_coded() -> bool:
+    return preference("exported_names", "names") == "codes"
+
+
+def _file_name(subject: Subject) -> str:
+    return code_of(subject) if _is_coded() else subject.name

@@ -96,12 +96,15 @@ class Menus:
         self._add(tables, "S&tatistics…", do.export_statistics, needs=self._subject)
         self._add(tables, "&Quality…", do.export_quality, needs=self._subject)
         self._add(tables, "This &cleaned recording…", do.export_cleaned, needs=self._subject)
+        self._add(tables, "The &key to the codes…", do.export_key, needs=self._subject)
+        names = {"names": "Their names", "codes": "Codes only"}
+        self._options(menu.addMenu("Subjects in e&xports"), "exported_names", names, bool)
         self._options(menu.addMenu("Paper si&ze"), "paper", {"a4": "A4", "letter": "Letter"}, bool)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
     def _edit(self, menu: QMenu) -> None:
-        workspace, do = self._workspace, self._window.commands
+        workspace, do, intake = self._workspace, self._window.commands, self._window.intake
         undo, redo = (
             workspace.history.createUndoAction(menu, "&Undo"),
             workspace.history.createRedoAction(menu, "&Redo"),
@@ -111,6 +114,16 @@ class Menus:
         menu.addActions([undo, redo])
         menu.addSeparator()
         self._add(menu, "Clinician's &note…", do.write_note, "Ctrl+N", self._subject)
+        self._add(
+            menu,
+            "Edit the &selected subjects…",
+            self._window.subjects.edit_selected,
+            "Ctrl+I",
+            self._subject,
+        )
+        self._add(
+            menu, "Review &who is who in the last drop…", intake.review, needs=lambda: intake.last
+        )
         self._add(menu, "Re&move this subject…", do.remove_subject, needs=self._subject)
         menu.addSeparator()
         self._add(menu, "Run &every analysis", do.run_everything, "Ctrl+R", self._subject)
@@ -138,6 +151,9 @@ class Menus:
         self._add(
             menu, "&Previous subject", partial(self._step_subject, -1), "Ctrl+Up", self._subject
         )
+        self._add(
+            menu, "&Find a subject", window.subjects.search.setFocus, _Standard.Find, self._subject
+        )
         self._add(menu, "&Next subject", partial(self._step_subject, 1), "Ctrl+Down", self._subject)
         self._add(
             menu, "Show or hide the &side pane", window.toggle_side_pane, "Ctrl+B", self._study
@@ -159,7 +175,7 @@ class Menus:
             action.setChecked(value == preference(name, next(iter(titles))))
 
     def _step_subject(self, by: int) -> None:
-        ids = list(self._workspace.now.subjects) if self._workspace.now else []
+        ids = list(self._window.subjects.model.rows)
         if self._workspace.subject_id in ids:
             self._workspace.select(ids[(ids.index(self._workspace.subject_id) + by) % len(ids)])
 

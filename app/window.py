@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QSizePolicy, QSplitter, QStac
 from schizogui.base.errors import SchizoGUIError
 
 from .commands import Commands
-from .dialogs.group_codes import GroupCodesDialog
+from .dialogs.plan import PlanDialog
 from .dialogs.reading import ReadingDialog, is_unclear, kind_of_file
 from .menus import Menus
 from .panels.analyze import AnalyzePanel
@@ -20,6 +20,7 @@ from .panels.compare import ComparePanel
 from .panels.load import LoadPanel
 from .panels.panel import Panel
 from .panels.preprocess import PreprocessPanel
+from .panels.privacy_offer import PrivacyOffer
 from .panels.subject_list import SubjectList
 from .panels.welcome import Welcome
 from .preferences import preferences, study_title
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(self.intake, self.commands.open_files, self.commands.open_folder)
         self.subjects, self._stack = SubjectList(workspace), QStackedWidget()
         self.messages, self.errors = Notice("info", closable=True), Notice("error", closable=True)
+        self.privacy = PrivacyOffer(workspace)
         self._halves = QSplitter(childrenCollapsible=False, handleWidth=1)
         self._halves.addWidget(self.subjects)
         self._halves.addWidget(self._stack)
@@ -58,7 +60,13 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(
             frame(
                 column(
-                    self._top, self.errors, self.messages, self._body, spacing=0, grow=self._body
+                    self._top,
+                    self.errors,
+                    self.privacy,
+                    self.messages,
+                    self._body,
+                    spacing=0,
+                    grow=self._body,
                 )
             )
         )
@@ -73,9 +81,7 @@ class MainWindow(QMainWindow):
         workspace.told.connect(self._tell)
         workspace.failed.connect(self._show_error)
         workspace.run.state_changed.connect(self._ask_if_unclear)
-        self.intake.codes_wanted.connect(
-            lambda path, codes: GroupCodesDialog(self, self.intake, path, codes).open()
-        )
+        self.intake.in_doubt.connect(lambda own: PlanDialog(self, self.intake, own).open())
         self._refresh()
 
     def _top_bar(self) -> QFrame:

@@ -19,12 +19,13 @@ from schizogui.analyses.table import FeatureTable, Row
 from schizogui.classify.model import Model
 from schizogui.classify.recipe import Recipe, reads_above_30_hz
 from schizogui.classify.training import pose_problem, reference_ranges, train
-from schizogui.io.discover import discover
-from schizogui.io.groups import HC, SZ
-from schizogui.io.participants import Participant, read_participants
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
 from schizogui.io.sites import TEN_TWENTY
+from schizogui.people.finding import look_through
+from schizogui.people.groups import HC, SZ
+from schizogui.people.plan import Answers, Entry
+from schizogui.people.planning import make_plan
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections
@@ -87,27 +88,24 @@ LIMITS = (
 )
 
 
-def features_of_file(
-    path: Path, who: Participant, settings: Settings
-) -> tuple[Row, dict[Key, float]]:
+def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, float]]:
     """Outside a study, because opening one needs the very model that is being built."""
     cleaning = clean_recording(
-        read_recording(path), settings.cleaning, settings.shape, Corrections()
+        read_recording(who.path), settings.cleaning, settings.shape, Corrections()
     )
     features: dict[Key, float] = {}
     for name in settings.analyses:
         features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
-    fingerprint = survey_file(path, ReadOptions())[0].signal_fingerprint
-    about = (who.id, who.group, who.person, who.site, who.clinical)
+    fingerprint = survey_file(who.path, ReadOptions())[0].signal_fingerprint
+    about = (who.name, who.group, who.person, who.site, who.clinical)
     return Row(*about, quality=judge(cleaning), fingerprint=fingerprint), features
 
 
 def cohort_table(cohorts: Path, executor: Executor) -> FeatureTable:
     jobs = []
     for folder in (cohorts / "moscow", cohorts / "semmelweis"):
-        people = {row.id: row for row in read_participants(folder / "participants.tsv").rows}
-        for found in discover([folder]).recordings.values():
-            jobs.append(executor.submit(features_of_file, found.path, people[found.name], SETTINGS))
+        for entry in make_plan(look_through([folder]), Answers()).entries:
+            jobs.append(executor.submit(features_of_file, entry, SETTINGS))
     return FeatureTable.of(job.result() for job in jobs)
 
 

@@ -29,6 +29,7 @@ def modules_of(package):
 # MNE loads its parts through stub files, which no import analysis can follow.
 hidden = [name for own in ("schizogui", "schizogui_app", "mne", "mne_icalabel") for name in modules_of(own)]
 hidden += ["schizogui_resources", "picard", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
+hidden += [*modules_of("pyreadstat"), "python_calamine"]
 hidden += ["matplotlib.backends.backend_svg", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
 data = [entry for own in ("schizogui_resources", "mne", "mne_icalabel", "mffpy") for entry in collect_data_files(own)]
 data += [entry for name in (*LIBRARIES, "mffpy", "edfio", "pyxdf", "pymatreader", "curryreader", "python-picard") for entry in copy_metadata(name)]

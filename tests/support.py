@@ -15,8 +15,11 @@ from schizogui.io.example import simulate
 from schizogui.io.recording import ReadOptions, Stored
 from schizogui.io.sites import TEN_TWENTY
 from schizogui.io.standardise import standardise
+from schizogui.people.finding import look_through
+from schizogui.people.plan import Answers
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.study import adding
 from schizogui.study.steps import survey_file
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -108,3 +111,19 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
+
+
+def add_to(study, *paths):
+    """Add recordings and tables as a drop would, and return the plan."""
+    plan = adding.propose(study.now, look_through(paths), Answers()).plan
+    adding.carry_out(study, plan)
+    return plan
+
+
+def assert_holds(saved, loaded):
+    """Later versions may add fields, but lose none."""
+    if isinstance(saved, dict):
+        for name in saved.keys() - {"kind", "format"}:
+            assert_holds(saved[name], loaded[name])
+    else:
+        assert loaded == saved

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from schizogui.base.flags import codes, sentences
 from schizogui.base.text import clock
-from schizogui.study.quality import QualityRow, quality_in_study
+from schizogui.study.quality import WORST_FIRST, QualityRow, quality_in_study
 from schizogui.study.subject import Subject
 
 from ..dialogs.exclusion import ExclusionDialog
@@ -22,7 +22,6 @@ _HEADINGS = (
 )  # fmt: skip
 _VERDICT, _CAUTIONS = _HEADINGS.index("Quality"), _HEADINGS.index("Cautions")
 _TIMES = (_HEADINGS.index("Used"), _HEADINGS.index("Rejected"))
-_WORST_FIRST = ("failed", "poor", "fair", "good", "")
 
 
 def _value(own: QualityRow, at: int) -> Any:
@@ -42,7 +41,7 @@ def _text(own: QualityRow, at: int) -> str:
 def _rank(own: QualityRow, at: int) -> Any:
     value = _value(own, at)
     if at == _VERDICT:
-        return _WORST_FIRST.index(value)
+        return WORST_FIRST.index(value)
     return value.casefold() if isinstance(value, str) else -1 if value is None else value
 
 

@@ -2,19 +2,30 @@
 
 from typing import Any
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QItemSelectionModel, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPalette
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from schizogui.base.errors import InputError
+from schizogui.base.text import natural_order
 from schizogui.classify.prediction import INCONCLUSIVE
 from schizogui.report.model_figures import headline
+from schizogui.study.details import OWN_FIELDS, by_person, detail
+from schizogui.study.quality import WORST_FIRST
 from schizogui.study.subject import Subject
 
+from ..dialogs.details import DetailsDialog
 from ..state.summaries import Summaries
 from ..state.workspace import Workspace
 from ..theme import VERDICT_COLOURS, colour
-from ..widgets.basics import column, tip
+from ..widgets.basics import button, column, row, tip
 from ..widgets.tables import Index, Role, RowsModel, table_view
 
 _NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
@@ -25,6 +36,8 @@ class _Model(RowsModel):
         super().__init__(self.text)
         self._workspace, self.summaries = workspace, Summaries(workspace)
         self.group_colours: dict[str, str] = {}
+        # Recordings that follow another of the same person.
+        self.further: set[str] = set()
 
     def _subject(self, subject_id: str) -> Subject | None:
         return self._workspace.now.subjects.get(subject_id) if self._workspace.now else None
@@ -38,7 +51,7 @@ class _Model(RowsModel):
             chance = "–" if prediction.probability is None else f"{prediction.probability:.0%}"
             chance += " ?" if prediction.label == INCONCLUSIVE else ""
         return (
-            subject.name,
+            f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name,
             subject.group,
             "excluded" if subject.excluded else "failed" if summary.problem else summary.quality,
             chance,
@@ -46,6 +59,9 @@ class _Model(RowsModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         subject_id, at = self.rows[index.row()], index.column()
+        if role == Role.ToolTipRole and at == _NAME and (subject := self._subject(subject_id)):
+            about = {"Person": subject.person, "Visit": subject.visit, "Site": subject.site}
+            return tip("\n".join([subject.name, *(f"{k}: {v}" for k, v in about.items() if v)]))
         if role == Role.ToolTipRole and at >= _QUALITY:
             summary = self.summaries.of(subject_id)
             own = summary.prediction
@@ -93,7 +109,24 @@ class SubjectList(QWidget):
         self.view.setObjectName("subjects")
         self.view.setItemDelegate(_Cells(self.model))
         self.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setLayout(column(self.view))
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the subjects")
+        self.edit = button(
+            "Edit…", self.edit_selected, meaning="The selected rows' group, person, visit or site."
+        )
+        self.setLayout(
+            column(row(self.search, self.edit, margin=4, spacing=4), self.view, spacing=0)
+        )
+        header = self.view.horizontalHeader()
+        header.setSectionsClickable(True)
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._refill)
+        self.search.textChanged.connect(self._refill)
+        # Results come in one by one, and the rows should not jump for each.
+        self._resort = QTimer(self, singleShot=True, interval=300)
+        self._resort.timeout.connect(self._refill)
         self.setMinimumWidth(240)
         self.view.selectionModel().currentRowChanged.connect(self._chosen)
         workspace.changed.connect(self._refill)
@@ -105,13 +138,22 @@ class SubjectList(QWidget):
         self.view.viewport().update()
 
     def _repaint_row(self, subject_id: str) -> None:
+        if (
+            self.view.horizontalHeader().sortIndicatorSection() >= _QUALITY
+            and not self._resort.isActive()
+        ):
+            self._resort.start()
         if (at := self._row_of.get(subject_id)) is not None:
             top = self.view.rowViewportPosition(at)
             self.view.viewport().update(0, top, self.view.width(), self.view.rowHeight(at))
 
     def _refill(self) -> None:
         now = self._workspace.now
-        ids = list(now.subjects) if now else []
+        people = self._sorted(
+            by_person(filter(self._is_sought, now.subjects.values() if now else ()))
+        )
+        ids = [subject.id for own in people for subject in own]
+        self.model.further = {subject.id for own in people for subject in own[1:]}
         headings = (
             "Subject",
             "Group",
@@ -134,10 +176,42 @@ class SubjectList(QWidget):
             self._follow()
         self._repaint()
 
+    def _is_sought(self, subject: Subject) -> bool:
+        about = " ".join(str(detail(subject, name)) for name in OWN_FIELDS).casefold()
+        return all(word in about for word in self.search.text().casefold().split())
+
+    def _sorted(self, people: list[list[Subject]]) -> list[list[Subject]]:
+        """By each person's first recording, so that their visits stay together."""
+        header = self.view.horizontalHeader()
+        at = header.sortIndicatorSection()
+        header.setSortIndicatorShown(0 <= at <= _PREDICTION)
+
+        def rank(own: list[Subject]) -> Any:
+            if at <= _GROUP:
+                return natural_order(own[0].group if at == _GROUP else own[0].name)
+            summary = self.model.summaries.of(own[0].id)
+            if at == _QUALITY:
+                return WORST_FIRST.index("failed" if summary.problem else summary.quality)
+            chance = summary.prediction.probability if summary.prediction else None
+            return -1 if chance is None else chance
+
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        return sorted(people, key=rank, reverse=descending) if 0 <= at <= _PREDICTION else people
+
+    def edit_selected(self) -> None:
+        now, rows = self._workspace.now, self.view.selectionModel().selectedRows()
+        if now and rows:
+            subjects = [now.subjects[self.model.rows[index.row()]] for index in rows]
+            DetailsDialog(self, self._workspace, subjects).open()
+
     def _chosen(self, index: Index) -> None:
         if index.isValid():
             self._workspace.select(self.model.rows[index.row()])
 
     def _follow(self) -> None:
-        if (at := self._row_of.get(self._workspace.subject_id or "")) is not None:
-            self.view.selectRow(at)
+        at = self._row_of.get(self._workspace.subject_id or "")
+        # Where the click that chose it also selected others, they stay selected.
+        if at is not None and self.view.currentIndex().row() != at:
+            how = QItemSelectionModel.SelectionFlag
+            index = self.model.index(at, _NAME)
+            self.view.selectionModel().setCurrentIndex(index, how.ClearAndSelect | how.Rows)

@@ -1,6 +1,5 @@
 """Take in whatever was dropped: a study, recordings, participant tables."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -8,24 +7,30 @@ from PySide6.QtCore import QObject, Signal
 from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
 from schizogui.base.text import listed
-from schizogui.io.discover import Found, discover
-from schizogui.io.participants import AmbiguousGroups, ParticipantTable
+from schizogui.people.finding import Drop, look_through
+from schizogui.people.plan import Answers
 from schizogui.study import adding
+from schizogui.study.adding import Proposal
 from schizogui.study.layout import STUDY_FILE, is_study
+from schizogui.study.locating import find_moved
 from schizogui.study.viewing import write_example_cohort
 
 from .workspace import Workspace
 
 
 class Intake(QObject):
-    # With the table's path and its codes.
-    codes_wanted = Signal(object, list)
+    # With a proposal that the user should see before it is carried out.
+    in_doubt = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._jobs = workspace, workspace.jobs
+        self._workspace, self.jobs = workspace, workspace.jobs
         # The subjects added since the app started.
         self.added: list[str] = []
+        self.last: Proposal | None = None
+        # Each drop is planned against the study as the one before has left it.
+        self._queue: list[tuple[Drop, Answers | None]] = []
+        workspace.study_changed.connect(self._forget_last)
 
     def add(self, paths: list[Path]) -> None:
         folder = paths[0].parent if paths[0].name == STUDY_FILE else paths[0]
@@ -33,31 +38,45 @@ class Intake(QObject):
             return self._workspace.open(folder)
         now = self._workspace.now
         part = (now.settings if now else Settings()).cleaning.part
-        job = self._jobs.viewer.submit(discover, paths, (), part)
-        self._jobs.show("Looking through the files", [job])
-        return self._jobs.then(job, lambda found: self._take(found, paths))
+        job = self.jobs.viewer.submit(look_through, paths, None, (), part)
+        self.jobs.show("Looking through the files", [job])
+        return self.jobs.then(job, self._take)
 
-    def add_table(
-        self, path: Path, codes: Mapping[str, str] | None = None, beside: Path | None = None
-    ) -> None:
-        def apply(table: ParticipantTable) -> None:
-            added = self._jobs.writer.submit(
-                adding.add_table, self._workspace.ensure_study(), table, path.name, beside
-            )
-            self._jobs.then(added, self._finish)
+    def review(self) -> None:
+        """Show the last drop's plan again, doubts or none."""
+        if self.last:
+            self._enqueue(self.last.drop, self.last.answers)
 
-        def refused(error: BaseException) -> None:
-            if isinstance(error, AmbiguousGroups):
-                self.codes_wanted.emit(path, error.codes)
-            else:
-                self._workspace.report(error)
+    def carry_out(self, proposal: Proposal) -> None:
+        study, plan = self._workspace.ensure_study(), proposal.plan
+        is_nothing_new = proposal.drop.recordings and all(own.subject_id for own in plan.entries)
+        known = (
+            ["Those recordings are in the study already."]
+            if is_nothing_new and not study.moved
+            else []
+        )
 
-        self._jobs.then(self._jobs.viewer.submit(adding.read_table, path, codes), apply, refused)
+        def added(ids: dict[Path, str]) -> None:
+            self.last = proposal
+            if dropped := [ids[entry.path] for entry in proposal.drop.recordings]:
+                self.added += dropped
+                self._workspace.select(dropped[0])
+            summary = [plan.summary()] if len(plan.entries) > 1 else []
+            self._finish([*summary, *plan.notes, *known])
+            self.go_on()
+
+        job = self.jobs.writer.submit(adding.carry_out, study, plan, proposal.answers)
+        self.jobs.then(job, added, self._fail)
+
+    def go_on(self) -> None:
+        """With the next drop, once one has been added or cancelled."""
+        del self._queue[:1]
+        self._plan_first()
 
     def try_example(self) -> None:
-        job = self._jobs.viewer.submit(write_example_cohort, data_folder() / "simulated example")
-        self._jobs.show("Simulating the example", [job])
-        self._jobs.then(job, self.add_to_new_study)
+        job = self.jobs.viewer.submit(write_example_cohort, data_folder() / "simulated example")
+        self.jobs.show("Simulating the example", [job])
+        self.jobs.then(job, self.add_to_new_study)
 
     def add_to_new_study(self, folder: Path) -> None:
         self._workspace.adopt(None)
@@ -74,36 +93,43 @@ class Intake(QObject):
             lost = [subject.name for subject in subjects if subject.id not in found]
             return [f"No file there has the content of {listed(lost)}."] if lost else []
 
-        job = self._jobs.helpers.submit(adding.find_moved, place, wanted)
-        self._jobs.show("Looking for the recordings", [job])
-        self._jobs.then(
-            job, lambda found: self._jobs.then(self._jobs.writer.submit(apply, found), self._finish)
+        job = self.jobs.helpers.submit(find_moved, place, wanted)
+        self.jobs.show("Looking for the recordings", [job])
+        self.jobs.then(
+            job, lambda found: self.jobs.then(self.jobs.writer.submit(apply, found), self._finish)
         )
 
-    def _take(self, found: Found, dropped: list[Path]) -> None:
-        if told := found.refused + found.notes:
-            self._workspace.told.emit(told)
+    def _take(self, drop: Drop) -> None:
+        if drop.refused:
+            self._workspace.told.emit(drop.refused)
+        if drop.recordings or drop.sources:
+            self._enqueue(drop, None)
 
-        def added(outcome: tuple[list[str], list[str]]) -> None:
-            ids, notes = outcome
-            self.added += ids
-            notes += ["Those recordings are in the study already."] if known.issuperset(ids) else []
-            self._workspace.select(ids[0])
-            self._finish(notes)
-            add_tables()
+    def _enqueue(self, drop: Drop, earlier: Answers | None) -> None:
+        self._queue.append((drop, earlier))
+        if len(self._queue) == 1:
+            self._plan_first()
 
-        def add_tables() -> None:
-            for table in found.tables:
-                self.add_table(table, beside=None if table in dropped else table.parent)
+    def _plan_first(self) -> None:
+        if not self._queue:
+            return
+        (drop, earlier), now = self._queue[0], self._workspace.now
 
-        if not found.recordings:
-            return add_tables()
-        study = self._workspace.ensure_study()
-        known = set(study.now.subjects) - study.moved
-        return self._jobs.then(
-            self._jobs.writer.submit(adding.add_recordings, study, list(found.recordings.values())),
-            added,
-        )
+        def planned(proposal: Proposal) -> None:
+            if earlier or proposal.plan.doubts:
+                self.in_doubt.emit(proposal)
+            else:
+                self.carry_out(proposal)
+
+        job = self.jobs.writer.submit(adding.propose, now, drop, earlier or Answers())
+        self.jobs.then(job, planned, self._fail)
+
+    def _fail(self, error: BaseException) -> None:
+        self._workspace.report(error)
+        self.go_on()
+
+    def _forget_last(self) -> None:
+        self.last = None
 
     def _finish(self, notes: list[str]) -> None:
         if notes:

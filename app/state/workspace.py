@@ -12,9 +12,10 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
+from schizogui.study.details import detail_changes
 from schizogui.study.runner import failure_of
 from schizogui.study.snapshot import Snapshot
-from schizogui.study.study import Study
+from schizogui.study.study import READ_ONLY_REMEDY, Study
 from schizogui.study.subject import Subject
 
 from ..preferences import new_unsaved_study, remember_study
@@ -39,6 +40,7 @@ class _Change(QUndoCommand):
 class Workspace(QObject):
     # Another study, or other subjects, settings or model.
     changed = Signal()
+    study_changed = Signal()
     # One subject's results or details, with its id.
     subject_changed = Signal(str)
     selected = Signal()
@@ -91,8 +93,11 @@ class Workspace(QObject):
             self.jobs.writer.submit(self.study.close)
         self.study, self.subject_id = study, None
         self.history.clear()
+        self.study_changed.emit()
         if study:
             remember_study(study.folder)
+            if study.is_read_only:
+                self.told.emit([f"This study is read-only. {READ_ONLY_REMEDY}"])
         self.update(afresh=True)
 
     def close(self) -> None:
@@ -130,12 +135,23 @@ class Workspace(QObject):
         self.edit_all(text, [subject], **changes)
 
     def edit_all(self, text: str, subjects: list[Subject], **changes: Any) -> None:
+        self._edit_each(text, {subject.id: changes for subject in subjects})
+
+    def set_details(self, subjects: list[Subject], texts: dict[str, str]) -> None:
+        """As typed, by column. What belongs to a person or a visit goes to all their recordings."""
+        if self.now:
+            changes = detail_changes(self.now.subjects.values(), subjects, texts)
+            self._edit_each(" and ".join(texts), changes)
+
+    def _edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
         def write(study: Study, by_id: dict[str, Any]) -> None:
             for subject_id, own in by_id.items():
                 study.edit(subject_id, **own)
 
-        old = {own.id: {name: getattr(own, name) for name in changes} for own in subjects}
-        if old != (new := dict.fromkeys(old, changes)):
+        known = self.now.subjects if self.now else {}
+        new = {id_: own for id_, own in new.items() if id_ in known}
+        old = {id_: {name: getattr(known[id_], name) for name in own} for id_, own in new.items()}
+        if old != new:
             self._record(text, write, old, new)
 
     def describe(self, text: str, **changes: Any) -> None:

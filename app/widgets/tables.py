@@ -69,3 +69,9 @@ def fit_columns(view: QTableView) -> None:
         )
     if header.count():
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+
+def selected_rows_at(view: QTableView, model: RowsModel, index: Index) -> list[Any]:
+    """The edited cell's row, and those of the other selected cells in its column."""
+    chosen = [own.row() for own in view.selectedIndexes() if own.column() == index.column()]
+    return [model.rows[at] for at in (sorted(chosen) if index.row() in chosen else [index.row()])]

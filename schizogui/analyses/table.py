@@ -36,6 +36,7 @@ class Row:
     flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
     # Numbers from different versions of the methods are not alike.
     methods_version: int = SURVEY_VERSION
+    visit: str = ""
 
     def flags_on(self, analyses: Iterable[str]) -> list[Flag]:
         """All that touch the numbers of these analyses."""

@@ -11,6 +11,7 @@ from ..base.text import DISCLAIMER
 from ..classify.model import bundled_model, load_model
 from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
+from ..people.plan import Answers
 from ..study import adding
 from ..study.cluster import workers
 from ..study.group_jobs import not_in_cohort, start_permutations, train_study
@@ -25,8 +26,8 @@ from .running import (
     read_options,
     renew,
     run_to_end,
-    take_in,
     tell,
+    tell_plan,
     tell_unmet_marks,
     use_meanings,
 )
@@ -97,16 +98,20 @@ def predict(
 ) -> list[dict[str, Any]]:
     """One entry a recording. `probability` is None where there is too little to go on."""
     own_model = load_model(Path(model)) if model else None
-    found = find(paths, tasks, (own_model or bundled_model()).settings.cleaning.part)
+    found = find(paths, tasks, (own_model or bundled_model()).settings.cleaning.part, participants)
     if not found.recordings:
         raise InputError("No recording was given.")
-    table = adding.read_table(Path(participants)) if participants else None
+    # A prediction needs no group, so no table of the folders and no doubt about one stops it.
+    found.sources = found.sources[: None if participants else 0]
+    plan = adding.propose(None, found, Answers()).plan
+    if participants:
+        tell_plan(plan, progress)
+    else:
+        tell(progress, *plan.notes)
     with tempfile.TemporaryDirectory() as folder, Study(Path(folder), create=True) as study:
         study.use_model(own_model)
         use_meanings(study, marks)
-        take_in(study, found, read_options(reading), progress)
-        if table:
-            tell(progress, *adding.add_table(study, table, "The participant table"))
+        adding.carry_out(study, plan, options=read_options(reading))
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress, analyse=False)
         tell_unmet_marks(study, marks, progress)

@@ -13,12 +13,14 @@ from ..base.flags import grouped_lines, sentences
 from ..io.events import meanings_from
 from ..io.recording import BRAIN_KINDS, ReadOptions
 from ..io.text import read_text
+from ..people.plan import Answers, Plan
 from ..report.tables import write_features, write_quality
 from ..study import adding
 from ..study.cluster import workers
 from ..study.layout import is_study, read_description
 from ..study.quality import cohort_quality
 from ..study.runner import Runner, failure_of
+from ..study.snapshot import Snapshot
 from ..study.steps import survey_with_triggers
 from ..study.study import Study
 from ..study.subject import Subject
@@ -31,8 +33,9 @@ from .running import (
     named,
     read_options,
     run_to_end,
-    take_in,
     tell,
+    tell_personal_columns,
+    tell_plan,
     tell_unmet_marks,
     use_meanings,
 )
@@ -46,6 +49,9 @@ class Outcome:
     failed: dict[str, str]
     # From `analyze`, each recording's flags: `code`, `severity`, `text` and `remedy`.
     flags: dict[str, list[dict[str, str]]] = field(default_factory=dict, compare=False)
+    # From `analyze`, who each recording was taken to be and why, and what is in doubt.
+    plan: list[dict[str, Any]] = field(default_factory=list, compare=False)
+    doubts: list[str] = field(default_factory=list, compare=False)
 
 
 def info(
@@ -55,7 +61,7 @@ def info(
     marks: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """The brain channels, rate, length, SD and blocks of one recording, as read."""
-    recordings = list(find(path).recordings)
+    recordings = [entry.path for entry in find(path).recordings]
     if len(recordings) != 1:
         what = (
             f"holds {len(recordings)} recordings; name one"
@@ -104,38 +110,56 @@ def analyze(
     marks: Mapping[str, str] | None = None,
     tasks: Iterable[str] | None = None,
     exclude: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    folders: Iterable[str] | None = None,
+    groups_from: str | None = None,
+    dry_run: bool = False,
 ) -> Outcome:
     """Create or resume a study, and write its features.csv and quality.csv.
 
     Unnamed settings stay as they are. `marks` says what marks mean, such as {"S 10": "eyes-open"}.
     `exclude` gives subjects a reason to be kept out of statistics; an empty one takes them back.
+    `columns`, `folders`, `group_codes` and `groups_from` answer the doubts of the plan, which a
+    `dry_run` gives without changing anything.
     """
     # Everything that can be refused is read before the study is touched.
     folder = Path(study)
     chosen = _settings(folder, preset, settings, analyses)
     chosen = chosen.updated({"cleaning": {"part": part}}) if part else chosen
-    found = find(paths, tasks, chosen.cleaning.part)
+    found = find(paths, tasks, chosen.cleaning.part, participants)
     if not (found.recordings or is_study(folder)):
         raise InputError("No recording was given.")
     meanings_from(marks or {})
     options = read_options(reading)
-    tables = {Path(participants): False} if participants else dict.fromkeys(found.tables, True)
-    read = {path: adding.read_table(path, group_codes) for path in tables}
+    answers = Answers(
+        dict(group_codes or {}), dict(columns or {}), tuple(folders or ()), groups_from or ""
+    )
+    if dry_run or not is_study(folder):
+        plan = adding.propose(
+            Snapshot.load(folder) if is_study(folder) else None, found, answers
+        ).plan
+        tell_plan(plan, progress if dry_run else None)
+        if dry_run:
+            return Outcome(
+                [], dict(text.split(": ", 1) for text in found.refused), {}, *_as_plain(plan)
+            )
     with Study(folder, create=True) as opened, workers(jobs, scheduler) as (executor, slots):
-        opened.use_settings(chosen)
-        use_meanings(opened, marks)
+        opened.require_writing()
         # A file that could never be read, and has since been taken away, is no subject.
         for gone in [opened.now.subjects[id_] for id_ in opened.moved]:
             if gone.survey is None and gone.problem:
                 opened.remove(gone.id)
-        ids = take_in(opened, found, options, progress)
-        for subject_id in ids if anatomy else ():
-            opened.edit(
-                subject_id, anatomy={k: str(Path(v).absolute()) for k, v in (anatomy or {}).items()}
-            )
-        for path, is_beside in tables.items():
-            beside = path.absolute().parent if is_beside else None
-            tell(progress, *adding.add_table(opened, read[path], path.name, beside))
+        plan = adding.propose(opened.now, found, answers).plan
+        tell_plan(plan, progress)
+        opened.use_settings(chosen)
+        use_meanings(opened, marks)
+        ids = adding.carry_out(opened, plan, answers, options)
+        tell_personal_columns(opened.now, progress)
+        given: dict[str, Any] = {"options": options} if options else {}
+        if anatomy:
+            given["anatomy"] = {name: str(Path(own).absolute()) for name, own in anatomy.items()}
+        for entry in found.recordings:
+            opened.edit(ids[entry.path], **given)
         for subject, reason in [(named(opened.now, n), r) for n, r in (exclude or {}).items()]:
             opened.edit(subject.id, excluded=reason)
         run_to_end(opened, executor, slots, progress)
@@ -154,7 +178,24 @@ def analyze(
         progress, *grouped_lines(flags), f"Each recording's quality is in {folder / 'quality.csv'}"
     )
     plain = {name: [flag.model_dump() for flag in own] for name, own in flags.items()}
-    return Outcome([folder / "features.csv"], failed, plain)
+    return Outcome([folder / "features.csv"], failed, plain, *_as_plain(plan))
+
+
+def _as_plain(plan: Plan) -> tuple[list[dict[str, Any]], list[str]]:
+    entries = [
+        {
+            "file": str(entry.path),
+            "subject": entry.name,
+            "person": entry.person or entry.name,
+            **{
+                name: getattr(entry, name)
+                for name in ("visit", "group", "site", "why_person", "why_group")
+            },
+            "clinical": dict(entry.clinical),
+        }
+        for entry in plan.entries
+    ]
+    return entries, list(map(str, plan.doubts))
 
 
 def _settings(

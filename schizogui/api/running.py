@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 from ..analyses.table import READING
 from ..base.errors import InputError
-from ..base.text import counted, listed
-from ..io.discover import Found, discover
+from ..base.text import listed
 from ..io.events import mark_key, meanings_from
 from ..io.recording import ReadOptions
+from ..people.finding import Drop, look_through
+from ..people.plan import Plan
 from ..study import adding
 from ..study.cluster import workers
 from ..study.earlier import EARLIER
@@ -37,22 +38,34 @@ def read_options(given: Mapping[str, Any] | None) -> ReadOptions | None:
     return ReadOptions.parse(dict(given)) if given else None
 
 
-def find(paths: Paths, tasks: Iterable[str] | None = None, part: str = "eyes-closed") -> Found:
+def find(
+    paths: Paths,
+    tasks: Iterable[str] | None = None,
+    part: str = "eyes-closed",
+    participants: AnyPath | None = None,
+) -> Drop:
     """Refuses where paths are given and none of them holds anything."""
     given = [Path(paths)] if isinstance(paths, str | PathLike) else map(Path, paths)
-    found = discover(given, [tasks] if isinstance(tasks, str) else list(tasks or ()), part)
-    if found.refused and not found.recordings:
-        raise InputError("\n".join(found.refused))
-    return found
+    asked = [tasks] if isinstance(tasks, str) else list(tasks or ())
+    drop = look_through(given, Path(participants) if participants else None, asked, part)
+    if drop.refused and not drop.recordings:
+        raise InputError("\n".join(drop.refused))
+    return drop
 
 
-def take_in(
-    study: Study, found: Found, options: ReadOptions | None, progress: Progress
-) -> list[str]:
-    ids, notes = adding.add_recordings(study, list(found.recordings.values()), options)
-    ignored = [f"Passed over {counted(len(found.ignored), 'file')} of other kinds."]
-    tell(progress, *found.notes, *notes, *(ignored if found.ignored else []))
-    return ids
+def tell_plan(plan: Plan, progress: Progress) -> None:
+    """Raises where the plan needs an answer before anything can be added."""
+    if plan.is_blocked:
+        raise InputError("\n".join(str(doubt) for doubt in plan.doubts if doubt.blocks))
+    summary = [plan.summary()] if plan.entries else []
+    tell(progress, *plan.notes, *summary, *(f"In doubt: {doubt}" for doubt in plan.doubts))
+
+
+def tell_personal_columns(now: Snapshot, progress: Progress) -> None:
+    if names := adding.personal_columns(now):
+        answer = ",".join(f"{name}=ignore" for name in names)
+        remedy = f'To remove them: analyze --study DIR --columns "{answer}" (or =keep).'
+        tell(progress, f"{adding.personal_columns_text(names)} {remedy}")
 
 
 def run_to_end(
@@ -78,6 +91,7 @@ def _tell_notices(study: Study, progress: Progress) -> None:
 
 def renew(study: Study, jobs: int | None, progress: Progress) -> None:
     """Make an earlier version's results again, where their recordings are at hand."""
+    _tell_notices(study, progress)
     if study.is_renewing:
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress)

@@ -1,5 +1,7 @@
 """Errors whose text is written for the user."""
 
+from pathlib import Path
+
 
 class SchizoGUIError(Exception):
     """A failure with a message that names its cause and, where there is one, the fix."""
@@ -18,6 +20,21 @@ class NotApplicable(SchizoGUIError):
 
     def __str__(self) -> str:
         return f"{self.text} {self.remedy}".strip()
+
+
+class Incomplete(SchizoGUIError):
+    """An export was written, but lacks these subjects, each for its reason."""
+
+    def __init__(self, path: Path, missing: dict[str, str]) -> None:
+        super().__init__(path, missing)
+        self.path, self.missing = path, missing
+
+    def __str__(self) -> str:
+        names: dict[str, list[str]] = {}
+        for name, reason in self.missing.items():
+            names.setdefault(reason, []).append(name)
+        lines = [f"{', '.join(own)}: {reason}" for reason, own in names.items()]
+        return "\n".join([f"{self.path.name} was written, but lacks all or part of:", *lines])
 
 
 class StorageError(SchizoGUIError):

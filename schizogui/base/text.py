@@ -1,5 +1,7 @@
 """Small helpers for sentences."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 
 DISCLAIMER = "For research use, not a diagnosis."
@@ -28,3 +30,16 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.3g} s"
     return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:.3g} h"
+
+
+def unaccented(text: str) -> str:
+    """Without accents, and with full-width letters and digits as plain ones."""
+    letters = unicodedata.normalize("NFKD", text.translate(str.maketrans("øłıæ", "olia")))
+    bare = "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
+    return unicodedata.normalize("NFC", bare)
+
+
+def natural_order(text: str) -> list[tuple[int, str]]:
+    """A key that sorts s2 before s10."""
+    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", text.casefold())
+    return [(int(number) if number else -1, letters) for number, letters in parts]

@@ -9,6 +9,7 @@ from ..base.text import DISCLAIMER
 from ..base.version import VERSION
 from ..io.events import EVENT_KINDS
 from ..io.sites import CAP_LAYOUTS
+from ..people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS
 from ..preprocess.settings import PARTS
 from ..stats.finding import QUESTIONS
 
@@ -116,6 +117,10 @@ def parser() -> ArgumentParser:
     export.add_argument("--subject", metavar="NAME", help="whose cleaned recording to save")
     export.add_argument("--wide", action="store_true", help="one row a subject")
 
+    export.add_argument("--key", action="store_true", help="save which code stands for whom")
+    for own in (report, export):
+        own.add_argument("--codes", action="store_true", help="replace all names with codes")
+
     command("download-warsaw", "Download the public Warsaw cohort.").add_argument("folder")
     return root
 
@@ -128,9 +133,27 @@ def _tasks(own: ArgumentParser) -> None:
 
 def _analyze(own: ArgumentParser) -> None:
     own.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or zip archives")
-    own.add_argument("--study", required=True, metavar="DIR")
-    own.add_argument("--participants", metavar="FILE")
-    own.add_argument("--groups", type=_pairs, dest="group_codes", metavar="0=HC,1=SZ")
+    own.add_argument("--study", metavar="DIR", help="needed, except for a dry run")
+    who = own.add_argument_group("who is who")
+    who.add_argument("--participants", metavar="FILE")
+    who.add_argument("--dry-run", action="store_true", help="print the plan, and change nothing")
+    who.add_argument(
+        "--groups",
+        type=_pairs,
+        dest="group_codes",
+        metavar="CODE=GROUP,...",
+        help="the group of a code, a cell or a folder",
+    )
+    who.add_argument(
+        "--columns", type=_pairs, metavar="HEADING=ROLE,...", help=", ".join(COLUMN_MEANINGS)
+    )
+    who.add_argument(
+        "--folders",
+        type=_names,
+        metavar="A,B",
+        help=f"each level below the folder that holds all: {', '.join(FOLDER_MEANINGS)}",
+    )
+    who.add_argument("--groups-from", choices=("table", "folders"), help="where the two differ")
     own.add_argument(
         "--analyses", type=_names, metavar="A,B", help=f"{', '.join(analyses())} or all"
     )

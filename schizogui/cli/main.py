@@ -4,6 +4,7 @@ import importlib
 import io
 import json
 import multiprocessing
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -46,10 +47,16 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
             given[name] = {flag: value for flag in flags if (value := given.pop(flag)) is not None}
     if command != "info":
         given["progress"] = _say
+    if command == "export":
+        given["strict"] = True
+    if command == "analyze" and given["study"] is None:
+        if not given["dry_run"]:
+            raise InputError("Name the study's folder with --study DIR.")
+        given["study"] = os.devnull
     api = importlib.import_module("schizogui")
     result = getattr(api, "write_reports" if command == "report" else command)(**given)
     if isinstance(result, api.Outcome):
-        print(*result.files, sep="\n")
+        print(*(_plan_lines(result.plan) if given.get("dry_run") else result.files), sep="\n")
         for name, reason in result.failed.items():
             _say(f"Failed: {reason}" if name in reason else f"Failed: {name}: {reason}")
         return SOME_FAILED if result.failed else 0
@@ -58,6 +65,17 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
     for entry in failures:
         _say(f"Failed: {entry['warnings'][0]}")
     return SOME_FAILED if failures else 0
+
+
+def _plan_lines(plan: list[dict[str, Any]]) -> list[str]:
+    """Separated by tabs."""
+    names = ("subject", "person", "visit", "group", "site", "why_person", "why_group", "file")
+    columns = list(dict.fromkeys(name for entry in plan for name in entry["clinical"]))
+    rows = [
+        [*(entry[name] for name in names), *(entry["clinical"].get(own, "") for own in columns)]
+        for entry in plan
+    ]
+    return ["\t".join(map(str, row)) for row in [[*names, *columns], *rows]]
 
 
 def _download(folder: Path) -> int:

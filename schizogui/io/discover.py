@@ -2,8 +2,7 @@
 
 import os
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,28 +10,18 @@ from ..base.errors import SchizoGUIError
 from .archive import is_archive, unpack
 from .companions import FOLDER_FORMATS, main_file, missing_main
 from .detect import RECORDING_ENDINGS, format_by_signature
-from .groups import known_group
-from .participants import TABLE_ENDINGS, is_participant_table
 from .readers.delimited import preview
 from .tasks import passed_over_text, unwanted_tasks
 
-_BIDS_RECORDING = re.compile(r"(sub-[^_]+)(_.+)?_(eeg|meg)")
-_BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli", "phenotype")
-_BIDS_SIDECAR = re.compile(r"(.*_)?(channels|events|electrodes|scans|sessions)\.tsv")
-
-
-@dataclass(frozen=True)
-class Candidate:
-    path: Path
-    name: str
-    # The BIDS id, which several recordings may share.
-    person: str = ""
-    group: str = ""
+_BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli")
+_BIDS_SIDECAR = re.compile(r"(.*_)?(channels|events|electrodes|scans)\.tsv")
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".asc")
 
 
 @dataclass
 class Found:
-    recordings: dict[Path, Candidate] = field(default_factory=dict)
+    # With the number of folders above each that came with it.
+    recordings: dict[Path, int] = field(default_factory=dict)
     tables: list[Path] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     # Files inside folders that are neither recordings nor tables.
@@ -41,7 +30,10 @@ class Found:
 
 
 def discover(
-    paths: Iterable[Path], tasks: Collection[str] = (), part: str = "eyes-closed"
+    paths: Iterable[Path],
+    tasks: Collection[str] = (),
+    part: str = "eyes-closed",
+    is_table: Callable[[Path], bool] = lambda _: False,
 ) -> Found:
     """In folders, BIDS `tasks` are taken, or by default the rest that may hold this `part`."""
     found, named = Found(), set()
@@ -51,11 +43,11 @@ def discover(
             found.refused.append(f"{given}: There is no such file or folder.")
             continue
         before = len(found.tables) + len(found.refused)
-        recordings = list(_search(path, path, path, found))
+        recordings = list(_search(path, path, path, is_table, found))
         if (path.is_file() and not is_archive(path)) or path.suffix.lower() in FOLDER_FORMATS:
             named.update(recordings)
         for recording in recordings:
-            found.recordings.setdefault(recording, _candidate(recording, path))
+            found.recordings.setdefault(recording, _depth(recording, path))
         if not recordings and before == len(found.tables) + len(found.refused):
             found.refused.append(f"{path.name}: There is no recording in it.")
     in_folders = [path for path in found.recordings if path not in named]
@@ -65,19 +57,21 @@ def discover(
     return found
 
 
-def _search(path: Path, shown_as: Path, dropped: Path, found: Found) -> Iterator[Path]:
+def _search(
+    path: Path, shown_as: Path, dropped: Path, is_table: Callable[[Path], bool], found: Found
+) -> Iterator[Path]:
     """Yield recordings by the address that the study keeps, which may point into an archive."""
     try:
         main = main_file(path)
         if is_archive(path) and path == shown_as:
-            yield from _search(unpack(path), path, dropped, found)
+            yield from _search(unpack(path), path, dropped, is_table, found)
         elif main.is_dir() and main.suffix.lower() not in FOLDER_FORMATS:
             for child in _children(path):
-                yield from _search(child, shown_as / child.name, dropped, found)
+                yield from _search(child, shown_as / child.name, dropped, is_table, found)
         elif main != path:
             yield Path(os.path.normpath(shown_as / os.path.relpath(main, path)))
-        elif is_participant_table(path):
-            found.tables += [path] if path not in found.tables else []
+        elif is_table(path):
+            found.tables += [shown_as] if shown_as not in found.tables else []
         elif path == dropped or _looks_like_recording(path):
             yield shown_as
         else:
@@ -108,7 +102,7 @@ def _children(folder: Path) -> list[Path]:
 def _looks_like_recording(path: Path) -> bool:
     if path.name.lower().endswith(RECORDING_ENDINGS) or format_by_signature(path):
         return True
-    if path.suffix.lower() in (*TABLE_ENDINGS, ".asc") and path.suffix.lower() != ".xlsx":
+    if path.suffix.lower() in _TEXT_ENDINGS:
         try:
             layout = preview(path)
         except SchizoGUIError:
@@ -117,15 +111,7 @@ def _looks_like_recording(path: Path) -> bool:
     return missing_main(path) is not None or path.with_suffix(".dap").is_file()
 
 
-def _candidate(path: Path, dropped: Path) -> Candidate:
-    stem = Path(path.name.removesuffix(".gz")).stem
-    # A name that is not valid Unicode could be neither saved nor shown.
-    stem = unicodedata.normalize("NFC", stem.encode(errors="replace").decode())
-    bids = _BIDS_RECORDING.fullmatch(stem)
+def _depth(path: Path, dropped: Path) -> int:
     # Folders above the dropped one say nothing about groups: /data/patients/study/controls.
-    top = dropped.parent if path != dropped and path.is_relative_to(dropped) else path.parent.parent
-    folders = [parent for parent in path.parents if parent != top and parent.is_relative_to(top)]
-    groups = (known_group(folder.name.removesuffix(".zip")) for folder in folders)
-    return Candidate(
-        path, bids[1] if bids else stem, bids[1] if bids else "", next(filter(None, groups), "")
-    )
+    is_inside = path != dropped and path.is_relative_to(dropped)
+    return len(path.relative_to(dropped).parts) if is_inside else 1

@@ -82,7 +82,8 @@ def meaning_of(label: str) -> Meaning:
 
 def bare_label(label: str) -> str:
     """A label without its type prefix and padding. 'EEG 001' keeps its prefix."""
-    text = label.strip().strip(".").strip()
+    # Some amplifiers add each channel's input number, as in Fp1[1].
+    text = re.sub(r"(?<=\w)\s*\[\d+\]$", "", label.strip()).strip(".").strip()
     rest = _PREFIX.sub("", text)
     return text if rest.isdigit() or not rest else rest
 

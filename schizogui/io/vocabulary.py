@@ -1,12 +1,12 @@
 """What a mark's words mean, in the languages and shorthands of EEG departments."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..base.errors import InputError
+from ..base.text import unaccented
 from .events import EventKind
 from .text import decode
 
@@ -16,13 +16,7 @@ from .text import decode
 
 def _words(stems: str, unspaced: str = "") -> re.Pattern[str]:
     anywhere = f"|{unspaced}" if unspaced else ""
-    return re.compile(_unaccented(rf"\b(?:{stems}){anywhere}"))
-
-
-def _unaccented(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.translate(str.maketrans("øłıæ", "olia")))
-    bare = "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
-    return unicodedata.normalize("NFC", bare)
+    return re.compile(unaccented(rf"\b(?:{stems}){anywhere}"))
 
 
 _EYES = _words(
@@ -190,7 +184,7 @@ def _spaced(text: str) -> str:
     """'Comment/instructed_toCloseEyes2' becomes 'instructed to close eyes 2'."""
     text = re.sub(r"^(Stimulus|Comment|Event|Marker)/", "", text[:200].strip())
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    text = re.sub(r"(\d+)", r" \1 ", _unaccented(text.casefold()))
+    text = re.sub(r"(\d+)", r" \1 ", unaccented(text.casefold()))
     return " ".join(re.findall(r"[^\W_]+", text))
 
 

@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from ..base.text import counted
 from ..stats.finding import Comparison
 from ..stats.papers import CLAIMS, replicate
+from ..study.coding import for_export
 from ..study.group_jobs import exclusions
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
@@ -23,10 +24,10 @@ from .subject_report import add_provenance
 _LISTED, _DRAWN = 8, 6
 
 
-def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4") -> Path:
+def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bool = False) -> Path:
     from ..stats.comparison import compare
 
-    now = Snapshot.load(folder)
+    now = for_export(folder, coded)
     cohort = now.cohort()
     table = now.table(cohort)
     subtitle = (

@@ -25,7 +25,9 @@ def software() -> dict[str, str]:
 
 def command(now: Snapshot, verb: str, *arguments: str) -> str:
     """To run beside the study. The full path is left out, as it may name people."""
-    study = ["--study", now.folder.name] if verb == "analyze" else [now.folder.name]
+    name = "STUDY" if now.is_coded else now.folder.name
+    study = ["--study", name] if verb == "analyze" else [name]
+    arguments += ("--codes",) if now.is_coded and verb in ("export", "report") else ()
     return shlex.join(["schizogui-cli", verb, *study, *arguments])
 
 

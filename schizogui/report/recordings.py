@@ -14,15 +14,15 @@ from ..base.files import write_atomic
 from ..io.recording import SIMULATED_MARK
 from ..preprocess.clean import Clean
 from ..preprocess.operators import eeg_info
-from ..study.snapshot import Snapshot
+from ..study.coding import for_export
 from ..study.steps import cleaned
 from .provenance import command, provenance
 
 _TO_SI = {"µV": 1e-6, "µV/cm²": 1e-2, "fT": 1e-15, "fT/cm": 1e-13}
 
 
-def write_cleaned(folder: Path, subject_id: str, path: Path) -> Path:
-    now = Snapshot.load(folder)
+def write_cleaned(folder: Path, subject_id: str, path: Path, coded: bool = False) -> Path:
+    now = for_export(folder, coded)
     subject = now.subjects[subject_id]
     if subject.survey is None:
         raise InputError(f"{subject.name}: {subject.problem or 'It has not been read yet.'}")

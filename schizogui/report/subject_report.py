@@ -12,6 +12,7 @@ from ..base.errors import InputError
 from ..base.text import counted, duration, listed
 from ..classify.prediction import Prediction, no_prediction
 from ..io.recording import Header
+from ..study.coding import for_export
 from ..study.snapshot import Snapshot
 from ..study.standing import standings
 from ..study.subject import Subject
@@ -37,8 +38,10 @@ def describe_recording(header: Header) -> str:
     )
 
 
-def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper = "a4") -> Path:
-    now = Snapshot.load(folder)
+def write_subject_report(
+    folder: Path, subject_id: str, path: Path, paper: Paper = "a4", coded: bool = False
+) -> Path:
+    now = for_export(folder, coded)
     subject = now.subjects[subject_id]
     cleaning = now.result(subject, CLEANING)
     if subject.survey is None or cleaning is None:
@@ -47,6 +50,7 @@ def write_subject_report(folder: Path, subject_id: str, path: Path, paper: Paper
         )
     header = subject.survey.header
     group = f" · group {subject.group}" if subject.group else ""
+    group += f" · visit {subject.visit}" if subject.visit else ""
     subtitle = f"{describe_recording(header)}{group} · report of {date.today()}"
     document = Document(f"Report on {subject.name}", subtitle, paper, header.simulated)
     model = now.model_for(subject)

@@ -8,15 +8,18 @@ from pathlib import Path
 from ..analyses.registry import analyses, describe_key, feature_of
 from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
+from ..base.errors import Incomplete
 from ..base.files import write_atomic
 from ..base.flags import cautions, codes, sentences
 from ..stats.finding import QUESTIONS, Comparison, Finding
-from ..study.group_jobs import compare_study
+from ..study.coding import for_export, with_codes
+from ..study.group_jobs import compare_cohort
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from .charts.spec import Cell
 from .provenance import command, provenance
 from .spreadsheets import write_csv, write_xlsx
+from .spss_names import spss_names
 
 _KEY_COLUMNS = ("analysis", "feature", "band", "location")
 _DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "threshold", "partner")
@@ -56,7 +59,7 @@ def write_quality(now: Snapshot, path: Path) -> None:
     now.refuse_to_overwrite(path)
     headings = (
         "subject", "verdict", "used_s", "rejected_s", "channels_replaced", "components_removed",
-        "flags", "group", "part", "replaced_names", "excluded", "messages",
+        "flags", "group", "part", "replaced_names", "excluded", "messages", "person", "visit",
     )  # fmt: skip
     rows = [
         (
@@ -68,22 +71,37 @@ def write_quality(now: Snapshot, path: Path) -> None:
                 row.subject.excluded,
                 " | ".join(sentences(row.flags)),
             ),
+            *(row.subject.person or row.subject.name, row.subject.visit),
         )
         for row in cohort_quality(now)
     ]
     write_csv(path, [headings, *rows])
 
 
-def export_quality(folder: Path, path: Path) -> None:
-    write_quality(Snapshot.load(folder), path)
+def export_quality(folder: Path, path: Path, coded: bool = False) -> None:
+    write_quality(for_export(folder, coded), path)
 
 
-def export_features(folder: Path, path: Path, wide: bool) -> None:
-    write_features(Snapshot.load(folder), path, wide)
+def export_features(folder: Path, path: Path, wide: bool, coded: bool = False) -> None:
+    """Writes what there is, and then raises `Incomplete` if anyone is missing from it."""
+    now = for_export(folder, coded)
+    write_features(now, path, wide)
+    if missing := now.lacking_results():
+        raise Incomplete(path, missing)
 
 
-def export_statistics(folder: Path, path: Path) -> None:
-    write_statistics(Snapshot.load(folder), compare_study(folder, list(QUESTIONS)), path)
+def export_statistics(folder: Path, path: Path, coded: bool = False) -> None:
+    now = for_export(folder, coded)
+    write_statistics(now, compare_cohort(now, list(QUESTIONS)), path)
+
+
+def export_key(folder: Path, path: Path) -> None:
+    """Which code stands for whom."""
+    now = Snapshot.load(folder)
+    now.refuse_to_overwrite(path)
+    pairs = zip(with_codes(now).subjects.values(), now.subjects.values(), strict=True)
+    rows = [(code.name, own.name, code.person, own.person or own.name) for code, own in pairs]
+    write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
 
 def _details(key: Key) -> list[Cell]:
@@ -101,6 +119,8 @@ def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
         "simulated",
         "used_s",
         "flags",
+        "person",
+        "visit",
     )
     described: dict[Key, list[Cell]] = {}
     for subject in now.subjects.values():
@@ -112,7 +132,7 @@ def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
             for key, value in result.features.items():
                 if key not in described:
                     described[key] = [feature_of(key).unit, *_details(key)]
-                about = (*described[key], subject.group, simulated, *basis)
+                about = (*described[key], subject.group, simulated, *basis, row.person, row.visit)
                 yield (subject.name, *key[:4], value, *about)
 
 
@@ -125,16 +145,11 @@ def column_name(key: Key) -> str:
 
 def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
     clinical = list(dict.fromkeys(name for row in table.rows for name in row.clinical))
-    yield (
-        "subject",
-        "group",
-        "person",
-        "site",
-        "simulated",
-        *clinical,
-        *map(column_name, table.keys),
-        "flags" if "flags" not in clinical else "quality_flags",
-    )
+    first, last = ("subject", "group", "person", "site", "simulated"), ("flags", "visit")
+    features = list(map(column_name, table.keys))
+    # The user's own columns keep their names, and a newer one of ours gives way.
+    own = spss_names([*clinical, *last], [*first, *features])
+    yield (*first, *own[: len(clinical)], *features, *own[len(clinical) :])
     held = list(dict.fromkeys(key.analysis for key in table.keys))
     for row, values in zip(table.rows, table.values, strict=True):
         about = (row.name, row.group, row.person, row.site, int(row.simulated))
@@ -143,6 +158,7 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
             *map(row.clinical.get, clinical),
             *values.tolist(),
             codes(cautions(row.flags_on(held))),
+            row.visit,
         )
 
 

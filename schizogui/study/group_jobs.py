@@ -58,9 +58,12 @@ def exclusions(now: Snapshot) -> dict[str, str]:
 
 
 def compare_study(folder: Path, questions: list[Question]) -> Comparison:
+    return compare_cohort(Snapshot.load(folder), questions)
+
+
+def compare_cohort(now: Snapshot, questions: list[Question]) -> Comparison:
     from ..stats.comparison import compare
 
-    now = Snapshot.load(folder)
     with _naming_the_left_out(now):
         comparison = compare(analysed_table(now), now.pair(), now.description.compare, questions)
     comparison.flags.extend(_left_out_flags(exclusions(now)))

@@ -11,7 +11,7 @@ from ..base.files import write_atomic
 from ..base.frozen import Frozen
 from ..classify.recipe import Recipe
 from ..io.events import EventKind
-from ..io.participants import Participant
+from ..people.plan import Participant
 from ..preprocess.settings import Shape
 from ..stats.finding import CompareSettings
 from .subject import Subject
@@ -36,6 +36,8 @@ class Description(Frozen):
     model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
     # Rows of participant tables that wait for their recording.
     waiting: tuple[Participant, ...] = ()
+    # Columns that the user wants although they may identify people.
+    kept_columns: tuple[str, ...] = ()
     # What the user says that marks mean, by `mark_key`.
     meanings: dict[str, EventKind] = Field(default_factory=dict)
     # A proposal that rests on one or two recordings. While it is in use, it is made again.

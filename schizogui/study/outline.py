@@ -9,6 +9,7 @@ from ..io.blocks import events_of
 from ..io.events import EventKind, Mark
 from ..io.reading import read_recording
 from ..io.recording import Recording
+from .steps import opened
 from .subject import Subject
 
 SHOWN_HZ = (1.0, 30.0)
@@ -26,6 +27,8 @@ class Outline:
 
 
 def outline_of(subject: Subject) -> Outline:
+    # First, as it refuses a file that is no longer this subject's.
+    opened(subject)
     recording = read_recording(subject.file, subject.options, scan_triggers=True)
     events = events_of(recording.marks[:_MOST_MARKS], {})
     return Outline(_spectrogram(recording), [(event.mark, event.sense.kind) for event in events])

@@ -9,6 +9,8 @@ from ..preprocess.timeline import total
 from .snapshot import Snapshot
 from .subject import Subject
 
+WORST_FIRST = ("failed", "poor", "fair", "good", "")
+
 
 @dataclass(frozen=True)
 class QualityRow:

@@ -18,7 +18,7 @@ from ..preprocess.settings import Shape
 from .pool import WorkerDied
 from .shape import propose_shape
 from .steps import MOVED, Pipeline, execute, survey_file
-from .study import Study
+from .study import READ_ONLY_REMEDY, Study
 from .subject import Subject
 
 _TRIES = 2
@@ -137,7 +137,7 @@ class Runner:
                     self._start(work)
 
     def _end_renewal(self, subject: Subject) -> None:
-        if subject.earlier_survey and subject.survey:
+        if subject.earlier_survey and subject.survey and not self.study.is_read_only:
             now = self.study.now
             paths = [now.path_of(subject, step) for step in now.pipeline.steps]
             if self.analyse and not any(path in self.study.failures for path in paths):
@@ -145,7 +145,8 @@ class Runner:
 
     def _wanted(self, subject: Subject) -> Iterator[_Work]:
         if subject.survey is None:
-            yield from [_Work(subject, READING)] if _is_unread(subject) else []
+            is_readable = _is_unread(subject) and not self.study.is_read_only
+            yield from [_Work(subject, READING)] if is_readable else []
             return
         now, failures = self.study.now, self.study.failures
         for pipeline in [now.pipeline] * self.analyse + [now.model_pipeline]:
@@ -154,6 +155,8 @@ class Runner:
                 if not self.study.has_result(subject, path):
                     if subject.id in self.study.moved or subject.is_earlier:
                         failures[path] = InputError(MOVED)
+                    if self.study.is_read_only:
+                        failures[path] = InputError(f"The study is read-only. {READ_ONLY_REMEDY}")
                     if path not in failures:
                         yield _Work(subject, step, pipeline, path)
                     if step == CLEANING:
@@ -164,7 +167,7 @@ class Runner:
         shape, provisional = now.settings.shape, now.description.provisional_shape
         # Another shape would orphan the results of recordings that are not at hand.
         is_open = shape == Shape() or (shape == provisional and not self.study.moved)
-        if not (is_open and now.settings.wanted_sfreq):
+        if self.study.is_read_only or not (is_open and now.settings.wanted_sfreq):
             return
         proposed, is_provisional = propose_shape(now.subjects.values(), now.settings)
         changes = {
@@ -179,7 +182,11 @@ class Runner:
     def _start(self, work: _Work) -> None:
         subject = work.subject
         future: Future[Any]
-        if work.step == READING:
+        if work.step == READING and subject.id in self.study.moved:
+            # Whatever lies at its old place now is not this recording.
+            future, allowed = Future(), 0.0
+            future.set_exception(InputError(MOVED))
+        elif work.step == READING:
             future = self.executor.submit(
                 survey_file, subject.file, subject.options, subject.meanings
             )
@@ -242,7 +249,7 @@ def try_again(study: Study) -> None:
     study.failures.clear()
     study.distrust_results()
     for subject in study.now.subjects.values():
-        if subject.problem:
+        if subject.problem and not study.is_read_only:
             study.edit(subject.id, problem="")
 
 

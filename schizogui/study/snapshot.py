@@ -15,8 +15,8 @@ from ..base.flags import Flag, caution, cautions, no_result, note
 from ..base.text import listed
 from ..classify.model import Model, bundled_model, earlier_bundled_model, load_model
 from ..classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
-from ..io.groups import HC, SZ
 from ..io.survey import SURVEY_VERSION
+from ..people.groups import HC, SZ
 from ..preprocess.quality import Quality
 from .earlier import EARLIER
 from .layout import Description, read_description, read_subjects, result_path
@@ -34,6 +34,8 @@ class Snapshot:
     # The study's own settings, and those that its model was trained with.
     pipeline: Pipeline
     model_pipeline: Pipeline
+    # Its names have been replaced by codes.
+    is_coded: bool = False
 
     @classmethod
     def of(cls, folder: Path, description: Description, subjects: dict[str, Subject]) -> "Snapshot":
@@ -164,6 +166,19 @@ class Snapshot:
         remedy = "Relink the moved recordings to analyse all alike."
         return reasons | {subject.id: f"{why} {remedy}" for subject in others}
 
+    def lacking_results(self) -> dict[str, str]:
+        """By name, why a subject has no numbers, or not yet all that it can have."""
+        reasons = {}
+        for subject in self.subjects.values():
+            results = [self.summary(subject, step) for step in self.settings.analyses]
+            if subject.problem:
+                reasons[subject.name] = subject.problem
+            elif None in results:
+                reasons[subject.name] = "It has not been analysed with the present settings."
+            elif results and all(result and result.skipped for result in results):
+                reasons[subject.name] = results[0].skipped if results[0] else ""
+        return reasons
+
     def cohort(self) -> list[Subject]:
         """The subjects that statistics and training rest on."""
         left_out = self.left_out()
@@ -193,6 +208,7 @@ class Snapshot:
             group=subject.group,
             person=subject.person or subject.name,
             site=subject.site,
+            visit=subject.visit,
             clinical=subject.clinical,
             sfreq=survey.header.sfreq if survey else float("nan"),
             sensors=facts.get("kind", survey.header.main_kind if survey else "eeg"),

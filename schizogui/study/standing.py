@@ -7,7 +7,7 @@ import numpy as np
 
 from ..analyses.registry import is_headline
 from ..analyses.result import Key
-from ..io.groups import HC
+from ..people.groups import HC
 from .snapshot import Snapshot
 from .subject import Subject
 

@@ -19,6 +19,7 @@ from ..io.survey import Survey, survey
 from ..preprocess.pipeline import Cleaning, clean_recording
 from ..preprocess.settings import Corrections
 from .earlier import digests_in_1_0
+from .locating import has_same_content
 from .subject import Subject, file_stamp
 
 MOVED = "Its file is no longer where it was. Relink it to analyse it again."
@@ -115,6 +116,8 @@ def opened(subject: Subject) -> Recording:
     stamp = file_stamp(subject.file)
     if not stamp:
         raise InputError(MOVED)
+    if subject.survey and stamp != subject.stamp and not has_same_content(subject, subject.file):
+        raise InputError("Its file is not the one that was analysed. Run again, or relink it.")
     key = digest(subject.path, stamp, subject.options)
     if (recording := _recording.get(key)) is None:
         _recording.clear()
@@ -128,8 +131,6 @@ def cleaned(task: Task) -> Cleaning:
     if (cleaning := _cleaning.get(key)) is None:
         _cleaning.clear()
         recording = opened(subject)
-        if file_stamp(subject.file) != subject.stamp:
-            raise InputError("Its file changed during the run. Run again to read it afresh.")
         if subject.survey:
             # Only the survey's header has the triggers and the user's meanings in it.
             recording = replace(recording, header=subject.survey.header)

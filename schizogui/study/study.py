@@ -1,5 +1,6 @@
 """An open study. Every change is saved before it shows, and one process at a time may make any."""
 
+import errno
 import os
 import shutil
 import threading
@@ -30,8 +31,11 @@ from .layout import (
     subject_path,
     write_record,
 )
+from .locating import has_same_content, locate
 from .snapshot import Snapshot
-from .subject import Subject, anatomy_stamp, file_stamp
+from .subject import Subject, anatomy_stamp, file_stamp, is_windows_path
+
+READ_ONLY_REMEDY = "Save a copy of the study elsewhere to change or analyse it."
 
 
 class Study:
@@ -42,7 +46,7 @@ class Study:
             # Refused before the lock file can touch it.
             read_description(folder)
         self._guard = threading.RLock()
-        self._lock = _locked(folder)
+        self._lock = _locked(folder, may_be_read_only=not is_new)
         try:
             if not is_study(folder):
                 write_record(folder / STUDY_FILE, Description())
@@ -54,14 +58,24 @@ class Study:
             self.moved: set[str] = set()
             self._verified: set[Path] = set()
             for partial in folder.glob(f"**/.{'?' * 32}{PARTIAL_SUFFIX}"):
-                partial.unlink(missing_ok=True)
+                with suppress(OSError):
+                    partial.unlink()
             self.check_files()
         except BaseException:
             self.close()
             raise
 
+    @property
+    def is_read_only(self) -> bool:
+        return self._lock is None
+
+    def require_writing(self) -> None:
+        if self.is_read_only:
+            raise StorageError(f"{self.folder} is read-only. {READ_ONLY_REMEDY}")
+
     def close(self) -> None:
-        self._lock.release()
+        if self._lock:
+            self._lock.release()
 
     def __enter__(self) -> Self:
         return self
@@ -71,7 +85,11 @@ class Study:
 
     def describe(self, **changes: object) -> None:
         with self._guard:
-            description = self.now.description.changed(**changes | {"format": STUDY_FORMAT})
+            description = self.now.description.changed(**changes)
+            if changes and description == self.now.description:
+                return
+            self.require_writing()
+            description = description.changed(format=STUDY_FORMAT)
             snapshot = Snapshot.of(self.folder, description, self.now.subjects)
             write_record(self.folder / STUDY_FILE, description)
             self.now = snapshot
@@ -93,15 +111,19 @@ class Study:
 
     def put(self, subject: Subject) -> None:
         with self._guard:
+            self.require_writing()
             if self.now.description.format < STUDY_FORMAT:
                 # First, so that an earlier version refuses the study rather than misreads it.
                 self.describe()
-            # Windows has no relative path between drives.
-            with suppress(ValueError):
-                relative = os.path.relpath(subject.path, self.folder)
-                subject = subject.model_copy(update={"relative_path": relative})
+            old = self.now.subjects.get(subject.id)
+            # The way to a recording that is not at hand is the best clue to where it will be.
+            if old is None or old.path != subject.path:
+                subject = _seen_from(self.folder, subject)
             write_record(subject_path(self.folder, subject.id), subject)
-            self.now = replace(self.now, subjects=self.now.subjects | {subject.id: subject})
+            self._show(subject)
+
+    def _show(self, subject: Subject) -> None:
+        self.now = replace(self.now, subjects=self.now.subjects | {subject.id: subject})
 
     def edit(
         self, subject_id: str, only_if: Callable[[Subject], bool] = bool, **changes: object
@@ -123,6 +145,7 @@ class Study:
 
     def remove(self, subject_id: str) -> None:
         with self._guard:
+            self.require_writing()
             path = subject_path(self.folder, subject_id)
             try:
                 path.unlink(missing_ok=True)
@@ -136,37 +159,63 @@ class Study:
 
     def check_files(self) -> None:
         """Notice recordings that have moved or must be read anew, so no stale result shows."""
-        moved, outdated = set(), []
+        moved: set[str] = set()
+        renewed, changed = [], []
         for subject in self.now.subjects.values():
-            stamp = file_stamp(subject.file)
-            if not stamp and subject.relative_path:
-                beside = Path(os.path.normpath(self.folder / subject.relative_path))
-                if stamp := file_stamp(beside):
-                    self.edit(subject.id, path=str(beside))
-            if not stamp:
+            path = locate(subject, self.folder)
+            if path is None:
                 moved.add(subject.id)
                 if subject.earlier_survey:
-                    self.edit(
-                        subject.id, survey=subject.earlier_survey, earlier_survey=None, problem=""
+                    self._settle(
+                        subject, survey=subject.earlier_survey, earlier_survey=None, problem=""
                     )
-            elif subject.is_earlier or stamp != subject.stamp or self._lacks_meanings(subject):
-                outdated += [subject.name] if subject.is_earlier else []
-                self.edit(
-                    subject.id,
-                    survey=None,
-                    earlier_survey=subject.survey if subject.is_earlier else subject.earlier_survey,
-                    problem="",
-                    stamp=stamp,
-                    meanings=self.now.description.meanings,
-                )
-            if own := anatomy_stamp(subject.anatomy):
-                self.edit(subject.id, anatomy_stamp=own)
+                continue
+            stamp = file_stamp(path)
+            has_changed = (
+                path == subject.file
+                and stamp != subject.stamp
+                and not has_same_content(subject, path)
+            )
+            changed += [subject.name] if has_changed and subject.survey else []
+            place = _seen_from(self.folder, subject.model_copy(update={"path": str(path)}))
+            changes: dict[str, object] = {
+                "path": place.path,
+                "relative_path": place.relative_path,
+                "stamp": stamp,
+            }
+            changes["anatomy_stamp"] = anatomy_stamp(subject.anatomy) or subject.anatomy_stamp
+            if self.is_read_only:
+                # Its stored results are all that it can have.
+                changes = {} if has_changed else changes | {"anatomy_stamp": subject.anatomy_stamp}
+            elif has_changed or subject.is_earlier or self._lacks_meanings(subject):
+                earlier = subject.survey if subject.is_earlier else subject.earlier_survey
+                renewed += [subject.name] if subject.is_earlier else []
+                changes |= {"survey": None, "earlier_survey": earlier, "problem": ""}
+                changes["meanings"] = self.now.description.meanings
+            self._settle(subject, **changes)
         self.moved = moved
-        if outdated:
+        if renewed:
             self.notices.append(
                 f"The methods have changed since the earlier version, {EARLIER_VERSION}, so the "
-                f"results of {listed(outdated, 4)} are recomputed."
+                f"results of {listed(renewed, 4)} are recomputed."
             )
+        if changed:
+            then = (
+                "Its results are of the old one." if self.is_read_only else "It is analysed afresh."
+            )
+            self.notices.append(
+                f"The file of {listed(changed, 4)} has changed. {then} Check that it is still "
+                "the same person's."
+            )
+
+    def _settle(self, subject: Subject, **changes: object) -> None:
+        """Keep what was found out about a subject's file, if only in memory."""
+        if all(getattr(subject, name) == value for name, value in changes.items()):
+            return
+        if self.is_read_only:
+            self._show(subject.model_copy(update=changes))
+        else:
+            self.edit(subject.id, bool, **changes)
 
     def _lacks_meanings(self, subject: Subject) -> bool:
         has_marks = subject.survey is None or subject.survey.header.n_marks > 0
@@ -175,7 +224,9 @@ class Study:
     @property
     def is_renewing(self) -> bool:
         """Whether results of an earlier version are still to be made again."""
-        return any(subject.earlier_survey for subject in self.now.subjects.values())
+        return not self.is_read_only and any(
+            subject.earlier_survey for subject in self.now.subjects.values()
+        )
 
     def has_result(self, subject: Subject, path: Path) -> bool:
         """A damaged result counts as missing, and the user is told."""
@@ -207,18 +258,41 @@ class Study:
             raise InputError("A study cannot be saved inside itself.")
         ignored = shutil.ignore_patterns(".*", STUDY_FILE)
         try:
-            shutil.copytree(self.folder, folder, ignore=ignored, dirs_exist_ok=True)
+            shutil.copytree(
+                self.folder,
+                folder,
+                ignore=ignored,
+                dirs_exist_ok=True,
+                copy_function=shutil.copyfile,
+            )
+            # A copy of a read-only study is made in order to be changed.
+            for own in [folder, *filter(Path.is_dir, folder.rglob("*"))]:
+                own.chmod(own.stat().st_mode | 0o700)
         except OSError as error:
             raise cannot_write(folder, error) from error
+        for subject in self.now.subjects.values():
+            write_record(subject_path(folder, subject.id), _seen_from(folder, subject))
         # Written last: until then the copy is no study.
-        write_record(folder / STUDY_FILE, self.now.description)
-        copy = Study(folder)
-        for subject in copy.now.subjects.values():
-            copy.put(subject)
-        return copy
+        write_record(folder / STUDY_FILE, self.now.description.changed(format=STUDY_FORMAT))
+        return Study(folder)
 
 
-def _locked(folder: Path) -> FileLock:
+def _seen_from(folder: Path, subject: Subject) -> Subject:
+    """With the way to its recording from `folder`."""
+    if is_windows_path(subject.path) != (os.name == "nt"):
+        return subject
+    try:
+        relative = Path(os.path.relpath(subject.path, folder)).as_posix()
+    except ValueError:
+        # Windows has no relative path between drives.
+        relative = ""
+    return subject.model_copy(update={"relative_path": relative})
+
+
+def _locked(folder: Path, may_be_read_only: bool) -> FileLock | None:
+    """None for a study that cannot be written, which needs no lock."""
+    if may_be_read_only and not os.access(folder, os.W_OK):
+        return None
     lock = FileLock(folder / ".lock", timeout=0, thread_local=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -228,5 +302,7 @@ def _locked(folder: Path) -> FileLock:
             f"{folder} is open in another SchizoGUI window or command. Close that one first."
         ) from None
     except OSError as error:
+        if may_be_read_only and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+            return None
         raise cannot_write(folder, error) from error
     return lock

@@ -1,5 +1,6 @@
 """One recording in a study, with all that the user has said about it."""
 
+import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -20,10 +21,14 @@ class Subject(Frozen):
     order: int
     name: str
     path: str
-    # From the study's folder, so that a study and its recordings can move together.
+    # From the study's folder, with forward slashes, so that the two can move together.
     relative_path: str = ""
+    # How many of the folders above it came with it, and so may say who it is.
+    depth: int = 1
     group: str = ""
+    # Empty where it is a person of its own.
     person: str = ""
+    visit: str = ""
     site: str = ""
     clinical: dict[str, float | str] = Field(default_factory=dict)
     note: str = ""
@@ -55,12 +60,16 @@ class Subject(Frozen):
 
     @property
     def file(self) -> Path:
-        return Path(self.path)
+        return Path(self.path.replace("\\", "/") if is_windows_path(self.path) else self.path)
 
     @property
     def is_earlier(self) -> bool:
         """Whether its results are those of an earlier version."""
         return self.survey is not None and self.survey.version < SURVEY_VERSION
+
+
+def is_windows_path(path: str) -> bool:
+    return bool(re.match(r"[A-Za-z]:[\\/]|\\\\", path))
 
 
 @lru_cache(maxsize=64)

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 from PySide6.QtWidgets import QPushButton
 
 import schizogui
-from schizogui_app.dialogs.group_codes import GroupCodesDialog
+from schizogui_app.dialogs.plan import PlanDialog
 from schizogui_app.dialogs.reading import ReadingDialog
 from tests.support import eeg, write_edf
 
@@ -57,10 +57,10 @@ def test_the_rate_and_names_are_asked_once_for_similar_files(user, tmp_path):
         np.savetxt(tmp_path / f"{n}.txt", eeg(n)[-2:].T, "%.3f")
     (tmp_path / "participants.csv").write_text("id,group\n0,a\n1,b")
     user.drop(tmp_path)
-    user.wait(lambda: user.window.findChild(GroupCodesDialog))
-    codes = user.window.findChild(GroupCodesDialog)
-    for box, group in zip(codes.answers.values(), ("HC", "SZ"), strict=True):
-        box.setCurrentText(group)
+    user.wait(lambda: user.window.findChild(PlanDialog))
+    codes = user.window.findChild(PlanDialog)
+    for code, group in (("a", "HC"), ("b", "SZ")):
+        codes.questions["group", code].setCurrentText(group)
     codes.accept()
     user.wait(lambda: user.window.findChild(ReadingDialog))
     user.type_into(user.window.findChild(ReadingDialog).rate, "128")

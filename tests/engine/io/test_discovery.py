@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pytest
 
+import schizogui
 from schizogui.io.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.sites import TEN_TWENTY
@@ -56,9 +57,9 @@ def test_folders_in_a_zip_give_groups(tmp_path):
     for name in ("controls/deep/a.edf", "Patients/b.edf"):
         write_edf(tmp_path / "data" / name)
     shutil.make_archive(tmp_path / "cohort", "zip", tmp_path / "data")
-    found = discover([tmp_path / "cohort.zip"]).recordings
-    assert {own.name: own.group for own in found.values()} == {"a": "HC", "b": "SZ"}
-    assert_is_the_example(next(iter(found)))
+    plan = schizogui.analyze(tmp_path / "cohort.zip", tmp_path / "study", dry_run=True).plan
+    assert {own["subject"]: own["group"] for own in plan} == {"a": "HC", "b": "SZ"}
+    assert_is_the_example(next(iter(discover([tmp_path / "cohort.zip"]).recordings)))
 
 
 @pytest.mark.parametrize("name", ["../escaped.edf", "/tmp/escaped.edf", "a\\..\\..\\escaped.edf"])
@@ -82,11 +83,8 @@ def test_bids(tmp_path):
     path.with_name("sub-01_task-rest_channels.tsv").write_text(
         "name\ttype\tstatus\nFp1\tEOG\tgood\nCz\tEEG\tbad\n"
     )
-    found = discover([tmp_path])
-    assert ([own.name for own in found.recordings.values()], found.tables) == (
-        ["sub-01"],
-        [tmp_path / "participants.tsv"],
-    )
+    (entry,) = schizogui.analyze(tmp_path, tmp_path / "study", dry_run=True).plan
+    assert (entry["subject"], entry["group"]) == ("sub-01", "HC")
     channels = {channel.name: channel for channel in read_recording(path).header.channels}
     assert channels["Fp1"].kind == "eog"
     assert channels["Cz"].marked_bad

@@ -12,7 +12,7 @@ from tests.support import eeg, in_memory
     site=st.sampled_from(TEN_TWENTY),
     case=st.sampled_from([str, str.upper, str.lower]),
     prefix=st.sampled_from(["", "EEG ", "EEG-", "eeg_"]),
-    suffix=st.sampled_from(["", "..", "-REF", "-A1", "-LE", "-Avg", " "]),
+    suffix=st.sampled_from(["", "..", "-REF", "-A1", "-LE", "-Avg", " ", "[12]"]),
 )
 def test_decorated_labels_give_their_site(site, case, prefix, suffix):
     (meaning,), _ = interpret([prefix + case(site) + suffix])

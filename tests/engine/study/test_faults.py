@@ -11,11 +11,10 @@ import pytest
 
 import schizogui
 from schizogui.base.log import Unexpected, log_path
-from schizogui.io.discover import discover
-from schizogui.study import adding, runner
+from schizogui.study import runner
 from schizogui.study.pool import WorkerPool, affordable_workers
 from schizogui.study.study import Study
-from tests.support import QUICK, fail_with, unreliable_survey, wait_until, write_edf
+from tests.support import QUICK, add_to, fail_with, unreliable_survey, wait_until, write_edf
 
 SETTINGS = {"cleaning": {"ica": False}}
 
@@ -62,7 +61,7 @@ def test_a_reader_that_crashes_or_hangs_fails_that_subject_alone(tmp_path, monke
     paths = [write_edf(tmp_path / f"{name}.edf") for name in ("crash", "hang", "sound")]
     with Study(tmp_path / "study", create=True) as study:
         study.use_settings(study.now.settings.updated(QUICK))
-        adding.add_recordings(study, list(discover(paths).recordings.values()))
+        add_to(study, *paths)
         runner.Runner(study, pool, 2).run()
         crash, hang, _ = study.now.subjects.values()
         assert "crashed" in crash.problem

@@ -1,7 +1,9 @@
 """The fixtures were saved by version 1.0.0, from simulated data. Never make them again."""
 
 import json
+import os
 import shutil
+from contextlib import suppress
 
 import pytest
 
@@ -9,16 +11,7 @@ import schizogui
 from schizogui.analyses.result import Key, Result
 from schizogui.classify.model import load_model
 from schizogui.study.study import Study
-from tests.support import FIXTURES, eeg, write_edf
-
-
-def assert_holds(saved, loaded):
-    """Later versions may add fields, but lose none."""
-    if isinstance(saved, dict):
-        for name in saved.keys() - {"kind", "format"}:
-            assert_holds(saved[name], loaded[name])
-    else:
-        assert loaded == saved
+from tests.support import FIXTURES, assert_holds, eeg, write_edf
 
 
 def test_the_study_opens_whole(tmp_path):
@@ -48,3 +41,21 @@ def test_the_models_open_whole_and_predict(tmp_path, name):
     files = [write_edf(tmp_path / f"{n}.edf", eeg(100 + n, 60)) for n in range(2)]
     control, patient = schizogui.predict(files, model=path)
     assert control["probability"] < 0.5 < patient["probability"]
+
+
+@pytest.mark.parametrize("writes", range(3))
+def test_a_migration_that_is_cut_short_loses_nothing(tmp_path, monkeypatch, writes):
+    folder = shutil.copytree(FIXTURES / "format-1/study", tmp_path / "study")
+    before = schizogui.export(folder, tmp_path / "before.csv").read_bytes()
+    replace, left = os.replace, iter(range(writes))
+
+    def replace_until_killed(*paths):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+        replace(*paths)
+
+    with monkeypatch.context() as patch, suppress(KeyboardInterrupt), Study(folder) as study:
+        patch.setattr(os, "replace", replace_until_killed)
+        study.edit(next(iter(study.now.subjects)), note="seen")
+    assert json.loads((folder / "study.json").read_bytes())["format"] == (2 if writes else 1)
+    assert schizogui.export(folder, tmp_path / "after.csv").read_bytes() == before

@@ -8,13 +8,13 @@ import pytest
 
 import schizogui
 from schizogui.base.errors import InputError, StorageError
-from schizogui.io.discover import discover
 from schizogui.io.sites import TEN_TWENTY
 from schizogui.preprocess.settings import Shape
 from schizogui.study import adding
+from schizogui.study.locating import find_moved
 from schizogui.study.runner import Runner
 from schizogui.study.study import Study
-from tests.support import QUICK, eeg, write_edf
+from tests.support import QUICK, add_to, eeg, write_edf
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def study(tmp_path, pool):
         write_edf(tmp_path / f"data/s{n}.edf", eeg(n))
     with Study(tmp_path / "study", create=True) as own:
         own.use_settings(own.now.settings.updated(QUICK))
-        adding.add_recordings(own, list(discover([tmp_path / "data"]).recordings.values()))
+        add_to(own, tmp_path / "data")
         run(own, pool)
         yield own
 
@@ -71,7 +71,7 @@ def test_moved_recordings_keep_their_results_and_are_relinked_by_content(study, 
     assert run(study, pool) == []
     assert len(study.moved) == len(study.now.table().rows) == 2
     wanted = {subject.id: subject.survey.checksum for subject in study.now.subjects.values()}
-    adding.relink(study, adding.find_moved(tmp_path / "elsewhere", wanted))
+    adding.relink(study, find_moved(tmp_path / "elsewhere", wanted))
     assert (first(study).file.name, study.moved, run(study, pool)) == ("renamed.edf", set(), [])
 
 
@@ -130,33 +130,26 @@ def test_a_damaged_result_is_reported_and_made_again(study, pool):
 
 def test_one_name_twice_and_one_recording_twice(study, pool, tmp_path):
     copy = write_edf(tmp_path / "more/s0.edf", eeg(0), patient=edfio.Patient(code="other"))
-    notes = adding.add_recordings(
-        study, list(discover([copy, first(study).file]).recordings.values())
-    )[1]
+    notes = add_to(study, copy, first(study).file).notes
     run(study, pool)
-    assert notes == ["Another subject is named s0, so this one is s0 (more)."]
+    assert notes == ["Another subject is named s0, so this one is s0 (2)."]
     (flag,) = study.now.reading_flags(first(study))
-    assert (flag.code, "as s0 (more);" in flag.text) == ("duplicate", True)
+    assert (flag.code, "as s0 (2);" in flag.text) == ("duplicate", True)
     assert len(study.now.table().by_person().rows) == 2
 
 
 def test_a_table_lists_what_it_did_not_match_and_waits_for_it(study, tmp_path):
     (tmp_path / "p.csv").write_text("id,group\nS0,control\ns9,patient")
-    notes = adding.add_table(study, adding.read_table(tmp_path / "p.csv"), "p.csv")
+    notes = add_to(study, tmp_path / "p.csv").notes
     assert notes == ["p.csv: 1 row had no recording: s9.", "p.csv: 1 recording had no row: s1."]
-    adding.add_recordings(
-        study, list(discover([write_edf(tmp_path / "s9.edf")]).recordings.values())
-    )
+    add_to(study, write_edf(tmp_path / "s9.edf"))
     assert [subject.group for subject in study.now.subjects.values()] == ["HC", "", "SZ"]
 
 
 def test_the_shape_comes_from_the_first_files_and_later_ones_are_flagged(study, pool, tmp_path):
     shape = study.now.settings.shape
     assert (shape.sfreq, shape.length_s, len(shape.sites)) == (128, 30, 19)
-    adding.add_recordings(
-        study,
-        list(discover([write_edf(tmp_path / "short.edf", eeg(3, 24)[2:])]).recordings.values()),
-    )
+    add_to(study, write_edf(tmp_path / "short.edf", eeg(3, 24)[2:]))
     run(study, pool)
     assert study.now.settings.shape == shape
     assert [len(row.shortfalls) for row in study.now.table().rows] == [0, 0, 2]
@@ -189,7 +182,7 @@ def test_one_odd_file_never_sets_the_shape(tmp_path, pool, odd_comes_first, othe
     with Study(tmp_path / "study", create=True) as study:
         study.use_settings(study.now.settings.updated(QUICK))
         for files in [odd, usual] if odd_comes_first else [odd + usual]:
-            adding.add_recordings(study, list(discover(files).recordings.values()))
+            add_to(study, *files)
             run(study, pool)
         assert study.now.settings.shape == Shape(sfreq=128, length_s=30, sites=TEN_TWENTY)
         assert [len(row.shortfalls) for row in study.now.table().rows] == [3] + [0] * others

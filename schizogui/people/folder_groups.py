@@ -1,0 +1,176 @@
+"""Groups from the names of folders and files, judged over the whole drop."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..base.text import listed
+from .clues import Clues, Folder, is_condition, is_impersonal, is_visit, looks_like_code
+from .groups import HC, SZ, group_words, is_code, known_group, signs
+from .plan import Answers, Doubt
+from .words import phrase
+
+
+@dataclass(frozen=True)
+class Evidence:
+    group: str = ""
+    why: str = ""
+    # It stands beside a folder of another group, so it is surely no mere title of the study.
+    is_firm: bool = False
+    # It says only "patients".
+    is_generic: bool = False
+    # Raised only if no table gives the group.
+    doubt: Doubt | None = None
+
+
+def groups_from_paths(everyone: Sequence[Clues], answers: Answers) -> list[Evidence]:
+    children: dict[Path, set[str]] = defaultdict(set)
+    cores: dict[Path, set[str]] = defaultdict(set)
+    for clues in everyone:
+        cores[clues.entry.path.parent].add(clues.core)
+        for folder in clues.folders:
+            children[folder.path.parent].add(folder.name)
+    named_files = {known_group(clues.core) for clues in everyone if _is_numbered(clues.core)}
+    judge = _Judge(answers, children, cores, {HC, SZ} <= named_files)
+    return [judge.evidence(clues) for clues in everyone]
+
+
+def _is_numbered(name: str) -> bool:
+    return bool(re.search(r"\d", name))
+
+
+class _Judge:
+    def __init__(
+        self,
+        answers: Answers,
+        children: dict[Path, set[str]],
+        cores: dict[Path, set[str]],
+        files_differ: bool,
+    ) -> None:
+        self._answers, self._children, self._cores = answers, children, cores
+        self._files_differ = files_differ
+        self._is_single = sum(map(len, cores.values())) == 1
+        self._said: dict[Path, dict[str, str]] = {}
+
+    def evidence(self, clues: Clues) -> Evidence:
+        for folder in clues.folders:
+            if folder.meaning == "group":
+                return self._as_told(folder)
+        folders = [folder for folder in reversed(clues.folders) if folder.meaning == "auto"]
+        found = [own for folder in folders if (own := self._of_folder(folder, clues))]
+        if self._files_differ and _is_numbered(clues.core) and (group := known_group(clues.core)):
+            found.insert(
+                0, Evidence(group, "its file's name", True, group_words(clues.core).is_generic)
+            )
+        if not found:
+            return Evidence()
+        nearest, *farther = found
+        for other in farther:
+            # Controls may lie within a folder named after the illness, but not the reverse.
+            is_title = nearest.group == HC and nearest.why != "its file's name"
+            if (
+                other.is_firm
+                and HC in {nearest.group, other.group}
+                and nearest.group not in ("", other.group)
+                and not is_title
+            ):
+                sides = ", but ".join(f"{own.group} by {own.why}" for own in (nearest, other))
+                text = f"{clues.stem} is {sides}."
+                return Evidence(
+                    doubt=Doubt(
+                        "group-conflict", text, "Say which level holds the groups (--folders)."
+                    )
+                )
+            if nearest.is_generic and other.group not in ("", HC, SZ):
+                return Evidence(
+                    other.group, f"{nearest.why} in {other.why}", nearest.is_firm, other.is_generic
+                )
+        return nearest
+
+    def _as_told(self, folder: Folder) -> Evidence:
+        group = self._answers.group_of(folder.name) or known_group(folder.name)
+        if not group and is_code(folder.name):
+            return self._asked([folder.name], f"The folder {folder.name} is a code for a group.")
+        return Evidence(group or folder.name, f"the folder {folder.name}", True)
+
+    def _of_folder(self, folder: Folder, clues: Clues) -> Evidence | None:
+        beside = self._groups_in(folder.path.parent)
+        is_firm = len(set(beside.values())) > 1
+        if group := beside.get(folder.name):
+            is_told = bool(self._answers.group_of(folder.name))
+            if not (is_firm or is_told) and (mixed := self._mixed_under(folder, clues)):
+                text = f"{folder.name} may be a title, not a group: it holds {listed(mixed, 4)}."
+                return self._asked(mixed, text, folder.name)
+            is_generic = group_words(folder.name).is_generic and group == SZ and not is_told
+            why = f"the folder {folder.name}"
+            # "SZ" and "patients" are what groups are called, "Schizophrenia" what studies are too.
+            may_be_title = group == SZ and not is_generic and len(phrase(folder.name)) > 4
+            if may_be_title and not (is_firm or is_told or self._is_single):
+                text = f"All in {folder.name} were taken for SZ. Is it only the study's title?"
+                flag = f'If so, add a participant table. If not, say --groups "{folder.name}=SZ"'
+                return Evidence(group, why, doubt=Doubt("folder-title", text, flag, (folder.name,)))
+            return Evidence(group, why, is_firm or is_told, is_generic)
+        if {HC, SZ} & set(beside.values()) and not (
+            is_visit(folder.name) or is_condition(folder.name)
+        ):
+            return self._asked(
+                [folder.name],
+                f"The folder {folder.name} stands beside groups, but names no known one.",
+            )
+        return None
+
+    def _groups_in(self, parent: Path) -> dict[str, str]:
+        """The group of each of a folder's children that names one."""
+        if parent not in self._said:
+            self._said[parent] = self._named(sorted(self._children[parent]))
+        return self._said[parent]
+
+    def _named(self, names: list[str]) -> dict[str, str]:
+        words = {name: group_words(name) for name in names}
+        kinds = {(own.group, own.others) for own in words.values()}
+        groups = {}
+        for name, own in words.items():
+            # Other words are harmless where the opposite group's folder has them too.
+            is_paired = ({HC: SZ, SZ: HC}.get(own.group), own.others) in kinds
+            # Any clinic has "Patient 1" and "Patient 2". They tell only beside controls.
+            is_one_patient = own.is_generic and _is_numbered(name) and not is_paired
+            is_another = own.names_another and len(own.others) <= 2 and not _is_numbered(name)
+            if told := self._answers.group_of(name):
+                groups[name] = told
+            elif is_another or (own.group and signs(name)):
+                groups[name] = name
+            elif own.group and (is_paired or not own.others) and not is_one_patient:
+                groups[name] = own.group
+        return groups
+
+    def _mixed_under(self, folder: Folder, clues: Clues) -> list[str]:
+        """What looks like several groups within a lone folder that is named after one."""
+        for parent in (own.path for own in clues.folders[clues.folders.index(folder) :]):
+            names = [
+                n for n in sorted(self._children[parent]) if not (is_visit(n) or is_condition(n))
+            ]
+            if self._groups_in(parent):
+                return []
+            if len(names) > 1 and not (
+                all(map(is_impersonal, names)) and len(_families(names)) < 2
+            ):
+                return names
+            if len(names) > 1 and all(is_code(name) and len(name) == 1 for name in names):
+                return names
+        cores = sorted(self._cores[clues.entry.path.parent])
+        is_mixed = clues.source == "file" and len(_families(cores)) > 1
+        return [f"files such as {name}" for name in _families(cores).values()] if is_mixed else []
+
+    def _asked(self, names: list[str], text: str, title: str = "") -> Evidence:
+        asks = tuple([title] if names[0].startswith("files such as") else names[:12])
+        example = ",".join(f"{name}=?" for name in asks)
+        flag = f'Add a participant table, or put a group for each ? in --groups "{example}"'
+        return Evidence(doubt=Doubt("folder-group", text, flag, asks))
+
+
+def _families(names: list[str]) -> dict[str, str]:
+    """One example for each prefix among codes such as h01 and s01."""
+    coded = (name for name in reversed(names) if looks_like_code(name))
+    return {re.sub(r"\d.*", "", phrase(name)): name for name in coded}

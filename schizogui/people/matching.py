@@ -1,0 +1,265 @@
+"""Match a table's rows to recordings, leniently but never by guessing."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..base.text import listed
+from .clues import Clues, looks_like_code, scope_of
+from .groups import HC, SZ, known_group
+from .ids import LOOSEST, Index, has_ending, path_parts, plain
+from .plan import Doubt, Participant
+from .words import phrase
+
+_NO_FIT = 9
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A recording's claim to the rows with one id."""
+
+    clues: Clues
+    id: str
+    looseness: int
+    # Equal for the claims of one person.
+    person: tuple[str, ...]
+    # "path", "file", "prefix" or "folder".
+    by: str
+
+
+@dataclass
+class Matches:
+    rows: dict[Path, tuple[Participant, Claim]] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    # Ids that fit a recording, even if in doubt.
+    claimed: set[str] = field(default_factory=set)
+
+
+def match_rows(
+    rows: Sequence[Participant], recordings: Sequence[Clues], groups: Mapping[Path, str]
+) -> Matches:
+    """`groups` are those that the recordings have from their folders, or already."""
+    by_id: dict[str, list[Participant]] = defaultdict(list)
+    for row in rows:
+        by_id[row.id] += [] if row in by_id[row.id] else [row]
+    matches = Matches()
+    for id_, claims in claims_on(rows, recordings, matches.doubts).items():
+        matches.claimed.add(id_)
+        people: dict[tuple[str, ...], list[Claim]] = defaultdict(list)
+        for claim in claims:
+            people[claim.person].append(claim)
+        kinds = {(row.group, row.site, row.person) for row in by_id[id_]}
+        is_plain = len(people) == 1 and (len(kinds) == 1 or _are_visits(by_id[id_]))
+        unsettled = []
+        for own in people.values():
+            fitting = by_id[id_] if is_plain else _narrowed(by_id[id_], own, people, groups)
+            for claim in own if fitting else ():
+                _take_row(fitting, claim, matches)
+            unsettled += [] if fitting else own
+        if len(unsettled) == len(claims):
+            matches.doubts.append(_double_match(id_, claims, len(people)))
+    return matches
+
+
+def claims_on(
+    rows: Sequence[Participant], recordings: Sequence[Clues], doubts: list[Doubt]
+) -> dict[str, list[Claim]]:
+    """For each id, the recordings that fit it under the strictest form that any does."""
+    index = Index(row.id for row in rows)
+    files = {row.id for row in rows if row.names_file or has_ending(row.id)}
+    by_path = {clues.entry.path: _by_path(clues, index) for clues in recordings}
+    knows_folders = any(by_path.values())
+    shared = _shared_folders(recordings, index)
+    found: dict[str, list[Claim]] = defaultdict(list)
+    for clues in recordings:
+        options = by_path[clues.entry.path] or _by_name(clues, index, files, shared)
+        if not by_path[clues.entry.path]:
+            options = [own for own in options if _may_be_there(own, knows_folders)]
+        ids = list(dict.fromkeys(claim.id for claim in options))
+        if len(ids) > 1:
+            text = f"{_where(clues)} fits the rows {listed(ids, 4)}, and got none of them."
+            doubts.append(
+                Doubt(
+                    "two-rows",
+                    text,
+                    "Say which level is the person (--folders), or add a file column.",
+                )
+            )
+        elif options:
+            found[ids[0]].append(options[0])
+    return {
+        id_: [
+            claim
+            for claim in claims
+            if claim.looseness == min(c.looseness for c in claims)
+            or claim.person == min(claims, key=lambda c: c.looseness).person
+        ]
+        for id_, claims in found.items()
+    }
+
+
+def _by_path(clues: Clues, index: Index) -> list[Claim]:
+    """Ids such as controls/01.edf, by as many of their folders as agree."""
+    parts = [plain(part) for part in reversed(clues.entry.path.parts)]
+
+    def agreeing(id_: str) -> int:
+        pairs = zip(map(plain, reversed(path_parts(id_))), parts, strict=False)
+        return next((n for n, (a, b) in enumerate([*pairs, ("", "-")]) if a != b))
+
+    scores = {id_: agreeing(id_) for id_ in index.fitting(f"{clues.stem}.edf")[1]}
+    best = max(scores.values(), default=0)
+    ids = [id_ for id_, score in scores.items() if score == best > 1]
+    return [Claim(clues, id_, -best, clues.person, "path") for id_ in ids]
+
+
+def _may_be_there(claim: Claim, knows_folders: bool) -> bool:
+    """An id with folders fits by its last part alone only if they say nothing of this drop."""
+    *folders, _ = path_parts(claim.id)
+    return not folders or not (knows_folders or any(map(known_group, folders)))
+
+
+def _shared_folders(recordings: Sequence[Clues], index: Index) -> set[Path]:
+    """Those that hold a file with a row of its own, and so are no one person's."""
+    return {
+        folder.path
+        for clues in recordings
+        if clues.source == "file" and (ids := index.fitting(clues.core)[1])
+        for folder in clues.folders
+        if index.fitting(folder.name)[1] != ids
+    }
+
+
+def _by_name(clues: Clues, index: Index, files: set[str], shared: set[Path]) -> list[Claim]:
+    def claims(text: str, person: tuple[str, ...], by: str, of_files: bool = False) -> list[Claim]:
+        looseness, ids = index.fitting(text) if text else (_NO_FIT, [])
+        return [Claim(clues, i, looseness, person, by) for i in ids if of_files or i not in files]
+
+    whole = claims(clues.stem, clues.person, "file", of_files=True)
+    if clues.source != "file":
+        # Within a person's folder, a short number is more likely a run than an id.
+        is_vague = not clues.core or re.fullmatch(r"\d\d?", clues.core)
+        whole = [claim for claim in whole if claim.id in files or not is_vague]
+        return whole or claims(clues.code, clues.person, "folder")
+    scope = scope_of(clues.entry.path.parent, clues.folders)
+    by_file = (
+        whole
+        if whole and (clues.core or whole[0].id in files)
+        else claims(clues.core, clues.person, "file")
+    )
+    # One person's several files: 007_a and 007_b both belong to 007.
+    for cut in reversed(list(re.finditer(r"[_ .]|(?<=\d)-(?=\D)", clues.core))):
+        start = clues.core[: cut.start()]
+        by_file = by_file or claims(start, (*scope, plain(start)), "prefix")
+    by_folder = [
+        claim
+        for folder in clues.folders
+        if folder.meaning == "auto" and (by_file or folder.path not in shared)
+        for claim in claims(
+            folder.name,
+            (*scope_of(folder.path.parent, clues.folders), plain(folder.name)),
+            "folder",
+        )
+    ]
+    if looks_like_code(clues.core):
+        # A folder 1 that holds 02.edf is hardly the person 01.
+        by_folder = [claim for claim in by_folder if claim.looseness < LOOSEST]
+    if by_file and by_file[0].id in files:
+        return by_file
+    if by_file and {claim.id for claim in by_folder} <= {by_file[0].id}:
+        return by_folder or by_file
+    options = by_file + by_folder
+    strictest = min((claim.looseness for claim in options), default=_NO_FIT)
+    return [claim for claim in options if claim.looseness == strictest]
+
+
+def _are_visits(rows: list[Participant]) -> bool:
+    return len({_visit_key(row.visit) for row in rows if row.visit}) == len(rows)
+
+
+def _narrowed(
+    rows: list[Participant],
+    own: list[Claim],
+    people: Mapping[tuple[str, ...], list[Claim]],
+    groups: Mapping[Path, str],
+) -> list[Participant]:
+    """The rows whose group, site or person singles out these recordings among the claimants."""
+
+    def agreement(row: Participant, claims: list[Claim]) -> int:
+        clues = claims[0].clues
+        group, folders = groups.get(clues.entry.path, ""), {plain(f.name) for f in clues.folders}
+        places = folders | {plain(clues.entry.site)}
+        if row.group and group and row.group != group and not (group == SZ and row.group != HC):
+            return -1
+        is_in_place = sum(bool(text) and plain(text) in places for text in (row.site, row.person))
+        return int(bool(group) and row.group == group) + is_in_place
+
+    def is_singled_out(row: Participant) -> bool:
+        rivals = [agreement(row, claims) for claims in people.values() if claims is not own]
+        return agreement(row, own) > max([0, *rivals])
+
+    return list(filter(is_singled_out, rows))
+
+
+def _take_row(rows: list[Participant], claim: Claim, matches: Matches) -> None:
+    """The row of the recording's visit, or else what all of the person's rows agree on."""
+    clues = claim.clues
+    visit = clues.visit or clues.entry.visit
+    if visit and any(row.visit for row in rows):
+        fitting = [row for row in rows if _visit_key(row.visit) == _visit_key(visit)]
+        is_other_visit = not fitting
+    else:
+        fitting, is_other_visit = rows, False
+    if len(fitting) == 1 or (len(rows) == 1 and rows[0].names_file):
+        matches.rows[clues.entry.path] = (fitting or rows)[0], claim
+        return
+    first = rows[0]
+    lasting = {
+        name: value
+        for name, value in first.clinical.items()
+        if all(row.clinical.get(name) == value for row in rows)
+        and (name == "sex" or not is_other_visit)
+    }
+    group, person, site = (
+        getattr(first, name) if len({getattr(row, name) for row in rows}) == 1 else ""
+        for name in ("group", "person", "site")
+    )
+    matches.rows[clues.entry.path] = Participant(first.id, group, person, site, lasting), claim
+    if is_other_visit:
+        # Where both count their visits, the table simply has this one to come.
+        if not (_visit_key(visit).isdigit() and _visit_key(first.visit).isdigit()):
+            text = f"No row of {first.id} is for its visit {visit}, so that got no scores."
+            matches.doubts.append(Doubt("visit-unmatched", text))
+    else:
+        text = f"{first.id} has rows that differ, and {clues.stem} got only what they share."
+        matches.doubts.append(
+            Doubt("two-rows", text, "Keep one row, or add a visit or file column.")
+        )
+
+
+def _visit_key(visit: str) -> str:
+    """'ses-01', 'Visit 1' and 'V1' are one visit; 'week 1' is another."""
+    words = re.sub(
+        r"^(ses|sess|session|visit|visite|besuch|визит|time ?point|tp)\b ?|^[vt] (?=\d)",
+        "",
+        phrase(visit),
+    )
+    return re.sub(r"\b0+(?=\d)", "", re.sub(r"^[vt] (?=\d)", "", words)).replace(" ", "")
+
+
+def _double_match(id_: str, claims: list[Claim], n_people: int) -> Doubt:
+    if n_people == 1:
+        text = f"{id_} has two rows that differ, and got neither."
+        return Doubt("two-rows", text, "Keep one, or add a visit or file column.")
+    places = listed((_where(claim.clues) for claim in claims), 4)
+    number, nobody = ("two", "neither") if len(claims) == 2 else (str(len(claims)), "none")
+    return Doubt(
+        "two-recordings",
+        f"{id_} fits {number} recordings ({places}), so its row was given to {nobody}.",
+        "Give the table a column of paths or of groups, or say what the folders are (--folders).",
+    )
+
+
+def _where(clues: Clues) -> str:
+    return "/".join([*(folder.name for folder in clues.folders[-2:]), clues.stem])

@@ -1,0 +1,121 @@
+"""Give each recording a name, and each person a code, that no other in the study has."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, count
+
+from .clues import Clues, is_condition, is_impersonal, is_visit
+from .ids import may_be_a_name
+from .plan import Entry
+
+
+@dataclass(frozen=True)
+class Identity:
+    entry: Entry
+    clues: Clues
+    # Equal for one person's recordings.
+    key: tuple[str, ...]
+    # What the person is called within their dataset.
+    code: str
+    why: str
+    # By a table's column or by the user, rather than read off the path.
+    is_given: bool
+    # Whether it may replace the person that the study has for it.
+    is_open: bool
+    is_from_folder: bool = False
+
+
+def named(identities: list[Identity], notes: list[str]) -> list[Entry]:
+    names = _names(identities, notes)
+    members: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for n, identity in enumerate(identities):
+        members[identity.key].append(n)
+    people = [identity.entry.person for identity in identities]
+    settled = [n for n, identity in enumerate(identities) if not identity.is_open]
+    alone = [own[0] for own in members.values() if _needs_no_code([identities[n] for n in own])]
+    taken = {(people[n] or names[n]).casefold() for n in settled}
+    taken |= {names[n].casefold() for n in alone}
+    for own in members.values():
+        opened = [n for n in own if identities[n].is_open]
+        earlier = [n for n in own if not identities[n].is_open]
+        if own[0] in alone:
+            person = ""
+        elif earlier:
+            person = people[earlier[0]] or names[earlier[0]]
+        else:
+            person = _person(identities[own[0]], taken)
+        taken.add(person.casefold())
+        for n in opened:
+            people[n] = person
+    return [
+        replace(
+            own.entry, name=name, person=person, why_person=own.why if own.is_open else "as before"
+        )
+        for own, name, person in zip(identities, names, people, strict=True)
+    ]
+
+
+def _needs_no_code(members: list[Identity]) -> bool:
+    """A person with one recording goes by its name, so that renaming it leaves no trace."""
+    only = members[0]
+    is_plain = only.clues.source == "file" and not (only.is_given or only.is_from_folder)
+    return len(members) == 1 and is_plain
+
+
+def _person(identity: Identity, taken: set[str]) -> str:
+    code = identity.code
+    if identity.key[0] == "typed":
+        return code
+    if (
+        identity.entry.person
+        and identity.entry.person.casefold() not in taken
+        and identity.entry.person.startswith(code)
+    ):
+        return identity.entry.person
+    # A table's column of people may hold their names, and so may a folder.
+    is_safe = any(map(str.isdigit, code)) or code in identity.clues.stem
+    options = _options(code, identity) if is_safe else (f"person {n}" for n in count(1))
+    return next(option for option in options if option.casefold() not in taken)
+
+
+def _names(identities: list[Identity], notes: list[str]) -> list[str]:
+    taken = {identity.entry.name.casefold() for identity in identities}
+    stems = Counter(identity.clues.stem.casefold() for identity in identities)
+    recordings = Counter(identity.key for identity in identities)
+    first_of: dict[str, tuple[str, ...]] = {}
+    names = []
+    for identity in identities:
+        clues, name = identity.clues, identity.entry.name
+        wanted = clues.code if clues.source == "bids" else clues.stem
+        says_little = not clues.core or stems[clues.stem.casefold()] > 1
+        is_listed = identity.why.startswith("its id") and not may_be_a_name(identity.code)
+        if identity.is_from_folder and says_little and (is_impersonal(identity.code) or is_listed):
+            wanted = (
+                identity.code if recordings[identity.key] == 1 else f"{identity.code} {clues.stem}"
+            )
+        is_namesake = first_of.setdefault(wanted.casefold(), identity.key) != identity.key
+        if not name:
+            own = [wanted, clues.stem] if clues.source == "bids" and not is_namesake else []
+            name = next(
+                o for o in chain(own, _options(wanted, identity)) if o.casefold() not in taken
+            )
+            if name != wanted and is_namesake:
+                notes.append(f"Another subject is named {wanted}, so this one is {name}.")
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _options(name: str, identity: Identity) -> Iterator[str]:
+    """A folder's name tells two apart only where it cannot be someone's own."""
+    clues, entry = identity.clues, identity.entry
+    folders = [own.name for own in reversed(clues.folders) if is_impersonal(own.name)]
+    if clues.source == "bids":
+        folders = [own for own in folders if own not in (clues.code, clues.visit, "eeg", "meg")]
+    # A group or a site says more about whose it is than a visit or a condition.
+    folders.sort(key=lambda own: is_visit(own) or is_condition(own))
+    yield name
+    hints = [*folders[:1], " ".join(folders[:2]), *folders[1:], entry.site]
+    yield from (f"{name} ({own})" for own in hints if own and own not in name)
+    yield from (f"{name} ({number})" for number in count(2))
