@@ -44,7 +44,7 @@ def match_rows(
     by_id: dict[str, list[Participant]] = defaultdict(list)
     for row in rows:
         by_id[row.id] += [] if row in by_id[row.id] else [row]
-    matches = Matches()
+    matches, visits = Matches(), {_visit_key(row.visit) for row in rows}
     for id_, claims in claims_on(rows, recordings, matches.doubts).items():
         matches.claimed.add(id_)
         people: dict[tuple[str, ...], list[Claim]] = defaultdict(list)
@@ -56,7 +56,7 @@ def match_rows(
         for own in people.values():
             fitting = by_id[id_] if is_plain else _narrowed(by_id[id_], own, people, groups)
             for claim in own if fitting else ():
-                _take_row(fitting, claim, matches)
+                _take_row(fitting, claim, visits, matches)
             unsettled += [] if fitting else own
         if len(unsettled) == len(claims):
             matches.doubts.append(_double_match(id_, claims, len(people)))
@@ -202,7 +202,7 @@ def _narrowed(
     return list(filter(is_singled_out, rows))
 
 
-def _take_row(rows: list[Participant], claim: Claim, matches: Matches) -> None:
+def _take_row(rows: list[Participant], claim: Claim, visits: set[str], matches: Matches) -> None:
     """The row of the recording's visit, or else what all of the person's rows agree on."""
     clues = claim.clues
     visit = clues.visit or clues.entry.visit
@@ -227,8 +227,9 @@ def _take_row(rows: list[Participant], claim: Claim, matches: Matches) -> None:
     )
     matches.rows[clues.entry.path] = Participant(first.id, group, person, site, lasting), claim
     if is_other_visit:
-        # Where both count their visits, the table simply has this one to come.
-        if not (_visit_key(visit).isdigit() and _visit_key(first.visit).isdigit()):
+        # Where the table knows the visit, or both count theirs, the row is simply still to come.
+        key = _visit_key(visit)
+        if key not in visits and not (key.isdigit() and _visit_key(first.visit).isdigit()):
             text = f"No row of {first.id} is for its visit {visit}, so that got no scores."
             matches.doubts.append(Doubt("visit-unmatched", text))
     else:

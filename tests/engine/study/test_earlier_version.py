@@ -1,6 +1,7 @@
 """A study that version 1.0.0 saved, with and without its recording."""
 
 import csv
+import json
 import shutil
 
 import pytest
@@ -31,6 +32,14 @@ def exported(folder, said=None):
     return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 
 
+def put_back_recording(folder):
+    """Where the study has always had it: one that has moved would take only the same bytes."""
+    recording = write_edf(folder.parent / "recordings/simulated-02.edf", eeg(1, 60))
+    (path,) = folder.glob("subjects/*.json")
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"path": str(recording)}))
+    return recording
+
+
 def stored_values():
     paths = sorted((FIXTURES / "format-1/study").glob("results/*/[ri]*.npz"), reverse=True)
     return [v for path in paths for v in Result.from_bytes(path.read_bytes()).features.values()]
@@ -46,8 +55,8 @@ def test_without_its_recording_it_exports_and_reports_what_was_stored(folder, tm
     assert "made by the earlier version" in PdfReader(pdf).pages[0].extract_text()
 
 
-def test_with_its_recording_it_is_recomputed_and_says_so(folder, tmp_path):
-    write_edf(tmp_path / "recordings/simulated-02.edf", eeg(1, 60))
+def test_with_its_recording_it_is_recomputed_and_says_so(folder):
+    put_back_recording(folder)
     said = []
     rows = exported(folder, said)
     assert f"results of {NAME} are recomputed" in said[0]
@@ -59,8 +68,8 @@ def test_with_its_recording_it_is_recomputed_and_says_so(folder, tmp_path):
     assert "model-of-other-version" in [flag.code for flag in now.prediction(subject).flags]
 
 
-def test_a_recording_that_goes_before_it_is_recomputed_loses_nothing(folder, tmp_path):
-    recording = write_edf(tmp_path / "recordings/simulated-02.edf", eeg(1, 60))
+def test_a_recording_that_goes_before_it_is_recomputed_loses_nothing(folder):
+    recording = put_back_recording(folder)
     with Study(folder) as study:
         assert study.is_renewing
     recording.unlink()
