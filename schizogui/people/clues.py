@@ -12,7 +12,7 @@ from ..io import bids
 from .groups import group_words, known_group
 from .ids import plain, without_prefix
 from .plan import Answers, Entry
-from .words import any_of, phrase
+from .words import any_of, phrase, remembered
 
 _VISIT = (
     r"(visit|visite|visita|besuch|wizyta|визит|session|ses|sess|time ?point|tp|wave|week|wk|month"
@@ -98,6 +98,7 @@ def _shown(name: str) -> str:
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
+@remembered
 def split_stem(stem: str) -> tuple[str, str]:
     """'p07_visit2_EC' gives 'p07' and 'visit2'."""
     parts, visit = [part for part in _SEPARATOR.split(stem) if part], ""
@@ -122,6 +123,7 @@ def split_stem(stem: str) -> tuple[str, str]:
     return core[0] if core else "", visit
 
 
+@remembered
 def looks_like_code(name: str) -> bool:
     """Plainly a code, and so no one's name."""
     words = phrase(name)
@@ -129,6 +131,7 @@ def looks_like_code(name: str) -> bool:
     return bool(_IS_PERSON.fullmatch(words) or _IS_CODE.fullmatch(words) or is_numbered_group)
 
 
+@remembered
 def is_visit(name: str) -> bool:
     return bool(_IS_VISIT.fullmatch(phrase(name)))
 
@@ -210,6 +213,7 @@ def _weight(code: str) -> int:
     return 2 * sum(map(str.isdigit, code)) + (not code.isdigit())
 
 
+@remembered
 def scope_of(above: Path, folders: tuple[Folder, ...]) -> tuple[str, ...]:
     """The folders within which an id is one person's. Visits and conditions make no difference."""
     meanings = {folder.path: folder.meaning for folder in folders}

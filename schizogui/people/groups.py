@@ -4,7 +4,7 @@ import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from .words import any_of, phrase
+from .words import any_of, phrase, remembered
 
 HC, SZ = "HC", "SZ"
 _CONTROL = any_of(
@@ -52,6 +52,7 @@ class GroupWords(NamedTuple):
     others: tuple[str, ...]
 
 
+@remembered
 def group_words(text: str) -> GroupWords:
     words = re.sub(r"\b(f 20|295)( [0-6 9])?\b(?! \d)", "sz", phrase(text)).split()
     # Spanish for "with" is also short for controls.

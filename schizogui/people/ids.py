@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from ..io.detect import RECORDING_ENDINGS
+from .words import remembered
 
 _ENDINGS = (*RECORDING_ENDINGS, ".csv", ".txt", ".tsv", ".asc")
 
@@ -21,6 +22,7 @@ def may_be_a_name(id_: str) -> bool:
     return " " in id_ and not any(map(str.isdigit, id_))
 
 
+@remembered
 def plain(text: str) -> str:
     name = unicodedata.normalize("NFKC", text).casefold()
     name = next((name.removesuffix(end) for end in _ENDINGS if name.endswith(end)), name)
@@ -29,10 +31,12 @@ def plain(text: str) -> str:
     return re.sub(r"(?<!\d)-|-(?!\d)", "", re.sub(r"[\W_]+", "-", name))
 
 
+@remembered
 def without_prefix(text: str) -> str:
     return re.sub(r"^(subject|subj|sub|participant)", "", plain(text))
 
 
+@remembered
 def without_zeros(text: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", without_prefix(text))
 

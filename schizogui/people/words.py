@@ -2,8 +2,12 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..base.text import unaccented
+
+# A plan asks the same of each name for every column that may hold the ids.
+remembered = lru_cache(maxsize=2**16)
 
 
 def words_of(text: str) -> list[str]:
@@ -12,6 +16,7 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"\d+|[^\W\d_]+", unaccented(text.casefold()))
 
 
+@remembered
 def phrase(text: str) -> str:
     """The words with a space between. Dotted initials close up, so 'D.O.B.' is 'dob'."""
     initials = re.sub(r"(?<![^\W\d_]{2})(?<=[^\W\d_])[./]\s?(?=[^\W\d_]\b)", "", text)
