@@ -10,13 +10,14 @@ import schizogui
 from schizogui.analyses.presets import PRESETS
 from schizogui.analyses.result import Key
 from schizogui.io.reading import read_recording
+from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess import pipeline
 from schizogui.preprocess.quality import usable_spectrum
 from schizogui.preprocess.settings import Corrections
 from schizogui.study.quality import cohort_quality
 from schizogui.study.snapshot import Snapshot
-from tests.routine import assemble, real_sources, single_channel_artefacts
+from tests.routine import assemble, real_sources, single_channel_artefacts, ten_twenty_minute
 from tests.support import cleaning_of, in_memory, run_analysis, write_edf
 
 from .measuring import shared_folder, show
@@ -134,17 +135,27 @@ def single_channel(given):
 
 
 def routine(given):
-    sources = real_sources(shared_folder(given, "A routine EEG"))
-    data, labels, marks, alone = assemble(*sources, minutes=21)
-    write_edf(given.inside / "in/routine.edf", data, labels, sources[3], annotations=marks)
-    write_edf(given.inside / "in/alone.edf", alone, sources[2], sources[3])
-    schizogui.analyze(given.inside / "in", given.inside / "study")
-    table = Snapshot.load(given.inside / "study").table()
-    power = table.where(lambda key: (key.feature, key.location) == ("log_power", "global")).values
-    show(
-        "A 21-minute routine EEG against its eyes-closed part alone",
-        f"whole-head band power differs by at most {np.ptp(power, axis=0).max():.3f} (log10)",
-    )
+    shared = shared_folder(given, "A routine EEG")
+    people = {"S002": real_sources(shared)}
+    # These have no eyes-open run, so their own rest stands in for blocks that are not analysed.
+    for path in [
+        shared / "formats/edf/S003R02.edf",
+        *sorted(shared.glob("cohorts/kyiv/*.edf"))[:4],
+    ]:
+        closed, sfreq = ten_twenty_minute(path)
+        people[path.stem] = (closed, closed, list(TEN_TWENTY), sfreq)
+    for person, sources in people.items():
+        folder, (*_, sites, sfreq) = given.inside / person, sources
+        data, labels, marks, alone = assemble(*sources, minutes=21)
+        write_edf(folder / "in/routine.edf", data, labels, sfreq, annotations=marks)
+        write_edf(folder / "in/alone.edf", alone, sites, sfreq)
+        schizogui.analyze(folder / "in", folder / "study", analyses=["rhythms"])
+        table = Snapshot.load(folder / "study").table()
+        power = table.where(lambda key: (key.feature, key.location) == ("log_power", "global"))
+        show(
+            f"A 21-minute routine EEG of {person} against its eyes-closed part alone",
+            f"whole-head band power differs by at most {np.ptp(power.values, axis=0).max():.3f}",
+        )
 
 
 def coverage(given):

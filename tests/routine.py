@@ -80,11 +80,15 @@ def single_channel_artefacts(channel, time, sfreq, rng):
     }
 
 
+def ten_twenty_minute(path):
+    """A recording's first minute at the 10-20 sites, and its rate."""
+    recording = read_recording(path)
+    names, sfreq = [c.name for c in recording.header.channels], round(recording.header.sfreq)
+    return recording.read(0, 60 * sfreq)[[names.index(site) for site in TEN_TWENTY]], sfreq
+
+
 def real_sources(shared):
     """One PhysioNet volunteer with the eyes closed and open, at the 10-20 sites."""
-    signals = []
-    for run in ("S002R02", "S002R01"):
-        recording = read_recording(shared / f"formats/edf/{run}.edf")
-        names = [channel.name for channel in recording.header.channels]
-        signals.append(recording.read(0, 60 * 160)[[names.index(site) for site in TEN_TWENTY]])
-    return *signals, list(TEN_TWENTY), 160
+    closed, sfreq = ten_twenty_minute(shared / "formats/edf/S002R02.edf")
+    opened, _ = ten_twenty_minute(shared / "formats/edf/S002R01.edf")
+    return closed, opened, list(TEN_TWENTY), sfreq

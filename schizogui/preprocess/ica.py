@@ -130,13 +130,20 @@ def _iclabel(raw: Any, ica: Any) -> Array:
 
 
 def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> None:
-    """No brain source has more power at 25-45 Hz than at 7-20 Hz; ICLabel often misses such."""
-    if sfreq > 90:
-        freqs, power = welch(sources, sfreq)
-        slow, fast = (
-            np.median(power[:, (freqs >= a) & (freqs < b)], 1) for a, b in ((7, 20), (25, 45))
-        )
-        probabilities[fast > _MUSCLE_RISE * slow] = np.eye(len(CLASSES))[CLASSES.index("muscle")]
+    """No brain source has more power at 25-45 Hz than at 7-20 Hz.
+
+    A steep rise settles the label alone. Any rise does where ICLabel leans to muscle, as its
+    certainty for one and the same muscle swings widely with the samples that it is shown.
+    """
+    if sfreq <= 90:
+        return
+    freqs, power = welch(sources, sfreq)
+    slow = np.median(power[:, (freqs >= 7) & (freqs < 20)], axis=1)
+    fast = np.median(power[:, (freqs >= 25) & (freqs < 45)], axis=1)
+    muscle = CLASSES.index("muscle")
+    leans_to_muscle = probabilities.argmax(axis=1) == muscle
+    is_muscle = (fast > _MUSCLE_RISE * slow) | (leans_to_muscle & (fast > slow))
+    probabilities[is_muscle] = np.eye(len(CLASSES))[muscle]
 
 
 def _label_by_monitors(

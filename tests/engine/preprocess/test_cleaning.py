@@ -204,3 +204,16 @@ def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
     home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path), "PATH": os.environ["PATH"]}
     subprocess.run([sys.executable, "-c", script], env=home, check=True)
     assert not list(tmp_path.rglob("*onnxruntime*"))
+
+
+@pytest.mark.parametrize(
+    ("rise", "likeliest", "is_muscle"),
+    [(3, "brain", True), (1.4, "muscle", True), (1.4, "brain", False), (0.5, "muscle", False)],
+)
+def test_a_rising_spectrum_settles_a_doubtful_muscle_label(rise, likeliest, is_muscle):
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(256 * 120))
+    spectrum[np.fft.rfftfreq(256 * 120, 1 / 256) > 22] *= np.sqrt(rise)
+    probabilities = np.full((1, len(ica.CLASSES)), 0.5 / 6)
+    probabilities[0, ica.CLASSES.index(likeliest)] = 0.5
+    ica._label_by_spectrum(probabilities, np.fft.irfft(spectrum)[None], 256)
+    assert (probabilities[0, ica.CLASSES.index("muscle")] == 1) == is_muscle
