@@ -40,13 +40,19 @@ def find_bad_channels(stretch: Stretch, data: Array, usable: Array) -> dict[int,
 
 
 def _unrelated(seconds: Array) -> Array:
-    sample = seconds[:, :: max(1, seconds.shape[1] // 60)].swapaxes(0, 1)
+    sample = seconds.swapaxes(0, 1)
     sample = sample - sample.mean(axis=2, keepdims=True)
     sample /= np.maximum(np.linalg.norm(sample, axis=2, keepdims=True), 1e-300)
-    correlation = np.abs(sample @ sample.swapaxes(1, 2)) * (1 - np.eye(len(seconds)))
-    best = np.median(correlation.max(axis=2), axis=0)
+    sample = sample.astype(np.float32)
+    # Pair by pair first: within any one second, slow noise resembles some channel by chance.
+    correlation = np.abs(np.median(sample @ sample.swapaxes(1, 2), axis=0))
+    np.fill_diagonal(correlation, 0)
+    best = correlation.max(axis=1)
+    usual = np.median(best)
     # Sparse or bipolar channels are all little related, which is no fault of one of them.
-    return np.asarray(best < min(_LEAST_CORRELATION, 0.6 * np.median(best)))
+    if usual < _LEAST_CORRELATION:
+        return np.zeros(len(best), bool)
+    return np.asarray(best < min(_LEAST_CORRELATION, usual / 2))
 
 
 def _windows(data: Array, length: float) -> Array:

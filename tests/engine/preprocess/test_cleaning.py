@@ -12,6 +12,7 @@ from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
 from schizogui.io.reading import read_recording
 from schizogui.io.sites import TEN_TWENTY
+from schizogui.measures.filters import band_pass
 from schizogui.measures.spectra import welch
 from schizogui.preprocess import ica, pipeline, segments
 from schizogui.preprocess.operators import eeg_info
@@ -217,3 +218,14 @@ def test_a_rising_spectrum_settles_a_doubtful_muscle_label(rise, likeliest, is_m
     probabilities[0, ica.CLASSES.index(likeliest)] = 0.5
     ica._label_by_spectrum(probabilities, np.fft.irfft(spectrum)[None], 256)
     assert (probabilities[0, ica.CLASSES.index("muscle")] == 1) == is_muscle
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_channel_of_slow_noise_is_unrelated_and_a_cap_of_it_is_not(seed):
+    white = np.random.default_rng(seed).standard_normal((19, 60 * 128))
+    slow = band_pass(white, 128, 0.5, 3, 2)
+    noise = slow / slow.std() + 0.1 * white
+    data = 20 * (noise + noise.sum(axis=0) / 2)
+    data[10] = 40 * noise[10, ::-1]
+    assert cleaning_of(in_memory(data)).bad_channels == {"C4": "unrelated to the others"}
+    assert cleaning_of(in_memory(noise)).bad_channels == {}

@@ -116,7 +116,7 @@ def test_untouched_recordings_lose_little(shared):
 def test_a_channel_that_keeps_popping_is_replaced_rather_than_costing_the_time():
     data = eeg(0, 60)
     for start in range(200, 7600, 400):
-        data[10, start : start + 40] += 200
+        data[10, start : start + 10] += 200
     cleaning = cleaning_of(in_memory(data))
     assert (cleaning.bad_channels, cleaning.clean.usable_s > 48) == (
         {"C4": "often disturbed"},
