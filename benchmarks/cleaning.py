@@ -1,6 +1,7 @@
 """How much known artefact cleaning removes from real eyes-closed EEG, and at what cost."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from unittest import mock
 
@@ -9,12 +10,14 @@ import numpy as np
 import schizogui
 from schizogui.analyses.presets import PRESETS
 from schizogui.analyses.result import Key
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess import pipeline
+from schizogui.preprocess.flat_reference import reference_row
 from schizogui.preprocess.quality import usable_spectrum
-from schizogui.preprocess.settings import Corrections
+from schizogui.preprocess.settings import CleaningSettings, Corrections
+from schizogui.preprocess.stretch import read_stretch
 from schizogui.study.quality import cohort_quality
 from schizogui.study.snapshot import Snapshot
 from tests.routine import assemble, real_sources, single_channel_artefacts, ten_twenty_minute
@@ -132,6 +135,26 @@ def single_channel(given):
             f"Rejected, of {len(files)} in {source}",
             ", ".join(f"{k} {n}" for k, n in found.items()),
         )
+
+
+def flat_reference(given):
+    """How often a flat, unnamed channel is taken for the reference, when it is and is not."""
+    cohorts, found = shared_folder(given, "A flat reference") / "cohorts", Counter()
+    files = [*cohorts.glob("*/*.edf"), *cohorts.glob("moscow/*/*.eea")]
+    settings = CleaningSettings(only_sites=TEN_TWENTY, longest_s=30)
+    for recording in map(read_recording, files):
+        stretch = read_stretch(recording, settings, Corrections(), None)
+        data, names = stretch.data, [channel.name for channel in stretch.channels]
+        for site in ("Cz", "Pz", "C3", "O1"):
+            row = names.index(site)
+            for what, changed in (("the reference", data - data[row]), ("dead", data.copy())):
+                changed[row] = 0
+                still = np.zeros(data.shape, bool)
+                still[row] = True
+                taken = reference_row(replace(stretch, data=changed, still=still))
+                found[f"{site} is {what}"] += taken == row
+    for what, count in found.items():
+        show(what, f"taken for the reference in {count} of {len(files)}")
 
 
 def routine(given):

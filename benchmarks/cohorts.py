@@ -7,7 +7,7 @@ import numpy as np
 
 import schizogui
 from schizogui.analyses.presets import PAPERS
-from schizogui.io.sites import layout_positions
+from schizogui.electrodes.sites import layout_positions
 from tests.support import eeg, write_edf
 
 from .measuring import peak_memory, shared_folder, show, timed

@@ -4,7 +4,7 @@ import numpy as np
 
 from schizogui.analyses.coupling import BANDS, Coupling
 from schizogui.analyses.methods.criticality import CriticalitySettings, source_cumulants
-from schizogui.io.sites import layout_positions
+from schizogui.electrodes.sites import layout_positions
 from schizogui.measures.noise import power_law_noise
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 

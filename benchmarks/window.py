@@ -8,7 +8,7 @@ import time
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
-from schizogui.io.sites import layout_positions
+from schizogui.electrodes.sites import layout_positions
 from schizogui_app.application import start
 from tests.support import eeg, write_edf
 

@@ -19,9 +19,9 @@ from schizogui.analyses.table import FeatureTable, Row
 from schizogui.classify.model import Model
 from schizogui.classify.recipe import Recipe, reads_above_30_hz
 from schizogui.classify.training import pose_problem, reference_ranges, train
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.people.finding import look_through
 from schizogui.people.groups import HC, SZ
 from schizogui.people.plan import Answers, Entry

@@ -3,8 +3,8 @@
 import edfio
 import numpy as np
 
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 
 # State, share of the time, and what the technician marks at its start.

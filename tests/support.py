@@ -11,9 +11,9 @@ from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.example import simulate
 from schizogui.io.recording import ReadOptions, Stored
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.io.standardise import standardise
 from schizogui.people.finding import look_through
 from schizogui.people.plan import Answers
@@ -48,11 +48,11 @@ def patch(path, offset, content):
     path.write_bytes(whole)
 
 
-def in_memory(data, labels=TEN_TWENTY, sfreq=128, **more):
+def in_memory(data, labels=TEN_TWENTY, sfreq=128, options=None, **more):
     stored = Stored(
         "Test", sfreq, data.shape[1], labels, ["uV"] * len(data), lambda a, b: data[:, a:b], **more
     )
-    return standardise(stored, ReadOptions())
+    return standardise(stored, options or ReadOptions())
 
 
 def cleaning_of(recording, corrections=None, shape=None, **settings):

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
+from schizogui.electrodes.caps import CAP_LAYOUTS
 from schizogui.io.recording import ReadOptions
-from schizogui.io.sites import CAP_LAYOUTS
 from schizogui.study.subject import Subject
 from schizogui.study.viewing import text_preview
 

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from schizogui.base.text import duration, listed
-from schizogui.io.recording import Header, Kind
+from schizogui.electrodes.channel import Kind
+from schizogui.io.recording import Header
 from schizogui.study.steps import MOVED
 
 from ..dialogs.anatomy import AnatomyDialog

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schizogui.base.arrays import Array
-from schizogui.io.recording import BRAIN_KINDS, Channel
+from schizogui.electrodes.channel import BRAIN_KINDS, Channel
 
 REFERENTIAL, AVERAGE, BANANA, EVERYTHING = "Referential", "Average", "Double banana", "All channels"
 _CHAINS = ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz")

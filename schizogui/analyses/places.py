@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..base.arrays import Span
-from ..io.nearest import rows_at_sites
-from ..io.sites import TEN_TWENTY
+from ..electrodes.nearest import rows_at_sites
+from ..electrodes.sites import TEN_TWENTY
 from ..preprocess.clean import Clean
 from ..preprocess.timeline import total
 from .result import GLOBAL

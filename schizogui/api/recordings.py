@@ -10,8 +10,9 @@ from ..analyses.presets import preset as named_preset
 from ..analyses.settings import Settings
 from ..base.errors import InputError
 from ..base.flags import grouped_lines, sentences
+from ..electrodes.channel import BRAIN_KINDS
 from ..io.events import meanings_from
-from ..io.recording import BRAIN_KINDS, ReadOptions
+from ..io.recording import ReadOptions
 from ..io.text import read_text
 from ..people.plan import Answers, Plan
 from ..report.tables import write_features, write_quality

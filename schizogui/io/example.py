@@ -7,9 +7,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.files import write_atomic
+from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from ..measures.noise import power_law_noise
 from .recording import SIMULATED_MARK
-from .sites import TEN_TWENTY, map_position, standard_positions
 
 _PER_GROUP = 8
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ..base.flags import Flag, caution, note
 from ..base.text import counted
+from ..electrodes.labels import meaning_of
 from .blocks import Event, bad_spans, blocks_of, events_of
 from .events import EYE_STATES, Mark, Meanings, mark_key, trigger_number
-from .labels import meaning_of
 from .recording import Header
 
 # Some recorders open with a mark or two of a new segment, which is no pause.

@@ -9,14 +9,12 @@ from pydantic import Field, model_validator
 from ..base.arrays import Array, Span
 from ..base.flags import Flag, from_sentences
 from ..base.frozen import Frozen
+from ..electrodes.channel import Channel, Kind, Position
 from .events import Block, Mark
 
-Kind = Literal["eeg", "bipolar", "mag", "grad", "ref_meg", "eog", "ecg", "emg", "other"]
 Unknown = Literal["rate", "unit", "names"]
-Position = tuple[float, float, float]
 # In the header of every file that the app simulates, or exports from a simulated one.
 SIMULATED_MARK = "SchizoGUI_simulated"
-BRAIN_KINDS: tuple[Kind, ...] = ("eeg", "bipolar", "mag", "grad")
 
 
 class ReadOptions(Frozen):
@@ -29,24 +27,8 @@ class ReadOptions(Frozen):
     # New names by the label in the file. An empty name leaves the channel out of analyses.
     rename: dict[str, str] = Field(default_factory=dict)
     layout: str | None = None
-
-
-class Channel(Frozen):
-    name: str
-    label: str
-    kind: Kind
-    unit: str
-    # Metres in the head frame: x right, y front, z up.
-    position: Position | None = None
-    # Seen from above with the nose up; the head's outline is the unit circle.
-    xy: tuple[float, float] | None = None
-    marked_bad: bool = False
-
-    @property
-    def front_to_back(self) -> tuple[int, float]:
-        """Sorts by line across the head, then from left to right. Unplaced channels come last."""
-        x, y = self.xy or (0.0, -9.0)
-        return -round(y / 0.4), x
+    # Which array holds the signal, in a file of several.
+    variable: str | None = None
 
 
 class Header(Frozen):
@@ -124,8 +106,11 @@ class Stored:
     # By row, where the file is sure of them.
     kinds: dict[int, Kind] = field(default_factory=dict)
     positions: dict[int, Position] = field(default_factory=dict)
+    references: dict[int, str] = field(default_factory=dict)
     bad_rows: set[int] = field(default_factory=set)
     digitised: bool = False
+    # The reference of all electrodes, where the file says it in one place.
+    reference: str = ""
     breaks: list[int] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     lowpass_hz: float | None = None

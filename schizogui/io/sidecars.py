@@ -1,15 +1,17 @@
 """Apply what a BIDS recording's sidecars say: channels, positions, events and the task."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
 from ..base.flags import caution, note
 from ..base.text import counted, listed
+from ..electrodes.channel import Kind
+from ..electrodes.labels import meaning_of, site_name, words_of
 from . import bids, units
 from .events import EYE_STATES, Mark
-from .labels import meaning_of
-from .recording import Kind, Stored
+from .recording import Stored
 from .text import to_number
 from .vocabulary import is_rest_task, sense_of
 
@@ -20,6 +22,9 @@ _KINDS: dict[str, Kind] = {
     "ECG": "ecg",
     "EMG": "emg",
 }
+_NOT_ONE_SITE = re.compile(
+    r"av(era)?g|mastoid|ear|link|re-?ref|between|ground|cms|\b[am][12]", re.I
+)
 # Columns that name an event, the most telling first.
 _EVENT_COLUMNS = (
     *("trial_type", "value", "event_type", "type", "description", "label", "condition"),
@@ -35,6 +40,7 @@ def apply_sidecars(stored: Stored, main: Path) -> None:
         return
     _apply_channels(stored, bids.table(main, "channels.tsv"))
     _apply_positions(stored, main)
+    stored.reference = _stated_reference(main) or stored.reference
     _apply_events(stored, main)
     _apply_task(stored, main)
 
@@ -45,6 +51,8 @@ def _apply_channels(stored: Stored, table: list[dict[str, str]]) -> None:
     for row, entry in entries.items():
         if kind := _KINDS.get(entry.get("type", "").upper()):
             stored.kinds[row] = kind
+        if "reference" in entry:
+            stored.references[row] = entry["reference"]
         if entry.get("status", "").lower() == "bad":
             stored.bad_rows.add(row)
         if units.is_blank(stated[row]):
@@ -87,6 +95,13 @@ def _entries_by_row(stored: Stored, table: list[dict[str, str]]) -> dict[int, di
         text = "channels.tsv does not fit the file's channels, so most of it was not applied."
         stored.flags.append(caution("sidecar-mismatch", text, "Give both the same names."))
     return found
+
+
+def _stated_reference(main: Path) -> str:
+    """The one site in a free text such as "placed on Cz". Any other reference in it voids that."""
+    text = str(bids.metadata(main).get("EEGReference", ""))
+    sites = set(filter(None, map(site_name, words_of(text))))
+    return sites.pop() if len(sites) == 1 and not _NOT_ONE_SITE.search(text) else ""
 
 
 def _site_key(label: str) -> str:

@@ -12,13 +12,14 @@ from ..base.arrays import Array, runs
 from ..base.flags import Flag, no_result, note
 from ..base.frozen import Frozen
 from ..base.text import duration, listed
+from ..electrodes.channel import BRAIN_KINDS
+from ..electrodes.nearest import rows_at_sites
+from ..electrodes.sites import TEN_TWENTY
 from ..measures.bandwidth import real_bandwidth
 from .archive import on_disk
 from .companions import main_file, parts, parts_in_1_0
 from .events import Block
-from .nearest import rows_at_sites
-from .recording import BRAIN_KINDS, Header, Recording, with_flags_for
-from .sites import TEN_TWENTY
+from .recording import Header, Recording, with_flags_for
 from .vigilance import EPOCH_S, Vigilance
 
 # Raise it when a survey, or the way in which results follow from one, changes.
@@ -116,7 +117,7 @@ def survey(recording: Recording, path: Path) -> Survey:
         hints=vigilance.hints(),
         flags=(
             *_signal_flags(header, sample[main_rows], padding, bandwidth),
-            *_channel_flags(names, tally),
+            *_channel_flags(names, tally, [header.channels[row].is_reference for row in rows]),
         ),
     )
 
@@ -195,11 +196,12 @@ def _signal_flags(header: Header, sample: Array, padding: Array, band_hz: float)
     return flags
 
 
-def _channel_flags(names: Array, tally: _Tally) -> list[Flag]:
+def _channel_flags(names: Array, tally: _Tally, is_reference: list[bool]) -> list[Flag]:
     count = np.maximum(tally.count, 1)
+    is_flat = ((tally.flat > 0) | (tally.sd() == 0)) & ~np.array(is_reference)
     is_clipped = (tally.clipped > 5) & (tally.clipped / count > 0.001)
     findings = [
-        ("flat-channels", "Flat for part or all of the time", (tally.flat > 0) | (tally.sd() == 0)),
+        ("flat-channels", "Flat for part or all of the time", is_flat),
         ("clipped", "Clipped at the amplifier's limit", is_clipped),
         ("missing-values", "Some values are missing", tally.missing > 0),
     ]

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from ..base.arrays import Array
-from ..io.nearest import rows_at_sites
+from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header
 from ..measures.filters import band_pass
 

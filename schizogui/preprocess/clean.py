@@ -10,9 +10,9 @@ from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from ..base.flags import Flag, caution
 from ..base.text import listed
-from ..io.nearest import rows_at_sites
-from ..io.recording import Channel, Kind
-from ..io.sites import TEN_TWENTY
+from ..electrodes.channel import Channel, Kind
+from ..electrodes.nearest import rows_at_sites
+from ..electrodes.sites import TEN_TWENTY
 from .operators import reference_matrix
 from .settings import Anatomy, CleaningSettings, Reference, Shape
 from .timeline import Timeline
@@ -37,6 +37,8 @@ class Clean:
     with_highpass: Callable[[float], Array]
     anatomy: Anatomy = field(default_factory=Anatomy)
     meg_info: Any = None
+    # The reference electrode, where it is not among `channels` for want of a signal.
+    reference_left_out: Channel | None = None
 
     @property
     def sfreq(self) -> float:
@@ -60,7 +62,16 @@ class Clean:
         return int((~self.rejected).sum()) / self.sfreq
 
     def reference_operator(self, reference: Reference | None = None) -> Array:
-        return reference_matrix(self.channels, reference or self.reference)
+        reference = reference or self.reference
+        if self.reference_left_out:
+            return reference_matrix((*self.channels, self.reference_left_out), reference)[:-1, :-1]
+        flat = [channel.name for channel in self.channels if channel.is_reference]
+        if flat and reference == "as-recorded":
+            raise NotApplicable(
+                f"As recorded, {flat[0]} is the reference and has no signal.",
+                remedy="Set the cleaning's reference to as recorded, which leaves it out.",
+            )
+        return reference_matrix(self.channels, reference)
 
     def data(
         self, samples: slice | Array = slice(None), reference: Reference | None = None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array, Span
-from ..io.recording import Channel
+from ..electrodes.channel import Channel
 from ..measures.autoregression import signal_subspace
 from ..measures.spectra import welch
 from .operators import FEWEST_PLACED, eeg_info

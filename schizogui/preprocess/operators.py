@@ -8,8 +8,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from ..base.text import listed
-from ..io.recording import Channel
-from ..io.sites import fit_sphere, standard_sphere
+from ..electrodes.channel import Channel
+from ..electrodes.sites import fit_sphere, standard_sphere
 from .settings import REFERENCE_NAMES, Reference
 
 FEWEST_PLACED = 8

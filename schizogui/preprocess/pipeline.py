@@ -10,7 +10,8 @@ from ..base.arrays import Array
 from ..base.flags import Flag, caution, note
 from ..base.frozen import digest
 from ..base.text import listed
-from ..io.recording import Channel, Recording
+from ..electrodes.channel import Channel
+from ..io.recording import Recording
 from .bursts import DRIFT_HZ, find_remaining_blinks
 from .clean import Clean
 from .ica import ARTEFACTS, Decomposition, decompose, wavelet_artefact
@@ -66,6 +67,10 @@ def clean_recording(
         flags.append(note("ica-skipped", text))
     removed = _components_to_remove(fits, settings, corrections, flags)
     channels, fill = _fill_in(stretch, good, flags)
+    reference, left_out = _reference(stretch, channels, settings, flags), None
+    if rejection.reference is not None:
+        electrode = stretch.channels[rejection.reference]
+        channels, fill, left_out = _around_reference(electrode, channels, fill, reference, flags)
 
     def filtered(usable: Array, highpass: float | None = settings.highpass_hz) -> Array:
         # Run by run, so that no filter spreads what is rejected into its neighbours.
@@ -99,13 +104,14 @@ def clean_recording(
         kind=stretch.kind,
         channels=channels,
         rejected=rejected,
-        reference=_reference(stretch, channels, settings, flags),
+        reference=reference,
         recorded_sfreq=stretch.recorded_sfreq,
         bandwidth_hz=stretch.bandwidth_hz,
         settings=settings,
         shape=shape,
         with_highpass=lambda hz: fill @ unmixed(filtered(~rejected, hz), ~rejected)[0],
         meg_info=_meg_info(stretch, good),
+        reference_left_out=left_out,
     )
     reasons = {stretch.channels[row].name: why for row, why in sorted(rejection.channels.items())}
     good_channels = tuple(stretch.channels[row] for row in good)
@@ -187,6 +193,24 @@ def _reference(
         what = {"eeg": "so few electrodes", "bipolar": "bipolar pairs"}.get(stretch.kind, "MEG")
         flags.append(note("not-re-referenced", f"Re-referencing does not apply to {what}."))
     return "as-recorded"
+
+
+def _around_reference(
+    electrode: Channel,
+    channels: tuple[Channel, ...],
+    fill: Array,
+    reference: Reference,
+    flags: list[Flag],
+) -> tuple[tuple[Channel, ...], Array, Channel | None]:
+    """Re-referencing gives the reference electrode a signal. Without it, it has none to analyse."""
+    row = channels.index(electrode)
+    if reference == "as-recorded":
+        text = f"{electrode.name} is the reference, and has no signal against itself."
+        flags.append(note("reference-left-out", text, "Any other reference restores it."))
+        return channels[:row] + channels[row + 1 :], np.delete(fill, row, axis=0), electrode
+    text = f"{electrode.name} was taken for the recording's reference, and restored."
+    flags.append(note("reference-restored", text, "Reject it if it is a dead electrode."))
+    return (*channels[:row], electrode.changed(is_reference=True), *channels[row + 1 :]), fill, None
 
 
 def _meg_info(stretch: Stretch, good: list[int]) -> Any:

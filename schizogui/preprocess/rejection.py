@@ -7,6 +7,7 @@ from ..base.errors import NotApplicable
 from ..io.recording import Header
 from .bad_channels import FEWEST_TO_COMPARE, find_bad_channels
 from .bursts import DRIFT_HZ, find_bursts
+from .flat_reference import reference_row
 from .settings import CleaningSettings, Corrections
 from .stretch import Stretch
 
@@ -25,6 +26,8 @@ class Rejection:
     # Masks, before the user's word. The second spares what may be blinks, for ICA to remove.
     spans: Array
     besides_blinks: Array
+    # The row of a reference electrode that is stored as a flat line.
+    reference: int | None
 
 
 def reject(
@@ -37,16 +40,19 @@ def reject(
         if settings.bad_spans and channel.name in header.marked_channels
     }
     bad: dict[int, str] = {}
+    reference = reference_row(stretch)
     if settings.bad_channels:
         filtered = stretch.band(stretch.data, DRIFT_HZ, settings.lowpass_hz, settings.filter_order)
         bad = find_bad_channels(stretch, filtered, ~marked)
         bad |= {row: "marked in the file" for row, c in enumerate(stretch.channels) if c.marked_bad}
         bad |= {row: "marked in the file" for row in by_row if by_row[row].mean() > _COSTLY_SHARE}
+    bad = {row: reason for row, reason in bad.items() if row != reference}
     good = _good_rows(stretch, bad, corrections)
+    reference = reference if reference in good else None
     for row in by_row.keys() & set(good):
         marked |= by_row[row]
     if not settings.bad_spans:
-        return Rejection(bad, good, marked, marked)
+        return Rejection(bad, good, marked, marked, reference)
     bursts = find_bursts(stretch, good, marked)
     costly = [row for row, share in zip(good, bursts.blame, strict=True) if share > _COSTLY_SHARE]
     can_replace = settings.bad_channels and len(good) >= FEWEST_TO_COMPARE
@@ -54,7 +60,7 @@ def reject(
         bad |= dict.fromkeys(costly, "often disturbed")
         good = _good_rows(stretch, bad, corrections)
         bursts = find_bursts(stretch, good, marked)
-    return Rejection(bad, good, marked | bursts.found, marked | bursts.besides_blinks)
+    return Rejection(bad, good, marked | bursts.found, marked | bursts.besides_blinks, reference)
 
 
 def settled(stretch: Stretch, found: Array, corrections: Corrections) -> Array:

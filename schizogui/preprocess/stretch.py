@@ -9,8 +9,9 @@ import numpy as np
 from ..base.arrays import Array, Span, longest_span, runs
 from ..base.errors import NotApplicable
 from ..base.flags import Flag, note
-from ..io.nearest import rows_at_sites
-from ..io.recording import Channel, Header, Kind, Recording
+from ..electrodes.channel import Channel, Kind
+from ..electrodes.nearest import rows_at_sites
+from ..io.recording import Header, Recording
 from ..io.survey import bandwidth_of, missing_mask, padding_mask
 from ..measures import filters
 from ..measures.spectra import mains_prominence, welch

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ..analyses.settings import Settings
 from ..base.flags import Flag, caution
 from ..base.text import duration
-from ..io.sites import TEN_TWENTY
+from ..electrodes.sites import TEN_TWENTY
 from ..io.survey import Survey
 from ..preprocess.part import part_length_s
 from ..preprocess.segments import SHORT_SHARE

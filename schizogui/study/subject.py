@@ -7,10 +7,11 @@ from pathlib import Path
 from pydantic import Field, field_validator
 
 from ..base.frozen import Frozen, digest
+from ..electrodes.channel import Channel
 from ..io.archive import container
 from ..io.companions import main_file, parts
 from ..io.events import EventKind
-from ..io.recording import Channel, ReadOptions
+from ..io.recording import ReadOptions
 from ..io.survey import SURVEY_VERSION, Survey
 from ..preprocess.settings import Anatomy, Corrections
 

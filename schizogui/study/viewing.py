@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from ..base.arrays import Array
+from ..electrodes.channel import Channel
+from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from ..io.archive import on_disk
-from ..io.recording import Channel
-from ..io.sites import TEN_TWENTY, map_position, standard_positions
 from .steps import Task, cleaned, opened
 from .subject import Subject
 

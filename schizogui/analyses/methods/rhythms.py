@@ -5,8 +5,8 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import NotApplicable
 from ...base.frozen import Frozen, option
-from ...io.nearest import rows_at_sites
-from ...io.sites import TEN_TWENTY
+from ...electrodes.nearest import rows_at_sites
+from ...electrodes.sites import TEN_TWENTY
 from ...preprocess.clean import Clean
 from ...preprocess.quality import usable_windows
 from ...preprocess.timeline import mask_of

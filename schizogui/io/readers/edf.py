@@ -16,8 +16,8 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import listed
+from ...electrodes.label_sets import interpret
 from ..events import Mark
-from ..labels import interpret
 from ..limits import MAX_CHANNELS
 from ..recording import SIMULATED_MARK, Stored
 from ..vocabulary import decoded

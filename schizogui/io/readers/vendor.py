@@ -13,9 +13,10 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import caution, note
+from ...electrodes.channel import Kind
 from ..companions import sibling
 from ..events import Mark
-from ..recording import SIMULATED_MARK, Kind, Stored
+from ..recording import SIMULATED_MARK, Stored
 from ..vocabulary import decoded
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}

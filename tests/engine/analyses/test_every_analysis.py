@@ -9,8 +9,8 @@ import pytest
 from schizogui.analyses.registry import analyses, describe_key
 from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess.settings import Corrections
 from schizogui.report.charts.spec import Chart

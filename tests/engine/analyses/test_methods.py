@@ -9,9 +9,9 @@ from schizogui.analyses.presets import PRESETS, preset
 from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.base.errors import InputError, NotApplicable
-from schizogui.io.labels import site_name
+from schizogui.electrodes.labels import site_name
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 

@@ -8,7 +8,7 @@ from schizogui.analyses.table import Row
 from schizogui.base.errors import InputError
 from schizogui.classify.model import bundled_model, load_model
 from schizogui.classify.prediction import predict
-from schizogui.io.sites import TEN_TWENTY
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 import schizogui
 from schizogui.cli.main import main
-from schizogui.io.sites import TEN_TWENTY
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 from schizogui.report.cohort_report import write_cohort_report
 from tests.routine import assemble, real_sources

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import schizogui
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.discover import discover
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from tests.support import eeg, write_edf
 
 

@@ -9,10 +9,10 @@ import pybv
 import pytest
 
 from schizogui.base.errors import InputError
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.discover import discover
 from schizogui.io.events import meanings_from
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.io.survey import checksum
 from tests.support import eeg, patch, write_edf
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from schizogui.base.errors import InputError
+from schizogui.electrodes.sites import standard_positions
 from schizogui.io.discover import discover
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import standard_positions
 from schizogui.io.survey import survey
 from tests.support import SHARED
 

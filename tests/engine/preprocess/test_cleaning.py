@@ -10,8 +10,8 @@ import pytest
 from schizogui.analyses.cleaning import cleaning_result, stored_fits
 from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.measures.filters import band_pass
 from schizogui.measures.spectra import welch
 from schizogui.preprocess import ica, pipeline, segments

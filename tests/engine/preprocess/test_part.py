@@ -8,9 +8,9 @@ from schizogui.analyses.presets import preset
 from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.base.errors import NotApplicable
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.events import Mark
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import TEN_TWENTY
 from schizogui.io.survey import survey
 from schizogui.measures.filters import band_pass
 from schizogui.measures.noise import power_law_noise

@@ -9,8 +9,8 @@ from scipy.spatial import ConvexHull
 from schizogui.analyses.imaging import imaging_for
 from schizogui.analyses.result import Key
 from schizogui.base.errors import InputError
+from schizogui.electrodes.sites import fit_sphere, layout_positions
 from schizogui.io.reading import read_recording
-from schizogui.io.sites import fit_sphere, layout_positions
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.settings import Anatomy
 from schizogui.sources import inverse

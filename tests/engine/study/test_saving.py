@@ -8,7 +8,7 @@ import pytest
 
 import schizogui
 from schizogui.base.errors import InputError, StorageError
-from schizogui.io.sites import TEN_TWENTY
+from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.settings import Shape
 from schizogui.study import adding
 from schizogui.study.locating import find_moved

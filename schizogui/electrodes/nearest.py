@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .recording import Channel
+from .channel import Channel
 from .sites import map_position, standard_positions
 
 # On the map, neighbouring 10-10 sites are 0.2 apart.

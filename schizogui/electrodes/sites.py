@@ -1,4 +1,4 @@
-"""Electrode sites and cap layouts."""
+"""Electrode sites, the standard head, and its map."""
 
 from functools import cache
 
@@ -12,10 +12,6 @@ TEN_TWENTY = (
 )
 OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 EAR_SITES = ("A1", "A2", "M1", "M2")
-CAP_LAYOUTS = (
-    *("biosemi32", "biosemi64", "biosemi128", "biosemi160", "biosemi256", "GSN-HydroCel-32"),
-    *("GSN-HydroCel-65_1.0", "GSN-HydroCel-129", "GSN-HydroCel-257"),
-)
 # On a sphere fitted to a head, T7 lies about 90 degrees from the vertex. Maps draw it at 0.8.
 _OUTLINE_ANGLE = np.radians(90 / 0.8)
 

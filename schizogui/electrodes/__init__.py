@@ -1,0 +1,1 @@
+"""Channels and where they are: labels, sites, caps and positions. It knows no file."""
