@@ -12,7 +12,7 @@ from schizogui.base.errors import SchizoGUIError
 
 from .commands import Commands
 from .dialogs.plan import PlanDialog
-from .dialogs.reading import ReadingDialog, is_unclear, kind_of_file
+from .dialogs.reading import ReadingDialog, is_unclear
 from .menus import Menus
 from .panels.analyze import AnalyzePanel
 from .panels.classify import ClassifyPanel
@@ -43,7 +43,7 @@ class MainWindow(QMainWindow):
         self.intake = Intake(workspace)
         self.commands = Commands(self, workspace, self.intake)
         self._panels: dict[str, Panel] = {}
-        self._asked_about: list[object] = []
+        self._asked_about: set[str] = set()
         self._shows_side = True
         self.welcome = Welcome(self.intake, self.commands.open_files, self.commands.open_folder)
         self.subjects, self._stack = SubjectList(workspace), QStackedWidget()
@@ -179,9 +179,9 @@ class MainWindow(QMainWindow):
         if now is None or self.workspace.run.is_busy or self.findChild(ReadingDialog):
             return
         for subject in filter(None, map(now.subjects.get, self.intake.added)):
-            if is_unclear(subject) and kind_of_file(subject) not in self._asked_about:
-                self._asked_about.append(kind_of_file(subject))
+            if is_unclear(subject) and subject.id not in self._asked_about:
                 dialog = ReadingDialog(self, self.workspace, subject)
+                self._asked_about |= {subject.id, *(own.id for own in dialog.alike)}
                 dialog.destroyed.connect(lambda: QTimer.singleShot(0, self, self._ask_if_unclear))
                 dialog.open()
                 return

@@ -2,6 +2,7 @@
 
 import os
 import time
+import tracemalloc
 from pathlib import Path
 
 import edfio
@@ -11,8 +12,10 @@ from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
+from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.example import simulate
+from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions, Stored
 from schizogui.io.standardise import standardise
 from schizogui.people.finding import look_through
@@ -46,6 +49,24 @@ def patch(path, offset, content):
     whole = bytearray(path.read_bytes())
     whole[offset : offset + len(content)] = content
     path.write_bytes(whole)
+
+
+def read_or_refused(path, may_be_vague=False, **options):
+    """A file gives as many samples as its header says, or a refusal of its reader's own.
+
+    Either way, the memory taken is bounded by the file's size and not by what it claims.
+    """
+    tracemalloc.start()
+    try:
+        recording = read_recording(path, ReadOptions(**options))
+        header = recording.header
+        assert recording.read(0, header.n_samples).shape == (len(header.channels), header.n_samples)
+    except InputError as error:
+        assert may_be_vague or "its reader stopped" not in str(error), error.__context__  # noqa: PT017
+    finally:
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak < 2**28
 
 
 def in_memory(data, labels=TEN_TWENTY, sfreq=128, options=None, **more):

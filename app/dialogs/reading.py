@@ -1,16 +1,19 @@
-"""Ask, once and with a preview, for the rate, unit or channel names that a file does not give."""
+"""Ask, once and with a preview, for the rate, unit or electrodes that a file does not give."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
+import re
 
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from schizogui.base.errors import InputError
 from schizogui.electrodes.caps import CAP_LAYOUTS
-from schizogui.io.recording import ReadOptions
+from schizogui.io.recording import FORMATS_WITHOUT_RATE, ReadOptions
+from schizogui.study.reading_preview import ReadingPreview, preview_reading
 from schizogui.study.subject import Subject
-from schizogui.study.viewing import text_preview
 
 from ..state.workspace import Workspace
-from ..widgets.basics import choice
+from ..widgets.basics import choice, label, offer, row
 from ..widgets.tables import RowsModel, table_view
+from .electrodes import ElectrodeEditor
 from .form import FormDialog
 
 _UNITS = {"as in the file": None, "nV": "nV", "µV": "uV", "mV": "mV", "V": "V"}
@@ -21,100 +24,104 @@ def is_unclear(subject: Subject) -> bool:
     return subject.needs_rate or bool(subject.survey and subject.survey.header.unknown)
 
 
-def kind_of_file(subject: Subject) -> object:
-    """Equal for files to which one answer applies."""
+def _kind_of_file(subject: Subject) -> object:
+    """Equal for files to which one answer applies. An unread file's problem gives its channels."""
     header = subject.survey.header if subject.survey else None
-    layout = header and tuple(channel.label for channel in header.channels)
-    return subject.file.suffix.lower(), layout or (subject.file.parent, subject.needs_rate)
+    labels = header and tuple(channel.label for channel in header.channels)
+    return subject.file.suffix.lower(), labels or subject.problem or subject.id, subject.options
 
 
 class ReadingDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
+        super().__init__(parent, "Rate, unit and channels", _why(subject))
+        self._workspace, self._subject, self._lacks_rate = workspace, subject, False
         header, options = subject.survey.header if subject.survey else None, subject.options
-        unknown = header.unknown if header else ["rate"] * subject.needs_rate
-        lacking = " or ".join(unknown).replace("names", "electrodes")
-        why = (
-            f"{subject.file.name} does not give its {lacking}."
-            if lacking
-            else f"How to read {subject.file.name}."
-        )
-        super().__init__(parent, "Rate, unit and channels", why)
-        self._workspace, self._subject = workspace, subject
+        everyone = workspace.now.subjects.values() if workspace.now else ()
+        self.alike = [own for own in everyone if _kind_of_file(own) == _kind_of_file(subject)]
         self.rate = QLineEdit(f"{options.sfreq:g}" if options.sfreq else "")
-        self.rate.setPlaceholderText(f"{header.sfreq:g}, from the file" if header else "needed")
-        self.rate.setEnabled(header is None or header.format in ("Text", "XDF"))
-        self.unit, self.cap = (
-            choice("Unit", list(_UNITS), str),
-            choice("Cap layout", [_OWN_LAYOUT, *CAP_LAYOUTS], str),
-        )
+        self.rate.setAccessibleName("Rate")
+        self.rate.setPlaceholderText(f"{header.sfreq:g}, from the file" if header else "")
+        self.rate.setEnabled(header is None or header.format in FORMATS_WITHOUT_RATE)
+        self.unit = choice("Unit", list(_UNITS), self._ask_for_preview)
         self.unit.setCurrentIndex(list(_UNITS.values()).index(options.unit))
+        self.cap = choice("Cap layout", [_OWN_LAYOUT, *CAP_LAYOUTS], self._ask_for_preview)
         self.cap.setCurrentText(options.layout or _OWN_LAYOUT)
-        self.names = self._names_table()
-        self.similar = QCheckBox("Use this for all similar files in the study")
+        self.array = choice("Array", [options.variable or ""], self._ask_for_preview)
+        self.in_order = QLineEdit(", ".join(options.channels or ()))
+        self.in_order.setPlaceholderText("Or paste all electrodes in order: Fp1, Fp2, …")
+        self.in_order.textChanged.connect(self._ask_for_preview)
+        self.electrodes = ElectrodeEditor(options.rename)
+        self.electrodes.changed.connect(self._ask_for_preview)
+        self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
         self.similar.setChecked(True)
-        self._preview = RowsModel(lambda cells, at: cells[at] if at < len(cells) else "")
-        self._preview_view = table_view("Preview", self._preview)
-        self._preview_view.setFixedHeight(150)
-        self.form.addRow(self._preview_view)
-        self._preview_view.hide()
-        for title, widget in (
-            ("Rate (Hz)", self.rate),
-            ("Unit", self.unit),
-            ("Cap layout", self.cap),
-        ):
-            self.form.addRow(title, widget)
-        self.form.addRow(self.names)
-        self.names.setVisible(header is not None)
-        self.form.addRow(self.similar)
-        workspace.jobs.latest(
-            self,
-            workspace.jobs.viewer.submit(text_preview, subject.file),
-            self._show_preview,
-            lambda _: None,
-        )
+        self._rows = RowsModel(lambda cells, at: cells[at] if at < len(cells) else "")
+        self._rows_view = table_view("Preview", self._rows)
+        self._arrange()
         self.finished.connect(lambda: workspace.jobs.forget(self))
+        self._ask_for_preview()
 
-    def _names_table(self) -> QTableWidget:
-        survey = self._subject.survey
-        channels = survey.header.channels if survey else ()
-        table = QTableWidget(len(channels), 3)
-        table.setAccessibleName("Channel names")
-        table.setHorizontalHeaderLabels(
-            ["In the file", "SD as read", "Electrode (empty leaves it out)"]
-        )
-        table.horizontalHeader().setStretchLastSection(True)
-        table.verticalHeader().hide()
-        table.setMinimumHeight(200)
-        table.setColumnWidth(0, 150)
-        for n, channel in enumerate(channels):
-            size = survey.sd.get(channel.name) if survey else None
-            texts = (channel.label, f"{size:.3g} {channel.unit}" if size else "", channel.name)
-            for at, item in enumerate(map(QTableWidgetItem, texts)):
-                item.setFlags(item.flags() if at == 2 else Qt.ItemFlag.ItemIsEnabled)
-                table.setItem(n, at, item)
-        return table
+    def _arrange(self) -> None:
+        self.setMinimumWidth(880)
+        self._rows_view.setFixedHeight(84)
+        self._rows_view.horizontalHeader().hide()
+        self.form.addRow(self._rows_view)
+        self.form.addRow("Array", self.array)
+        unit, cap = (label(text, wrap=False) for text in ("Unit", "Cap layout"))
+        self.form.addRow("Rate (Hz)", row(self.rate, unit, self.unit, cap, self.cap))
+        self.form.addRow("Names", self.in_order)
+        self.form.addRow(self.electrodes)
+        self.form.addRow(self.similar)
+        self.form.setRowVisible(self._rows_view, False)
+        self.form.setRowVisible(self.array, self._subject.options.variable is not None)
+        self.form.setRowVisible(self.similar, len(self.alike) > 1)
 
-    def _show_preview(self, rows: list[list[str]]) -> None:
-        self._preview.show([f"Column {n + 1}" for n in range(max(map(len, rows), default=0))], rows)
-        self._preview_view.setVisible(bool(rows))
-
-    def apply(self) -> None:
-        subject, now = self._subject, self._workspace.now
-        channels = subject.survey.header.channels if subject.survey else ()
-        typed = [
-            item.text().strip() if (item := self.names.item(n, 2)) else ""
-            for n in range(len(channels))
-        ]
-        renamed = {c.label: name for c, name in zip(channels, typed, strict=True) if name != c.name}
-        options = ReadOptions.parse(
+    def _options(self, with_rate: bool = True) -> ReadOptions:
+        typed = self.in_order.text()
+        # Where there are commas, a name may be empty or have spaces.
+        names = re.split(r"[,;\t\n]", typed) if re.search(r"[,;\t\n]", typed) else typed.split()
+        rate = self.rate.text().strip().replace(",", ".") if with_rate else ""
+        return ReadOptions.parse(
             {
-                "sfreq": self.rate.text().strip().replace(",", ".") or None,
+                "sfreq": rate or None,
                 "unit": _UNITS[self.unit.currentText()],
                 "layout": self.cap.currentText() if self.cap.currentIndex() else None,
-                "channels": subject.options.channels,
-                "rename": subject.options.rename | renamed,
+                "channels": [name.strip() for name in names] or None,
+                "rename": self.electrodes.renamed,
+                "variable": self.array.currentText() or None,
             }
         )
-        everyone = list(now.subjects.values()) if now and self.similar.isChecked() else [subject]
-        alike = [other for other in everyone if kind_of_file(other) == kind_of_file(subject)]
-        self._workspace.edit_all("how to read", alike or [subject], options=options)
+
+    def _ask_for_preview(self, *_: object) -> None:
+        jobs, options = self._workspace.jobs, self._options(with_rate=False)
+        job = jobs.viewer.submit(preview_reading, self._subject.file, options)
+        jobs.latest(self, job, self._show_preview, lambda error: self.problem.setText(str(error)))
+
+    def _show_preview(self, preview: ReadingPreview) -> None:
+        width = max(map(len, preview.first_rows), default=0)
+        self._rows.show([f"Column {n + 1}" for n in range(width)], preview.first_rows)
+        self.form.setRowVisible(self._rows_view, bool(width))
+        if preview.variables:
+            offer(self.array, ["", *preview.variables], "")
+            self.form.setRowVisible(self.array, True)
+        self._lacks_rate = preview.lacks_rate
+        if preview.lacks_rate:
+            self.rate.setPlaceholderText("needed")
+        self.problem.setText(preview.problem)
+        if not preview.problem:
+            self.electrodes.show_preview(preview)
+
+    def apply(self) -> None:
+        options = self._options()
+        if self._lacks_rate and options.sfreq is None:
+            raise InputError("The file does not give its rate. Type it in.")
+        alike = self.alike if self.similar.isChecked() else []
+        self._workspace.edit_all("how to read", alike or [self._subject], options=options)
+
+
+def _why(subject: Subject) -> str:
+    name = subject.file.name
+    if subject.needs_rate:
+        return f"{name} does not say all that is needed to read it."
+    unknown = subject.survey.header.unknown if subject.survey else ()
+    lacking = " or ".join(unknown).replace("names", "electrodes")
+    return f"{name} does not give its {lacking}." if lacking else f"How to read {name}."

@@ -11,6 +11,10 @@ class InputError(SchizoGUIError):
     """A file, table or setting that cannot be used."""
 
 
+class Unanswered(InputError):
+    """A file that can be read once the user has said what it does not."""
+
+
 class NotApplicable(SchizoGUIError):
     """A sound recording that lacks what one step needs. `code` and `remedy` are its flag's."""
 

@@ -13,7 +13,7 @@ from ..people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS
 from ..preprocess.settings import PARTS
 from ..stats.finding import QUESTIONS
 
-READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout")
+READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout", "variable")
 ANATOMY_FLAGS = ("freesurfer", "transform", "empty_room")
 COMPARE_FLAGS = ("correction", "family", "covariates", "correlation", "permutations")
 
@@ -55,11 +55,12 @@ class _Exclusion(Action):
 def parser() -> ArgumentParser:
     reading, jobs, as_json, pair = (ArgumentParser(add_help=False) for _ in range(4))
     unsaid = reading.add_argument_group("what a file does not say")
-    unsaid.add_argument("--sfreq", type=float, metavar="HZ", help="sampling rate of text and XDF")
+    unsaid.add_argument("--sfreq", type=float, metavar="HZ", help="rate of text, arrays and XDF")
     unsaid.add_argument("--unit", choices=("nV", "uV", "mV", "V"))
     unsaid.add_argument("--channels", type=_names, metavar="A,B", help="channel names, in order")
     unsaid.add_argument("--rename", type=_pairs, metavar="OLD=NEW,...")
     unsaid.add_argument("--layout", choices=CAP_LAYOUTS, metavar="CAP", help=", ".join(CAP_LAYOUTS))
+    unsaid.add_argument("--variable", metavar="NAME", help="the signal's array in a .mat or .npz")
     unsaid.add_argument(
         "--marks",
         type=_pairs,

@@ -10,6 +10,12 @@ TEN_TWENTY = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"),
     *("C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
 )
+TEN_TEN = (
+    *("Fp1", "Fpz", "Fp2", "AF7", "AF3", "AFz", "AF4", "AF8"),
+    *(f"{line}{place}" for line in ("F", "FC", "C", "CP", "P") for place in "531z246"),
+    *(f"{line}{place}" for line in ("F", "FT", "T", "TP", "P") for place in "78"),
+    *("FT9", "FT10", "TP9", "TP10", "PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2", "Iz"),
+)
 OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 EAR_SITES = ("A1", "A2", "M1", "M2")
 # On a sphere fitted to a head, T7 lies about 90 degrees from the vertex. Maps draw it at 0.8.

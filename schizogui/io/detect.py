@@ -5,14 +5,16 @@ import re
 from pathlib import Path
 
 from ..base.errors import InputError
-from .companions import missing_main, sibling
+from .companions import is_litter, missing_main, sibling
+from .foreign import FOREIGN_ENDINGS, why_not_read
 
 _SIGNATURES = {
     "edf": rb"0 {7}|0\0{7}[ -~]|\xffBIOSEMI",
     "gdf": rb"GDF \d",
-    "brainvision": rb"(\xef\xbb\xbf)?Brain ?Vision.{0,30}Header File",
+    "brainvision": rb"(?i)(\xef\xbb\xbf)?\s*Brain ?Vision.{0,30}Header File",
     "fif": rb"\0\0\0\x64\0\0\0\x1f",
-    "eeglab": rb"MATLAB \d",
+    "mat": rb"MATLAB \d",
+    "npy": rb"\x93NUMPY",
     "neuroscan": rb"Version \d\.\d",
     "ant": rb"RIFF.{4}CNT |RF64.{8}CNT ",
     "nihon_kohden": rb"(EEG-\d{4}|QI-403A|DAE-2100)",
@@ -28,16 +30,18 @@ _BY_ENDING = {
     ".sqd": "kit",
     ".data": "nicolet",
     ".lay": "persyst",
-    ".csv": "text",
-    ".tsv": "text",
-    ".txt": "text",
-    ".asc": "text",
+    ".vhdr": "brainvision",
+    ".ahdr": "brainvision",
+    ".easy": "text",
+    ".m00": "text",
 }
-_NO_READER = {".trc": "Micromed", ".e": "Nicolet .e", ".erd": "Natus", ".nxe": "Nexstim"}
+# Files with these endings are recordings only if their content looks it.
+TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".asc", ".dat", ".mul")
+ARRAY_ENDINGS = (".mat", ".npy", ".npz")
 RECORDING_ENDINGS = (
-    *(".edf", ".bdf", ".rec", ".gdf", ".vhdr", ".eeg", ".set", ".fif", ".fif.gz", ".cnt", ".xdf"),
-    *(ending for ending, name in _BY_ENDING.items() if name != "text"),
-    *_NO_READER,
+    *(".edf", ".bdf", ".rec", ".gdf", ".eeg", ".set", ".fif", ".fif.gz", ".cnt", ".xdf"),
+    *_BY_ENDING,
+    *FOREIGN_ENDINGS,
 )
 
 
@@ -52,16 +56,28 @@ def detect_format(path: Path) -> str:
         raise InputError("It is a folder, not one recording.")
     if path.stat().st_size == 0:
         raise InputError("The file is empty.")
+    if is_litter(path):
+        raise InputError("It is a file that macOS or Windows keeps about others, not a recording.")
     if name := format_by_signature(path):
         return name
     if ending == ".dat" and sibling(path, ".dap"):
         return "curry"
     if ending in _BY_ENDING:
         return _BY_ENDING[ending]
+    if reason := why_not_read(path):
+        raise InputError(reason)
+    if ending in ARRAY_ENDINGS:
+        return ending[1:]
+    if ending in TEXT_ENDINGS and (ending != ".dat" or _is_text(path)):
+        return "text"
     if main := missing_main(path):
-        raise InputError(f"It is one part of a recording whose main file, {main}, is missing.")
-    if ending in _NO_READER:
-        raise InputError(f"{_NO_READER[ending]} files cannot be read. Export it as EDF.")
+        text = f"It is one part of a recording whose main file, {main}, is missing."
+        if ending == ".eeg":
+            text = (
+                f"If it is BrainVision data, its main file, {main}, is missing. Other makers use "
+                "the ending .eeg too, such as Natus and Mitsar: export their files as EDF."
+            )
+        raise InputError(text)
     raise InputError(
         "It is not an EEG or MEG recording: its content matches no known format. "
         "If it is one, export it as EDF."
@@ -78,11 +94,24 @@ def format_by_signature(path: Path) -> str | None:
         except (OSError, EOFError):
             return None
     name = next((n for n, sign in _SIGNATURES.items() if re.match(sign, start, re.DOTALL)), None)
-    # Nihon Kohden's side files share its signature, any MATLAB file shares EEGLAB's, and a
-    # padded column of numbers can begin like an EDF header.
-    lookalike = (
-        (name == "nihon_kohden" and path.suffix.lower() in (".pnt", ".log"))
-        or (name == "eeglab" and path.suffix.lower() != ".set")
-        or (name == "edf" and b"\n" in start)
+    if name is None and _has_edf_counts(start):
+        return "edf"
+    if name == "mat" and path.suffix.lower() == ".set":
+        return "eeglab"
+    # Nihon Kohden's side files share its signature, and a padded column of numbers can begin
+    # like an EDF header.
+    lookalike = (name == "nihon_kohden" and path.suffix.lower() in (".pnt", ".log")) or (
+        name == "edf" and b"\n" in start and not _has_edf_counts(start)
     )
     return None if lookalike else name
+
+
+def _has_edf_counts(start: bytes) -> bool:
+    """Some writers put anything in the version field. The header's own size still shows EDF."""
+    size, n_signals = (field.strip(b" \0") for field in (start[184:192], start[252:256]))
+    return size.isdigit() and n_signals.isdigit() and int(size) == 256 * (int(n_signals) + 1)
+
+
+def _is_text(path: Path) -> bool:
+    with path.open("rb") as file:
+        return not re.search(rb"[\0-\x08]", file.read(4096))

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from ..base.errors import SchizoGUIError
 from .archive import is_archive, unpack
-from .companions import FOLDER_FORMATS, main_file, missing_main
-from .detect import RECORDING_ENDINGS, format_by_signature
-from .readers.delimited import preview
+from .companions import FOLDER_FORMATS, is_litter, main_file, missing_main, sibling
+from .detect import ARRAY_ENDINGS, RECORDING_ENDINGS, TEXT_ENDINGS, format_by_signature
+from .readers.text_layout import preview
 from .tasks import passed_over_text, unwanted_tasks
 
 _BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli")
 _BIDS_SIDECAR = re.compile(r"(.*_)?(channels|events|electrodes|scans)\.tsv")
-_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".asc")
+# An array file that is larger than this is taken for a recording unopened.
+_MOST_PROBED_BYTES = 20 * 2**20
 
 
 @dataclass
@@ -37,6 +38,7 @@ def discover(
 ) -> Found:
     """In folders, BIDS `tasks` are taken, or by default the rest that may hold this `part`."""
     found, named = Found(), set()
+    spellings: dict[str, Path] = {}
     for given in paths:
         path = Path(os.path.normpath(given.absolute()))
         if not path.exists():
@@ -47,7 +49,10 @@ def discover(
         if (path.is_file() and not is_archive(path)) or path.suffix.lower() in FOLDER_FORMATS:
             named.update(recordings)
         for recording in recordings:
-            found.recordings.setdefault(recording, _depth(recording, path))
+            # On a disk that ignores case, two spellings are one file.
+            first = spellings.setdefault(str(recording).casefold(), recording)
+            is_twin = first != recording and first.exists() and first.samefile(recording)
+            found.recordings.setdefault(first if is_twin else recording, _depth(recording, path))
         if not recordings and before == len(found.tables) + len(found.refused):
             found.refused.append(f"{path.name}: There is no recording in it.")
     in_folders = [path for path in found.recordings if path not in named]
@@ -90,6 +95,7 @@ def _children(folder: Path) -> list[Path]:
         for child in sorted(folder.iterdir())
         if not child.name.startswith((".", "__MACOSX", "~$"))
         and child.name not in skipped
+        and not is_litter(child)
         # A study kept among the recordings holds exports, not more recordings.
         and not os.access(child / "study.json", os.F_OK)
         and not _BIDS_SIDECAR.fullmatch(child.name)
@@ -100,15 +106,33 @@ def _children(folder: Path) -> list[Path]:
 
 
 def _looks_like_recording(path: Path) -> bool:
+    if path.suffix.lower() in ARRAY_ENDINGS:
+        return _holds_signal(path)
     if path.name.lower().endswith(RECORDING_ENDINGS) or format_by_signature(path):
         return True
-    if path.suffix.lower() in _TEXT_ENDINGS:
-        try:
-            layout = preview(path)
-        except SchizoGUIError:
-            return False
-        return layout is not None and len(layout.first_rows) >= 20
-    return missing_main(path) is not None or path.with_suffix(".dap").is_file()
+    if missing_main(path) is not None or path.with_suffix(".dap").is_file():
+        return True
+    try:
+        layout = preview(path) if path.suffix.lower() in TEXT_ENDINGS else None
+    except SchizoGUIError:
+        return False
+    return layout is not None and (layout.is_by_channel or len(layout.first_rows) >= 20)
+
+
+def _holds_signal(path: Path) -> bool:
+    """Arrays are kept for much else, also beside a recording and under its name."""
+    from .readers.arrays import signals_in
+    from .readers.variables import load_variables
+
+    if any(sibling(path, ending) for ending in RECORDING_ENDINGS):
+        return False
+    try:
+        if path.stat().st_size > _MOST_PROBED_BYTES:
+            return True
+        return any(len(signal) > 1 for signal in signals_in(load_variables(path)).values())
+    except Exception:
+        # It is added, so that the reader can say what is wrong with it.
+        return path.stat().st_size > 2**16
 
 
 def _depth(path: Path, dropped: Path) -> int:

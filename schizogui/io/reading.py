@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError, SchizoGUIError
@@ -34,8 +33,6 @@ def read_recording(
         format_name = detect_format(path)
     with _explained(f"{format_name.replace('_', ' ').upper()} file"):
         stored = _read_stored(format_name, path, options)
-        if options.sfreq and format_name == "xdf":
-            _set_rate(stored, options.sfreq)
         check_size(len(stored.labels), stored.n_samples, stored.sfreq)
         apply_sidecars(stored, path)
         if scan_triggers:
@@ -43,23 +40,22 @@ def read_recording(
         return standardise(stored, options, meanings)
 
 
-def _set_rate(stored: Stored, sfreq: float) -> None:
-    """Marks stay with their samples."""
-    factor, stored.sfreq = stored.sfreq / sfreq, sfreq
-    stored.marks = [replace(mark, start_s=mark.start_s * factor) for mark in stored.marks]
-
-
 def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
-    from .readers import brainvision, delimited, edf, eea, neuroscan, vendor, xdf
+    from .readers import arrays, brainvision, delimited, edf, eea, neuroscan, vendor, xdf
 
-    if format_name == "text":
-        return delimited.read_delimited(path, options.sfreq)
+    # These formats need not say their rate.
+    asking = {
+        "text": delimited.read_delimited,
+        "xdf": xdf.read_xdf,
+        **dict.fromkeys(("mat", "npy", "npz"), arrays.read_arrays),
+    }
+    if format_name in asking:
+        return asking[format_name](path, options)
     own = {
         "brainvision": brainvision.read_brainvision,
         "edf": edf.read_edf,
         "eea": eea.read_eea,
         "neuroscan": neuroscan.read_neuroscan,
-        "xdf": xdf.read_xdf,
     }
     return (own.get(format_name) or getattr(vendor, f"read_{format_name}"))(path)
 
@@ -82,8 +78,10 @@ def _explained(what: str) -> Iterator[None]:
         raise InputError("You do not have permission to read it.") from None
     except FileNotFoundError:
         raise InputError(f"A part of this {what} is missing. Copy all its files again.") from None
+    except NotImplementedError:
+        raise InputError(f"This kind of {what} cannot be read. Export it as EDF.") from None
     except Exception as error:
         raise InputError(
-            f"This {what} is damaged or cut short: its reader stopped with "
-            f"{type(error).__name__}. Copy or export it again."
+            f"This {what} could not be read: its reader stopped with {type(error).__name__}. "
+            "It may be cut short, or of an unknown kind. Copy it again, or export it as EDF."
         ) from None

@@ -13,6 +13,8 @@ from ..electrodes.channel import Channel, Kind, Position
 from .events import Block, Mark
 
 Unknown = Literal["rate", "unit", "names"]
+# Their files need not say it, so the user may.
+FORMATS_WITHOUT_RATE = ("Text", "XDF", "MATLAB", "NumPy")
 # In the header of every file that the app simulates, or exports from a simulated one.
 SIMULATED_MARK = "SchizoGUI_simulated"
 

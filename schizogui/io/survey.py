@@ -1,7 +1,7 @@
 """One pass over a whole recording: its size, fingerprint, and what looks wrong with it."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -58,9 +58,21 @@ class Survey(Frozen):
         return [*self.header.flags, *self.flags]
 
 
-def checksum(path: Path, survey_version: int = SURVEY_VERSION) -> str:
-    summed, main = hashlib.sha256(), main_file(on_disk(path))
-    for part in parts(main) if survey_version > 1 else parts_in_1_0(main):
+def checksum(path: Path) -> str:
+    return _sum_of(parts(main_file(on_disk(path))))
+
+
+def checksums(path: Path, *survey_versions: int) -> Iterator[str]:
+    """Those by which such surveys may know a recording. They once took in a system's litter."""
+    main = main_file(on_disk(path))
+    listers = [parts if version > 1 else parts_in_1_0 for version in survey_versions]
+    ways = (tuple(lister(main, litter)) for lister in listers for litter in (False, True))
+    return map(_sum_of, dict.fromkeys(ways))
+
+
+def _sum_of(files: Sequence[Path]) -> str:
+    summed = hashlib.sha256()
+    for part in files:
         with part.open("rb") as file:
             while block := file.read(2**20):
                 summed.update(block)

@@ -8,10 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..base.errors import SchizoGUIError
-from ..io.archive import on_disk
-from ..io.bids import sidecars
 from ..io.discover import discover
-from ..io.survey import SURVEY_VERSION, checksum
+from ..io.survey import SURVEY_VERSION, checksums
 from ..io.tasks import EVERY_TASK
 from .subject import Subject, file_stamp, is_windows_path
 
@@ -22,7 +20,7 @@ _LONGEST_TAIL = 5
 def has_same_content(subject: Subject, path: Path) -> bool:
     survey = subject.survey or subject.earlier_survey
     with suppress(OSError, SchizoGUIError):
-        return survey is not None and checksum(path, survey.version) == survey.checksum
+        return survey is not None and survey.checksum in checksums(path, survey.version)
     return False
 
 
@@ -84,12 +82,10 @@ def recognised(subjects: Sequence[Subject], paths: Sequence[Path]) -> dict[str, 
     return found
 
 
-def find_moved(place: Path, checksums: Mapping[str, str]) -> dict[str, Path]:
+def find_moved(place: Path, wanted: Mapping[str, str]) -> dict[str, Path]:
     """The recordings under `place` that have the wanted content, by subject id."""
-    by_content = {}
+    by_content: dict[str, Path] = {}
     for path in discover([place], [EVERY_TASK]).recordings:
         with suppress(OSError, SchizoGUIError):
-            by_content[checksum(path)] = path
-            if sidecars(on_disk(path)):
-                by_content[checksum(path, SURVEY_VERSION - 1)] = path
-    return {id_: by_content[wanted] for id_, wanted in checksums.items() if wanted in by_content}
+            by_content |= dict.fromkeys(checksums(path, SURVEY_VERSION, SURVEY_VERSION - 1), path)
+    return {id_: by_content[own] for id_, own in wanted.items() if own in by_content}

@@ -11,9 +11,8 @@ from typing import Any
 
 from ..analyses.cleaning import CLEANING
 from ..analyses.table import READING
-from ..base.errors import InputError, SchizoGUIError
+from ..base.errors import InputError, SchizoGUIError, Unanswered
 from ..base.log import explained
-from ..io.readers.delimited import RateUnknown
 from ..preprocess.settings import Shape
 from .pool import WorkerDied
 from .shape import propose_shape
@@ -233,7 +232,7 @@ class Runner:
             self.study.failures[work.path] = explained(error)
         else:
             problem = MOVED if work.subject.id in self.study.moved else str(explained(error))
-            self._note_reading(work, problem=problem, needs_rate=isinstance(error, RateUnknown))
+            self._note_reading(work, problem=problem, needs_rate=isinstance(error, Unanswered))
 
     def _note_reading(self, work: _Work, **found: object) -> None:
         asked = (work.subject.path, work.subject.options)

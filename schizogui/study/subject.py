@@ -48,6 +48,7 @@ class Subject(Frozen):
     anatomy_stamp: str = ""
     # Why it could not be read.
     problem: str = ""
+    # Whether the user can mend that by giving the rate, or by choosing an array.
     needs_rate: bool = False
 
     @field_validator("survey")

@@ -8,7 +8,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..electrodes.channel import Channel
 from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
-from ..io.archive import on_disk
 from .steps import Task, cleaned, opened
 from .subject import Subject
 
@@ -80,16 +79,6 @@ def _around(
     return max(0, start - margin), min(n_samples, start + length + margin)
 
 
-def text_preview(path: Path) -> list[list[str]]:
-    """The first rows of samples of a text file, under its headings if it has any."""
-    from ..io.readers.delimited import preview
-
-    layout = (
-        preview(on_disk(path)) if path.suffix.lower() in (".csv", ".tsv", ".txt", ".asc") else None
-    )
-    return [*([layout.names] if layout.names else []), *layout.first_rows[:6]] if layout else []
-
-
 def write_example_cohort(folder: Path) -> Path:
     from ..io.example import write_example
 
@@ -98,6 +87,6 @@ def write_example_cohort(folder: Path) -> Path:
 
 def warm_up() -> None:
     """Load the readers and montages, so that the first file need not wait for them."""
-    from ..io.readers import brainvision, vendor  # noqa: F401
+    from ..io.readers import arrays, delimited, vendor  # noqa: F401
 
     map_position(TEN_TWENTY[0], standard_positions()[TEN_TWENTY[0]])

@@ -63,14 +63,12 @@ def test_the_rate_and_names_are_asked_once_for_similar_files(user, tmp_path):
         codes.questions["group", code].setCurrentText(group)
     codes.accept()
     user.wait(lambda: user.window.findChild(ReadingDialog))
-    user.type_into(user.window.findChild(ReadingDialog).rate, "128")
-    user.wait(
-        lambda: (dialog := user.window.findChild(ReadingDialog)) and dialog.names.rowCount() == 2
-    )
     dialog = user.window.findChild(ReadingDialog)
+    user.wait(lambda: dialog.electrodes.table.rowCount() == 2)
+    dialog.rate.setText("128")
     dialog.unit.setCurrentText("µV")
     for n, name in enumerate(("O1", "O2")):
-        dialog.names.item(n, 2).setText(name)
+        dialog.electrodes.table.item(n, 2).setText(name)
     dialog.accept()
     user.settle()
     assert [

@@ -14,6 +14,7 @@ _LABELS = (
     *("T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"),
 )
 _SAMPLES, _SFREQ = 7680, 128.0
+N_VALUES = len(_LABELS) * _SAMPLES
 _ASSUMED = "An .eea file has no header: the Moscow cohort's channels and 128 Hz were assumed."
 
 
@@ -25,12 +26,11 @@ def read_eea(path: Path) -> Stored:
             values += [float(word.replace(",", ".").replace("−", "-"))] if word else []
         except ValueError:
             raise InputError(f"Line {line} is not one number, as .eea lines must be.") from None
-    expected = len(_LABELS) * _SAMPLES
     # The format has no header, so with any other count the channels' boundaries are unknown.
-    if len(values) != expected:
-        fault = "is cut short" if len(values) < expected else "is too long"
+    if len(values) != N_VALUES:
+        fault = "is cut short" if len(values) < N_VALUES else "is too long"
         raise InputError(
-            f"It {fault}: an .eea file holds {expected:,} values (16 channels of 60 s), "
+            f"It {fault}: an .eea file holds {N_VALUES:,} values (16 channels of 60 s), "
             f"and this one has {len(values):,}."
         )
     data = np.reshape(values, (len(_LABELS), _SAMPLES))

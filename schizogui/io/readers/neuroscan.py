@@ -11,11 +11,13 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ...base.flags import note
+from ...base.flags import caution, note
 from ..events import Mark
 from ..recording import Stored
 
 _SETUP_BYTES, _CHANNEL_BYTES = 900, 75
+# Within a channel's entry.
+_BAD_AT = 14
 _PROBE_SAMPLES = 20_000
 # By the event table's type.
 _EVENT_BYTES = {1: 8, 2: 19, 3: 19}
@@ -24,6 +26,11 @@ _SYSTEM_EVENTS = {0xB: "DC correction", 0xC: "Reject start", 0xD: "Reject end", 
 
 
 def read_neuroscan(path: Path) -> Stored:
+    if path.suffix.lower() in (".eeg", ".avg"):
+        raise InputError(
+            "Neuroscan's epoched and averaged files cannot be read. Use the continuous .cnt file, "
+            "or export it as EDF."
+        )
     with path.open("rb") as file:
         setup = file.read(_SETUP_BYTES).ljust(_SETUP_BYTES, b"\0")
         (count,) = struct.unpack_from("<H", setup, 370)
@@ -32,6 +39,12 @@ def read_neuroscan(path: Path) -> Stored:
     (claimed,) = struct.unpack_from("<i", setup, 864)
     events_at, _, block_bytes = struct.unpack_from("<Ifi", setup, 886)
     first, size = _SETUP_BYTES + _CHANNEL_BYTES * count, path.stat().st_size
+    flags = []
+    if events_at == 0:
+        # Acquire writes the table and its address only when the recording is stopped.
+        events_at = size % 2**32
+        text = "It was not closed properly, so it has no marks, and its length is that of the file."
+        flags.append(caution("markers-missing", text))
     if not count or not first + 8 * count < events_at <= size:
         raise InputError("It is cut short: the Neuroscan header promises more than the file holds.")
     # The event table's address is 32 bits wide, and wraps in larger files.
@@ -43,6 +56,11 @@ def read_neuroscan(path: Path) -> Stored:
     block = _block_length(values, count, block_bytes // width)
     n_samples = min(claimed, held) if claimed > 0 else held
     n_samples = min(n_samples, held - held % block)
+    if claimed > 0 and abs(claimed - held) > max(block, sfreq):
+        text = f"The header counts {claimed:,} samples and the file holds {held:,}."
+        # Acquire often leaves more in the file than it recorded.
+        graded = caution if claimed > held else note
+        flags.append(graded("length-mismatch", f"{text} The lesser number was read."))
     baselines = np.array([struct.unpack_from("<h", entry, 47) for entry in entries])
     gains = np.array([_gain(entry) for entry in entries])[:, None]
 
@@ -60,7 +78,8 @@ def read_neuroscan(path: Path) -> Stored:
         units=["uV"] * count,
         read=read,
         marks=_marks(path, events_at, first, width * count, sfreq) if sfreq else [],
-        flags=[note("header-assumed", assumed)],
+        bad_rows={row for row, entry in enumerate(entries) if entry[_BAD_AT] == 1},
+        flags=[note("header-assumed", assumed), *flags],
     )
 
 

@@ -1,7 +1,10 @@
 """The formats that MNE reads, each through the one right reader and with its traps handled."""
 
 import importlib.util
+import shutil
 import struct
+import tempfile
+import weakref
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +17,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import caution, note
 from ...electrodes.channel import Kind
-from ..companions import sibling
+from ..companions import is_litter, sibling
 from ..events import Mark
 from ..recording import SIMULATED_MARK, Stored
 from ..vocabulary import decoded
@@ -96,10 +99,16 @@ def _needs(path: Path, *suffixes: str, why: str = "") -> None:
 
 
 def read_fif(path: Path) -> Stored:
-    raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
     if path.suffix.lower() != ".gz":
         _check_fif_ends(path)
-    stored = from_mne(raw, "FIF")
+    try:
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
+        stored = from_mne(raw, "FIF")
+    except ValueError as error:
+        if "No raw data" not in str(error):
+            raise
+        raw = _fif_epochs(path)
+        stored = _end_to_end(raw, "FIF")
     stored.digitised, stored.simulated = True, raw.info["description"] == SIMULATED_MARK
     if raw.info.get("maxshield"):
         text = (
@@ -108,6 +117,18 @@ def read_fif(path: Path) -> Stored:
         )
         stored.flags.append(caution("active-shielding", text))
     return stored
+
+
+def _fif_epochs(path: Path) -> Any:
+    try:
+        return mne.read_epochs(path, proj=False)
+    except ValueError as error:
+        if "Could not find" not in str(error):
+            raise
+    raise InputError(
+        "This FIF file holds neither a recording nor epochs, but perhaps an average, an ICA or a "
+        "head model. Use the raw or -epo file."
+    )
 
 
 def _check_fif_ends(path: Path) -> None:
@@ -145,8 +166,13 @@ def read_eeglab(path: Path) -> Stored:
     except TypeError as error:
         if "trials" not in str(error):
             raise
-    epochs = mne.read_epochs_eeglab(path)
-    stored = from_mne(mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info), "EEGLAB")
+    return _end_to_end(mne.read_epochs_eeglab(path), "EEGLAB")
+
+
+def _end_to_end(epochs: Any, format_name: str) -> Stored:
+    if not len(epochs):
+        raise InputError("It holds no signal: all its trials were dropped.")
+    stored = from_mne(mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info), format_name)
     stored.breaks = list(range(0, stored.n_samples, len(epochs.times)))
     trial_s, names = len(epochs.times) / stored.sfreq, {n: t for t, n in epochs.event_id.items()}
     stored.marks = [
@@ -217,11 +243,28 @@ def read_ant(path: Path) -> Stored:
     return from_mne(mne.io.read_raw_ant(path), "ANT Neuro CNT")
 
 
+def read_mff(path: Path) -> Stored:
+    if not any(map(is_litter, path.iterdir())):
+        return from_mne(mne.io.read_raw_egi(path), "EGI MFF")
+    # The reader takes macOS's ._signal1.bin for a signal, so it is shown a folder without those.
+    temporary = tempfile.TemporaryDirectory()
+    mirror = Path(temporary.name, "recording.mff")
+    mirror.mkdir()
+    for part in (own for own in path.iterdir() if own.is_file() and not is_litter(own)):
+        try:
+            (mirror / part.name).symlink_to(part.absolute())
+        except OSError:
+            # Windows keeps links for administrators.
+            shutil.copyfile(part, mirror / part.name)
+    raw = mne.io.read_raw_egi(mirror)
+    weakref.finalize(raw, temporary.cleanup)
+    return from_mne(raw, "EGI MFF")
+
+
 def _plain(reader: str, format_name: str) -> Callable[[Path], Stored]:
     return lambda path: from_mne(getattr(mne.io, reader)(path), format_name)
 
 
 read_egi = _plain("read_raw_egi", "EGI")
-read_mff = _plain("read_raw_egi", "EGI MFF")
 read_kit = _plain("read_raw_kit", "KIT")
 read_persyst = _plain("read_raw_persyst", "Persyst")

@@ -1,5 +1,9 @@
 """XDF, as written by Lab Streaming Layer's recorder."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -8,56 +12,96 @@ import pyxdf
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ...base.flags import caution, note
+from ...base.flags import Flag, caution, note
 from ...base.text import listed
-from ..events import Mark
-from ..recording import Stored
+from ...electrodes.channel import Kind
+from ..recording import ReadOptions, Stored
+from ..sample_table import RowMark, SampleTable, evenly_sampled
+from .xdf_chunks import sound_chunks
+
+Stream = dict[str, Any]
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
+    **dict.fromkeys(("ECG", "EKG"), "ecg"),
+    **dict.fromkeys(("AUX", "MISC", "ACC", "TRG", "TRIGGER", "STIM", "MARKER", "MARKERS"), "other"),
+    **dict.fromkeys(("COUNTER", "SAMPLECOUNTER", "IMPEDANCE", "PPG", "GSR", "RESP"), "other"),
+    "EMG": "emg",
+}
 
 
-def read_xdf(path: Path) -> Stored:
-    everything = pyxdf.load_xdf(path, verbose=False)[0]
+def read_xdf(path: Path, options: ReadOptions) -> Stored:
+    sound, left_out = sound_chunks(path)
+    with sound, _complaints() as complaints:
+        # Its smoothing of the stamps would hide every loss of under a second.
+        everything = pyxdf.load_xdf(sound, dejitter_timestamps=False)[0]
+    is_damaged = bool(left_out or complaints)
     streams = [stream for stream in everything if _is_signal(stream)]
     if not streams:
-        raise InputError("It holds no regularly sampled signal, only markers.")
-    stream = max(streams, key=lambda s: (_field(s["info"], "type").upper() == "EEG", _size(s)))
-    info, data = stream["info"], np.asarray(stream["time_series"], float).T
-    described = _described_channels(info)
+        cause = "It is damaged or cut short, and holds" if is_damaged else "It holds"
+        raise InputError(f"{cause} no regularly sampled signal.")
+    stream = max(streams, key=lambda own: (_is_eeg(own), _size(own)))
+    data, clock = np.asarray(stream["time_series"], float).T, stream["time_stamps"]
+    described = _described_channels(stream["info"])
     described = described if len(described) == len(data) else [{}] * len(data)
-    stored = Stored(
+    types = [_field(channel, "type").upper() for channel in described]
+    table = SampleTable(
         format="XDF",
-        sfreq=float(_field(info, "nominal_srate")),
-        n_samples=data.shape[1],
-        labels=[_field(c, "label") or f"Channel {n}" for n, c in enumerate(described, 1)],
+        labels=[
+            _field(channel, "label") or _field(channel, "name") or f"Channel {n}"
+            for n, channel in enumerate(described, 1)
+        ],
         units=[_field(channel, "unit") for channel in described],
-        read=lambda start, stop: data[:, start:stop],
-        breaks=[int(start) for start, _ in info["segments"]],
+        data=data,
+        stated_sfreq=_stated_rate(stream) or None,
+        seconds=clock,
+        kinds={row: _KINDS[kind] for row, kind in enumerate(types) if kind in _KINDS},
+        flags=_stream_flags(stream, streams, is_damaged),
     )
     for other in everything:
         if not _is_signal(other) or _field(other["info"], "type").lower().startswith("marker"):
-            stored.marks += _marks(other, stream["time_stamps"], stored.sfreq)
-    measured = float(info["effective_srate"])
-    if abs(measured / stored.sfreq - 1) > 0.001:
-        text = (
-            f"The stream claims {stored.sfreq:g} Hz, which was used, but its timestamps give "
-            f"{measured:.1f} Hz."
-        )
-        stored.flags.append(caution("rate-mismatch", text, "Set the rate if they are right."))
-    if others := [_field(s["info"], "type") or "untyped" for s in streams if s is not stream]:
-        text = f"Only its main stream was read, not the others ({listed(others)})."
-        stored.flags.append(note("other-streams", text))
-    return stored
+            table.marks += _marks(other, clock)
+    return evenly_sampled(table, options.sfreq)
 
 
-def _marks(stream: dict[str, Any], clock: Array, sfreq: float) -> list[Mark]:
+@contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """pyxdf skips what it cannot read, and only logs that."""
+    logger, handler = logging.getLogger("pyxdf"), BufferingHandler(10**9)
+    handler.setLevel(logging.ERROR)
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
+
+
+def _stream_flags(stream: Stream, streams: list[Stream], is_damaged: bool) -> list[Flag]:
+    flags = []
+    if is_damaged:
+        text = "Part of it is damaged or cut short. The rest was read."
+        flags.append(caution("length-mismatch", text))
+    others = [own for own in streams if own is not stream]
+    if any(map(_is_eeg, others)):
+        text = "It has several EEG streams, perhaps of several people. The largest was read."
+        flags.append(caution("other-streams", text, "Save each stream as a file of its own."))
+    elif others:
+        types = [_field(own["info"], "type") or "untyped" for own in others]
+        text = f"Only its main stream was read, not the others ({listed(types)})."
+        flags.append(note("other-streams", text))
+    return flags
+
+
+def _marks(stream: Stream, clock: Array) -> list[RowMark]:
     """A marker stream's entries, each at the sample that was taken at its time."""
-    samples = np.searchsorted(clock, stream["time_stamps"])
+    rows: Array = np.searchsorted(np.maximum.accumulate(clock), np.asarray(stream["time_stamps"]))
     texts = [
         entry[0] if isinstance(entry[0], str) else f"{entry[0]:g}"
         for entry in stream["time_series"]
     ]
     return [
-        Mark(sample / sfreq, 0.0, text)
-        for sample, text in zip(samples.tolist(), texts, strict=True)
+        RowMark(row, 0, text)
+        for row, text in zip(rows.tolist(), texts, strict=True)
         if text not in ("", "0")
     ]
 
@@ -66,18 +110,26 @@ def _field(node: dict[str, Any], name: str) -> str:
     return str((node.get(name) or [""])[0] or "")
 
 
-def _size(stream: dict[str, Any]) -> int:
+def _size(stream: Stream) -> int:
     return int(np.size(stream["time_series"]))
 
 
-def _is_signal(stream: dict[str, Any]) -> bool:
-    info = stream["info"]
-    regular = float(_field(info, "nominal_srate") or 0) > 0
-    return regular and _field(info, "channel_format") != "string" and _size(stream) > 0
+def _stated_rate(stream: Stream) -> float:
+    return float(_field(stream["info"], "nominal_srate") or 0)
+
+
+def _is_eeg(stream: Stream) -> bool:
+    return _field(stream["info"], "type").upper() in ("EEG", "EXG")
+
+
+def _is_signal(stream: Stream) -> bool:
+    """Some headsets' programs state no rate for their EEG."""
+    is_numeric = _field(stream["info"], "channel_format") != "string" and _size(stream) > 0
+    return is_numeric and (_stated_rate(stream) > 0 or _is_eeg(stream))
 
 
 def _described_channels(info: dict[str, Any]) -> list[dict[str, Any]]:
     try:
-        return list(info["desc"][0]["channels"][0]["channel"])
+        return [own or {} for own in info["desc"][0]["channels"][0]["channel"]]
     except (IndexError, KeyError, TypeError):
         return []

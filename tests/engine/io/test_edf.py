@@ -1,7 +1,8 @@
-from contextlib import suppress
+import re
 
 import edfio
 import numpy as np
+import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +11,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.flags import sentences
 from schizogui.io.reading import read_recording
 from schizogui.io.survey import survey
-from tests.support import eeg, patch, write_edf
+from tests.support import eeg, patch, read_or_refused, write_edf
 
 LABELS, UNITS, PHYSICAL_MIN = 256, 256 + 96 * 19, 256 + 104 * 19
 
@@ -35,9 +36,7 @@ def test_any_stretch_equals_edfio_even_for_a_bdf_named_edf(tmp_path, start, leng
 def test_a_damaged_header_is_read_or_refused(tmp_path, offset, junk):
     path = write_edf(tmp_path / "a.edf", eeg(0, 5)[:3])
     patch(path, offset, junk)
-    with suppress(InputError):
-        recording = read_recording(path)
-        assert recording.read(0, 10).shape == (len(recording.header.channels), 10)
+    read_or_refused(path)
 
 
 @pytest.mark.parametrize(
@@ -116,3 +115,68 @@ def test_survey_finds_padding_clipping_and_flat_stretches(tmp_path):
     assert found.longest_s == 28
     assert {"Clipped at the amplifier's limit: F3."} <= set(sentences(found.flags))
     assert any(text.startswith("Flat") and "Fz" in text for text in sentences(found.flags))
+
+
+@pytest.mark.parametrize("kind", ["EDF", "EDFPLUS", "BDF", "BDFPLUS"])
+@pytest.mark.parametrize("sfreq", [128, 199.5])
+def test_what_pyedflib_writes_and_reads(tmp_path, kind, sfreq):
+    name, top = str(tmp_path / "a.edf"), 2 ** (23 if "B" in kind else 15)
+    headers = pyedflib.highlevel.make_signal_headers(
+        ["O1", "O2"],
+        sample_frequency=sfreq,
+        digital_min=-top,
+        digital_max=top - 1,
+        physical_min=-150,
+    )
+    file_type = getattr(pyedflib, f"FILETYPE_{kind}")
+    pyedflib.highlevel.write_edf(name, eeg()[-2:], headers, file_type=file_type)
+    expected, recording = pyedflib.highlevel.read_edf(name)[0], read_recording(tmp_path / "a.edf")
+    assert recording.header.sfreq == sfreq
+    np.testing.assert_allclose(recording.read(0, 10**6), expected, atol=1e-9)
+
+
+def unsigned(content):
+    """The same values, counted from 0."""
+    limits = (b"0".ljust(8) * 19, b"65535".ljust(8) * 19)
+    samples = (np.frombuffer(content[5120:], "<i2").astype(int) + 32768).astype("<u2")
+    at = PHYSICAL_MIN + 16 * 19
+    return content[:at] + b"".join(limits) + content[at + 16 * 19 : 5120] + samples.tobytes()
+
+
+def three_bytes(content):
+    samples = np.frombuffer(content[5120:], "<i2").astype("<i4").view("u1").reshape(-1, 4)
+    return content[:5120] + samples[:, :3].tobytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "codes"),
+    [
+        (lambda content: b"20200101" + content[8:], []),
+        (
+            lambda content: (
+                content[:184] + b"5632    " + content[192:5120] + bytes(512) + content[5120:]
+            ),
+            [],
+        ),
+        (unsigned, []),
+        (three_bytes, []),
+        (lambda content: content + bytes(100), ["length-mismatch"]),
+        (lambda content: content + bytes(10_000), ["length-mismatch"]),
+        (
+            lambda content: content[:236] + b"-1      " + content[244:] + bytes(99),
+            ["length-assumed", "length-mismatch"],
+        ),
+    ],
+)
+def test_writers_that_stray_from_the_specification(tmp_path, change, codes):
+    path = write_edf(tmp_path / "a.edf")
+    path.write_bytes(change(path.read_bytes()))
+    recording = read_recording(path)
+    np.testing.assert_allclose(recording.read(0, 9999), eeg(), atol=0.01)
+    assert [flag.code for flag in recording.header.flags] == codes
+
+
+def test_a_pause_in_a_file_that_calls_itself_continuous(tmp_path):
+    path = write_edf(tmp_path / "a.edf", annotations=[edfio.EdfAnnotation(1, None, "EC")])
+    path.write_bytes(re.sub(rb"\+2(\d\x14\x14)", rb"+7\1", path.read_bytes()))
+    assert read_recording(path).header.breaks == (20 * 128,)

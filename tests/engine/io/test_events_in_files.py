@@ -13,7 +13,7 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.discover import discover
 from schizogui.io.events import meanings_from
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import checksum
+from schizogui.io.survey import checksum, checksums
 from tests.support import eeg, patch, write_edf
 
 BLOCKS = ((0, 10, "eyes-open"), (10, 30, "eyes-closed"))
@@ -201,7 +201,7 @@ def test_sidecars_count_in_a_brainvision_checksum(dataset):
         channel_table(dataset / "sub-01/sub-01_task-rest_channels.tsv", bad)
         sums.add(checksum(path))
     assert len(sums) == 3
-    assert checksum(path, survey_version=1) in sums
+    assert set(checksums(path, 1)) < sums
 
 
 def test_only_rest_tasks_are_taken_unless_asked(dataset):

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schizogui.base.errors import InputError
-from schizogui.io.readers.delimited import RateUnknown
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
+from schizogui.io.sample_table import RateUnknown
 from tests.support import eeg
 from tests.text_styles import STYLES, save
 
@@ -30,8 +30,8 @@ def test_a_rule_under_the_headings_and_a_missing_time(tmp_path):
     path = save(tmp_path / "a.csv", [["Time", "O1", "O2"], ["-"] * 3, *rows])
     assert [channel.name for channel in read_recording(path).header.channels] == ["O1", "O2"]
     rows[0][0] = "NaN"
-    with pytest.raises(InputError, match="Sample 1 has no time"):
-        read_recording(save(path, [["Time", "O1", "O2"], *rows]))
+    header = read_recording(save(path, [["Time", "O1", "O2"], *rows])).header
+    assert (header.sfreq, header.n_samples, header.breaks) == (256, 256, ())
 
 
 def test_what_a_bare_table_does_not_say_is_asked_for(tmp_path):

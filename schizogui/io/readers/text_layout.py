@@ -1,0 +1,244 @@
+"""Where a text export's samples start, how they are written, and their columns."""
+
+import io
+import re
+import statistics
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from .. import text, units
+from ..columns import Column
+from ..limits import MAX_CHANNELS
+
+_PREVIEW_BYTES, _PREVIEW_LINES = 2**20, 600
+# No table of channels is wider, so its rows are channels.
+_WIDEST = 600
+# Spreadsheets' error cells start with # too.
+_COMMENT = re.compile(r"^[ \t]*[#%](?!(N/A|[A-Z/0]+[!?])).*$", re.MULTILINE)
+_TIME_OF_DAY = re.compile(r"\d:\d\d")
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    decimal: str
+    # Index of the first line of samples.
+    first_line: int
+    names: list[str] | None
+    preamble: str
+    first_rows: list[list[str]]
+    # Whether each line is a channel, rather than a sample.
+    is_by_channel: bool
+
+
+def preview(path: Path) -> Layout | None:
+    return find_layout(plain(text.read_text(path, 2 * _PREVIEW_BYTES).text))
+
+
+def plain(content: str) -> str:
+    """With one minus sign, one space, and no comma that serves as both separator and mark."""
+    content = content.replace("−", "-").replace("\xa0", " ")
+    has_both = len(re.findall(r", -?\d+,\d+, -?\d+,\d+, ", content[:50_000])) > 20
+    return content.replace(", ", ";") if has_both else content
+
+
+def find_layout(content: str) -> Layout | None:
+    """None where the text is no table of samples."""
+    lines = content[:_PREVIEW_BYTES].split("\n")
+    is_whole = len(content) < _PREVIEW_BYTES and len(lines) <= _PREVIEW_LINES
+    if len(content) >= _PREVIEW_BYTES:
+        is_long = len(lines[-1]) > 10 * _WIDEST
+        lines = [*lines[:-1], lines[-1][:-40]] if is_long and len(lines) < 20 else lines[:-1]
+    # The start of a long line shows all that its rest would.
+    lines = [line[: 40 * MAX_CHANNELS] for line in lines[:_PREVIEW_LINES]]
+    separator = _separator(lines)
+    rows = [text.split_rows([line], separator)[0] if line.strip() else [] for line in lines]
+    first = _first_samples(rows)
+    if first is None:
+        return None
+    samples = [row for row in rows[first:] if any(row)]
+    width = len(_without_trailing_blanks(samples[0]))
+    is_by_channel = width > _WIDEST or (is_whole and width >= 50 and width > 3 * len(samples))
+    names = None if is_by_channel else _names(rows[:first], samples)
+    cells = [cell for row in samples[:400] for cell in row[:200]]
+    has_commas = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells)
+    decimal = text.decimal_mark(cells) or ("," if has_commas else ".")
+    preamble = "\n".join(line[:2000] for line in lines[:first])
+    return Layout(separator, decimal, first, names, preamble, samples, is_by_channel)
+
+
+def _separator(lines: list[str]) -> str:
+    """Judged on the last lines, since a preamble is written otherwise."""
+    if re.match(r'"?sep=', lines[0], re.IGNORECASE):
+        return text.find_separator(lines[:1])
+    last = [line for line in lines if line.strip()][-100:]
+    if last and len(last[-1]) > 10 * _WIDEST:
+        line = last[-1][:2000]
+        has_decimal_commas = re.search(r" -?\d+,\d+ ", line)
+        found = (own for own in "\t;|," if line.count(own) > 20)
+        return text.WHITESPACE if has_decimal_commas else next(found, text.WHITESPACE)
+    return text.find_separator(last)
+
+
+def _first_samples(rows: list[list[str]]) -> int | None:
+    """The first row that is like those further down in its numbers and words."""
+    tallies = {n: _tally(row) for n, row in enumerate(rows) if any(row) and not _is_comment(row)}
+    later = [own for own in list(tallies.values())[len(tallies) // 2 :] if own[0]]
+    if not later:
+        return None
+    numbers = statistics.median_low(own[0] for own in later)
+    words = statistics.median_high(own[1] for own in later)
+    alike = [
+        n for n, own in tallies.items() if own[0] > numbers / 2 and own[1] <= words + numbers // 4
+    ]
+    if not alike or words > numbers + 2:
+        return None
+    # Some preambles hold rows of numbers above the headings.
+    headings = [
+        n for n, own in tallies.items() if n < alike[0] + 10 and own[1] > numbers > 2 * own[0]
+    ]
+    headings += [
+        n for n, own in tallies.items() if n < alike[0] + 10 and own == (0, numbers + words)
+    ]
+    alike = [n for n in alike if n > max(headings, default=-1)] or alike
+    if _counts_columns(rows[alike[0]]) and len(rows[alike[0]]) <= _WIDEST and alike[1:]:
+        alike = alike[1:]
+    with_numbers = [n for n, own in tallies.items() if n >= alike[0]]
+    return alike[0] if len(alike) >= 0.5 * len(with_numbers) else None
+
+
+def _tally(row: list[str]) -> tuple[int, int]:
+    """How many of a row's first cells are numbers or times, and how many are words."""
+    cells = [cell for cell in row[:100] if not text.is_missing(cell)]
+    numbers = sum(
+        _is_number(cell) or bool(cell[0].isdigit() and _TIME_OF_DAY.search(cell)) for cell in cells
+    )
+    return numbers, len(cells) - numbers
+
+
+def _is_number(cell: str) -> bool:
+    return text.to_number(cell) is not None or text.to_number(cell, ",") is not None
+
+
+def _is_comment(row: list[str]) -> bool:
+    return bool(_COMMENT.match(row[0]))
+
+
+def _counts_columns(row: list[str]) -> bool:
+    """Whether a row is 0, 1, 2 and so on, as data frames head their columns."""
+    cells = [cell for cell in row if cell]
+    counts = ([str(n + first) for n in range(len(cells))] for first in (0, 1))
+    return len(cells) > 1 and cells in counts
+
+
+def _names(above: list[list[str]], samples: list[list[str]]) -> list[str] | None:
+    above = [row for row in above if any(cell.strip("-–=_ #%") for cell in row)]
+    width = len(_without_trailing_blanks(samples[0]))
+    if not above or _counts_columns(above[-1]):
+        return None
+    rows = [_joined(row, width) for row in above[-2:] if not _is_units(row)]
+    if _counts_rows(samples) and rows and len(rows[-1]) == width - 1:
+        # R heads no column of row names.
+        rows[-1] = ["", *rows[-1]]
+    headings = [row for row in rows if len(row) >= width and not any(" = " in own for own in row)]
+    if not headings:
+        return None
+    names = [name.lstrip("#% ") for name in headings[-1]]
+    if _is_units(above[-1]):
+        return [f"{n} ({u.strip('()[]')})" for n, u in zip(names, above[-1], strict=False)]
+    return names
+
+
+def _joined(row: list[str], width: int) -> list[str]:
+    """Headings that spaces have split, such as EEG Fp1 or Time (s), or a leading # has shifted."""
+    if len(row) <= width or not all(row):
+        return row
+    line = "\0".join(row[1:] if row[0] in "#%" else row)
+    line = re.sub(r"(?i)(?<![^\0])(eeg|e[com]g|pol|ch|channel|\[)\0(?=.)", r"\1 ", line)
+    joined = re.sub(r"\0(?=\([^\0]*\)(\0|$))", " ", line).split("\0")
+    return joined if len(joined) == width else row
+
+
+def _counts_rows(samples: list[list[str]]) -> bool:
+    return [row[0] for row in samples[:3]] == ["1", "2", "3"]
+
+
+def _without_trailing_blanks(row: list[str]) -> list[str]:
+    return row[: max((n + 1 for n, cell in enumerate(row) if cell), default=0)]
+
+
+def _is_units(row: list[str]) -> bool:
+    return sum(units.microvolts_per(cell.strip("()[]")) is not None for cell in row) > len(row) / 2
+
+
+def read_columns(content: str, layout: Layout, names: list[str] | None) -> list[Column]:
+    body = _COMMENT.sub("", content.split("\n", layout.first_line)[-1])
+    if layout.is_by_channel:
+        return _lines_as_columns(body, layout)
+    cells = _cells(body, layout, max(len(names or ()), *map(len, layout.first_rows)))
+    headings = [None] * len(cells) if names is None else [*names, *[""] * len(cells)]
+    return [_column(name, own, layout) for name, own in zip(headings, cells, strict=False)]
+
+
+def _cells(body: str, layout: Layout, width: int) -> list[Array]:
+    import pandas as pd
+
+    try:
+        table = pd.read_csv(
+            io.StringIO(body),
+            sep=r"\s+" if layout.separator == text.WHITESPACE else layout.separator,
+            decimal=layout.decimal if layout.decimal != layout.separator else ".",
+            names=range(width),
+            index_col=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except pd.errors.ParserError as error:
+        line = re.search(r"line (\d+)", str(error))
+        where = f"Line {int(line[1]) + layout.first_line}" if line else "A line"
+        raise InputError(f"{where} has more cells than the others, or an open quotation.") from None
+    return [table[column].to_numpy() for column in table]
+
+
+def _lines_as_columns(body: str, layout: Layout) -> list[Column]:
+    lines = list(filter(str.strip, body.split("\n")))
+    if len(lines) > MAX_CHANNELS:
+        raise InputError(
+            f"It has over {_WIDEST} columns and {MAX_CHANNELS:,} rows: too many channels."
+        )
+    separator = None if layout.separator == text.WHITESPACE else layout.separator
+    # A data frame leaves the corner above its row numbers empty.
+    is_indexed = bool(lines and separator and lines[0].replace('"', "").startswith(separator))
+    rows = []
+    for line in lines:
+        cells = line.replace('"', "").rstrip(f" \t{layout.separator}").split(separator)
+        n_words = next((n for n, cell in enumerate(cells[:3]) if _tally([cell.strip()])[0]), 1)
+        name = " ".join(map(text.tidy, cells[:n_words])).strip()
+        n_words = max(n_words, is_indexed)
+        rows.append(_column(name or None, np.array(cells[n_words:], object), layout))
+    length = max(len(row.values) for row in rows)
+    if any(length / 2 < len(row.values) < length for row in rows) or len(rows[-1].values) < length:
+        raise InputError("Its rows are channels, but differ in length. It may be cut short.")
+    return [row for row in rows if len(row.values) == length]
+
+
+def _column(name: str | None, cells: Array, layout: Layout) -> Column:
+    import pandas as pd
+
+    if cells.dtype.kind in "iuf":
+        return Column(name, cells.astype(float))
+    words = pd.Series(cells, dtype=object).fillna("").astype(str).str.strip()
+    swapped = words.str.translate(str.maketrans(",.", ".,")) if layout.decimal == "," else words
+    values = np.array(pd.to_numeric(swapped, errors="coerce"), float)
+    rest = np.flatnonzero(np.isnan(values) & (words != "").to_numpy())
+    if not len(rest):
+        return Column(name, values)
+    # Thousands marks and wide digits are rare, and slow to read.
+    written = words.to_numpy(object)
+    if any(text.to_number(text.tidy(cell), layout.decimal) for cell in written[rest[:200]]):
+        values[rest] = [text.to_number(text.tidy(cell), layout.decimal) for cell in written[rest]]
+    return Column(name, values, written)

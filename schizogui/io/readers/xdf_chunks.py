@@ -1,0 +1,51 @@
+"""The sound chunks of an XDF file. pyxdf trusts any length, and reads a cut chunk as samples."""
+
+import io
+import re
+import struct
+from pathlib import Path
+
+from ...base.errors import InputError
+from ..limits import MAX_CHANNELS
+
+_STREAM_HEADER, _SAMPLES, _LAST_TAG = 2, 3, 6
+# Recorders write it every few seconds, so that a reader can find its way again.
+_BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
+
+
+def sound_chunks(path: Path) -> tuple[io.BytesIO, int]:
+    """The file without its damaged parts, and how many bytes those are."""
+    content, sound, at = path.read_bytes(), io.BytesIO(), 4
+    sound.write(content[:at])
+    while at < len(content):
+        if end := _end_of_chunk(content, at):
+            sound.write(content[at:end])
+            at = end
+        else:
+            boundary = content.find(_BOUNDARY, at)
+            at = boundary + len(_BOUNDARY) if boundary >= 0 else len(content)
+    left_out = len(content) - sound.tell()
+    sound.seek(0)
+    return sound, left_out
+
+
+def _end_of_chunk(content: bytes, at: int) -> int | None:
+    length, start = _number(content, at)
+    if length < 2 or start + length > len(content):
+        return None
+    (tag,) = struct.unpack_from("<H", content, start)
+    if tag == _STREAM_HEADER:
+        count = re.search(rb"<channel_count>\s*(\d{1,30})", content[start : start + length])
+        if count and int(count[1]) > MAX_CHANNELS:
+            raise InputError(
+                f"A stream has {int(count[1]):,} channels; the limit is {MAX_CHANNELS:,}."
+            )
+    has_room = tag != _SAMPLES or 0 <= _number(content, start + 6)[0] <= length
+    return start + length if has_room and tag <= _LAST_TAG else None
+
+
+def _number(content: bytes, at: int) -> tuple[int, int]:
+    """A number that its own width in bytes leads, or -1; and where it ends."""
+    width = content[at] if at < len(content) else 0
+    end = at + 1 + width
+    return int.from_bytes(content[at + 1 : end], "little") if width in (1, 4, 8) else -1, end
