@@ -75,6 +75,8 @@ def sort_columns(
     named = [n for n, own in enumerate(columns) if n not in taken and _is_kept(own)]
     flags: list[Flag] = []
     kept = _with_values(columns, named, flags)
+    for n in kept:
+        _refuse_misread(columns[n], n)
     labels, stated = zip(*(_label_and_unit(columns[n], n) for n in kept), strict=True)
     table = SampleTable(
         format=format_name,
@@ -155,6 +157,18 @@ def _with_values(columns: list[Column], chosen: list[int], flags: list[Flag]) ->
     if empty := [columns[n].name or "" for n in sites if counts[n] < most / 2]:
         flags.append(caution("empty-columns", f"Left out for want of values: {listed(empty)}."))
     return [n for n in chosen if counts[n] >= most / 2]
+
+
+def _refuse_misread(column: Column, n: int) -> None:
+    """A few cells may be errors. Many with digits are numbers in a notation that is not known."""
+    unread = np.flatnonzero(np.isnan(column.values)) if column.cells is not None else np.arange(0)
+    words = column.words if len(unread) else column.values
+    odd = [row for row in unread.tolist() if re.match(r"[^#]*\d", words[row])]
+    if len(odd) > max(3, 0.005 * len(words)):
+        raise InputError(
+            f"{len(odd):,} cells of column {column.name or n + 1} cannot be read as numbers, the "
+            f"first in sample {odd[0] + 1:,}. Save them as plain numbers."
+        )
 
 
 def _label_and_unit(column: Column, n: int) -> tuple[str, str]:

@@ -12,7 +12,8 @@ from ..columns import Column, sort_columns
 from ..recording import ReadOptions, Stored
 from ..sample_table import RowMark, SampleTable, evenly_sampled
 from . import eea
-from .text_layout import find_layout, plain, read_columns
+from .text_columns import read_columns
+from .text_layout import find_layout, plain
 from .text_preamble import read_preamble
 
 
@@ -61,6 +62,10 @@ def _without_idle_rows(table: SampleTable) -> SampleTable:
     if last and has_value[:, last].sum() < has_value[:, last - 1].sum():
         # The writer stopped in the middle of this line, perhaps of a number.
         keep[last] = False
+    is_timed = np.isfinite(table.seconds) if table.seconds is not None else ~keep
+    if is_timed[keep].mean() > 0.9:
+        # What follows the last time is a total or a mean.
+        keep[np.flatnonzero(is_timed)[-1] + 1 :] = False
     if keep.all():
         return table
     new_row = np.append(0, np.cumsum(keep))

@@ -1,24 +1,18 @@
-"""Where a text export's samples start, how they are written, and their columns."""
+"""Where a text export's samples start, and how they are written."""
 
-import io
 import re
 import statistics
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from ...base.arrays import Array
-from ...base.errors import InputError
 from .. import text, units
-from ..columns import Column
 from ..limits import MAX_CHANNELS
 
 _PREVIEW_BYTES, _PREVIEW_LINES = 2**20, 600
 # No table of channels is wider, so its rows are channels.
-_WIDEST = 600
+WIDEST = 600
 # Spreadsheets' error cells start with # too.
-_COMMENT = re.compile(r"^[ \t]*[#%](?!(N/A|[A-Z/0]+[!?])).*$", re.MULTILINE)
+COMMENT = re.compile(r"^[ \t]*[#%](?!(N/A|[A-Z/0]+[!?])).*$", re.MULTILINE)
 _TIME_OF_DAY = re.compile(r"\d:\d\d")
 
 
@@ -51,7 +45,7 @@ def find_layout(content: str) -> Layout | None:
     lines = content[:_PREVIEW_BYTES].split("\n")
     is_whole = len(content) < _PREVIEW_BYTES and len(lines) <= _PREVIEW_LINES
     if len(content) >= _PREVIEW_BYTES:
-        is_long = len(lines[-1]) > 10 * _WIDEST
+        is_long = len(lines[-1]) > 10 * WIDEST
         lines = [*lines[:-1], lines[-1][:-40]] if is_long and len(lines) < 20 else lines[:-1]
     # The start of a long line shows all that its rest would.
     lines = [line[: 40 * MAX_CHANNELS] for line in lines[:_PREVIEW_LINES]]
@@ -62,7 +56,7 @@ def find_layout(content: str) -> Layout | None:
         return None
     samples = [row for row in rows[first:] if any(row)]
     width = len(_without_trailing_blanks(samples[0]))
-    is_by_channel = width > _WIDEST or (is_whole and width >= 50 and width > 3 * len(samples))
+    is_by_channel = width > WIDEST or (is_whole and width >= 50 and width > 3 * len(samples))
     names = None if is_by_channel else _names(rows[:first], samples)
     cells = [cell for row in samples[:400] for cell in row[:200]]
     has_commas = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells)
@@ -76,7 +70,7 @@ def _separator(lines: list[str]) -> str:
     if re.match(r'"?sep=', lines[0], re.IGNORECASE):
         return text.find_separator(lines[:1])
     last = [line for line in lines if line.strip()][-100:]
-    if last and len(last[-1]) > 10 * _WIDEST:
+    if last and len(last[-1]) > 10 * WIDEST:
         line = last[-1][:2000]
         has_decimal_commas = re.search(r" -?\d+,\d+ ", line)
         found = (own for own in "\t;|," if line.count(own) > 20)
@@ -105,7 +99,7 @@ def _first_samples(rows: list[list[str]]) -> int | None:
         n for n, own in tallies.items() if n < alike[0] + 10 and own == (0, numbers + words)
     ]
     alike = [n for n in alike if n > max(headings, default=-1)] or alike
-    if _counts_columns(rows[alike[0]]) and len(rows[alike[0]]) <= _WIDEST and alike[1:]:
+    if _counts_columns(rows[alike[0]]) and len(rows[alike[0]]) <= WIDEST and alike[1:]:
         alike = alike[1:]
     with_numbers = [n for n, own in tallies.items() if n >= alike[0]]
     return alike[0] if len(alike) >= 0.5 * len(with_numbers) else None
@@ -115,17 +109,18 @@ def _tally(row: list[str]) -> tuple[int, int]:
     """How many of a row's first cells are numbers or times, and how many are words."""
     cells = [cell for cell in row[:100] if not text.is_missing(cell)]
     numbers = sum(
-        _is_number(cell) or bool(cell[0].isdigit() and _TIME_OF_DAY.search(cell)) for cell in cells
+        is_number(cell) or bool(cell[0].isdigit() and _TIME_OF_DAY.search(cell)) for cell in cells
     )
     return numbers, len(cells) - numbers
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
+    cell = cell.strip("()").removesuffix("-")
     return text.to_number(cell) is not None or text.to_number(cell, ",") is not None
 
 
 def _is_comment(row: list[str]) -> bool:
-    return bool(_COMMENT.match(row[0]))
+    return bool(COMMENT.match(row[0]))
 
 
 def _counts_columns(row: list[str]) -> bool:
@@ -173,72 +168,3 @@ def _without_trailing_blanks(row: list[str]) -> list[str]:
 
 def _is_units(row: list[str]) -> bool:
     return sum(units.microvolts_per(cell.strip("()[]")) is not None for cell in row) > len(row) / 2
-
-
-def read_columns(content: str, layout: Layout, names: list[str] | None) -> list[Column]:
-    body = _COMMENT.sub("", content.split("\n", layout.first_line)[-1])
-    if layout.is_by_channel:
-        return _lines_as_columns(body, layout)
-    cells = _cells(body, layout, max(len(names or ()), *map(len, layout.first_rows)))
-    headings = [None] * len(cells) if names is None else [*names, *[""] * len(cells)]
-    return [_column(name, own, layout) for name, own in zip(headings, cells, strict=False)]
-
-
-def _cells(body: str, layout: Layout, width: int) -> list[Array]:
-    import pandas as pd
-
-    try:
-        table = pd.read_csv(
-            io.StringIO(body),
-            sep=r"\s+" if layout.separator == text.WHITESPACE else layout.separator,
-            decimal=layout.decimal if layout.decimal != layout.separator else ".",
-            names=range(width),
-            index_col=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        line = re.search(r"line (\d+)", str(error))
-        where = f"Line {int(line[1]) + layout.first_line}" if line else "A line"
-        raise InputError(f"{where} has more cells than the others, or an open quotation.") from None
-    return [table[column].to_numpy() for column in table]
-
-
-def _lines_as_columns(body: str, layout: Layout) -> list[Column]:
-    lines = list(filter(str.strip, body.split("\n")))
-    if len(lines) > MAX_CHANNELS:
-        raise InputError(
-            f"It has over {_WIDEST} columns and {MAX_CHANNELS:,} rows: too many channels."
-        )
-    separator = None if layout.separator == text.WHITESPACE else layout.separator
-    # A data frame leaves the corner above its row numbers empty.
-    is_indexed = bool(lines and separator and lines[0].replace('"', "").startswith(separator))
-    rows = []
-    for line in lines:
-        cells = line.replace('"', "").rstrip(f" \t{layout.separator}").split(separator)
-        n_words = next((n for n, cell in enumerate(cells[:3]) if _tally([cell.strip()])[0]), 1)
-        name = " ".join(map(text.tidy, cells[:n_words])).strip()
-        n_words = max(n_words, is_indexed)
-        rows.append(_column(name or None, np.array(cells[n_words:], object), layout))
-    length = max(len(row.values) for row in rows)
-    if any(length / 2 < len(row.values) < length for row in rows) or len(rows[-1].values) < length:
-        raise InputError("Its rows are channels, but differ in length. It may be cut short.")
-    return [row for row in rows if len(row.values) == length]
-
-
-def _column(name: str | None, cells: Array, layout: Layout) -> Column:
-    import pandas as pd
-
-    if cells.dtype.kind in "iuf":
-        return Column(name, cells.astype(float))
-    words = pd.Series(cells, dtype=object).fillna("").astype(str).str.strip()
-    swapped = words.str.translate(str.maketrans(",.", ".,")) if layout.decimal == "," else words
-    values = np.array(pd.to_numeric(swapped, errors="coerce"), float)
-    rest = np.flatnonzero(np.isnan(values) & (words != "").to_numpy())
-    if not len(rest):
-        return Column(name, values)
-    # Thousands marks and wide digits are rare, and slow to read.
-    written = words.to_numpy(object)
-    if any(text.to_number(text.tidy(cell), layout.decimal) for cell in written[rest[:200]]):
-        values[rest] = [text.to_number(text.tidy(cell), layout.decimal) for cell in written[rest]]
-    return Column(name, values, written)

@@ -49,3 +49,27 @@ def test_any_text_is_read_or_refused(tmp_path, text):
     (tmp_path / "a.csv").write_text(f"id,group\n{text}")
     with suppress(InputError):
         assert read_recording(tmp_path / "a.csv", ReadOptions(sfreq=100)).header.n_samples > 0
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda value: f"({-value:.3f})" if value < 0 else f"{value:.3f}",
+        lambda value: f"{-value:.3f}-" if value < 0 else f"{value:.3f}",
+        lambda value: f"{value:.3f}".replace(".", ","),
+    ],
+)
+def test_a_spreadsheets_notations_and_its_row_of_totals(tmp_path, written):
+    data = eeg(0, 5)[:2]
+    lines = [f"{n / 128};{written(a)};{written(b)}" for n, (a, b) in enumerate(data.T)]
+    (tmp_path / "a.csv").write_text("\n".join(["Time;O1;O2", *lines, "Total;9000;9000"]))
+    np.testing.assert_allclose(read_recording(tmp_path / "a.csv").read(0, 999), data, atol=1e-3)
+
+
+def test_numbers_in_an_unknown_notation_are_not_filled_in(tmp_path):
+    lines = [f"{n / 128},{'~' * (n % 9 == 4)}{value:.3f}" for n, value in enumerate(eeg()[0])]
+    (tmp_path / "a.csv").write_text("\n".join(["Time,O1", *lines]))
+    with pytest.raises(
+        InputError, match="column O1 cannot be read as numbers, the first in sample 5"
+    ):
+        read_recording(tmp_path / "a.csv")
