@@ -16,7 +16,14 @@ BENCHMARKS = {
     "kernels": ("irasa", "static", "dynamic", "fdi", "criticality", "decoding"),
     "window": ("launch", "drop", "playback", "long_recording"),
     "cohorts": ("papers", "training", "report", "throughput", "thousand", "dense_cap"),
-    "cleaning": ("artefacts", "single_channel", "flat_reference", "routine", "coverage"),
+    "cleaning": (
+        "artefacts",
+        "single_channel",
+        "flat_reference",
+        "lost_packets",
+        "routine",
+        "coverage",
+    ),
 }
 MODULE_OF = {name: module for module, names in BENCHMARKS.items() for name in names}
 

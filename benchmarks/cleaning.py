@@ -12,6 +12,9 @@ from schizogui.analyses.presets import PRESETS
 from schizogui.analyses.result import Key
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
+from schizogui.io.recording import ReadOptions
+from schizogui.io.sample_table import SampleTable, evenly_sampled
+from schizogui.io.standardise import standardise
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess import pipeline
 from schizogui.preprocess.flat_reference import reference_row
@@ -155,6 +158,42 @@ def flat_reference(given):
                 found[f"{site} is {what}"] += taken == row
     for what, count in found.items():
         show(what, f"taken for the reference in {count} of {len(files)}")
+
+
+def lost_packets(given):
+    """What filling in 50 ms packets does to a real minute's whole-head measures."""
+    files = sorted(shared_folder(given, "Lost packets").glob("cohorts/kyiv/*.edf"))[:12]
+    rng = np.random.default_rng(0)
+
+    def measures(data, sfreq, kept):
+        table = SampleTable(
+            "Test", list(TEN_TWENTY), ["uV"] * 19, data[:, kept], sfreq, kept / sfreq
+        )
+        clean = cleaning_of(
+            standardise(evenly_sampled(table, None), ReadOptions()), **ONLY_FILTERED
+        ).clean
+        found = run_analysis("irasa", clean).features | run_analysis("rhythms", clean).features
+        wanted = ("beta_lo", "beta_hi", "alpha_peak", "log_power")
+        return {
+            key: found[key] for key in found if key.feature in wanted and key.location == "global"
+        }
+
+    for share in (0.01, 0.08):
+        errors = []
+        for data, sfreq in map(ten_twenty_minute, files):
+            packets = np.arange(data.shape[1]).reshape(-1, sfreq // 20)
+            is_lost = rng.uniform(size=len(packets)) < share
+            # Two at most in a row, so that no gap is left to shorten the signal.
+            is_lost[2:] &= ~(is_lost[1:-1] & is_lost[:-2])
+            whole, lossy = (
+                measures(data, sfreq, own.ravel()) for own in (packets, packets[~is_lost])
+            )
+            errors.append([lossy[key] - whole[key] for key in whole])
+        for key, own in zip(whole, np.transpose(errors), strict=True):
+            show(
+                f"{share:.0%} lost: {key.feature} {key.band}",
+                f"mean {own.mean():+.3f}, worst {np.abs(own).max():.3f}",
+            )
 
 
 def routine(given):

@@ -25,7 +25,8 @@ _PARTS = ("unmixing", "mixing", "probabilities")
 def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
     clean, stretch = cleaning.clean, cleaning.stretch
     recorded = stretch.data if stretch.with_mains is None else stretch.with_mains
-    recorded = recorded[[stretch.channels.index(channel) for channel in clean.channels]]
+    all_names = [channel.name for channel in stretch.channels]
+    recorded = recorded[[all_names.index(name) for name in clean.names]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
     quality, timeline = judge(cleaning), clean.timeline
@@ -42,7 +43,7 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
         "pieces": pieces_s,
         "dropped_s": _dropped_s(stretch.part.spans, pieces_s),
         "mains_hz": stretch.mains_hz,
-        "all_channels": [channel.name for channel in stretch.channels],
+        "all_channels": all_names,
         "bad_channels": cleaning.bad_channels,
         "rejected": timeline.seconds(timeline.runs(clean.rejected)),
         "fit": cleaning.fits.inputs,

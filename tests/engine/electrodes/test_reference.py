@@ -1,8 +1,10 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import schizogui
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.preprocess.settings import Corrections
@@ -85,3 +87,17 @@ def test_a_sidecar_names_it_unless_the_signal_was_re_referenced(
     path = write_edf(tmp_path / "sub-1_task-rest_eeg.edf", data, names)
     path.with_suffix(".json").write_text(json.dumps({"EEGReference": stated}))
     assert len(read_recording(path).header.rows("eeg")) == count
+
+
+@pytest.mark.parametrize("preset", ["auto", "none"])
+def test_a_flat_reference_goes_through_a_study_to_a_report(tmp_path, preset):
+    data = eeg(0, 40) - eeg(0, 40)[9]
+    path = write_edf(tmp_path / "a.edf", data)
+    assert not schizogui.analyze(
+        path, tmp_path / "s", preset=preset, analyses=["rhythms", "irasa"]
+    ).failed
+    table = pd.read_csv(tmp_path / "s/features.csv")
+    assert ("Cz" in set(table.location)) == (preset == "auto")
+    assert table[table.feature == "log_power"].value.notna().all()
+    assert "reference-" in (tmp_path / "s/quality.csv").read_text("utf-8")
+    assert not schizogui.write_reports(tmp_path / "s", tmp_path, subject="a").failed
