@@ -73,7 +73,7 @@ def read_clock(seconds: Array, numbers: Array, stated: float | None = None) -> T
     # A recording may start in the middle of a tick.
     rows = rows[1:] if is_shared and len(rows) > 3 else rows
     steps = np.diff(seconds[rows])
-    if not (steps > 0).any():
+    if np.count_nonzero(steps > 0) < 2:
         return None
     usual_step = float(np.median(steps[steps > 0]))
     is_reset = steps < -max(_RESET_S, usual_step / 2)

@@ -21,8 +21,8 @@ _TIME = re.compile(
 )
 _COUNTER = re.compile(r"(sample|index|idx|pack|frame|seq|unnamed).*|.*count.*|n|nr|#|", re.I)
 _NOT_KEPT = re.compile(
-    r"^(sample|index|counter|package|epoch|trial|unnamed|not used|digital|analog|hsi_|headband"
-    r"|(delta|theta|alpha|beta|gamma)_)|^(n|#|)$",
+    r"^(sample|index|counter|package|epoch|trial|unnamed|not used|hsi_|headband"
+    r"|(digital|analog) channel|(delta|theta|alpha|beta|gamma)_)|^(n|#|)$",
     re.IGNORECASE,
 )
 _MARKS = re.compile(
@@ -30,6 +30,7 @@ _MARKS = re.compile(
     r"([ _-]?(channel|id|name|type|value|valueint|code|\d+))?",
     re.IGNORECASE,
 )
+_RATE = re.compile(r"sampl\w*[ _]?(rate|freq\w*).*|srate|sfreq|fs", re.IGNORECASE)
 _TRIAL = re.compile(r"(epoch|trial|segment)s?([ _-]?(id|n\w*))?", re.IGNORECASE)
 _PERSON = re.compile(r"(subject|subj|participant|patient|person)([ _-]?(id|n\w*))?|id", re.I)
 _UNIT_IN_NAME = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
@@ -86,6 +87,7 @@ def sort_columns(
         seconds=_seconds([columns[n] for n in clocks], sfreq),
         counter=columns[counters[0]].values if counters else None,
         marks=[mark for n in marking for mark in _marks(columns[n])],
+        stated_sfreq=next(filter(None, map(_rate_in, columns)), None),
         flags=flags,
     )
     if electrodes is None:
@@ -141,8 +143,15 @@ def _is_counter(column: Column) -> bool:
     return may_count and counter_step(column.values) is not None
 
 
+def _rate_in(column: Column) -> float | None:
+    stated = np.unique(column.values[column.values > 0]) if column.is_named(_RATE) else np.zeros(0)
+    return float(stated[0]) if len(stated) == 1 else None
+
+
 def _is_kept(column: Column) -> bool:
-    return column.name is None or not (_NOT_KEPT.search(column.name) or column.is_named(_PERSON))
+    return column.name is None or not (
+        _NOT_KEPT.search(column.name) or column.is_named(_PERSON) or column.is_named(_RATE)
+    )
 
 
 def _with_values(columns: list[Column], chosen: list[int], flags: list[Flag]) -> list[int]:
@@ -210,25 +219,22 @@ def _others_by_content(kept: list[Column], everything: list[Column]) -> list[int
     sizes = np.array([np.median(np.abs(np.diff(probe))) for probe in probes])
     if not is_signal.any():
         return []
-    first = int(is_signal.argmax())
-    usual = np.median(sizes[is_signal][:_AXES])
-    for start, stop in runs(is_signal & (sizes < _MOTION_SHARE * usual), _AXES):
+    usual = max(np.median(sizes[is_signal][:_AXES]), np.median(sizes[is_signal]))
+    motion = runs((sizes < _MOTION_SHARE * usual) & (changing > 0), _AXES)
+    for start, stop in motion:
         is_signal[start:stop] = False
+    first = int(is_signal.argmax())
     # The electrodes stand together, and one or two among them may be dead.
     last = next((a for a, _ in runs(~is_signal, _AXES) if a > first), None)
     last = last or int(np.flatnonzero(is_signal)[-1]) + 1
     is_electrode = (np.arange(len(rows)) >= first) & (np.arange(len(rows)) < last) & ~counts
-    is_electrode |= is_signal & ~_follows_motion(sizes, usual, changing)
+    # What comes after a motion sensor is another sensor's.
+    end = next((start for start, _ in motion if start > first), len(rows))
+    is_electrode[:end] |= is_signal[:end]
     if not all(column.says_nothing for column in everything):
         # Where other columns have names of their own, the numbered ones are electrodes.
         is_electrode |= np.array([kept[row].says_nothing for row in rows]) & ~counts
     return [row for row, verdict in zip(rows, is_electrode, strict=True) if not verdict]
-
-
-def _follows_motion(sizes: Array, usual: float, changing: Array) -> Array:
-    """Whether a column comes after a motion sensor's, and so is another sensor's."""
-    motion = runs((sizes < _MOTION_SHARE * usual) & (changing > 0), _AXES)
-    return np.asarray(np.arange(len(sizes)) >= (motion[0][0] if motion else len(sizes)))
 
 
 def _run_starts(words: Array) -> Array:

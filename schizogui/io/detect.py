@@ -7,6 +7,7 @@ from pathlib import Path
 from ..base.errors import InputError
 from .companions import is_litter, missing_main, sibling
 from .foreign import FOREIGN_ENDINGS, why_not_read
+from .readers.text_layout import preview
 
 _SIGNATURES = {
     "edf": rb"0 {7}|0\0{7}[ -~]|\xffBIOSEMI",
@@ -78,6 +79,8 @@ def detect_format(path: Path) -> str:
                 "the ending .eeg too, such as Natus and Mitsar: export their files as EDF."
             )
         raise InputError(text)
+    if _is_text(path) and (layout := preview(path)) and layout.looks_like_recording:
+        return "text"
     raise InputError(
         "It is not an EEG or MEG recording: its content matches no known format. "
         "If it is one, export it as EDF."

@@ -116,7 +116,7 @@ def _looks_like_recording(path: Path) -> bool:
         layout = preview(path) if path.suffix.lower() in TEXT_ENDINGS else None
     except SchizoGUIError:
         return False
-    return layout is not None and (layout.is_by_channel or len(layout.first_rows) >= 20)
+    return layout is not None and layout.looks_like_recording
 
 
 def _holds_signal(path: Path) -> bool:

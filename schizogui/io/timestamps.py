@@ -36,6 +36,8 @@ def seconds_from_text(cells: Array) -> Array:
     # Spreadsheets shorten a time to minutes and seconds.
     is_short = np.isnan(third)
     seconds = np.where(is_short, 60 * first + second, 3600 * hours + 60 * second + third)
+    # Without a fraction, that may as well be hours and minutes.
+    seconds[is_short & fraction.isna().to_numpy()] = np.nan
     seconds += ("0." + fraction.fillna("0")).astype(float).to_numpy()
     known = np.flatnonzero(np.isfinite(seconds))
     if len(known) < 2:

@@ -48,7 +48,7 @@ def _whitening_filter(signal: Array, order: int) -> Array:
             windows = sliding_window_view(signal, order + 1)[
                 whole[:: len(whole) // _MOST_WINDOWS + 1]
             ]
-            past, present = windows[:, -2::-1], windows[:, -1]
-            return np.append(1, -np.linalg.lstsq(past, present, rcond=1e-5)[0])
+            past, present = np.ascontiguousarray(windows[:, -2::-1]), windows[:, -1]
+            return np.append(1, -np.linalg.lstsq(past.T @ past, past.T @ present, rcond=1e-10)[0])
         order //= 2
     return np.ones(1)

@@ -66,7 +66,7 @@ def read_arrays(path: Path, options: ReadOptions) -> Stored:
     columns += _clocks(variables, name, trials)
     format_name = "NumPy" if path.suffix.lower() in (".npy", ".npz") else "MATLAB"
     table = sort_columns(format_name, columns, options.sfreq or sfreq)
-    table.stated_sfreq = sfreq
+    table.stated_sfreq = sfreq or table.stated_sfreq
     stated = (own for own in _nearest(variables, name, _UNIT) if isinstance(own, str))
     unit = next(filter(units.microvolts_per, stated), "")
     table.units = [own or unit for own in table.units]

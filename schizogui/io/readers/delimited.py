@@ -30,7 +30,7 @@ def read_delimited(path: Path, options: ReadOptions) -> Stored:
         return eea.read_eea(path)
     sfreq = options.sfreq or preamble.sfreq
     table = sort_columns("Text", columns, sfreq, preamble.electrodes)
-    table.stated_sfreq = preamble.sfreq
+    table.stated_sfreq = preamble.sfreq or table.stated_sfreq
     table.units = [unit or preamble.unit for unit in table.units]
     table.breaks += _repeated_headings(columns)
     return evenly_sampled(_without_idle_rows(table), options.sfreq)

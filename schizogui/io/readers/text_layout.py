@@ -4,16 +4,24 @@ import re
 import statistics
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import text, units
 from ..limits import MAX_CHANNELS
 
 _PREVIEW_BYTES, _PREVIEW_LINES = 2**20, 600
+# Headings may have rows of types and units under them.
+_HEADING_LINES = 8
 # No table of channels is wider, so its rows are channels.
 WIDEST = 600
 # Spreadsheets' error cells start with # too.
 COMMENT = re.compile(r"^[ \t]*[#%](?!(N/A|[A-Z/0]+[!?])).*$", re.MULTILINE)
-_TIME_OF_DAY = re.compile(r"\d:\d\d")
+_TIME_OF_DAY = re.compile(r"\W?(\d.*)?\d:\d\d")
+
+
+class _Tally(NamedTuple):
+    numbers: int
+    words: int
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,10 @@ class Layout:
     first_rows: list[list[str]]
     # Whether each line is a channel, rather than a sample.
     is_by_channel: bool
+
+    @property
+    def looks_like_recording(self) -> bool:
+        return self.is_by_channel or len(self.first_rows) >= 20
 
 
 def preview(path: Path) -> Layout | None:
@@ -81,37 +93,35 @@ def _separator(lines: list[str]) -> str:
 def _first_samples(rows: list[list[str]]) -> int | None:
     """The first row that is like those further down in its numbers and words."""
     tallies = {n: _tally(row) for n, row in enumerate(rows) if any(row) and not _is_comment(row)}
-    later = [own for own in list(tallies.values())[len(tallies) // 2 :] if own[0]]
+    later = [own for own in list(tallies.values())[len(tallies) // 2 :] if own.numbers]
     if not later:
         return None
-    numbers = statistics.median_low(own[0] for own in later)
-    words = statistics.median_high(own[1] for own in later)
+    numbers = statistics.median_low(own.numbers for own in later)
+    words = statistics.median_high(own.words for own in later)
     alike = [
-        n for n, own in tallies.items() if own[0] > numbers / 2 and own[1] <= words + numbers // 4
+        n
+        for n, own in tallies.items()
+        if own.numbers > numbers / 2 and own.words <= words + numbers // 4
     ]
     if not alike or words > numbers + 2:
         return None
+
+    def is_headings(n: int) -> bool:
+        if _counts_columns(rows[n]):
+            return n == alike[0] and len(rows[n]) <= WIDEST
+        return tallies[n].words >= numbers > 2 * tallies[n].numbers
+
     # Some preambles hold rows of numbers above the headings.
-    headings = [
-        n for n, own in tallies.items() if n < alike[0] + 10 and own[1] > numbers > 2 * own[0]
-    ]
-    headings += [
-        n for n, own in tallies.items() if n < alike[0] + 10 and own == (0, numbers + words)
-    ]
+    headings = [n for n in tallies if n < alike[0] + 10 and is_headings(n)]
     alike = [n for n in alike if n > max(headings, default=-1)] or alike
-    if _counts_columns(rows[alike[0]]) and len(rows[alike[0]]) <= WIDEST and alike[1:]:
-        alike = alike[1:]
-    with_numbers = [n for n, own in tallies.items() if n >= alike[0]]
-    return alike[0] if len(alike) >= 0.5 * len(with_numbers) else None
+    return alike[0] if len(alike) >= sum(n >= alike[0] for n in tallies) / 2 else None
 
 
-def _tally(row: list[str]) -> tuple[int, int]:
+def _tally(row: list[str]) -> _Tally:
     """How many of a row's first cells are numbers or times, and how many are words."""
     cells = [cell for cell in row[:100] if not text.is_missing(cell)]
-    numbers = sum(
-        is_number(cell) or bool(cell[0].isdigit() and _TIME_OF_DAY.search(cell)) for cell in cells
-    )
-    return numbers, len(cells) - numbers
+    numbers = sum(is_number(cell) or bool(_TIME_OF_DAY.match(cell)) for cell in cells)
+    return _Tally(numbers, len(cells) - numbers)
 
 
 def is_number(cell: str) -> bool:
@@ -124,28 +134,34 @@ def _is_comment(row: list[str]) -> bool:
 
 
 def _counts_columns(row: list[str]) -> bool:
-    """Whether a row is 0, 1, 2 and so on, as data frames head their columns."""
-    cells = [cell for cell in row if cell]
+    """Whether a row's numbers are 0, 1, 2 and so on, and so head its columns."""
+    cells = [cell for cell in row if is_number(cell)]
     counts = ([str(n + first) for n in range(len(cells))] for first in (0, 1))
     return len(cells) > 1 and cells in counts
 
 
 def _names(above: list[list[str]], samples: list[list[str]]) -> list[str] | None:
+    """From the last row above the samples that has a heading of its own for each column."""
     above = [row for row in above if any(cell.strip("-–=_ #%") for cell in row)]
     width = len(_without_trailing_blanks(samples[0]))
-    if not above or _counts_columns(above[-1]):
+    if not above or (_counts_columns(above[-1]) and not _tally(above[-1]).words):
         return None
-    rows = [_joined(row, width) for row in above[-2:] if not _is_units(row)]
+    rows = [_joined(row, width) for row in above[-_HEADING_LINES:] if not _is_units(row)]
     if _counts_rows(samples) and rows and len(rows[-1]) == width - 1:
         # R heads no column of row names.
         rows[-1] = ["", *rows[-1]]
-    headings = [row for row in rows if len(row) >= width and not any(" = " in own for own in row)]
+    full = [row for row in rows if len(row) >= width and not any(" = " in own for own in row)]
+    headings = [row for row in full if len(set(row)) > width / 3] or full
     if not headings:
         return None
-    names = [name.lstrip("#% ") for name in headings[-1]]
+    names = [_unwrapped(name.lstrip("#% ")) for name in headings[-1]]
     if _is_units(above[-1]):
-        return [f"{n} ({u.strip('()[]')})" for n, u in zip(names, above[-1], strict=False)]
+        return [f"{n} ({_unwrapped(u)})" for n, u in zip(names, above[-1], strict=False)]
     return names
+
+
+def _unwrapped(cell: str) -> str:
+    return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "''") else cell
 
 
 def _joined(row: list[str], width: int) -> list[str]:
@@ -167,4 +183,4 @@ def _without_trailing_blanks(row: list[str]) -> list[str]:
 
 
 def _is_units(row: list[str]) -> bool:
-    return sum(units.microvolts_per(cell.strip("()[]")) is not None for cell in row) > len(row) / 2
+    return sum(units.microvolts_per(_unwrapped(cell)) is not None for cell in row) > len(row) / 2

@@ -51,6 +51,8 @@ def _stated_rate(lines: str) -> float | None:
         before = lines[: rate.start()].rpartition("\n")[2]
         if not re.search(r"(heart|pulse|baud|acc\w*|frame|bit)[ _]?$", before, re.IGNORECASE):
             return float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1) or None
+    if per_second := re.search(r"\b(\d+) ?(samples/s|sps\b)", lines, re.IGNORECASE):
+        return float(per_second[1]) or None
     interval = _INTERVAL.search(lines)
     return 1000 / float(interval[1]) if interval and float(interval[1]) else None
 

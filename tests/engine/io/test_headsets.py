@@ -169,6 +169,25 @@ EXPORTS = {
         ),
         4,
     ),
+    "neuroscan": (
+        table(
+            SIGNAL[:3],
+            above="[Rate]\t250.0\n[Electrode Labels]\n[ O1]\t[ O2]\t[ Cz]\n[Electrode XUnits]\n"
+            "[Default]\t[Default]\t[Default]\n[Continuous Data]\n",
+            separator="\t",
+        ),
+        3,
+    ),
+    "physionet": (
+        table(
+            [[f"'0:{own:06.3f}'" for own in TIME], *SIGNAL[:3]],
+            above="'Elapsed time','O1..','O2..','Cz..'\n'hh:mm:ss.mmm','uV','uV','uV'\n",
+        ),
+        3,
+    ),
+    "numbers for headings": (table([TIME, *SIGNAL[:8]], ["time", *map(str, range(1, 9))]), 8),
+    "a column for the rate": (table([*SIGNAL[:2], RATE], ["O1", "O2", "Sampling Rate"]), 2),
+    "motion first": (table([TIME, *MOTION, *SIGNAL[:8]]), 8),
     "rows from a data frame": (pd.DataFrame(np.vstack([TIME, SIGNAL])).to_csv(), 19),
 }
 
