@@ -98,11 +98,14 @@ def _first_samples(rows: list[list[str]]) -> int | None:
         return None
     numbers = statistics.median_low(own.numbers for own in later)
     words = statistics.median_high(own.words for own in later)
-    alike = [
-        n
-        for n, own in tallies.items()
-        if own.numbers > numbers / 2 and own.words <= words + numbers // 4
-    ]
+
+    def is_alike(n: int) -> bool:
+        # A sample may have a mark beside it.
+        is_marked = tallies[n] == (numbers, words + 1) and numbers > 1 and is_number(rows[n][0])
+        has_few_words = tallies[n].words <= words + numbers // 4
+        return is_marked or (tallies[n].numbers > numbers / 2 and has_few_words)
+
+    alike = list(filter(is_alike, tallies))
     if not alike or words > numbers + 2:
         return None
 
