@@ -23,6 +23,7 @@ _CHANGES: dict[str, dict[str, Any]] = {
                 "references": ["as-recorded", "average", "rest", "csd"],
                 "surrogates": 100,
                 "trials": 3,
+                "threshold_of": "significant",
             }
         },
     },

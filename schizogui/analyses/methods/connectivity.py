@@ -18,7 +18,7 @@ from ..places import layout_of, time_used
 from ..result import Key, Result
 
 NAME = "connectivity"
-# Percentages of the possible edges that are removed, weakest first.
+# Percentages of the edges that are removed, weakest first.
 THRESHOLDS = tuple(range(0, 100, 10))
 NODE_THRESHOLD = 70
 # A reference that gives no features is only drawn, from at most this many trials.
@@ -44,6 +44,12 @@ class ConnectivitySettings(Frozen):
         "Edges no stronger than in 95% of this many phase surrogates are removed. 0 keeps all.",
         ge=0,
         le=1000,
+    )
+    threshold_of: Literal["possible", "significant", "strongest"] = option(
+        "possible",
+        "Threshold is of",
+        "A threshold of 70 removes 70% of the possible edges, or of those that pass the "
+        "surrogates, or every edge under 70% of the strongest. Only the first fixes the density.",
     )
     nodes: Literal["10-20", "all"] = option(
         "10-20", "Nodes", "The study's network electrodes, or every placed channel."
@@ -79,7 +85,7 @@ def compute(clean: Clean, settings: ConnectivitySettings) -> Result:
             for estimator, by_band in zip(ESTIMATORS, weights, strict=True):
                 for band, matrix in zip(bands, by_band, strict=True):
                     key = Key(NAME, "", band, estimator=estimator, reference=reference)
-                    _add_indices(result, key, matrix, list(nodes), xy)
+                    _add_indices(result, key, matrix, list(nodes), xy, settings.threshold_of)
     if not result.features:
         raise refusals[-1]
     result.flags += [caution(error.code, error.text, error.remedy) for error in refusals]
@@ -103,11 +109,20 @@ def _nodes(clean: Clean, settings: ConnectivitySettings) -> tuple[dict[str, int]
     return nodes, []
 
 
-def _add_indices(result: Result, key: Key, matrix: Array, names: list[str], xy: Array) -> None:
+def thresholded(matrix: Array, percent: int, directed: bool, threshold_of: str) -> Array:
+    if threshold_of == "strongest":
+        return np.where(matrix >= percent / 100 * matrix.max(), matrix, 0)
+    present = float(graphs.density(matrix)) if threshold_of == "significant" else 1.0
+    return graphs.strongest(matrix, present * (1 - percent / 100), directed)
+
+
+def _add_indices(
+    result: Result, key: Key, matrix: Array, names: list[str], xy: Array, threshold_of: str
+) -> None:
     if np.isnan(matrix).any():
         return
     directed = key.estimator == "DTF"
-    kept = np.array([graphs.strongest(matrix, 1 - cut / 100, directed) for cut in THRESHOLDS])
+    kept = np.array([thresholded(matrix, cut, directed, threshold_of) for cut in THRESHOLDS])
     by_node = {
         "degree": graphs.degree(kept, directed),
         "strength": graphs.strength(kept, directed),
@@ -134,12 +149,17 @@ def _add_indices(result: Result, key: Key, matrix: Array, names: list[str], xy: 
 def describe(settings: ConnectivitySettings) -> str:
     order = f"order {settings.order}" if settings.order else "the order of least AIC"
     tested = f"Edges not above 95% of {settings.surrogates} phase surrogates were removed. "
+    removed = {
+        "possible": "0 to 90% of the possible edges, weakest first",
+        "significant": "0 to 90% of the remaining edges, weakest first",
+        "strongest": "the edges under 0 to 90% of the strongest one's weight",
+    }[settings.threshold_of]
     which = f"up to {settings.trials}" if settings.trials else "all"
     return (
         f"From {which} clean trials of {settings.trial_s:g} s, PLV, PLI and wPLI were "
         "taken from Hilbert phases (second-order Butterworth bands), and the squared DTF from one "
         f"autoregressive model of {order}. {tested if settings.surrogates else ''}Weighted graph "
-        "indices were computed after removing 0 to 90% of the possible edges, weakest first."
+        f"indices were computed after removing {removed}."
     )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from schizogui.analyses.coupling import BANDS, Coupling
+from schizogui.analyses.methods.connectivity import thresholded
 from schizogui.analyses.presets import PRESETS, preset
 from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
@@ -121,3 +122,16 @@ def test_presets_survive_json(name):
 def test_a_wrong_setting_is_named(changes, named):
     with pytest.raises(InputError, match=named):
         Settings().updated(changes)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    ("threshold_of", "weakest_kept"), [("possible", 19), ("significant", 25), ("strongest", 21)]
+)
+def test_what_a_threshold_is_a_share_of(directed, threshold_of, weakest_kept):
+    # Of 45 pairs, 30 are significant, with weights 1 to 30.
+    weights = np.zeros((10, 10))
+    weights[np.triu_indices(10, 1)] = np.arange(-14, 31).clip(0)
+    percent = {"possible": 73, "significant": 80, "strongest": 70}[threshold_of]
+    kept = thresholded(weights + weights.T, percent, directed, threshold_of)
+    assert kept[kept > 0].min() == weakest_kept
