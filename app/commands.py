@@ -14,8 +14,9 @@ from schizogui.report.batch import report_paths
 from schizogui.report.cohort_report import write_cohort_report
 from schizogui.report.document import Paper
 from schizogui.report.recordings import write_cleaned
+from schizogui.report.statistics_table import export_statistics
 from schizogui.report.subject_report import write_subject_report
-from schizogui.report.tables import export_features, export_key, export_quality, export_statistics
+from schizogui.report.tables import export_features, export_key, export_quality
 from schizogui.study.coding import code_of, with_codes
 from schizogui.study.study import Study
 from schizogui.study.subject import Subject

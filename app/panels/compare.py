@@ -1,4 +1,4 @@
-"""Compare: findings, demographics, each paper's contrasts, and decoding maps."""
+"""Compare: a summary, all findings, demographics, each paper's contrasts, and decoding maps."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from schizogui.analyses.presets import PAPERS, preset, preset_title
 from schizogui.base.errors import InputError
+from schizogui.base.flags import Flag
 from schizogui.base.log import Unexpected
 from schizogui.report.group_figures import decoding_figures, demographics_table, replication_table
-from schizogui.stats.finding import QUESTIONS, CompareSettings, Comparison
+from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
 from schizogui.study.decoding import DecodingMap, decode_study
-from schizogui.study.group_jobs import compare_study, replicate_paper
+from schizogui.study.group_jobs import compare_study, replicate_paper, summarise_study
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
@@ -23,6 +24,7 @@ from ..widgets.notice import Notice, Standby
 from ..widgets.settings_form import SettingsForm
 from .findings import Findings
 from .panel import Panel
+from .summary import Summary
 
 _PAPER_NOTE = (
     "Your cohort is not the paper's: size, length, electrodes and patients differ, so a contrast "
@@ -34,6 +36,7 @@ class ComparePanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.findings, self.notes = Findings(workspace), Notice(most=1)
+        self.summary = Summary(workspace, lambda: self.pages.setCurrentIndex(1))
         self.groups, self.papers, self.decoding = (FigureGrid(workspace, 340) for _ in range(3))
         self.question = choice("Question", list(QUESTIONS.values()), lambda _: self.outdate())
         self.pair = choice("Groups", [], self._choose_pair)
@@ -49,7 +52,8 @@ class ComparePanel(Panel):
             "Changes the study's settings; Undo brings yours back.",
         )
         self.standbys: dict[QWidget, Standby] = {
-            page: Standby(page) for page in (self.findings, self.groups, self.papers, self.decoding)
+            page: Standby(page)
+            for page in (self.summary, self.findings, self.groups, self.papers, self.decoding)
         }
         tops: dict[QWidget, QLayout] = {
             self.papers: row(self.paper, self.run_paper, None),
@@ -66,31 +70,71 @@ class ComparePanel(Panel):
             for page, own in self.standbys.items()
         ]
         self.pages = self.tabs(
-            dict(zip(("Findings", "Demographics", "Papers", "Decoding"), pages, strict=True))
+            dict(
+                zip(
+                    ("Summary", "Findings", "Demographics", "Papers", "Decoding"),
+                    pages,
+                    strict=True,
+                )
+            )
         )
+        self._flags: dict[QWidget, list[Flag]] = {}
+        self._covariates_used: dict[QWidget, tuple[str, ...]] = {}
+        self._shown_covariates: tuple[str, ...] = ()
         self.form = SettingsForm(CompareSettings)
-        self.form.edited.connect(
-            lambda settings: workspace.describe("test settings", compare=settings)
-        )
+        self.form.edited.connect(self._use_settings)
+        self._headings = {name: label(name, "heading") for name in ("Question", "Groups", "Tests")}
         self.arrange(
             column(self.notes, self.pages, grow=self.pages, spacing=4),
-            *(label("Question", "heading"), self.question, label("Groups", "heading"), self.pair),
-            *(label("Tests", "heading"), self.form),
+            *(self._headings["Question"], self.question, self._headings["Groups"], self.pair),
+            *(self._headings["Tests"], self.form),
         )
+
+    def _use_settings(self, settings: CompareSettings) -> None:
+        if now := self.workspace.now:
+            saved = now.description.compare
+            # The form shows the covariates in effect, which need not be the saved ones.
+            is_edited = settings.covariates != self._shown_covariates
+            own = {"covariates_are_named": True} if is_edited else {"covariates": saved.covariates}
+            self.workspace.describe("test settings", compare=settings.changed(**own))
+
+    def _show_side(self, page: QWidget, question: Question, settings: CompareSettings) -> None:
+        """Only what applies to this page and question."""
+        heeded = {
+            self.summary: settings.heeded_by("summary"),
+            self.findings: settings.heeded_by(question),
+            self.decoding: ("permutations",),
+        }.get(page, ())
+        named = settings.named_covariates
+        self._shown_covariates = self._covariates_used.get(page, ()) if named is None else named
+        self.form.show_value(settings.changed(covariates=self._shown_covariates))
+        self.form.show_only(heeded)
+        takes_all = page is self.findings and question in OF_ALL_GROUPS
+        for name, widget, is_shown in (
+            ("Question", self.question, page is self.findings),
+            ("Groups", self.pair, not takes_all),
+            ("Tests", self.form, bool(heeded)),
+        ):
+            widget.setVisible(is_shown)
+            self._headings[name].setVisible(is_shown)
 
     def refresh(self) -> None:
         if (now := self.workspace.now) is None:
             return None
         page = list(self.standbys)[self.pages.currentIndex()]
-        self.form.show_value(now.description.compare)
+        question = list(QUESTIONS)[self.question.currentIndex()]
+        self._show_side(page, question, now.description.compare)
         pairs = [f"{second} against {first}" for first, second in _pairs(now.groups())]
         try:
-            first, second = now.pair()
+            offer(self.pair, pairs, "{1} against {0}".format(*now.pair()))
         except InputError as error:
             offer(self.pair, pairs, "")
             self.pair.setCurrentIndex(-1)
-            return self._wait(page, str(error).replace("(--pair A,B)", "on the right"))
-        offer(self.pair, pairs, f"{second} against {first}")
+            if not (page is self.findings and question in OF_ALL_GROUPS):
+                reason = str(error).replace("(--pair A,B)", "on the right")
+                return self._wait(
+                    page, reason.replace("linear model", "linear model under Findings")
+                )
         paper = PAPERS[self.paper.currentIndex()]
         if self.workspace.run.is_busy:
             return self._wait(page, "The groups are compared when the analyses have finished.")
@@ -98,8 +142,8 @@ class ComparePanel(Panel):
             return self._wait(
                 page, f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
             )
-        question = list(QUESTIONS)[self.question.currentIndex()]
         jobs: dict[QWidget, tuple[Callable[..., Any], tuple[Any, ...], Callable[[Any], None]]] = {
+            self.summary: (summarise_study, (), self._show_summary),
             self.findings: (compare_study, ([question],), self._show_findings),
             self.groups: (compare_study, ([],), self._show_groups),
             self.papers: (replicate_paper, (paper,), self._show_paper),
@@ -112,6 +156,8 @@ class ComparePanel(Panel):
         work, arguments, show = jobs[page]
         if self.is_new(page, (self.workspace.revision, arguments)):
             self._ask(page, partial(work, now.folder, *arguments), show)
+        elif page in self._flags:
+            self.notes.show_flags(self._flags[page])
         return None
 
     def _wait(self, page: QWidget, reason: str) -> None:
@@ -123,6 +169,7 @@ class ComparePanel(Panel):
     def _ask(self, page: QWidget, work: Callable[[], Any], show: Callable[[Any], None]) -> None:
         jobs, standby = self.workspace.jobs, self.standbys[page]
         standby.explain("Testing…")
+        self._flags.pop(page, None)
 
         def done(found: Any) -> None:
             standby.explain("")
@@ -141,13 +188,23 @@ class ComparePanel(Panel):
         jobs.latest(page, job, done, failed)
         jobs.show("Comparing", [job], ended)
 
-    def _show_findings(self, comparison: Comparison) -> None:
+    def _show_summary(self, comparison: Comparison) -> None:
+        self._show_notes(self.summary, comparison)
+        self.summary.show_comparison(comparison)
+
+    def _show_notes(self, page: QWidget, comparison: Comparison) -> None:
         self.notes.show_flags(comparison.flags)
-        self.standbys[self.findings].explain(" ".join(comparison.skipped.values()))
+        self._flags[page], self._covariates_used[page] = comparison.flags, comparison.covariates
+        self.outdate()
+
+    def _show_findings(self, comparison: Comparison) -> None:
+        self._show_notes(self.findings, comparison)
+        nothing = "" if comparison.findings else "No place passes p < 0.05, so there is no cluster."
+        self.standbys[self.findings].explain(" ".join(comparison.skipped.values()) or nothing)
         self.findings.show_comparison(comparison)
 
     def _show_groups(self, comparison: Comparison) -> None:
-        self.notes.show_flags(comparison.flags)
+        self._show_notes(self.groups, comparison)
         self.groups.show_figures([demographics_table(comparison)])
 
     def _show_paper(self, replications: list[Replication]) -> None:

@@ -13,15 +13,20 @@ from schizogui.report.group_figures import (
     finding_title,
     siblings_of,
 )
-from schizogui.stats.finding import Comparison, Finding
+from schizogui.stats.finding import CompareSettings, Comparison, Finding
+from schizogui.stats.measures import name_of, primary_keys
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
-from ..widgets.basics import column, frame, label, row
+from ..widgets.basics import button, column, frame, label, row
 from ..widgets.notice import Standby
 from ..widgets.tables import Index, RowsModel, fit_columns, table_view
 
 _HEADINGS = ("Feature", "Test", "n", "Effect (95%)", "p", "Corrected p")
+_PRIMARY_MEANING = (
+    "Primary measures are corrected only among themselves, and listed first. Choose them before "
+    "you look at the results, or their p-values mean nothing."
+)
 
 
 def _cell(finding: Finding, at: int) -> str:
@@ -57,19 +62,25 @@ class Findings(QWidget):
         halves.addWidget(self.view)
         halves.addWidget(frame(column(self.text, self.figures, grow=self.figures, spacing=4)))
         halves.setSizes([1000, 2000])
-        top = row(self.search, self._count)
+        self._settings = CompareSettings()
+        self.primary = button("Make primary", self._toggle_primary, meaning=_PRIMARY_MEANING)
+        top = row(self.search, self._count, self.primary)
+        top.setStretch(1, 1)
         self.setLayout(column(top, halves, grow=halves, spacing=6))
         self.search.textChanged.connect(self._filter)
         self.view.selectionModel().currentRowChanged.connect(self._choose)
 
     def show_comparison(self, comparison: Comparison) -> None:
         self._all, self._words = comparison.findings, []
-        significant = sum(finding.p_corrected < 0.05 for finding in self._all)
-        first, second = comparison.groups
+        tested = [finding for finding in self._all if finding.p >= 0]
+        significant = sum(finding.p_corrected < 0.05 for finding in tested)
+        is_pair = len(comparison.groups) == 2
+        direction = " Differences are {1} minus {0}.".format(*comparison.groups) if is_pair else ""
         self._count.setText(
-            f"{significant:,} of {counted(len(self._all), 'test')} below 0.05 after correction. "
-            f"Differences are {second} minus {first}."
+            f"{significant:,} of {counted(len(tested), 'test')} below 0.05 after correction."
+            + direction
         )
+        self._settings = comparison.settings
         self._filter()
 
     def _filter(self) -> None:
@@ -91,11 +102,23 @@ class Findings(QWidget):
         self.figures.explain("No finding matches the search.")
         self.view.selectRow(0)
 
+    def _toggle_primary(self) -> None:
+        index, now = self.view.currentIndex(), self._workspace.now
+        if not index.isValid() or now is None:
+            return
+        finding, settings = self.model.rows[index.row()], now.description.compare
+        keys = list(dict.fromkeys(own.key for own in self._all))
+        names = [n for n in settings.primary if primary_keys([n], keys)[0] != [finding.key]]
+        names += [] if finding.is_primary else [name_of(finding.key)]
+        self._workspace.describe("primary measures", compare=settings.changed(primary=names))
+
     def _choose(self, index: Index) -> None:
         study, jobs = self._workspace.study, self._workspace.jobs
         if not index.isValid() or study is None:
             return
         finding = self.model.rows[index.row()]
+        self.primary.setVisible("primary" in self._settings.heeded_by(finding.question))
+        self.primary.setText("Not primary" if finding.is_primary else "Make primary")
         self.text.setText(f"{feature_of(finding.key).meaning} {finding_text(finding)}")
         self.figures.explain("Drawing…")
 

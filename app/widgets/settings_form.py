@@ -1,6 +1,6 @@
 """A form for any settings class, built from what the class declares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -18,6 +18,7 @@ _SPELLINGS = {
     **{name: name.capitalize() for name in ("holm", "bonferroni", "spearman", "pearson")},
     "eyes-closed": "eyes closed", "eyes-open": "eyes open",
     "as-recorded": "as recorded", "sloreta": "sLORETA", "minimum-norm": "min. norm",
+    "by-preset": "as the preset", "welch": "Welch's t", "racz": "Racz's rule",
     "aparc": "Desikan", "aparc.a2009s": "Destrieux", "racz-2020": "Racz 2020",
 }  # fmt: skip
 
@@ -29,6 +30,7 @@ class SettingsForm(QWidget):
     def __init__(self, kind: type[Frozen], hidden: tuple[str, ...] = ()) -> None:
         super().__init__()
         self.fields: dict[str, QWidget] = {}
+        self._rows: dict[str, list[QWidget]] = {}
         self._value: Frozen = kind()
         self._setters: dict[str, Callable[[Any], object]] = {}
         self._problem = label(role="problem")
@@ -48,6 +50,11 @@ class SettingsForm(QWidget):
             self._problem.hide()
             for name, show in self._setters.items():
                 show(getattr(value, name))
+
+    def show_only(self, names: Collection[str]) -> None:
+        for name, widgets in self._rows.items():
+            for widget in widgets:
+                widget.setVisible(name in names)
 
     def _add(self, name: str, field: FieldInfo) -> None:
         kind, title, at = field.annotation, field.title or "", self._grid.rowCount()
@@ -70,12 +77,14 @@ class SettingsForm(QWidget):
         widget.setAccessibleName(title)
         widget.setToolTip(tip(field.description or ""))
         self.fields[name] = widget
+        self._rows[name] = [widget]
         if isinstance(widget, QCheckBox | SettingsForm):
             self._grid.addWidget(widget, at, 0, 1, 2)
         else:
             caption = label(title)
             caption.setToolTip(widget.toolTip())
             widget.setFixedWidth(_FIELD_WIDTH)
+            self._rows[name].append(caption)
             self._grid.addWidget(caption, at, 0)
             self._grid.addWidget(widget, at, 1)
 

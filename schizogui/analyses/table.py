@@ -37,6 +37,8 @@ class Row:
     # Numbers from different versions of the methods are not alike.
     methods_version: int = SURVEY_VERSION
     visit: str = ""
+    # Of the part analysed.
+    rejected_share: float = 0.0
 
     def flags_on(self, analyses: Iterable[str]) -> list[Flag]:
         """All that touch the numbers of these analyses."""

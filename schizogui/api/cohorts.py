@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import as_completed
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,9 +18,18 @@ from ..report.group_figures import replication_table
 from ..report.provenance import command
 from ..report.recordings import write_cleaned
 from ..report.spreadsheets import write_csv
+from ..report.statistics_table import write_source_maps, write_statistics
 from ..report.subject_report import write_subject_report
-from ..report.tables import export_features, export_key, write_provenance, write_statistics
-from ..stats.finding import QUESTIONS, Question
+from ..report.summary_figures import summary_sentences
+from ..report.tables import export_features, export_key, write_provenance
+from ..stats.finding import (
+    CLUSTER_MEANING,
+    OF_ALL_GROUPS,
+    QUESTIONS,
+    CompareSettings,
+    Comparison,
+    Question,
+)
 from ..study import group_jobs
 from ..study.cluster import workers
 from ..study.coding import code_of, with_codes
@@ -39,7 +49,7 @@ from .running import (
     tell_personal_columns,
 )
 
-_USUAL_TESTS = ("groups",)
+_USUAL_TESTS: tuple[Question, ...] = ("groups",)
 
 
 def choose_pair(study: Study, pair: Sequence[str] | None) -> None:
@@ -72,23 +82,29 @@ def compare(
     with Study(Path(study)) as opened:
         folder = opened.folder
         choose_pair(opened, pair)
-        opened.now.pair()
-        opened.describe(compare=opened.now.description.compare.changed(**settings or {}))
+        asked = _for_design(opened.now, asked, needs_pair=bool(paper or decode))
+        chosen = _test_settings(opened.now, settings or {})
         if paper:
             opened.use_settings(preset(paper))
         renew(opened, jobs, progress)
         with workers(jobs) as (executor, slots):
             if opened.now.settings.analyses and (paper or not opened.moved):
                 run_to_end(opened, executor, slots, progress)
-        comparison = group_jobs.compare_study(folder, asked)
-        if not comparison.findings:
-            raise InputError(" ".join(comparison.skipped.values()))
+        trial = replace(opened.now, description=opened.now.description.changed(compare=chosen))
+        comparison = group_jobs.compare_cohort(trial, asked, only_pair=pair is not None)
+        _refuse_if_unanswered(comparison, asked, "primary" in (settings or {}))
+        # Only now, so that a refused setting is not kept.
+        opened.describe(compare=chosen)
         files = [folder / "statistics.csv"]
         write_statistics(opened.now, comparison, files[0])
+        if any(finding.question == "sources" for finding in comparison.findings):
+            files.append(folder / "sources.csv")
+            write_source_maps(opened.now, comparison, files[-1])
         tell(
             progress,
             *sentences(comparison.flags),
             *(f"No {q}: {why}" for q, why in comparison.skipped.items()),
+            *_verdict(comparison, asked),
         )
         if paper:
             table = replication_table("", group_jobs.replicate_paper(folder, paper))
@@ -100,6 +116,37 @@ def compare(
         if decode:
             files.append(_write_decoding(opened.now, *decode))
     return Outcome(files, {})
+
+
+def _for_design(now: Snapshot, asked: list[Question], needs_pair: bool) -> list[Question]:
+    """One group that was recorded twice has only its change to compare."""
+    has_visits = len({subject.visit for subject in now.subjects.values()} - {""}) > 1
+    if asked == list(_USUAL_TESTS) and len(now.groups()) < 2 and has_visits and not needs_pair:
+        return ["change"]
+    if needs_pair or set(asked) - set(OF_ALL_GROUPS):
+        now.pair()
+    return asked
+
+
+def _test_settings(now: Snapshot, changes: Mapping[str, Any]) -> CompareSettings:
+    named = {"covariates_are_named": True} if "covariates" in changes else {}
+    return now.description.compare.changed(**{**named, **changes})
+
+
+def _refuse_if_unanswered(
+    comparison: Comparison, asked: list[Question], names_primary: bool
+) -> None:
+    if set(comparison.skipped) == set(asked):
+        raise InputError(" ".join(comparison.skipped.values()))
+    unknown = [flag for flag in comparison.flags if flag.code == "primary-unknown"]
+    if unknown and names_primary:
+        raise InputError(" ".join(sentences(unknown)))
+
+
+def _verdict(comparison: Comparison, asked: list[Question]) -> list[str]:
+    if "clusters" not in asked:
+        return summary_sentences(comparison)[:1] if "summary" in asked else []
+    return [*summary_sentences(comparison), CLUSTER_MEANING]
 
 
 def _write_decoding(now: Snapshot, feature: str, level: str) -> Path:

@@ -15,7 +15,15 @@ from ..stats.finding import QUESTIONS
 
 READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout", "variable")
 ANATOMY_FLAGS = ("freesurfer", "transform", "empty_room")
-COMPARE_FLAGS = ("correction", "family", "covariates", "correlation", "permutations")
+COMPARE_FLAGS = (
+    "correction",
+    "family",
+    "covariates",
+    "correlation",
+    "permutations",
+    "test",
+    "primary",
+)
 
 
 def _names(text: str) -> list[str]:
@@ -186,7 +194,9 @@ def _compare(own: ArgumentParser) -> None:
     )
     own.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
     own.add_argument("--family", choices=("feature", "analysis", "all"))
-    own.add_argument("--covariates", type=_names, metavar="A,B")
+    own.add_argument("--covariates", type=_names, metavar="A,B", help="columns, and site")
+    own.add_argument("--test", choices=("by-preset", "welch", "racz"), help="for group differences")
+    own.add_argument("--primary", type=_names, metavar="A,B", help="such as log_power:theta")
     own.add_argument("--correlation", choices=("spearman", "pearson"))
     own.add_argument("--permutations", type=_positive, metavar="N")
     own.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")

@@ -8,25 +8,24 @@ from ..analyses.registry import analyses
 from ..analyses.table import FeatureTable
 from ..base.errors import InputError
 from ..base.text import counted
-from ..stats.finding import Comparison
+from ..stats.finding import Comparison, Finding
 from ..stats.papers import CLAIMS, replicate
 from ..study.coding import for_export
-from ..study.group_jobs import exclusions
+from ..study.group_jobs import compare_cohort, exclusions, summarise_cohort
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from . import group_figures, model_figures
-from .charts.spec import Table, p_text
+from .charts.spec import Chart, Table, p_text
 from .cleaning_figures import quality_table
 from .document import Document, Paper
 from .provenance import command, methods, provenance
 from .subject_report import add_provenance
+from .summary_figures import listed_measures, summary_figures, summary_method, summary_sentences
 
 _LISTED, _DRAWN = 8, 6
 
 
 def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bool = False) -> Path:
-    from ..stats.comparison import compare
-
     now = for_export(folder, coded)
     cohort = now.cohort()
     table = now.table(cohort)
@@ -35,14 +34,20 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bo
         f"analysed · report of {date.today()}"
     )
     document = Document("Cohort report", subtitle, paper, any(row.simulated for row in table.rows))
-    document.heading("Participants")
     comparison = None
     try:
-        comparison = compare(table, now.pair(), now.description.compare, ["groups"])
-        document.flags(comparison.flags)
-        document.table(group_figures.demographics_table(comparison))
+        # Without a chosen pair, all groups go into one model.
+        has_pair = len(now.groups()) <= 2 or now.description.pair is not None
+        if has_pair:
+            _summary(document, summarise_cohort(now, table))
+        comparison = compare_cohort(now, ["groups" if has_pair else "linear"], table=table)
     except InputError as error:
+        document.heading("Participants")
         document.paragraph(str(error), "No groups were compared.")
+    else:
+        document.heading("Participants")
+        document.flags([] if has_pair else comparison.flags)
+        document.table(group_figures.demographics_table(comparison))
     document.heading("Exclusions", 2)
     left_out = exclusions(now)
     document.table(Table("", ("Subject", "Reason"), list(left_out.items())))
@@ -65,17 +70,44 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bo
         methods(now.settings, now.settings.analyses, any(own.is_earlier for own in cohort))
     )
     if comparison:
-        document.paragraph(_statistics_text(comparison), "Statistics.")
+        document.paragraph(_statistics_text(comparison, now.settings.preset), "Statistics.")
     made_by = command(now, "report", "--out", ".", "--paper", paper)
     add_provenance(document, made_by, [])
     return document.save(path, provenance(now, now.subjects.values(), made_by))
 
 
+def _summary(document: Document, summary: Comparison) -> None:
+    document.heading("Summary")
+    document.paragraph(" ".join(summary_sentences(summary)))
+    if primary := [finding for finding in listed_measures(summary) if finding.is_primary]:
+        document.table(_findings_table("Primary measures", primary))
+    charts = [figure for figure in summary_figures(summary) if isinstance(figure, Chart)]
+    document.charts([chart for chart in charts if not chart.is_map], 1, 2.6)
+    document.figures([chart for chart in charts if chart.is_map])
+    document.add("aside", text=summary_method(summary))
+    document.flags(summary.flags)
+
+
+def _findings_table(title: str, findings: list[Finding]) -> Table:
+    rows = [
+        (
+            group_figures.finding_title(f),
+            f.test,
+            group_figures.effect_text(f),
+            p_text(f.p),
+            p_text(f.p_corrected),
+        )
+        for f in findings
+    ]
+    return Table(title, ("Feature", "Test", "Effect (95%)", "p", "Corrected"), rows)
+
+
 def _findings(
     document: Document, now: Snapshot, table: FeatureTable, comparison: Comparison
 ) -> None:
-    first, second = comparison.groups
-    if (name := now.settings.preset) in CLAIMS:
+    first, second = comparison.groups[:2]
+    direction = "as named" if comparison.groups[2:] else f"{second} minus {first}"
+    if (name := now.settings.preset) in CLAIMS and not comparison.groups[2:]:
         document.heading(f"Beside {preset_title(name)}")
         document.table(
             group_figures.replication_table("", replicate(table, comparison.groups, name))
@@ -89,33 +121,40 @@ def _findings(
         document.add(
             "aside",
             text=f"{significant:,} of {counted(len(own), 'test')} have a corrected p below 0.05. "
-            f"Effects are {second} minus {first}. The strongest of "
+            f"Effects are {direction}. The strongest of "
             "many tests overstate their size.",
         )
-        rows = [
-            [
-                group_figures.finding_title(f),
-                f.test,
-                group_figures.effect_text(f),
-                p_text(f.p),
-                p_text(f.p_corrected),
-            ]
-            for f in own[:_LISTED]
-        ]
-        document.table(Table("", ("Feature", "Test", "Hedges' g (95%)", "p", "Corrected"), rows))
-        document.add("aside", text=f"The strongest. {group_figures.finding_text(own[0])}")
+        document.table(_findings_table("", own[:_LISTED]))
+        document.add("aside", text=f"The first. {group_figures.finding_text(own[0])}")
         figures = group_figures.finding_figures(
             now, table, own[0], group_figures.siblings_of(own[0], own)
         )
         document.figures(figures[:_DRAWN])
 
 
-def _statistics_text(comparison: Comparison) -> str:
+def _statistics_text(comparison: Comparison, preset: str) -> str:
     family = {"feature": "each feature", "analysis": "each analysis", "all": "all analyses"}
     correction = next((f.correction for f in comparison.findings if f.correction), "none")
+    follows_racz = comparison.settings.test_under(preset) == "racz"
+    if any(flag.code == "paired" for flag in comparison.flags):
+        tests = "The same people were compared by paired tests, with Cohen's d of the differences."
+    elif comparison.groups[2:]:
+        tests = "Groups were compared by linear models with HC2 errors, with Hedges' g."
+    elif follows_racz:
+        tests = (
+            "Groups were compared by Student's or Welch's t test, according to an F test, where "
+            "both passed Lilliefors' test of normality, and otherwise by the Mann-Whitney U test. "
+            "Effect sizes are Hedges' g."
+        )
+    else:
+        tests = "Groups were compared by Welch's t test. Effect sizes are Hedges' g."
+    summary = (
+        " The summary's measures were corrected by Holm's method. Clusters joined neighbouring "
+        "places and bands at p < 0.05, and their summed t was set against "
+        f"{comparison.settings.permutations:,} permutations of whole people within site."
+    )
     return (
-        "The unit of analysis was the person. Groups were compared by Student's or Welch's t test, "
-        "according to an F test, where both passed Lilliefors' test of normality, and otherwise by "
-        "the Mann-Whitney U test. Effect sizes are Hedges' g. Correction for multiple tests: "
+        f"The unit of analysis was the person. {tests} Correction for multiple tests: "
         f"{correction}, within {family[comparison.settings.family]}."
+        + ("" if comparison.groups[2:] else summary)
     )

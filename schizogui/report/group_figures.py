@@ -1,6 +1,8 @@
 """The figures and tables that go with a finding."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,8 @@ from ..analyses.registry import describe_key, feature_of
 from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.arrays import Array
-from ..stats.finding import Comparison, Finding
+from ..people.clues import visit_order
+from ..stats.finding import CompareSettings, Comparison, Finding
 from ..stats.papers import Replication
 from ..study.decoding import DecodingMap
 from ..study.group_jobs import analysed_table
@@ -19,6 +22,7 @@ from .charts.head import cortex, scalp
 from .charts.scales import colour_bar, named_axis
 from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
 from .model_figures import roc_chart
+from .summary_figures import forest, map_figures
 from .view import view_module
 from .views.criticality import regions_of
 from .views.fractal_dimension import network_map
@@ -37,7 +41,8 @@ _MARKED = "Outlined where the corrected p is below 0.05."
 
 
 def finding_title(finding: Finding) -> str:
-    return describe_key(finding.key) + (f": {finding.term}" if finding.term else "")
+    title = describe_key(finding.key, with_location=finding.map is None)
+    return "★ " * finding.is_primary + title + (f": {finding.term}" if finding.term else "")
 
 
 def effect_text(finding: Finding) -> str:
@@ -50,13 +55,15 @@ def effect_text(finding: Finding) -> str:
 def finding_text(finding: Finding) -> str:
     if np.isnan(finding.p):
         return f"No test. {finding.why}"
-    power = f", power {finding.power:.0%} for an effect of that size" if finding.power > 0 else ""
+    effect = f"{finding.effect_name} {effect_text(finding)}. " if finding.effect_name else ""
+    if finding.detectable > 0:
+        effect += f"A sample of this size finds {finding.detectable:.2f} four times in five. "
     return (
         f"{finding.test}: statistic {cell_text(finding.statistic)}, n = "
         f"{' + '.join(map(str, finding.n))}, "
         f"p {p_text(finding.p)}. Corrected p "
         f"{p_text(finding.p_corrected)}, by {finding.correction} over "
-        f"{finding.family}. {finding.effect_name} {effect_text(finding)}{power}. {finding.why}"
+        f"{finding.family}. {effect}{finding.why}"
     )
 
 
@@ -67,12 +74,15 @@ def siblings_of(finding: Finding, findings: Sequence[Finding]) -> list[Finding]:
         other
         for other in findings
         if other.key.feature == own.feature
+        and other.map is None
         and (other.question, other.term) == (finding.question, finding.term)
         and other.key._replace(location="") == own
     ]
 
 
 def figures_of_study(folder: Path, finding: Finding, siblings: list[Finding]) -> list[Figure]:
+    if finding.map:
+        return map_figures(finding)
     now = Snapshot.load(folder)
     return finding_figures(now, analysed_table(now), finding, siblings)
 
@@ -80,17 +90,63 @@ def figures_of_study(folder: Path, finding: Finding, siblings: list[Finding]) ->
 def finding_figures(
     now: Snapshot, table: FeatureTable, finding: Finding, siblings: list[Finding]
 ) -> list[Figure]:
-    groups, key = now.pair(), finding.key
-    table = table.among(lambda row: row.group in groups)
-    figures = _of_values(
-        table.where(lambda k: k.analysis == key.analysis).by_person(), groups, finding
-    )
-    results = {group: _results(now, key.analysis, group) for group in groups}
+    if finding.map:
+        return map_figures(finding)
+    key, groups = finding.key, finding.groups or now.groups_in_order()[:2]
+    table = table.where(lambda own: own.analysis == key.analysis)
+    if finding.question == "change":
+        figures: list[Figure] = [_by_visit(table, key)]
+    else:
+        table = table.among(lambda row: row.group in groups)
+        figures = _of_values(table.by_person(), groups, finding)
+        figures[1:1] = _sites_forest(table, groups, finding)
+    results = {group: _results(now, key.analysis, group) for group in groups or ("",)}
     if all(results.values()):
-        figures += _effect_map(results[groups[0]][0], finding, siblings)
+        figures += _effect_map(next(iter(results.values()))[0], finding, siblings)
         own = getattr(view_module(key.analysis), "group_figures", None)
-        figures += own(results, key) if own and (key.band or not key.reference) else []
+        is_drawable = len(groups) == 2 and finding.question != "change"
+        figures += (
+            own(results, key) if own and is_drawable and (key.band or not key.reference) else []
+        )
     return figures
+
+
+def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -> list[Figure]:
+    from ..stats.comparison import compare
+
+    is_difference = finding.question in ("groups", "linear", "sites", "summary", "quade")
+    if not is_difference or len(groups) != 2 or len({row.site for row in table.rows}) < 2:
+        return []
+    one = table.where(lambda key: key == finding.key)
+    tested = [
+        own for own in compare(one, groups, CompareSettings(), ["sites"]).findings if own.p >= 0
+    ]
+    pooled = [own for own in tested if own.heterogeneity_i2 >= 0]
+    if not pooled:
+        return []
+    single = sorted((own for own in tested if own is not pooled[0]), key=lambda own: own.term)
+    rows = [(f"{own.term.removeprefix('at ')} (n = {sum(own.n)})", own) for own in single]
+    # Nothing is corrected here, so nothing stands out.
+    rows = [
+        (label, replace(own, p_corrected=np.nan)) for label, own in [*rows, ("Pooled", pooled[0])]
+    ]
+    return [forest("By site", rows, f"{groups[1]} minus {groups[0]} (Hedges' g)", pooled[0].why)]
+
+
+def _by_visit(table: FeatureTable, key: Key) -> Chart:
+    """One line a person."""
+    visits = sorted({row.visit for row in table.rows} - {""}, key=visit_order)
+    values, layers = table.column(key), list[Layer]()
+    for group, colour in zip(sorted({row.group for row in table.rows}), cycle(GROUP_COLOURS)):
+        courses: dict[str, list[tuple[float, float]]] = {}
+        for row, value in zip(table.rows, values.tolist(), strict=True):
+            if row.group == group and row.visit:
+                courses.setdefault(row.person, []).append((visits.index(row.visit), value))
+        points = [at for own in courses.values() for at in (*sorted(own), (np.nan, np.nan))]
+        x, y = np.reshape(points, (-1, 2)).T
+        layers.append(Line(x, y, colour, group, width=1.2))
+    axes = named_axis("Visit", visits), Axis(feature_of(key).label)
+    return Chart(describe_key(key), *axes, layers, caption="Each line is one person.")
 
 
 def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
@@ -101,7 +157,7 @@ def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
     return [result for _, result in zip(range(most), usable, strict=False)]
 
 
-def _of_values(table: FeatureTable, groups: tuple[str, str], finding: Finding) -> list[Figure]:
+def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -> list[Figure]:
     key, about = finding.key, feature_of(finding.key)
     values, label = table.column(key), f"{about.label} ({about.unit})".removesuffix(" ()")
     if finding.question == "slopes":
@@ -135,12 +191,19 @@ def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> P
     tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[own], strict=True)]
     label = f"{group} (n = {len(names)})"
     return Points(
-        x[own], y[own], GROUP_COLOURS[side], label, 7, "triangle" if side else "circle", tips, names
+        x[own],
+        y[own],
+        GROUP_COLOURS[side % len(GROUP_COLOURS)],
+        label,
+        7,
+        "triangle" if side else "circle",
+        tips,
+        names,
     )
 
 
 def _violins(
-    table: FeatureTable, groups: tuple[str, str], values: Array, title: str, label: str
+    table: FeatureTable, groups: tuple[str, ...], values: Array, title: str, label: str
 ) -> Chart:
     layers: list[Layer] = []
     jitter = np.random.default_rng(0).uniform(-0.13, 0.13, len(values))
@@ -151,7 +214,11 @@ def _violins(
         density = np.exp(-0.5 * ((y[:, None] - own) / width) ** 2).sum(axis=1)
         x = 0.38 * density / density.max()
         layers += [
-            Area(side + np.append(x, -x[::-1]), np.append(y, y[::-1]), GROUP_COLOURS[side]),
+            Area(
+                side + np.append(x, -x[::-1]),
+                np.append(y, y[::-1]),
+                GROUP_COLOURS[side % len(GROUP_COLOURS)],
+            ),
             Line([side - 0.25, side + 0.25], [np.median(own)] * 2, "ink", width=2),
             _people(table, group, side, side + jitter, values),
         ]
@@ -166,7 +233,7 @@ def _violins(
 
 
 def _across(
-    part: str, table: FeatureTable, groups: tuple[str, str], key: Key, label: str
+    part: str, table: FeatureTable, groups: tuple[str, ...], key: Key, label: str
 ) -> list[Figure]:
     """Both groups' means across thresholds, or across bands."""
     blank = {part: ""}

@@ -68,7 +68,7 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
     """This subject above the held-out probabilities of both training groups."""
     layers: list[Layer] = [Line([0.5, 0.5], [-0.6, 2.6], "faint", width=1)]
     for row, (own, colour) in enumerate(
-        zip(model.card.validation.held_out, GROUP_COLOURS, strict=True)
+        zip(model.card.validation.held_out, GROUP_COLOURS[:2], strict=True)
     ):
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(own))
         layers.append(
@@ -100,7 +100,7 @@ def push_text(model: Model, push: Push) -> str:
 
 def push_chart(model: Model, push: Push) -> Chart:
     layers: list[Layer] = []
-    for row, (levels, colour) in enumerate(zip(push.spreads, GROUP_COLOURS, strict=True)):
+    for row, (levels, colour) in enumerate(zip(push.spreads, GROUP_COLOURS[:2], strict=True)):
         layers += [
             Line(levels[::4], [row, row], colour),
             bar(levels[1], levels[3], row - 0.25, row + 0.25, colour),

@@ -1,4 +1,4 @@
-"""Features and statistics as files, each with its provenance beside it."""
+"""Features and quality as files, each with its provenance beside it."""
 
 import json
 import re
@@ -11,9 +11,7 @@ from ..analyses.table import FeatureTable
 from ..base.errors import Incomplete
 from ..base.files import write_atomic
 from ..base.flags import cautions, codes, sentences
-from ..stats.finding import QUESTIONS, Comparison, Finding
 from ..study.coding import for_export, with_codes
-from ..study.group_jobs import compare_cohort
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from .charts.spec import Cell
@@ -21,8 +19,8 @@ from .provenance import command, provenance
 from .spreadsheets import write_csv, write_xlsx
 from .spss_names import spss_names
 
-_KEY_COLUMNS = ("analysis", "feature", "band", "location")
-_DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "threshold", "partner")
+KEY_COLUMNS = ("analysis", "feature", "band", "location")
+DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "threshold", "partner")
 _SHEET_COLUMNS = 16_000
 
 
@@ -90,11 +88,6 @@ def export_features(folder: Path, path: Path, wide: bool, coded: bool = False) -
         raise Incomplete(path, missing)
 
 
-def export_statistics(folder: Path, path: Path, coded: bool = False) -> None:
-    now = for_export(folder, coded)
-    write_statistics(now, compare_cohort(now, list(QUESTIONS)), path)
-
-
 def export_key(folder: Path, path: Path) -> None:
     """Which code stands for whom."""
     now = Snapshot.load(folder)
@@ -111,10 +104,10 @@ def _details(key: Key) -> list[Cell]:
 def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
     yield (
         "subject",
-        *_KEY_COLUMNS,
+        *KEY_COLUMNS,
         "value",
         "unit",
-        *_DETAIL_COLUMNS,
+        *DETAIL_COLUMNS,
         "group",
         "simulated",
         "used_s",
@@ -160,32 +153,3 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
             codes(cautions(row.flags_on(held))),
             row.visit,
         )
-
-
-def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
-    now.refuse_to_overwrite(path)
-    headings = (
-        *_KEY_COLUMNS, *_DETAIL_COLUMNS, "question", "term", "test", "group_1", "group_2", "n_1",
-        "n_2", "mean_1", "mean_2", "sd_1", "sd_2", "statistic", "p", "p_corrected", "correction",
-        "family", "effect_name", "effect", "effect_low", "effect_high", "power", "auc", "why",
-    )  # fmt: skip
-
-    def cells(f: Finding) -> Sequence[Cell]:
-        groups = comparison.groups if len(f.n) == 2 else (None, None)
-        pairs = [value for own in (f.n, f.means, f.sds) for value in (*own, None, None)[:2]]
-        own = (getattr(f, name) for name in headings[headings.index("statistic") :])
-        return (
-            *f.key[:4],
-            *_details(f.key),
-            f.question,
-            f.term,
-            f.test,
-            *groups,
-            *pairs,
-            *own,
-            comparison.codes[f.key.analysis],
-        )
-
-    write_csv(path, [(*headings, "flags"), *map(cells, comparison.findings)])
-    asked = ",".join(dict.fromkeys(finding.question for finding in comparison.findings))
-    write_provenance(now, path, command(now, "compare", "--tests", asked))

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import stats
 
 from ..base.arrays import Array
-from .two_groups import Columns, standardised_difference
+from .columns import Columns
+from .two_groups import standardised_difference
 
 
 def rank_residuals(values: Array, covariates: Array) -> Array:
@@ -68,5 +69,6 @@ def _correlation(r: Array, n: int, inflation: float = 1.0) -> Columns:
         "effect": r,
         "effect_low": np.tanh(z - 1.96 * error),
         "effect_high": np.tanh(z + 1.96 * error),
+        "detectable": float(np.tanh((1.96 + stats.norm.ppf(0.8)) * error)),
         "power": stats.norm.sf(1.96 - z / error) + stats.norm.sf(1.96 + z / error),
     }

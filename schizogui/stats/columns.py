@@ -2,14 +2,17 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from ..analyses.result import Key
 from ..base.arrays import Array
+from .finding import ALPHA, FEWEST, Finding
 
-_ALPHA = 0.05
+Columns = dict[str, Any]
 
 
 def complete_blocks(values: Array) -> Iterator[tuple[Array, list[int]]]:
@@ -38,7 +41,7 @@ def is_normal(values: Array) -> Array:
     steps = np.arange(len(values) + 1)[:, None] / len(values)
     order = usable[np.argsort(np.maximum(steps[1:] - cdf, cdf - steps[:-1]).max(axis=0))]
     # p falls as the distance grows, so a few calls find where the columns start to fail.
-    passed = bisect_left(order.tolist(), True, key=lambda n: lilliefors(values[:, n])[1] < _ALPHA)
+    passed = bisect_left(order.tolist(), True, key=lambda n: lilliefors(values[:, n])[1] < ALPHA)
     normal[order[:passed]] = True
     return normal
 
@@ -54,3 +57,29 @@ def rank_test(test: Callable[..., Any], *samples: Array) -> tuple[Array, Array]:
         if columns.any():
             found[:, columns] = test(*(s[:, columns] for s in samples), method=method)[:2]
     return found[0], found[1]
+
+
+def run_test(
+    template: Finding,
+    keys: list[Key],
+    values: Array,
+    sides: list[Array],
+    test: Callable[[Array, Array, list[int]], Columns],
+    fewest: int = FEWEST,
+) -> list[Finding]:
+    """Run `test(values, rows, columns)` on all columns that have enough in each of `sides`."""
+    findings = [replace(template, key=key) for key in keys]
+    for rows, columns in complete_blocks(values):
+        sizes = tuple(int((rows & side).sum()) for side in sides)
+        enough = min(sizes) >= fewest
+        usable = np.array(columns)[varies(values[rows][:, columns])].tolist() if enough else []
+        for column in set(columns) - set(usable):
+            findings[column].n = sizes
+            findings[column].why = (
+                "Every subject has the same value." if enough else f"It needs {fewest} in a group."
+            )
+        for name, found in test(values[rows][:, usable], rows, usable).items() if usable else ():
+            each = found.tolist() if isinstance(found, np.ndarray) else [found] * len(usable)
+            for column, value in zip(usable, each, strict=True):
+                setattr(findings[column], name, tuple(value) if isinstance(value, list) else value)
+    return findings

@@ -1,21 +1,23 @@
-"""Whether the two groups differ in something other than the diagnosis."""
+"""Whether the groups differ in something other than the diagnosis."""
 
 from collections import Counter
 
 import numpy as np
 from scipy import stats
 
-from ..analyses.table import FeatureTable
 from ..base.arrays import Array
+from .cohort import Cohort
 from .finding import FEWEST, Characteristic
 from .two_groups import two_groups
 
 CONFOUNDS = ("age", "sex", "site", "sampling rate", "usable length", "quality")
+CLEANING_EFFECTS = ("time rejected (%)", "channels replaced", "variance removed (%)")
 _MOST_CATEGORIES = 12
 
 
-def demographics(table: FeatureTable, second: Array) -> list[Characteristic]:
-    rows = table.rows
+def demographics(cohort: Cohort) -> list[Characteristic]:
+    table, rows = cohort.table, cohort.table.rows
+    sides = [members for _, members in cohort.each_group()]
     numeric = [name for name in table.numeric_columns() if name != "sex"]
     text = dict.fromkeys(name for row in rows for name in row.clinical if name not in numeric)
     categories = {name: [str(row.clinical.get(name, "")) for row in rows] for name in text} | {
@@ -23,42 +25,58 @@ def demographics(table: FeatureTable, second: Array) -> list[Characteristic]:
         "sampling rate": [f"{row.sfreq:g} Hz" for row in rows],
         "quality": [row.quality.verdict if row.quality else "" for row in rows],
     }
-    numbers = {name: table.numbers(name) for name in numeric}
-    numbers["usable length"] = np.array([r.quality.usable_s if r.quality else np.nan for r in rows])
-    found = [Characteristic("people", (str((~second).sum()), str(second.sum())))]
-    found += [_of_numbers(name, values, second) for name, values in numbers.items()]
+    cleaning = [
+        (own.usable_s, 100 * row.rejected_share, own.bad_channels, 100 * own.variance_removed)
+        if (own := row.quality)
+        else (np.nan,) * 4
+        for row in rows
+    ]
+    usable_s, *effects = np.array(cleaning, float).T
+    found = [Characteristic("people", tuple(str(side.sum()) for side in sides))]
+    numbers = {name: table.numbers(name) for name in numeric} | {"usable length": usable_s}
+    found += [_of_numbers(name, own, sides, cohort.is_paired) for name, own in numbers.items()]
+    for name, values in zip(CLEANING_EFFECTS, effects, strict=True):
+        found.append(_of_numbers(name, values, sides, cohort.is_paired, by_ranks=True))
     return found + [
-        _of_categories(name, np.array(values), second)
+        _of_categories(name, np.array(values), sides)
         for name, values in categories.items()
         if any(values) and len(set(values)) <= _MOST_CATEGORIES
     ]
 
 
-def _of_numbers(name: str, values: Array, second: Array) -> Characteristic:
-    samples = [values[side & np.isfinite(values)] for side in (~second, second)]
-    first_text, second_text = (
+def _of_numbers(
+    name: str, values: Array, sides: list[Array], is_paired: bool, by_ranks: bool = False
+) -> Characteristic:
+    """`by_ranks` is for counts and shares that are mostly zero."""
+    samples = [values[side & np.isfinite(values)] for side in sides]
+    summaries = tuple(
         f"{own.mean():.4g} ± {own.std(ddof=1):.3g} (n = {len(own)})" if len(own) > 1 else "–"
         for own in samples
     )
-    if min(map(len, samples)) < FEWEST or not np.ptp(np.concatenate(samples)):
-        return Characteristic(name, (first_text, second_text))
-    found = two_groups(samples[0][:, None], samples[1][:, None])
-    return Characteristic(name, (first_text, second_text), str(found["test"][0]), found["p"][0])
+    if len(sides) < 2 or min(map(len, samples)) < FEWEST or not np.ptp(np.concatenate(samples)):
+        return Characteristic(name, summaries)
+    if is_paired and len(sides) == 2:
+        changes = np.nan_to_num(values[sides[1]] - values[sides[0]])
+        p = stats.wilcoxon(changes, method="asymptotic").pvalue if changes.any() else np.nan
+        return Characteristic(name, summaries, "Wilcoxon signed-rank", float(p))
+    if len(sides) > 2 or by_ranks:
+        return Characteristic(name, summaries, "Kruskal-Wallis", float(stats.kruskal(*samples)[1]))
+    found = two_groups(samples[0][:, None], samples[1][:, None], "welch")
+    return Characteristic(name, summaries, found["test"], found["p"][0])
 
 
-def _of_categories(name: str, values: Array, second: Array) -> Characteristic:
-    counts = [Counter(filter(None, values[side].tolist())) for side in (~second, second)]
-    levels = sorted(counts[0] | counts[1])
-    first_text, second_text = (
+def _of_categories(name: str, values: Array, sides: list[Array]) -> Characteristic:
+    counts = [Counter(filter(None, values[side].tolist())) for side in sides]
+    levels = sorted({level for own in counts for level in own})
+    summaries = tuple(
         ", ".join(f"{level}: {own[level]}" for level in levels if own[level]) or "–"
         for own in counts
     )
-    if len(levels) < 2 or not all(counts):
-        return Characteristic(name, (first_text, second_text))
+    if min(len(levels), len(sides)) < 2 or not all(counts):
+        return Characteristic(name, summaries)
     cells = [[own[level] for level in levels] for own in counts]
-    test, run = (
-        ("Fisher's exact", stats.fisher_exact)
-        if len(levels) == 2
-        else ("χ²", stats.chi2_contingency)
-    )
-    return Characteristic(name, (first_text, second_text), test, float(run(cells).pvalue))
+    if len(levels) == len(sides) == 2:
+        return Characteristic(
+            name, summaries, "Fisher's exact", float(stats.fisher_exact(cells)[1])
+        )
+    return Characteristic(name, summaries, "χ²", float(stats.chi2_contingency(cells).pvalue))

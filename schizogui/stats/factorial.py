@@ -7,9 +7,10 @@ from ..analyses.result import GLOBAL, Key
 from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from .anova import anova
-from .columns import varies
-from .finding import FEWEST, Finding, Question
-from .questions import Cohort, run_test
+from .cohort import Cohort
+from .columns import run_test, varies
+from .correction import correct_family
+from .finding import ALPHA, FEWEST, CompareSettings, Finding, Question
 from .two_groups import two_groups
 
 _AS_PUBLISHED = (
@@ -19,6 +20,7 @@ _BY_SUBJECT = "The subject is the unit, with Greenhouse and Geisser's correction
 
 
 def factorial(cohort: Cohort, independent: bool) -> list[Finding]:
+    cohort.require_independent()
     table = cohort.measures()
     designs: dict[tuple[Key, bool], dict[str, dict[str, int]]] = {}
     for n, key in enumerate(table.keys):
@@ -34,19 +36,41 @@ def factorial(cohort: Cohort, independent: bool) -> list[Finding]:
         ]
         values = table.values[:, [[own[place] for place in shared] for own in design.values()]]
         # A channel that few subjects have would drop all the others from the test.
-        values = values[..., np.isfinite(values).all(axis=1).mean(axis=0) >= 0.8]
+        is_common = np.isfinite(values).all(axis=1).mean(axis=0) >= 0.8
+        values, places = values[..., is_common], np.array(shared, str)[is_common].tolist()
         complete = np.isfinite(values).all(axis=(1, 2))
         second = cohort.second[complete]
         if values[:1].size > 1 and min(second.sum(), (~second).sum()) >= FEWEST:
-            findings += _terms(key, list(design), values[complete], second, independent)
+            findings += _anovas(key, list(design), places, values[complete], second, independent)
     if not findings:
         raise NotApplicable("It needs a feature that has several bands or channels.")
     return findings
 
 
-def _terms(
-    key: Key, bands: list[str], values: Array, second: Array, independent: bool
+def _anovas(
+    key: Key, bands: list[str], places: list[str], values: Array, second: Array, independent: bool
 ) -> list[Finding]:
+    """Of all `values` (subjects, bands, places), then of group by place in each band."""
+    findings = _terms(key, values, second, independent)
+    if findings and len(bands) > 1:
+        # As published, each channel is again an observation; else a subject gives its mean.
+        cells = (
+            values.swapaxes(1, 2).reshape(-1, len(bands)) if independent else values.mean(axis=2)
+        )
+        keys = [key._replace(band=band) for band in bands]
+        findings += _post_hoc(
+            findings[0].question, keys, cells, np.repeat(second, len(cells) // len(second))
+        )
+    for n, band in enumerate(bands) if len(bands) > 1 and len(places) > 1 else ():
+        terms = _terms(key._replace(band=band), values[:, n : n + 1], second, independent)
+        findings += terms
+        if any(term.p < ALPHA for term in terms if "group" in term.term):
+            keys = [key._replace(band=band, location=place) for place in places]
+            findings += _post_hoc(terms[0].question, keys, values[:, n], second)
+    return findings
+
+
+def _terms(key: Key, values: Array, second: Array, independent: bool) -> list[Finding]:
     if not varies(values.reshape(len(values), -1)).any():
         return []
     question: Question = "anova-published" if independent else "anova"
@@ -54,26 +78,28 @@ def _terms(
         name for name, size in zip(("band", "place"), values.shape[1:], strict=True) if size > 1
     ]
     design = " × ".join(["group", *factors])
-    findings = [
+    return [
         Finding(
             question, key, f"F({term.df[0]:.3g}, {term.df[1]:.4g})",
             f"ANOVA of {design}. {_AS_PUBLISHED if independent else _BY_SUBJECT}", term.name,
             (int((~second).sum()), int(second.sum())), statistic=term.f, p=term.p,
             effect_name="partial η²", effect=term.partial_eta2,
+            kind="single bands" * bool(key.band),
         )
         for term in anova(values.squeeze(), second, factors, independent)
     ]  # fmt: skip
-    if len(bands) > 1:
-        # As published, each channel is again an observation; otherwise a subject gives its mean.
-        cells = (
-            values.swapaxes(1, 2).reshape(-1, len(bands)) if independent else values.mean(axis=2)
-        )
-        side = np.repeat(second, len(cells) // len(second))
-        findings += run_test(
-            Finding(question, key, "", term=f"post hoc of {design}"),
-            [key._replace(band=band) for band in bands],
-            cells,
-            [~side, side],
-            lambda own, *_: two_groups(own[~side], own[side]),
-        )
+
+
+def _post_hoc(question: Question, keys: list[Key], cells: Array, second: Array) -> list[Finding]:
+    """With Bonferroni's correction over one ANOVA's cells, as in the paper."""
+    design = "group × band" if keys[0].band != keys[-1].band else "group × place"
+    findings = run_test(
+        Finding.asking(question, f"post hoc of {design}"),
+        keys,
+        cells,
+        [~second, second],
+        lambda own, *_: two_groups(own[~second], own[second], "welch"),
+    )
+    tested = [finding for finding in findings if finding.p >= 0]
+    correct_family(tested, "this ANOVA's cells", CompareSettings(correction="bonferroni"))
     return findings

@@ -25,9 +25,9 @@ class Replication(NamedTuple):
     verdict: str
 
 
-def _graph(feature: str, estimator: str, reference: str) -> Key:
+def _graph(feature: str, estimator: str, reference: str, band: str = "alpha") -> Key:
     return Key(
-        "connectivity", feature, "alpha", estimator=estimator, reference=reference, threshold="70"
+        "connectivity", feature, band, estimator=estimator, reference=reference, threshold="70"
     )
 
 
@@ -55,6 +55,11 @@ CLAIMS = {
         Claim("Alpha DTF strength is higher, CSD", _graph("strength", "DTF", "csd"), 1),
         Claim("Alpha PLI clustering is lower, CSD", _graph("clustering", "PLI", "csd"), -1),
         Claim("Alpha PLI paths are shorter, CSD", _graph("path_length", "PLI", "csd"), -1),
+        Claim(
+            "Alpha PLI degree is lower, average reference", _graph("degree", "PLI", "average"), -1
+        ),
+        Claim("Delta PLV density is lower, CSD", _graph("density", "PLV", "csd", "delta"), -1),
+        Claim("Gamma PLI density is higher, CSD", _graph("density", "PLI", "csd", "gamma"), 1),
     ],
     "racz-2020": [
         _dynamic("Static density is higher", "D_static", 1),
@@ -124,11 +129,12 @@ CLAIMS = {
 }
 
 
-def replicate(table: FeatureTable, groups: tuple[str, str], paper: str) -> list[Replication]:
+def replicate(table: FeatureTable, groups: tuple[str, ...], paper: str) -> list[Replication]:
     """Each of the paper's contrasts, corrected by Holm's method over those that can be tested."""
     from .correction import correct
 
     settings = CompareSettings(correction="holm", family="all")
+    settings = settings.changed(test=settings.test_under(paper))
     with warnings.catch_warnings(action="ignore"):
         found = [_measure(table, groups, settings, claim) for claim in CLAIMS[paper]]
     correct([finding for finding in found if finding], settings)
@@ -136,21 +142,22 @@ def replicate(table: FeatureTable, groups: tuple[str, str], paper: str) -> list[
 
 
 def _measure(
-    table: FeatureTable, groups: tuple[str, str], settings: CompareSettings, claim: Claim
+    table: FeatureTable, groups: tuple[str, ...], settings: CompareSettings, claim: Claim
 ) -> Finding | None:
     from . import questions
-    from .comparison import cohort_of
+    from .cohort import cohort_of
 
     wanted = (claim.key, claim.key._replace(feature="fractal"))
     cohort = cohort_of(table.where(lambda key: key in wanted), groups, settings)
     positive = [name for name in table.numeric_columns() if re.match(r"panss_?p", name)]
+    has_covariates = set(settings.covariates) & set(table.numeric_columns())
     try:
         if claim.question == "correlation":
             found = questions.correlations(cohort, positive[:1]) if positive else []
             found = [finding for finding in found if finding.term.endswith(groups[1])]
         elif claim.question == "ancova":
             found = questions.mixed_given_fractal(cohort)
-        elif claim.question == "quade" and set(settings.covariates) & set(table.numeric_columns()):
+        elif claim.question == "quade" and has_covariates and not cohort.is_paired:
             found = questions.quade(cohort)
         else:
             found = questions.group_differences(cohort)

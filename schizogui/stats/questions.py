@@ -1,96 +1,69 @@
 """Each question that can be put to a feature table, as a list of uncorrected findings."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import stats
 
-from ..analyses.registry import feature_of
 from ..analyses.result import GLOBAL, Key
 from ..analyses.table import FeatureTable
 from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from ..base.text import listed
 from . import adjusted
-from .columns import complete_blocks, varies
-from .finding import FEWEST, CompareSettings, Finding, Question
-from .two_groups import Columns, against_zero, two_groups
+from .cohort import Cohort
+from .columns import Columns, run_test
+from .covariates import Adjusted, adjusted_for
+from .finding import FEWEST, USUAL_COVARIATES, CompareSettings, Finding
+from .two_groups import Rule, against_zero, described, two_groups
 
-
-@dataclass(frozen=True)
-class Cohort:
-    """One row a person, of two groups. Effects are the second minus the first."""
-
-    table: FeatureTable
-    groups: tuple[str, str]
-    settings: CompareSettings
-
-    @property
-    def second(self) -> Array:
-        return self.table.in_group(self.groups[1])
-
-    def measures(self) -> FeatureTable:
-        """A test's p-value is no measure to compare."""
-        return self.table.where(lambda key: feature_of(key).unit != "p")
-
-    def covariates(self) -> tuple[list[str], Array]:
-        names = [name for name in self.settings.covariates if name in self.table.numeric_columns()]
-        if not names:
-            wanted = listed(self.settings.covariates) or "a covariate"
-            raise NotApplicable(f"It needs {wanted}. Add a participant table with such columns.")
-        return names, np.column_stack([self.table.numbers(name) for name in names])
-
-    def each_group(self) -> Iterator[tuple[str, Array]]:
-        return ((group, self.table.in_group(group)) for group in self.groups)
-
-
-def run_test(
-    template: Finding,
-    keys: list[Key],
-    values: Array,
-    sides: list[Array],
-    test: Callable[[Array, Array, list[int]], Columns],
-    fewest: int = FEWEST,
-) -> list[Finding]:
-    """Run `test(values, rows, columns)` on all columns that have enough in each of `sides`."""
-    findings = [Finding(template.question, key, "", template.why, template.term) for key in keys]
-    for rows, columns in complete_blocks(values):
-        sizes = tuple(int((rows & side).sum()) for side in sides)
-        enough = min(sizes) >= fewest
-        usable = np.array(columns)[varies(values[rows][:, columns])].tolist() if enough else []
-        for column in set(columns) - set(usable):
-            findings[column].n = sizes
-            findings[column].why = (
-                "Every subject has the same value." if enough else f"It needs {fewest} in a group."
-            )
-        for name, found in test(values[rows][:, usable], rows, usable).items() if usable else ():
-            each = found.tolist() if isinstance(found, np.ndarray) else [found] * len(usable)
-            for column, value in zip(usable, each, strict=True):
-                setattr(findings[column], name, tuple(value) if isinstance(value, list) else value)
-    return findings
+_PAIRED_NAMES = {"One-sample t": "Paired t", "Wilcoxon signed-rank": "Paired Wilcoxon signed-rank"}
 
 
 def group_differences(cohort: Cohort) -> list[Finding]:
+    rule = cohort.settings.test_under(cohort.context.preset)
+    if cohort.is_paired:
+        return paired_differences(cohort, Finding.asking("groups"), rule)
     table, second = cohort.measures(), cohort.second
     return run_test(
-        _asking("groups"),
+        Finding.asking("groups"),
         table.keys,
         table.values,
         [~second, second],
-        lambda values, rows, _: two_groups(values[~second[rows]], values[second[rows]]),
+        lambda values, rows, _: two_groups(values[~second[rows]], values[second[rows]], rule),
     )
 
 
+def paired_differences(cohort: Cohort, template: Finding, rule: Rule) -> list[Finding]:
+    """Of the template's two groups, or else the cohort's."""
+    table = cohort.measures()
+    first, second = (table.values[table.in_group(own)] for own in template.groups or cohort.groups)
+
+    def test(differences: Array, rows: Array, columns: list[int]) -> Columns:
+        found = against_zero(differences, rule)
+        names = np.array([_PAIRED_NAMES[name] for name in found["test"].tolist()])
+        sides = described(first[rows][:, columns], second[rows][:, columns])
+        return found | sides | {"test": names, "effect_name": "Cohen's d of the differences"}
+
+    return run_test(template, table.keys, second - first, [np.ones(len(first), bool)], test)
+
+
+def quades_covariates(cohort: Cohort) -> Adjusted:
+    cohort.require_independent()
+    found = adjusted_for(cohort, USUAL_COVARIATES, may_drop=1)
+    if not found.names:
+        wanted = listed(cohort.settings.covariates) or "a covariate"
+        raise NotApplicable(f"It needs {wanted}. Add a participant table with such columns.")
+    return found
+
+
 def quade(cohort: Cohort) -> list[Finding]:
-    table, second = cohort.measures(), cohort.second
-    names, covariates = cohort.covariates()
+    given = quades_covariates(cohort)
+    table, second = given.cohort.measures(), given.cohort.second
     return run_test(
-        _asking("quade", why=f"Adjusted for {listed(names)}, by ranks."),
+        Finding.asking("quade", why=f"Adjusted for {listed(given.names)}, by ranks."),
         table.keys,
-        np.where(np.isfinite(covariates).all(axis=1, keepdims=True), table.values, np.nan),
+        table.values,
         [~second, second],
-        lambda values, rows, _: adjusted.quade_columns(values, covariates[rows], second[rows]),
+        lambda values, rows, _: adjusted.quade_columns(values, given.columns[rows], second[rows]),
     )
 
 
@@ -114,7 +87,7 @@ def _correlated(
     table: FeatureTable, other: Array, known: Array, term: str, settings: CompareSettings
 ) -> list[Finding]:
     return run_test(
-        _asking("correlation", term),
+        Finding.asking("correlation", term),
         table.keys,
         np.where(known[:, None], table.values, np.nan),
         [known],
@@ -129,20 +102,23 @@ def slopes(cohort: Cohort) -> list[Finding]:
         finding
         for group, members in cohort.each_group()
         for finding in run_test(
-            _asking("slopes", f"β_hi − β_lo in {group}"),
+            Finding.asking("slopes", f"β_hi − β_lo in {group}"),
             keys,
             np.where(members[:, None], high - low, np.nan),
             [members],
-            lambda values, *_: against_zero(values),
+            lambda values, *_: against_zero(
+                values, cohort.settings.test_under(cohort.context.preset)
+            ),
         )
     ]
 
 
 def mixed_given_fractal(cohort: Cohort) -> list[Finding]:
+    cohort.require_independent()
     keys, mixed, fractal = _paired(cohort.table, "mixed", "fractal")
     second = cohort.second
     return run_test(
-        _asking("ancova", "given fractal power"),
+        Finding.asking("ancova", "given fractal power"),
         keys,
         np.where(np.isfinite(fractal), mixed, np.nan),
         [~second, second],
@@ -197,7 +173,3 @@ def stationarity(cohort: Cohort) -> list[Finding]:
         for key, column in zip(table.keys, table.values.T, strict=True)
         if (known := column[np.isfinite(column)]).size
     ]  # fmt: skip
-
-
-def _asking(question: Question, term: str = "", why: str = "") -> Finding:
-    return Finding(question, Key("", ""), "", why, term)

@@ -41,6 +41,8 @@ def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
     if example is None:
         raise InputError("Decoding needs the criticality analysis. Run it first.")
     table = FeatureTable.of(subjects).by_person()
+    if len({row.person for row in table.rows}) < len(table.rows):
+        raise InputError("Decoding needs separate groups, and some people are in both.")
     labels, shared = (
         table.in_group(groups[1]),
         np.flatnonzero(np.isfinite(table.values).all(axis=0)),

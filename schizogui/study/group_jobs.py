@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..analyses.cleaning import CLEANING
@@ -14,11 +15,15 @@ from ..classify.fitting import Problem
 from ..classify.model import Model
 from ..classify.training import pose_problem, train
 from ..classify.validation import permutation_aucs
-from ..stats.finding import Comparison, Question
+from ..stats.cohort import Context
+from ..stats.finding import OF_ALL_GROUPS, Comparison, Question
+from ..stats.measures import SUMMARY_MAPS, primary_keys, summary_keys
 from ..stats.papers import Replication, replicate
+from .places import with_places
 from .snapshot import Snapshot
 
 _PERMUTATIONS_A_JOB = 5
+_EVERYONE = "everyone"
 
 
 def analysed_table(now: Snapshot) -> FeatureTable:
@@ -52,7 +57,7 @@ def exclusions(now: Snapshot) -> dict[str, str]:
                 text if everything else f"No {step}: {text}" for text, step in skipped.items()
             )
             reasons[subject.name] = " ".join(prefixed)
-        elif not subject.group:
+        elif not subject.group and now.groups():
             reasons[subject.name] = "It has no group."
     return reasons
 
@@ -61,12 +66,57 @@ def compare_study(folder: Path, questions: list[Question]) -> Comparison:
     return compare_cohort(Snapshot.load(folder), questions)
 
 
-def compare_cohort(now: Snapshot, questions: list[Question]) -> Comparison:
+def summarise_study(folder: Path) -> Comparison:
+    return summarise_cohort(Snapshot.load(folder))
+
+
+def summarise_cohort(now: Snapshot, table: FeatureTable | None = None) -> Comparison:
+    """The fixed list of whole-head measures, and the clusters of the main analyses."""
     from ..stats.comparison import compare
 
     with _naming_the_left_out(now):
-        comparison = compare(analysed_table(now), now.pair(), now.description.compare, questions)
-    comparison.flags.extend(_left_out_flags(exclusions(now)))
+        table = table or analysed_table(now)
+        primary = primary_keys(now.description.compare.primary, table.keys)[0]
+        listed_keys = {*primary, *summary_keys(table.keys)}
+        table = table.where(
+            lambda key: key in listed_keys or (key.analysis in SUMMARY_MAPS and not key.partner)
+        )
+        table, context = with_places(now, table)
+        settings = now.description.compare.changed(family="analysis")
+        comparison = compare(table, now.pair(), settings, ["summary", "clusters"], context)
+    return _with_exclusions(now, comparison)
+
+
+def compare_cohort(
+    now: Snapshot,
+    questions: list[Question],
+    only_pair: bool = False,
+    table: FeatureTable | None = None,
+) -> Comparison:
+    """`only_pair` keeps the other groups out of the questions that could take them."""
+    from ..stats.comparison import compare
+
+    with _naming_the_left_out(now):
+        table, groups = table or analysed_table(now), now.groups_in_order()
+        if not groups and questions == ["change"]:
+            groups = (_EVERYONE,)
+            table = replace(table, rows=[replace(row, group=_EVERYONE) for row in table.rows])
+        takes_any = set(questions) <= set(OF_ALL_GROUPS) and (groups[1:] or questions == ["change"])
+        if only_pair or not takes_any:
+            pair = now.pair()
+            groups = pair if only_pair else groups
+        context = Context(now.settings.preset)
+        if {"clusters", "sources"} & set(questions):
+            table, context = with_places(now, table)
+        comparison = compare(table, groups, now.description.compare, questions, context)
+    return _with_exclusions(now, comparison)
+
+
+def _with_exclusions(now: Snapshot, comparison: Comparison) -> Comparison:
+    flags = _left_out_flags(exclusions(now))
+    comparison.flags.extend(flags)
+    for analysis, own in comparison.codes.items() if flags else ():
+        comparison.codes[analysis] = " ".join(dict.fromkeys([*own.split(), "left-out"]))
     return comparison
 
 

@@ -18,6 +18,7 @@ from ..classify.prediction import NO_PREDICTION, Prediction, no_prediction, pred
 from ..io.survey import SURVEY_VERSION
 from ..people.groups import HC, SZ
 from ..preprocess.quality import Quality
+from ..preprocess.timeline import total
 from .earlier import EARLIER
 from .layout import Description, read_description, read_subjects, result_path
 from .shape import shortfalls
@@ -65,11 +66,23 @@ class Snapshot:
             first, second = sorted(groups, key=lambda group: (group != HC, group == SZ))
             return first, second
         if len(groups) > 2:
-            raise InputError(f"The study has the groups {listed(groups)}. Pick two (--pair A,B).")
+            raise InputError(
+                f"The study has the groups {listed(groups)}. Pick two (--pair A,B), "
+                "or ask for the linear model."
+            )
         raise InputError(
             "This needs two groups. Add a participant table, keep the recordings in folders named "
             "after their groups, or set the groups by hand."
         )
+
+    def groups_in_order(self) -> tuple[str, ...]:
+        """The chosen pair first, or else the controls."""
+        pair = self.description.pair or ()
+        first = pair if set(pair) <= set(self.groups()) else ()
+        others = sorted(
+            set(self.groups()) - set(first), key=lambda own: (own != HC, own == SZ, own)
+        )
+        return (*first, *others)
 
     def refuse_to_overwrite(self, path: Path) -> None:
         if any(path.resolve() == subject.file.resolve() for subject in self.subjects.values()):
@@ -203,12 +216,14 @@ class Snapshot:
     def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
         survey, cleaning = subject.survey, self.summary(subject, CLEANING, pipeline)
         facts = cleaning.facts if cleaning else {}
+        rejected_s = total(facts["rejected"]) + facts.get("dropped_s", 0) if facts else 0.0
         return Row(
             name=subject.name,
             group=subject.group,
             person=subject.person or subject.name,
             site=subject.site,
             visit=subject.visit,
+            rejected_share=rejected_s and rejected_s / (rejected_s + facts["quality"]["usable_s"]),
             clinical=subject.clinical,
             sfreq=survey.header.sfreq if survey else float("nan"),
             sensors=facts.get("kind", survey.header.main_kind if survey else "eeg"),

@@ -8,9 +8,11 @@ from ..charts.head import cortex, template_regions
 from ..charts.scales import colour_bar
 from ..charts.spec import Axis, Chart, Figure, Line, Table
 from ..view import Choices, Control, Motion, View
-from .shared import frame_times, parted
+from .shared import ByGroup, frame_times, group_curves, parted
 
 _NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN")
+# Their rows in a result's courses.
+_COURSES = {"fdi": 0, "fd4": 1, "hfd": 2}
 _ACTIVE = colour_bar([1, 2.5], "Current / threshold")
 
 
@@ -62,6 +64,29 @@ def _networks(result: Result, _: Choices) -> list[Figure]:
             "Means over time", ("Network", "FDI", "4-D dimension", "Higuchi", "Silent share"), rows
         ),
     ]
+
+
+def group_figures(results: ByGroup, key: Key) -> list[Figure]:
+    """Each group's mean in each clean second, for as long as most of its people have one."""
+    courses = {
+        group: [
+            r.arrays["courses"][
+                r.facts["networks"].index(key.location), _COURSES.get(key.feature, 0)
+            ]
+            for r in own
+        ]
+        for group, own in results.items()
+    }
+    length = min(int(np.median([len(one) for one in own])) for own in courses.values())
+    curves = {
+        group: np.array([np.append(one, np.full(length, np.nan))[:length] for one in own])
+        for group, own in courses.items()
+    }
+    label = ANALYSIS.features[key.feature if key.feature in _COURSES else "fdi"].label
+    where = "whole cortex" if key.location == GLOBAL else key.location
+    axes = Axis("Clean time (s)"), Axis(label)
+    layers = group_curves(np.arange(length) + 0.5, curves)
+    return [Chart(f"Over time, {where}", *axes, layers, caption="Group means with 95% intervals.")]
 
 
 VIEWS = [

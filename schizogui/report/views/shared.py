@@ -1,6 +1,7 @@
 """Pieces that several views use."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..charts.scales import between, log10, log_axis
 from ..charts.spec import Chart, Colour, Figure, Layer, Line
 from ..view import CHANNEL, Choices, Control
 
-GROUP_COLOURS: tuple[Colour, Colour] = ("first", "second")
+GROUP_COLOURS: tuple[Colour, ...] = ("first", "second", "green", "purple", "muted")
 # Each group's results, the reference group first.
 ByGroup = Mapping[str, Sequence[Result]]
 
@@ -50,7 +51,7 @@ def mean_and_interval(rows: Array) -> tuple[Array, Array, Array]:
 
 def group_curves(x: Array, curves: Mapping[str, Array]) -> list[Layer]:
     layers: list[Layer] = []
-    for (group, rows), colour in zip(curves.items(), GROUP_COLOURS, strict=True):
+    for (group, rows), colour in zip(curves.items(), cycle(GROUP_COLOURS)):
         mean, low, high = mean_and_interval(rows)
         layers += [between(x, low, high, colour), Line(x, mean, colour, group, colour == "second")]
     return layers

@@ -15,21 +15,23 @@ from statsmodels.stats.power import TTestIndPower
 
 from schizogui.stats import adjusted, decoding
 from schizogui.stats.anova import anova
-from schizogui.stats.correction import adjusted_p, max_t_p
+from schizogui.stats.correction import adjusted_p
+from schizogui.stats.permutation import Design, max_t_p
 from schizogui.stats.two_groups import against_zero, two_groups
 
 
-def test_holm_equals_statsmodels_with_ties(rng):
+@pytest.mark.parametrize("method", ["holm", "fdr_bh", "bonferroni"])
+def test_corrections_equal_statsmodels_with_ties(rng, method):
     p_values = (rng.uniform(size=40) ** 5).round(3)
     np.testing.assert_allclose(
-        adjusted_p(p_values, "holm"), multipletests(p_values, method="holm")[1]
+        adjusted_p(p_values, method.removesuffix("_bh")), multipletests(p_values, method=method)[1]
     )
 
 
 def test_raczs_rule_column_by_column(rng):
     first = np.hstack([rng.normal(size=(20, 40)), rng.exponential(size=(20, 20)).round(1)])
     second = rng.normal(0.5, np.linspace(1, 3, 60), (25, 60))
-    found = two_groups(first, second)
+    found = two_groups(first, second, "racz")
     assert set(found["test"]) == {"Student's t", "Welch's t", "Mann-Whitney U"}
     for n, (a, b) in enumerate(zip(first.T, second.T, strict=True)):
         tail = stats.f.sf(a.var(ddof=1) / b.var(ddof=1), 19, 24)
@@ -52,7 +54,7 @@ def test_against_zero(rng):
         [stats.norm.ppf(np.linspace(0.02, 0.98, 30)) + 0.4, rng.exponential(size=30) ** 3 - 0.2]
     )
     expected = [stats.ttest_1samp(values[:, 0], 0).pvalue, stats.wilcoxon(values[:, 1]).pvalue]
-    np.testing.assert_allclose(against_zero(values)["p"], expected)
+    np.testing.assert_allclose(against_zero(values, "racz")["p"], expected)
 
 
 def test_quades_own_example():
@@ -122,13 +124,15 @@ def test_max_t_equals_scipys_permutation_test(rng):
     values[second, 0] += 1
 
     def largest(rows_a, rows_b):
-        return abs(stats.ttest_ind(values[rows_a], values[rows_b]).statistic).max()
+        return -stats.ttest_ind(values[rows_a], values[rows_b], equal_var=False).pvalue.min()
 
     rows = np.flatnonzero(second), np.flatnonzero(~second)
     expected = stats.permutation_test(
         rows, largest, n_resamples=3000, alternative="greater", rng=rng
     ).pvalue
-    assert max_t_p(values, second, 20_000).min() == pytest.approx(expected, abs=0.02)
+    assert max_t_p(values, Design.of_groups(second, np.zeros(24)), 20_000).min() == pytest.approx(
+        expected, abs=0.02
+    )
 
 
 def test_decoding_equals_scikit_learn_and_finds_a_planted_place(rng):

@@ -1,0 +1,88 @@
+"""A comparison as a file: one row a test, cluster or map."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..analyses.registry import analyses
+from ..stats.finding import QUESTIONS, Comparison, Finding
+from ..study.coding import for_export
+from ..study.group_jobs import compare_cohort
+from ..study.snapshot import Snapshot
+from .charts.spec import Cell
+from .provenance import command
+from .spreadsheets import write_csv
+from .tables import DETAIL_COLUMNS, KEY_COLUMNS, write_provenance
+
+_OF_FINDING = (
+    "statistic", "p", "p_corrected", "correction", "family", "effect_name", "effect", "effect_low",
+    "effect_high", "power", "auc", "why",
+)  # fmt: skip
+_HEADINGS = (
+    *KEY_COLUMNS, *DETAIL_COLUMNS, "question", "term", "test", "group_1", "group_2", "n_1", "n_2",
+    "mean_1", "mean_2", "sd_1", "sd_2", *_OF_FINDING, "flags", "df", "detectable_effect",
+    "heterogeneity_i2", "extent", "places",
+)  # fmt: skip
+
+
+def export_statistics(folder: Path, path: Path, coded: bool = False) -> None:
+    now = for_export(folder, coded)
+    write_statistics(now, compare_cohort(now, list(QUESTIONS)), path)
+
+
+def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
+    now.refuse_to_overwrite(path)
+    write_csv(path, [_HEADINGS, *(_cells(finding, comparison) for finding in comparison.findings)])
+    write_provenance(now, path, _made_by(now, comparison))
+
+
+def write_source_maps(now: Snapshot, comparison: Comparison, path: Path) -> None:
+    """One row for each source of each map."""
+    headings = ("feature", "term", "location", "region", "statistic_name", "statistic", "passes")
+    write_csv(path, [headings, *(row for own in comparison.findings for row in _sources(own))])
+    write_provenance(now, path, _made_by(now, comparison))
+
+
+def _made_by(now: Snapshot, comparison: Comparison) -> str:
+    asked = dict.fromkeys(finding.question for finding in comparison.findings)
+    return command(now, "compare", "--tests", ",".join(asked or ["clusters"]))
+
+
+def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
+    key, groups = finding.key, finding.groups or comparison.groups[:2]
+    known = analyses()[key.analysis].bands
+    edges_hz = [edge for band in key.band.split() for edge in known.get(band, ())]
+    if len(finding.n) > 2:
+        # An overall test has no two sides, so its first count is of everyone.
+        sides: list[Cell] = [" ".join(groups), None, sum(finding.n), *[None] * 5]
+    else:
+        figures = (finding.n, finding.means, finding.sds)
+        sides = [*(groups if len(finding.n) == 2 else (None, None))]
+        sides += [value for own in figures for value in (*own, None, None)[:2]]
+    places = finding.places
+    # Thousands of sources would overflow a spreadsheet's cell.
+    is_listed = finding.map is not None and finding.map.level != "sources"
+    return (
+        *(*key[:4], min(edges_hz, default=None), max(edges_hz, default=None), *key[4:]),
+        *(finding.question, finding.term, finding.test, *sides),
+        *(getattr(finding, name) for name in _OF_FINDING),
+        *(comparison.codes[key.analysis], finding.df, finding.detectable, finding.heterogeneity_i2),
+        len(places) if finding.map else None,
+        " ".join(places) if is_listed else "",
+    )
+
+
+def _sources(finding: Finding) -> Iterator[Sequence[Cell]]:
+    if finding.question != "sources" or finding.map is None or finding.members is None:
+        return
+    own = finding.map
+    columns = (own.places, own.layout.tolist(), own.values[0].tolist(), finding.members[0].tolist())
+    for place, region, value, passes in zip(*columns, strict=True):
+        yield (
+            finding.key.feature,
+            finding.term or "groups",
+            place,
+            region,
+            own.label,
+            value,
+            int(passes),
+        )

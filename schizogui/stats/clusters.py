@@ -1,0 +1,61 @@
+"""Cluster-based permutation (Maris and Oostenveld 2007, doi:10.1016/j.jneumeth.2007.03.024)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse, stats
+
+from ..base.arrays import Array
+from .finding import ALPHA
+from .permutation import Design, share_at_least, shuffled_t
+
+
+@dataclass(frozen=True)
+class Clusters:
+    # For each column: its t, and its cluster or -1.
+    t: Array
+    cluster_of: Array
+    # Each cluster's summed t.
+    masses: Array
+    # The heaviest cluster of each version of the groups, the observed one first.
+    heaviest: Array
+
+    @property
+    def p(self) -> Array:
+        return share_at_least(self.heaviest, np.abs(self.masses))
+
+
+def find_clusters(values: Array, design: Design, edges: Array, count: int) -> Clusters:
+    """Neighbouring columns whose t has one sign and p < 0.05. `edges` are (pairs, 2)."""
+    threshold = stats.t.isf(ALPHA / 2, design.df)
+    heaviest: list[Array] = []
+    for t, _ in shuffled_t(values, design, count):
+        cells, cluster_of = _labelled(t, edges, threshold)
+        masses = np.bincount(cluster_of, t.ravel()[cells])
+        if not heaviest:
+            observed = t[0]
+        heaviest.append(np.zeros(len(t)))
+        np.maximum.at(heaviest[-1], cells // t.shape[1], np.abs(masses[cluster_of]))
+    cells, labels = _labelled(observed[None], edges, threshold)
+    cluster_of = np.full(len(observed), -1)
+    cluster_of[cells] = labels
+    return Clusters(observed, cluster_of, np.bincount(labels, observed[cells]), np.hstack(heaviest))
+
+
+def _labelled(t: Array, edges: Array, threshold: float) -> tuple[Array, Array]:
+    """The flat index of each cell past the threshold, and its cluster. All rows are one graph."""
+    signs = (t > threshold).astype(np.int8) - (t < -threshold)
+    cells = np.flatnonzero(signs)
+    if not len(cells):
+        return cells, cells
+    version, edge = np.nonzero(signs[:, edges[:, 0]] * signs[:, edges[:, 1]] == 1)
+    ends = np.searchsorted(cells, edges[edge].T + version * t.shape[1])
+    graph = sparse.coo_array((np.ones(len(edge), bool), tuple(ends)), shape=(len(cells),) * 2)
+    return cells, sparse.csgraph.connected_components(graph, directed=False)[1]
+
+
+def p_across_maps(maps: list[Clusters]) -> list[Array]:
+    """Each cluster's p against the smallest p of any map, so that large maps do not rule."""
+    smallest = np.min([share_at_least(own.heaviest, own.heaviest) for own in maps], axis=0)
+    ordered = np.sort(smallest)
+    return [np.searchsorted(ordered, own.p + 1e-12) / len(ordered) for own in maps]

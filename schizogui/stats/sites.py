@@ -1,0 +1,95 @@
+"""Each site's own group difference, and their pooled effect under random effects.
+
+DerSimonian and Laird 1986, doi:10.1016/0197-2456(86)90046-2.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+from ..base.arrays import Array
+from ..base.errors import NotApplicable
+from ..base.flags import caution
+from ..base.text import listed
+from .cohort import Cohort
+from .finding import ALPHA, FEWEST, Finding
+from .power import hedges_factor
+from .questions import group_differences
+
+POOLED = "pooled over sites"
+_Z = stats.norm.isf(ALPHA / 2)
+
+
+def by_site(cohort: Cohort) -> list[Finding]:
+    cohort.require_independent()
+    sites, second = cohort.sites, cohort.second
+    sizes = {
+        site: [(side & (sites == site)).sum() for side in (~second, second)]
+        for site in sorted(set(sites))
+    }
+    usable = [site for site, own in sizes.items() if site and min(own) >= FEWEST]
+    if len(usable) < 2:
+        raise NotApplicable(f"It needs two sites that each have {FEWEST} people of both groups.")
+    if others := [site or "no site" for site in sizes if site not in usable]:
+        text = f"Left out of the sites' effects for want of both groups: {listed(others)}."
+        cohort.flags.append(caution("left-out", text))
+    welch = replace(cohort, settings=cohort.settings.changed(test="welch"))
+    each = [group_differences(welch.among(sites == site)) for site in usable]
+    for site, findings in zip(usable, each, strict=True):
+        for finding in findings:
+            finding.question, finding.term, finding.kind = "sites", f"at {site}", "single sites"
+    return [*_pooled(each), *(finding for findings in each for finding in findings)]
+
+
+def _pooled(each: list[list[Finding]]) -> list[Finding]:
+    effects, variances = np.array([list(map(_effect_and_variance, own)) for own in each]).transpose(
+        2, 0, 1
+    )
+    found = random_effects(effects, variances)
+    findings = []
+    for n, of_sites in enumerate(zip(*each, strict=True)):
+        tested = [own for own in of_sites if own.p >= 0]
+        finding = Finding("sites", of_sites[0].key, "", "It needs two sites.", POOLED)
+        if len(tested) > 1:
+            effect, error, tau2, i2, p_of_q = found[:, n].tolist()
+            finding.test, finding.effect_name = "Random effects, z", "Hedges' g"
+            finding.n = tuple(sum(own.n[side] for own in tested) for side in (0, 1))
+            finding.effect, finding.statistic = effect, effect / error
+            finding.effect_low, finding.effect_high = effect - _Z * error, effect + _Z * error
+            finding.heterogeneity_i2 = i2
+            finding.why = (
+                f"Between {len(tested)} sites, I² is {i2:.0%} and τ² {tau2:.2f} (Cochran's Q, p "
+                f"{p_of_q:.3f}). With so few sites, both are rough."
+            )
+        findings.append(finding)
+    p_values = 2 * stats.norm.sf(np.abs([finding.statistic for finding in findings]))
+    for finding, p in zip(findings, p_values.tolist(), strict=True):
+        finding.p = p
+    return findings
+
+
+def _effect_and_variance(finding: Finding) -> tuple[float, float]:
+    """The variance is Welch's, so that a small group with a wide spread is not trusted too much."""
+    if not finding.p >= 0:
+        return np.nan, np.nan
+    (n1, n2), (sd1, sd2) = finding.n, finding.sds
+    df = n1 + n2 - 2
+    pooled = ((n1 - 1) * sd1**2 + (n2 - 1) * sd2**2) / df
+    of_means = (sd1**2 / n1 + sd2**2 / n2) / pooled * hedges_factor(df) ** 2
+    # That error is itself estimated, which widens a t as it would not a z.
+    widening = finding.df / max(finding.df - 2, 1)
+    return finding.effect, of_means * widening + finding.effect**2 / (2 * (n1 + n2))
+
+
+def random_effects(effects: Array, variances: Array) -> Array:
+    """From (sites, columns), as rows: the pooled effect, its error, τ², I², and the p of Q."""
+    weights, effects = np.nan_to_num(1 / variances), np.nan_to_num(effects)
+    df, total = (weights > 0).sum(axis=0) - 1, weights.sum(axis=0)
+    q = (weights * (effects - (weights * effects).sum(axis=0) / total) ** 2).sum(axis=0)
+    excess = np.maximum(q - df, 0)
+    tau2 = excess / (total - (weights**2).sum(axis=0) / total)
+    weights = np.nan_to_num(1 / (variances + tau2))
+    pooled = (weights * effects).sum(axis=0) / weights.sum(axis=0)
+    i2 = excess / np.maximum(q, 1e-12)
+    return np.array([pooled, weights.sum(axis=0) ** -0.5, tau2, i2, stats.chi2.sf(q, df)])
