@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,13 +73,19 @@ class Result:
                 about = json.loads(file["about"].tobytes())
                 result = cls(facts=about["facts"], flags=_stored_flags(about))
                 if features:
-                    keys = map(Key._make, json.loads(file["keys"].tobytes()))
+                    keys = _stored_keys(file["keys"].tobytes())
                     result.features = dict(zip(keys, file["values"].tolist(), strict=True))
                 names = [name for name in file.files if name.startswith("array.") and arrays]
                 result.arrays = {name.removeprefix("array."): file[name] for name in names}
         except Exception as error:
             raise StorageError("A stored result is damaged.") from error
         return result
+
+
+@lru_cache(16)
+def _stored_keys(content: bytes) -> tuple[Key, ...]:
+    """A cohort's results have the same thousands of keys, which are slow to make."""
+    return tuple(map(Key._make, json.loads(content)))
 
 
 def _stored_flags(about: dict[str, Any]) -> list[Flag]:

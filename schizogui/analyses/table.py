@@ -64,10 +64,14 @@ class FeatureTable:
     def of(cls, subjects: Iterable[tuple[Row, Mapping[Key, float]]]) -> "FeatureTable":
         place: dict[Key, int] = {}
         rows, cells = [], []
+        last_keys, columns = list[Key](), np.zeros(0, int)
         for row, features in subjects:
-            columns = [place.setdefault(key, len(place)) for key in features]
+            # Most subjects have the keys of the one before.
+            if (keys := list(features)) != last_keys:
+                columns = np.array([place.setdefault(key, len(place)) for key in keys], int)
+                last_keys = keys
             rows.append(row)
-            cells.append((np.array(columns, int), np.array(list(features.values()), float)))
+            cells.append((columns, np.array(list(features.values()), float)))
         values = np.full((len(rows), len(place)), np.nan)
         for own, (at, found) in zip(values, cells, strict=True):
             own[at] = found

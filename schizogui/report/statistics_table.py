@@ -51,7 +51,7 @@ def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
     key, groups = finding.key, finding.groups or comparison.groups[:2]
     known = analyses()[key.analysis].bands
     edges_hz = [edge for band in key.band.split() for edge in known.get(band, ())]
-    if len(finding.n) > 2:
+    if len(groups) > 2 or len(finding.n) > 2:
         # An overall test has no two sides, so its first count is of everyone.
         sides: list[Cell] = [" ".join(groups), None, sum(finding.n), *[None] * 5]
     else:

@@ -124,7 +124,7 @@ def summary_sentences(comparison: Comparison) -> list[str]:
     measures, clusters = listed_measures(comparison), significant_clusters(comparison)
     sentences = [_measures_sentence(comparison, measures)] if measures else []
     if clusters:
-        named = [f"{_direction(f)} {plain_name(f.key)} ({f.term})" for f in clusters]
+        named = [f"{plain_name(f.key)} ({_direction(f)}, at {f.term})" for f in clusters]
         sentences.append(
             f"{counted(len(clusters), 'cluster')} of neighbouring places "
             f"{'differs' if len(clusters) == 1 else 'differ'}: {listed(named, _MOST_NAMED)}."

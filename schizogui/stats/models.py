@@ -70,7 +70,12 @@ def _fitted(
         }  # fmt: skip
 
     template = replace(template, why=f"{adjusted.text} {_ROBUST}")
-    return run_test(template, table.keys, table.values, list(members.T), test)
+    findings = run_test(template, table.keys, table.values, list(members.T), test)
+    for finding in findings:
+        # The model needs enough in every group, but a contrast speaks of its own two.
+        if pair and len(finding.n) > 2:
+            finding.n = tuple(finding.n[side] for side in pair)
+    return findings
 
 
 def _repeated(cohort: Cohort, template: Finding) -> list[Finding]:

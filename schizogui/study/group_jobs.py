@@ -167,3 +167,8 @@ def start_permutations(executor: Executor, problem: Problem) -> list[Future[list
     return [
         executor.submit(permutation_aucs, problem, seeds[at : at + step]) for at in seeds[::step]
     ]
+
+
+def warm_up_statistics() -> None:
+    """Load the tests, so that the first comparison need not wait for them."""
+    from ..stats import comparison  # noqa: F401

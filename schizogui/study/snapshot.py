@@ -211,7 +211,10 @@ class Snapshot:
         self, subject: Subject, steps: Iterable[str], pipeline: Pipeline | None = None
     ) -> dict[Key, float]:
         results = (self.result(subject, step, pipeline, arrays=False) for step in steps)
-        return {key: value for r in results if r for key, value in r.features.items()}
+        features: dict[Key, float] = {}
+        for result in filter(None, results):
+            features |= result.features
+        return features
 
     def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
         survey, cleaning = subject.survey, self.summary(subject, CLEANING, pipeline)
@@ -236,16 +239,13 @@ class Snapshot:
         )
 
     def table(
-        self, among: Iterable[Subject] | None = None, wanted: Callable[[Key], bool] = bool
+        self, among: Iterable[Subject] | None = None, wanted: Callable[[Key], bool] | None = None
     ) -> FeatureTable:
         """Every subject that has a current result."""
         subjects = self.subjects.values() if among is None else among
         own = ((subject, self.features(subject, self.settings.analyses)) for subject in subjects)
-        return FeatureTable.of(
-            (self.row(subject), {key: found[key] for key in filter(wanted, found)})
-            for subject, found in own
-            if found
-        )
+        table = FeatureTable.of((self.row(subject), found) for subject, found in own if found)
+        return table.where(wanted) if wanted else table
 
     def prediction(self, subject: Subject) -> Prediction | None:
         """None while the model's own steps have still to run."""

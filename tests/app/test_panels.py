@@ -131,7 +131,9 @@ def test_the_threshold_slider_and_the_shared_cursor(user, example, tmp_path, qtb
 
 
 def test_searching_changes_no_p_value_and_a_point_opens_its_subject(researcher, qtbot):
-    findings = researcher.step("Compare").findings
+    panel = researcher.step("Compare")
+    researcher.tab(panel.pages, "Findings")
+    findings = panel.findings
     before = {finding.key: finding.p_corrected for finding in findings.model.rows}
     qtbot.keyClicks(findings.search, "log_power theta O1")
     researcher.settle()
@@ -156,10 +158,39 @@ def test_a_third_group_asks_for_the_pair(researcher, qtbot):
     model.setData(model.index(1, model.headings.index("age")), "41,5")
     assert list(researcher.workspace.now.subjects.values())[1].clinical["age"] == 41.5
     panel = researcher.step("Compare")
-    assert "Pick two" in panel.standbys[panel.findings].reason
+    assert "Pick two" in panel.standbys[panel.summary].reason
+    researcher.tab(panel.pages, "Findings")
     qtbot.keyClicks(panel.pair, "SZ against HC")
     researcher.settle()
     assert panel.findings.model.rows[0].n == (7, 8)
+
+
+def test_compare_opens_on_an_answer_and_shows_only_what_applies(researcher, qtbot):
+    def shown():
+        return [name for name, field in panel.form.fields.items() if field.isVisible()]
+
+    panel = researcher.step("Compare")
+    assert "alpha peak frequency is lower" in panel.summary.answer.text()
+    assert researcher.titles(panel.summary.grid)[0] == "Whole head"
+    assert (shown(), panel.question.isVisible()) == (
+        ["covariates", "primary", "permutations"],
+        False,
+    )
+    researcher.click(panel.summary.table_link)
+    researcher.settle()
+    assert shown() == ["test", "correction", "family", "primary"]
+    panel.findings.view.selectRow(40)
+    chosen = panel.findings.model.rows[40].key
+    researcher.click(panel.findings.primary)
+    researcher.settle()
+    first = panel.findings.model.rows[0]
+    assert (first.key, first.family) == (chosen, "1 test of primary measures")
+    qtbot.keyClicks(panel.question, "Linear")
+    researcher.settle()
+    assert panel.form.fields["covariates"].text() == "age"
+    researcher.type_into(panel.form.fields["covariates"], "weight")
+    researcher.settle()
+    assert "weight cannot be used" in panel.standbys[panel.findings].reason
 
 
 def test_training_gives_held_out_predictions_and_a_model_file(researcher, tmp_path, save_to):

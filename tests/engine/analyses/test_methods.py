@@ -7,12 +7,13 @@ import pytest
 from schizogui.analyses.coupling import BANDS, Coupling
 from schizogui.analyses.methods.connectivity import thresholded
 from schizogui.analyses.presets import PRESETS, preset
-from schizogui.analyses.result import Key
+from schizogui.analyses.result import Key, Result
 from schizogui.analyses.settings import Settings
 from schizogui.base.errors import InputError, NotApplicable
 from schizogui.electrodes.labels import site_name
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
+from schizogui.report.views.fractal_dimension import group_figures as fdi_group_figures
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 
@@ -135,3 +136,17 @@ def test_what_a_threshold_is_a_share_of(directed, threshold_of, weakest_kept):
     percent = {"possible": 73, "significant": 80, "strongest": 70}[threshold_of]
     kept = thresholded(weights + weights.T, percent, directed, threshold_of)
     assert kept[kept > 0].min() == weakest_kept
+
+
+def test_the_groups_fdi_courses_are_their_means_in_each_second():
+    def result(level, seconds):
+        courses = np.full((2, 3, seconds), np.nan)
+        courses[1, 0] = level + np.arange(seconds)
+        return Result(arrays={"courses": courses}, facts={"networks": ["DMN", "AUD"]})
+
+    results = {"HC": [result(1, 4), result(3, 4), result(5, 2)], "SZ": [result(0, 9)] * 2}
+    (chart,) = fdi_group_figures(results, Key("fractal-dimension", "fdi", "", "AUD"))
+    assert {line.label: line.y.tolist() for line in chart.layers if line.label} == {
+        "HC": [3, 4, 4, 5],
+        "SZ": [0, 1, 2, 3],
+    }

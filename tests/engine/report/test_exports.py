@@ -120,7 +120,7 @@ def test_every_kind_of_finding_has_words_and_figures(analysed_example):
         Snapshot.load(analysed_example),
         compare_study(analysed_example, list(QUESTIONS)),
     )
-    assert list(comparison.skipped) == ["stationarity"]
+    assert list(comparison.skipped) == ["change", "sites", "sources", "stationarity"]
     table = now.table()
     for finding in {
         (f.question, f.key.analysis): f for f in reversed(comparison.findings)
