@@ -16,7 +16,7 @@ BENCHMARKS = {
     "kernels": ("irasa", "static", "dynamic", "fdi", "criticality", "decoding"),
     "window": ("launch", "drop", "playback", "long_recording"),
     "cohorts": ("papers", "training", "report", "throughput", "thousand", "dense_cap"),
-    "group_tests": ("false_findings", "source_tests", "summary"),
+    "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
     "cleaning": (
         "artefacts",
         "single_channel",

@@ -79,13 +79,13 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bo
 def _summary(document: Document, summary: Comparison) -> None:
     document.heading("Summary")
     document.paragraph(" ".join(summary_sentences(summary)))
+    document.add("aside", text=summary_method(summary))
+    document.flags(summary.flags)
     if primary := [finding for finding in listed_measures(summary) if finding.is_primary]:
         document.table(_findings_table("Primary measures", primary))
     charts = [figure for figure in summary_figures(summary) if isinstance(figure, Chart)]
     document.charts([chart for chart in charts if not chart.is_map], 1, 2.6)
     document.figures([chart for chart in charts if chart.is_map])
-    document.add("aside", text=summary_method(summary))
-    document.flags(summary.flags)
 
 
 def _findings_table(title: str, findings: list[Finding]) -> Table:

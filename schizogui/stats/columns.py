@@ -29,6 +29,23 @@ def varies(values: Array) -> Array:
     return np.asarray(np.ptp(values, axis=0) > 1e-12 * np.abs(values).max(axis=0))
 
 
+def basis_of(columns: Array) -> Array:
+    """Orthonormal columns that span the same, however many of these repeat each other."""
+    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(vectors[:, sizes > 1e-9 * sizes.max(initial=0)])
+
+
+def left_by(covariates: Array, values: Array) -> Array:
+    """Residuals of `values` (people, columns), exactly zero where only rounding is left.
+
+    A site's montage fixes some features, and a test of their rounding can look significant.
+    """
+    basis = basis_of(covariates)
+    left = values - basis @ (basis.T @ values)
+    is_rounding = np.abs(left).max(axis=0) <= 1e-6 * np.ptp(values, axis=0)
+    return np.where(is_rounding | ~varies(values) & bool(basis.size), 0.0, left)
+
+
 def is_normal(values: Array) -> Array:
     """Whether each column passes Lilliefors' test. Too few values, or equal ones, do not."""
 
@@ -66,20 +83,36 @@ def run_test(
     sides: list[Array],
     test: Callable[[Array, Array, list[int]], Columns],
     fewest: int = FEWEST,
+    covariates: Array | None = None,
 ) -> list[Finding]:
     """Run `test(values, rows, columns)` on all columns that have enough in each of `sides`."""
     findings = [replace(template, key=key) for key in keys]
     for rows, columns in complete_blocks(values):
         sizes = tuple(int((rows & side).sum()) for side in sides)
-        enough = min(sizes) >= fewest
-        usable = np.array(columns)[varies(values[rows][:, columns])].tolist() if enough else []
-        for column in set(columns) - set(usable):
-            findings[column].n = sizes
-            findings[column].why = (
-                "Every subject has the same value." if enough else f"It needs {fewest} in a group."
-            )
+        reasons = _untestable(
+            values[rows][:, columns],
+            min(sizes),
+            fewest,
+            None if covariates is None else covariates[rows],
+        )
+        usable = [column for column, reason in zip(columns, reasons, strict=True) if not reason]
+        for column, reason in zip(columns, reasons, strict=True):
+            if reason:
+                findings[column].n, findings[column].why = sizes, reason
         for name, found in test(values[rows][:, usable], rows, usable).items() if usable else ():
             each = found.tolist() if isinstance(found, np.ndarray) else [found] * len(usable)
             for column, value in zip(usable, each, strict=True):
                 setattr(findings[column], name, tuple(value) if isinstance(value, list) else value)
     return findings
+
+
+def _untestable(values: Array, smallest: int, fewest: int, covariates: Array | None) -> list[str]:
+    """For each column, why it gets no test, or nothing."""
+    if smallest < fewest:
+        return [f"It needs {fewest} in a group."] * values.shape[1]
+    reasons = np.full(values.shape[1], "", object)
+    if covariates is not None:
+        left = left_by(np.column_stack([np.ones(len(values)), covariates]), values)
+        reasons[~left.any(axis=0)] = "The covariates alone fix its value."
+    reasons[~varies(values)] = "Every subject has the same value."
+    return list(reasons)

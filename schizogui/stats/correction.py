@@ -13,6 +13,7 @@ from .finding import PRIMARY, CompareSettings, Finding
 from .permutation import Design, max_t_p
 
 _NAMES = {"fdr": "FDR (Benjamini-Hochberg)", "holm": "Holm", "bonferroni": "Bonferroni"}
+_SMALL_GROUP, _GUARDED = 10, ", allowing for the small group"
 # Gives the findings' values by person, and the design to shuffle.
 Shuffled = Callable[[list[Finding]], tuple[Array, Design]]
 
@@ -33,7 +34,7 @@ def correct(
 def correct_family(
     members: list[Finding], name: str, settings: CompareSettings, data: Shuffled | None = None
 ) -> None:
-    p_values = np.array([finding.p for finding in members])
+    p_values = np.array([_guarded_p(finding) for finding in members])
     if settings.correction == "permutation" and data:
         corrected = np.maximum(max_t_p(*data(members), settings.permutations), p_values)
         method = f"largest t of {settings.permutations:,} permutations"
@@ -42,8 +43,28 @@ def correct_family(
     else:
         corrected, method = adjusted_p(p_values, settings.correction), _NAMES[settings.correction]
     for finding, p in zip(members, corrected.tolist(), strict=True):
-        finding.p_corrected, finding.correction = p, method
+        finding.p_corrected = p
+        finding.correction = method + _GUARDED * _is_lopsided(finding)
         finding.family = f"{counted(len(members), 'test')} of {name}"
+
+
+def _is_lopsided(finding: Finding) -> bool:
+    is_welch = finding.test in ("Welch's t", "Linear model, t") and finding.df > 0
+    return is_welch and min(finding.n) < _SMALL_GROUP and max(finding.n) >= 2 * min(finding.n)
+
+
+def _guarded_p(finding: Finding) -> float:
+    """Its p, with no more degrees of freedom than equal spreads would give.
+
+    Among many features, a handful of people agree closely on some by chance, and Welch's test then
+    lends them the large group's degrees of freedom (Imbens and Kolesár 2016,
+    doi:10.1162/REST_a_00552).
+    """
+    if not _is_lopsided(finding):
+        return finding.p
+    n = np.array(finding.n, float)
+    most_df = (1 / n).sum() ** 2 / (1 / n**2 / (n - 1)).sum()
+    return max(finding.p, 2 * float(stats.t.sf(abs(finding.statistic), most_df)))
 
 
 def adjusted_p(p_values: Array, method: str) -> Array:

@@ -8,18 +8,12 @@ import numpy as np
 from scipy import stats
 
 from ..base.arrays import Array
-from .columns import Columns
+from .columns import Columns, basis_of
 from .finding import ALPHA
 from .power import detectable_effect, hedges_factor, power_of
 
 # A person who is fitted exactly, as the only one of a site is, says nothing about the spread.
 MOST_LEVERAGE = 1 - 1e-9
-
-
-def basis_of(columns: Array) -> Array:
-    """Orthonormal columns that span the same, however many of these repeat each other."""
-    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(vectors[:, sizes > 1e-9 * sizes.max(initial=0)])
 
 
 def degrees_of_freedom(influence: Array, leverage: Array, members: Array) -> Array:

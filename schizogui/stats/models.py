@@ -70,7 +70,9 @@ def _fitted(
         }  # fmt: skip
 
     template = replace(template, why=f"{adjusted.text} {_ROBUST}")
-    findings = run_test(template, table.keys, table.values, list(members.T), test)
+    findings = run_test(
+        template, table.keys, table.values, list(members.T), test, covariates=adjusted.columns
+    )
     for finding in findings:
         # The model needs enough in every group, but a contrast speaks of its own two.
         if pair and len(finding.n) > 2:

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.progress import report_progress
-from .columns import complete_blocks
+from .columns import basis_of, complete_blocks, left_by
 from .covariates import Adjusted
-from .linear_model import MOST_LEVERAGE, basis_of, degrees_of_freedom
+from .linear_model import MOST_LEVERAGE, degrees_of_freedom
 
 _VALUES_AT_ONCE = 2**20
 
@@ -57,7 +57,7 @@ def shuffled_t(values: Array, design: Design, count: int) -> Iterator[tuple[Arra
     for rows, columns in complete_blocks(values):
         basis, own = basis_of(design.nuisance[rows]), values[rows][:, columns]
         if rows.sum() > basis.shape[1] + 2:
-            blocks.append((rows, columns, basis, own - basis @ (basis.T @ own)))
+            blocks.append((rows, columns, basis, left_by(basis, own)))
     step = max(1, _VALUES_AT_ONCE // values.shape[1])
     for start in range(0, count + 1, step):
         report_progress(f"shuffling, {start / count:.0%}")

@@ -64,6 +64,7 @@ def quade(cohort: Cohort) -> list[Finding]:
         table.values,
         [~second, second],
         lambda values, rows, _: adjusted.quade_columns(values, given.columns[rows], second[rows]),
+        covariates=given.columns,
     )
 
 

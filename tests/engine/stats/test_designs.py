@@ -330,3 +330,30 @@ def test_groups_that_lost_unequal_shares_to_cleaning_are_warned_of(rng):
     comparison = compared(table, "groups")
     assert "time rejected" in texts(comparison, "cleaning-differs")
     assert comparison.codes == {"rhythms": "cleaning-differs"}
+
+
+@pytest.mark.parametrize("question", ["linear", "quade"])
+@pytest.mark.parametrize("correction", ["fdr", "permutation"])
+def test_a_feature_that_the_site_fixes_is_not_tested(rng, question, correction):
+    table = designs.sites(rng, 0)
+    table.values[:, 0] = [0.3 if row.site == "A" else 0.2997 for row in table.rows]
+    found = compared(table, question, covariates=["site"], correction=correction).findings
+    fixed = next(finding for finding in found if finding.key == table.keys[0])
+    assert (np.isnan(fixed.p), fixed.why) == (True, "The covariates alone fix its value.")
+    design = Design.of_groups(table.in_group("SZ"), np.zeros(60), np.arange(60) >= 30)
+    assert not next(shuffled_t(table.values[:, :1], design, 20))[0].any()
+
+
+@pytest.mark.parametrize("few", [3, 5])
+def test_a_handful_against_many_is_not_found_to_differ_by_chance(rng, few):
+    rows = [Row(f"s{n}", "SZ" if n < few else "HC") for n in range(few + 20)]
+    keys = [Key("rhythms", "log_power", "theta", f"E{n}") for n in range(300)]
+    found_any = 0
+    for _ in range(40):
+        values = rng.standard_normal((len(rows), len(keys)))
+        found = compared(FeatureTable(rows, keys, values), "groups").findings
+        found_any += found[0].p_corrected < 0.05
+    assert found_any <= 4
+    welch = stats.ttest_ind(values[:few], values[few:], equal_var=False).pvalue
+    assert sorted(finding.p for finding in found) == pytest.approx(np.sort(welch))
+    assert "small group" in found[0].correction
