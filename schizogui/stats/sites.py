@@ -70,13 +70,13 @@ def _pooled(each: list[list[Finding]]) -> list[Finding]:
 
 
 def _effect_and_variance(finding: Finding) -> tuple[float, float]:
-    """The variance is Welch's, so that a small group with a wide spread is not trusted too much."""
+    """The larger of Welch's variance and the usual one: a small group's spread is a poor guide."""
     if not finding.p >= 0:
         return np.nan, np.nan
     (n1, n2), (sd1, sd2) = finding.n, finding.sds
     df = n1 + n2 - 2
     pooled = ((n1 - 1) * sd1**2 + (n2 - 1) * sd2**2) / df
-    of_means = (sd1**2 / n1 + sd2**2 / n2) / pooled * hedges_factor(df) ** 2
+    of_means = max((sd1**2 / n1 + sd2**2 / n2) / pooled, 1 / n1 + 1 / n2) * hedges_factor(df) ** 2
     # That error is itself estimated, which widens a t as it would not a z.
     widening = finding.df / max(finding.df - 2, 1)
     return finding.effect, of_means * widening + finding.effect**2 / (2 * (n1 + n2))
