@@ -7,7 +7,7 @@ from scipy import sparse, stats
 
 from ..base.arrays import Array
 from .finding import ALPHA
-from .permutation import Design, share_at_least, shuffled_t
+from .permutation import Design, share_at_least, shuffled_t, squared_z
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Clusters:
     # For each column: its t, and its cluster or -1.
     t: Array
     cluster_of: Array
-    # Each cluster's summed t.
+    # Each cluster's summed t, on the design's degrees of freedom.
     masses: Array
     # The heaviest cluster of each version of the groups, the observed one first.
     heaviest: Array
@@ -29,17 +29,25 @@ def find_clusters(values: Array, design: Design, edges: Array, count: int) -> Cl
     """Neighbouring columns whose t has one sign and p < 0.05. `edges` are (pairs, 2)."""
     threshold = stats.t.isf(ALPHA / 2, design.df)
     heaviest: list[Array] = []
-    for t, _ in shuffled_t(values, design, count):
-        cells, cluster_of = _labelled(t, edges, threshold)
-        masses = np.bincount(cluster_of, t.ravel()[cells])
+    for t, df in shuffled_t(values, design, count):
+        alike = _with_common_df(t, df, design.df)
+        cells, cluster_of = _labelled(alike, edges, threshold)
+        masses = np.bincount(cluster_of, alike.ravel()[cells])
         if not heaviest:
-            observed = t[0]
+            observed_t, observed = t[0], alike[0]
         heaviest.append(np.zeros(len(t)))
         np.maximum.at(heaviest[-1], cells // t.shape[1], np.abs(masses[cluster_of]))
     cells, labels = _labelled(observed[None], edges, threshold)
     cluster_of = np.full(len(observed), -1)
     cluster_of[cells] = labels
-    return Clusters(observed, cluster_of, np.bincount(labels, observed[cells]), np.hstack(heaviest))
+    return Clusters(
+        observed_t, cluster_of, np.bincount(labels, observed[cells]), np.hstack(heaviest)
+    )
+
+
+def _with_common_df(t: Array, df: Array, common: int) -> Array:
+    """The t of the same p. Unequal spreads give true groups fewer degrees than shuffled ones."""
+    return np.asarray(np.sign(t) * np.sqrt(common * np.expm1(squared_z(t, df) / (common - 0.5))))
 
 
 def _labelled(t: Array, edges: Array, threshold: float) -> tuple[Array, Array]:

@@ -113,10 +113,15 @@ def max_t_p(values: Array, design: Design, count: int) -> Array:
     """
     observed, largest = None, []
     for t, df in shuffled_t(values, design, count):
-        z_squared = (df - 0.5) * np.log1p(t**2 / df)
+        z_squared = squared_z(t, df)
         observed = z_squared[0] if observed is None else observed
         largest.append(z_squared.max(axis=1))
     return share_at_least(np.concatenate(largest), np.asarray(observed))
+
+
+def squared_z(t: Array, df: Array) -> Array:
+    """Of the normal deviate with about the same p."""
+    return np.asarray((df - 0.5) * np.log1p(t**2 / df))
 
 
 def share_at_least(versions: Array, observed: Array) -> Array:

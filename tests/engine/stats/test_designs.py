@@ -112,6 +112,11 @@ def test_the_t_that_is_shuffled_equals_statsmodels_and_welchs(rng):
     assert (t[0, 0], df[0, 0]) == pytest.approx((welch.statistic, welch.df))
 
 
+def welchs_p_as_students_t(first, second):
+    welch = stats.ttest_ind(first, second, equal_var=False)
+    return np.sign(welch.statistic) * stats.t.isf(welch.pvalue / 2, len(first) + len(second) - 2)
+
+
 @pytest.mark.parametrize("is_paired", [False, True])
 def test_clusters_equal_mnes(rng, is_paired):
     values = designs.noise(rng, 40).reshape(40, 6, 20)[..., :19]
@@ -130,7 +135,7 @@ def test_clusters_equal_mnes(rng, is_paired):
         (t, masks, _, upward), (*_, downward) = (
             mne.stats.permutation_cluster_test(
                 [sign * values[second], sign * values[~second]],
-                stat_fun=lambda a, b: mne.stats.ttest_ind_no_p(a, b, equal_var=False),
+                stat_fun=welchs_p_as_students_t,
                 **how,
             )
             for sign in (1, -1)
@@ -138,7 +143,8 @@ def test_clusters_equal_mnes(rng, is_paired):
         p = [np.mean(np.maximum(upward, downward) >= abs(t[mask].sum()) - 1e-9) for mask in masks]
     edges = np.argwhere(np.triu(adjacency.toarray(), 1))
     found = find_clusters(values.reshape(40, -1), design, edges, 5000)
-    np.testing.assert_allclose(found.t, t.ravel())
+    welch = mne.stats.ttest_ind_no_p(values[second], values[~second], equal_var=False)
+    np.testing.assert_allclose(found.t, (t if is_paired else welch).ravel())
     assert len(masks) == len(found.masses) > 1
     for mask, expected in zip(masks, p, strict=True):
         n = found.cluster_of[mask.argmax()]
