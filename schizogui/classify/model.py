@@ -32,6 +32,8 @@ class Validation(Frozen):
     held_out: tuple[Numbers, Numbers]
     permutation_aucs: Numbers = ()
     across_sites: dict[str, Estimate] = Field(default_factory=dict)
+    # AUC of a simpler model of the same kind, at sites of which only tables are at hand.
+    stand_in: dict[str, Estimate] = Field(default_factory=dict)
     # AUC from age, sex, site or quality alone.
     confounds: dict[str, Estimate] = Field(default_factory=dict)
     # How many folds chose each set of features.
@@ -41,6 +43,24 @@ class Validation(Frozen):
     def permutation_p(self) -> float | None:
         reached = sum(value >= self.figures["auc"].value for value in self.permutation_aucs)
         return (1 + reached) / (1 + len(self.permutation_aucs)) if self.permutation_aucs else None
+
+    @property
+    def doubt(self) -> str:
+        """Why it has not shown that it beats chance, or nothing."""
+        if self.figures["auc"].low <= 0.5:
+            return "The model did no better than chance in validation."
+        # Too few shuffles cannot reach 0.05, so one of them must have done as well.
+        if (p := self.permutation_p) and p > max(0.05, 1 / (1 + len(self.permutation_aucs))):
+            return f"The model did no better than with groups shuffled within sites (p {p:.2f})."
+        return ""
+
+    @property
+    def confound_warnings(self) -> list[str]:
+        return [
+            f"{name.capitalize()} alone tells the groups apart, so the model may rest on that."
+            for name, estimate in self.confounds.items()
+            if estimate.low > 0.5
+        ]
 
 
 class Card(Frozen):
@@ -58,6 +78,8 @@ class Card(Frozen):
     software: str
     # Of the methods that made the features which it was trained on.
     methods_version: int = 1
+    # Of its training recordings, the share whose eyes looked open.
+    eyes_open_share: float = 0.0
     recipe: Recipe
     validation: Validation
 

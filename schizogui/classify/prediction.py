@@ -11,6 +11,7 @@ from ..analyses.table import Row
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
+from .firm_zones import firm_margin
 from .fitted import Fitted, Numbers
 from .model import Model
 from .training import FINGERPRINT_LENGTH
@@ -20,6 +21,8 @@ _LEAST_SHARE = 0.75
 _FAR_SD = 4.0
 _SHORT_S = 27.0
 _PUSHES = 6
+# Flags under which the number stands, but no label does.
+_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest"}
 
 
 class Push(NamedTuple):
@@ -56,6 +59,8 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
             kinds.get(kind, f"MEG ({kind})") for kind in (row.sensors, model.card.sensors)
         )
         return no_prediction(f"The model is for {wanted}, and does not apply to {own}.")
+    if row.quality and row.quality.not_eeg:
+        return no_prediction(row.quality.not_eeg)
     needed = model.settings.cleaning.only_sites or model.settings.shape.sites
     missing = [site for site in needed if site not in sites]
     if len(missing) > (1 - _LEAST_SHARE) * len(needed):
@@ -74,8 +79,12 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     if held_out:
         text = "The model was trained on this recording, so its held-out result is shown."
         flags.append(note("held-out", text))
-    beats_chance = model.card.validation.figures["auc"].low > 0.5
-    is_clear = beats_chance and not low <= 0.5 <= high and far.mean() < 0.25
+    is_clear = (
+        abs(probability - 0.5) >= firm_margin(*model.card.validation.held_out)
+        and not low <= 0.5 <= high
+        and far.mean() < 0.25
+        and _NO_LABEL.isdisjoint(flag.code for flag in flags)
+    )
     return Prediction(
         label=model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE,
         flags=flags,
@@ -92,6 +101,7 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
 def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array) -> list[Flag]:
     card, age, quality = model.card, row.number("age"), row.quality
     youngest, oldest = card.age_range or (-np.inf, np.inf)
+    knows_open_eyes = model.settings.cleaning.part == "eyes-open" or card.eyes_open_share > 0.5
     findings: list[tuple[object, str, str]] = [
         (
             row.simulated,
@@ -99,11 +109,8 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
             "This recording is simulated; the number says nothing about any person.",
         ),
         (card.simulated, "simulated-model", "The model was trained on simulated data."),
-        (
-            card.validation.figures["auc"].low <= 0.5,
-            "model-at-chance",
-            "The model did no better than chance in validation.",
-        ),
+        (card.validation.doubt, "model-at-chance", card.validation.doubt),
+        *((True, "model-confounded", text) for text in card.validation.confound_warnings),
         (missing, "few-electrodes", f"It lacks the model's electrodes {listed(missing)}."),
         (
             age < youngest or age > oldest,
@@ -135,7 +142,7 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
                 f"There is only {duration(quality.usable_s)} of clean signal.",
             ),
             (
-                quality.eyes_open and model.settings.cleaning.part != "eyes-open",
+                quality.eyes_open and not knows_open_eyes,
                 "eyes-look-open",
                 "The eyes were probably open, or alpha is unusually weak; models of resting EEG "
                 "read that as illness.",
@@ -148,8 +155,8 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
             ),
         ]
     flags = [caution(code, text) for applies, code, text in findings if applies]
-    # Exclusion is about the cohort, and says nothing of this number.
-    said = {"excluded", *(flag.code for flag in flags)}
+    # Exclusion is about the cohort, and the eyes were weighed above.
+    said = {"excluded", "eyes-look-open", *(flag.code for flag in flags)}
     behind = cautions(row.flags_on(sorted({key.analysis for key in model.keys})))
     return flags + [flag for flag in behind if flag.code not in said]
 

@@ -152,10 +152,7 @@ def _card(
         "It was trained and tested at one site, and may fail at another.": len(sites) == 1,
         f"It knows only {listed(groups)}, and cannot tell either from any other condition.": True,
     }
-    for name, estimate in validation.confounds.items():
-        limits[f"{name.capitalize()} alone tells the groups apart, so it may rest on that."] = (
-            estimate.low > 0.5
-        )
+    limits |= dict.fromkeys(validation.confound_warnings, True)
     cautions = shared_cautions(table.rows, analyses)
     method = "Logistic regression" if recipe.method == "logistic" else "Random forest"
     return Card(
@@ -174,6 +171,9 @@ def _card(
         simulated=simulated,
         software=f"SchizoGUI {VERSION}",
         methods_version=min(row.methods_version for row in table.rows),
+        eyes_open_share=np.mean(
+            [bool(row.quality and row.quality.eyes_open) for row in table.rows]
+        ),
         recipe=recipe,
         validation=validation,
     )

@@ -39,7 +39,8 @@ def find_bad_channels(stretch: Stretch, data: Array, usable: Array) -> dict[int,
     return reasons
 
 
-def _unrelated(seconds: Array) -> Array:
+def best_correlations(seconds: Array) -> Array:
+    """Each channel's correlation with the one most like it, from (channels, windows, samples)."""
     sample = seconds.swapaxes(0, 1)
     sample = sample - sample.mean(axis=2, keepdims=True)
     sample /= np.maximum(np.linalg.norm(sample, axis=2, keepdims=True), 1e-300)
@@ -47,7 +48,11 @@ def _unrelated(seconds: Array) -> Array:
     # Pair by pair first: within any one second, slow noise resembles some channel by chance.
     correlation = np.abs(np.median(sample @ sample.swapaxes(1, 2), axis=0))
     np.fill_diagonal(correlation, 0)
-    best = correlation.max(axis=1)
+    return np.asarray(correlation.max(axis=1))
+
+
+def _unrelated(seconds: Array) -> Array:
+    best = best_correlations(seconds)
     usual = np.median(best)
     # Sparse or bipolar channels are all little related, which is no fault of one of them.
     if usual < _LEAST_CORRELATION:

@@ -12,6 +12,7 @@ from ..base.text import counted, duration, listed
 from ..io.events import TITLES, Block
 from ..measures.spectra import welch
 from .clean import Clean
+from .likeness import why_not_eeg
 from .pipeline import Cleaning
 from .settings import MINIMUM_S
 
@@ -30,6 +31,8 @@ class Quality(Frozen):
     bad_channels: int
     variance_removed: float
     eyes_open: bool
+    # Why it is no scalp EEG, where that is so.
+    not_eeg: str = ""
 
 
 def judge(cleaning: Cleaning) -> Quality:
@@ -50,6 +53,8 @@ def judge(cleaning: Cleaning) -> Quality:
     }
     if not cleaning.fits.stages:
         findings.popitem()
+    if not_eeg := _not_eeg(clean):
+        findings, eyes_open = {not_eeg: 2} | findings, False
     if eyes_open and clean.settings.part != "eyes-open":
         findings[_EYES_OPEN] = 1
     return Quality(
@@ -59,6 +64,7 @@ def judge(cleaning: Cleaning) -> Quality:
         bad_channels=len(bad),
         variance_removed=lost,
         eyes_open=eyes_open,
+        not_eeg=not_eeg,
     )
 
 
@@ -76,6 +82,16 @@ def quality_flags(cleaning: Cleaning, quality: Quality, hints: Sequence[Block]) 
             remedy = "Check it on the strip under the traces, and mark it if so."
             flags.append(caution("state-in-doubt", text, remedy))
     return flags
+
+
+def _not_eeg(clean: Clean) -> str:
+    spans = usable_windows(clean)[:60]
+    if clean.kind != "eeg" or len(spans) < 10:
+        return ""
+    windows = np.stack([clean.unreferenced[:, span] for span in spans], axis=1)
+    freqs, power = welch(windows, clean.sfreq)
+    reason = why_not_eeg(windows, freqs, power.mean(axis=1))
+    return reason and f"It does not look like scalp EEG: {reason}."
 
 
 def _is_blinking(cleaning: Cleaning) -> bool:

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..analyses.registry import describe_key, feature_of
 from ..base.arrays import Array
+from ..base.text import listed
+from ..classify.firm_zones import firm_margin, firm_record
 from ..classify.metrics import at_prevalence
 from ..classify.model import Model
 from ..classify.prediction import INCONCLUSIVE, Prediction, Push
@@ -38,9 +40,8 @@ def probability_text(model: Model, prediction: Prediction) -> str:
         return "There is too little to go on."
     (low, high), (first, second) = prediction.interval, model.card.groups
     return (
-        f"Probability of {second}: {prediction.probability:.0%} (95% "
-        f"interval {low:.0%}–{high:.0%}), "
-        f"among equally many {second} and {first}."
+        f"Probability of {second}: {prediction.probability:.0%}, among equally many {second} and "
+        f"{first}. Its calibration alone allows {low:.0%}–{high:.0%}; the whole doubt is wider."
     )
 
 
@@ -61,7 +62,24 @@ def accuracy_text(model: Model) -> str:
     )
     if aucs := [estimate.value for estimate in validation.across_sites.values()]:
         text += f" At a site it had not seen, AUC was {' and '.join(f'{auc:.2f}' for auc in aucs)}."
-    return text
+    if outside := validation.stand_in:
+        record = listed([f"{estimate.value:.2f} in {site}" for site, estimate in outside.items()])
+        is_chance = all(estimate.low <= 0.5 for estimate in outside.values())
+        verdict = ", no better than guessing" if is_chance else ""
+        text += f" A four-band stand-in for it scored {record}{verdict}."
+    return f"{text} {_firm_text(model)}"
+
+
+def _firm_text(model: Model) -> str:
+    validation = model.card.validation
+    margin = firm_margin(*validation.held_out)
+    if validation.doubt or np.isinf(margin):
+        return "It has not been right often enough to give anyone a label."
+    people, labelled, right = firm_record(*validation.held_out)
+    return (
+        f"A label takes a probability under {0.5 - margin:.0%} or over {0.5 + margin:.0%}. "
+        f"Of {people} held-out people, {labelled} would get one, {right} of them rightly."
+    )
 
 
 def probability_chart(model: Model, prediction: Prediction) -> Chart:
@@ -151,6 +169,7 @@ def validation_figures(model: Model) -> list[Figure]:
         [f"Trained without {site}, tested there", e.text()]
         for site, e in validation.across_sites.items()
     ]
+    others += [[f"A stand-in, in {site}", e.text()] for site, e in validation.stand_in.items()]
     others += [
         [f"{name.capitalize()} alone, with no EEG", e.text()]
         for name, e in validation.confounds.items()
