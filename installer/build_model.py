@@ -2,8 +2,9 @@
 
     python installer/build_model.py COHORTS
 
-COHORTS holds moscow/ and semmelweis/, each with its participants.tsv. The candidates were fixed
-before any was run, and the primary one ships whatever the others score.
+COHORTS holds moscow/ and semmelweis/, each with its participants.tsv, and the tables in
+band-power/. The candidates were fixed before any was run, and the primary one ships whatever the
+others score.
 """
 
 import sys
@@ -11,11 +12,15 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from pathlib import Path
 
+import numpy as np
+from outside_sites import four_bands, outside_aucs
+
 from schizogui.analyses.places import SCALP_NETWORKS
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import GLOBAL, Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
+from schizogui.base.arrays import Array
 from schizogui.classify.model import Model
 from schizogui.classify.recipe import Recipe, reads_above_30_hz
 from schizogui.classify.training import pose_problem, reference_ranges, train
@@ -82,13 +87,14 @@ LIMITS = (
     "Its samples are small, so every figure has a wide interval.",
     "It learned from adolescents and medicated adults. It may read medication, drowsiness or age.",
     "Its controls were healthy, so it cannot tell schizophrenia from any other disorder.",
+    "In Seoul, band power did not tell schizophrenia from other psychiatric diagnoses.",
     "Two sites say little about a third. These features were named before any was tried here, but "
     "their family was already known to carry between these two sites, so even the figures across "
     "sites are optimistic.",
 )
 
 
-def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, float]]:
+def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, float], Array]:
     """Outside a study, because opening one needs the very model that is being built."""
     cleaning = clean_recording(
         read_recording(who.path), settings.cleaning, settings.shape, Corrections()
@@ -98,15 +104,18 @@ def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, flo
         features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
     fingerprint = survey_file(who.path, ReadOptions())[0].signal_fingerprint
     about = (who.name, who.group, who.person, who.site, who.clinical)
-    return Row(*about, quality=judge(cleaning), fingerprint=fingerprint), features
+    row = Row(*about, quality=judge(cleaning), fingerprint=fingerprint)
+    return row, features, four_bands(cleaning.clean)
 
 
-def cohort_table(cohorts: Path, executor: Executor) -> FeatureTable:
+def cohort_table(cohorts: Path, executor: Executor) -> tuple[FeatureTable, Array]:
+    """The model's features, and the stand-in's."""
     jobs = []
     for folder in (cohorts / "moscow", cohorts / "semmelweis"):
         for entry in make_plan(look_through([folder]), Answers()).entries:
             jobs.append(executor.submit(features_of_file, entry, SETTINGS))
-    return FeatureTable.of(job.result() for job in jobs)
+    found = [job.result() for job in jobs]
+    return FeatureTable.of(own[:2] for own in found), np.array([own[2] for own in found])
 
 
 def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
@@ -124,7 +133,8 @@ def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
 
 def main(cohorts: Path) -> None:
     with workers() as (executor, _):
-        table = cohort_table(cohorts, executor).where(lambda key: not reads_above_30_hz(key))
+        table, bands = cohort_table(cohorts, executor)
+        table = table.where(lambda key: not reads_above_30_hz(key))
         print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
         models = {name: measured(name, table.where(own), FIXED) for name, own in CANDIDATES.items()}
         measured("Automatic choice, as in training on your own cohort", table, Recipe())
@@ -133,13 +143,19 @@ def main(cohorts: Path) -> None:
     model = models[PRIMARY].with_permutations([round(value, 4) for value in null])
     # Moscow gives no ages; its subjects were adolescents.
     ages = (10, max(row.number("age") for row in table.rows if "age" in row.clinical))
+    outside = outside_aucs(cohorts / "band-power", SHARED_SITES, bands, table.in_group(SZ))
     card = model.card.changed(
-        name="Bundled model", data=DATA, features=FEATURES, limits=LIMITS, age_range=ages
+        validation=model.card.validation.changed(stand_in=outside),
+        name="Bundled model",
+        data=DATA,
+        features=FEATURES,
+        limits=LIMITS,
+        age_range=ages,
     )
     reference = reference_ranges(table.among(lambda row: row.group == HC))
     model.changed(card=card, settings=SETTINGS, reference=reference).save(OUTPUT)
     print({name: figure.text() for name, figure in card.validation.figures.items()})
-    print(card.validation.permutation_p, card.validation.confounds)
+    print(card.validation.permutation_p, card.validation.confounds, outside)
 
 
 if __name__ == "__main__":
