@@ -31,9 +31,8 @@ def test_from_a_drop_to_every_view_and_a_pdf(user, tmp_path, save_to):
     assert user.titles(analyze.page.grid)[0] == "Spectrum, whole head"
     user.tab(analyze.analysis_tabs, "Connectivity")
     assert user.titles(analyze.page.grid) == ["PLI, alpha", "The strongest 30% of edges"]
-    assert (
-        "two groups" in user.step("Compare").standbys[user.window.panel("Compare").findings].reason
-    )
+    compare = user.step("Compare")
+    assert "two groups" in compare.standbys[compare.summary].reason
     (expected,) = schizogui.predict(path)
     assert (
         f"SZ: {expected['probability']:.0%}" in user.step("Classify").prediction.probability.text()
