@@ -75,8 +75,8 @@
     })
   } else if it.kind == "note" {
     layout(page => {
-      let tall = measure(block(width: page.width - 14pt, it.text)).height > 0.7in
-      block(width: 100%, height: if tall { auto } else { 0.9in }, stroke: 0.6pt + faint, inset: 7pt, radius: 4pt, breakable: tall, it.text)
+      let tall = measure(block(width: page.width - 14pt, it.text)).height > 0.55in
+      block(width: 100%, height: if tall { auto } else { 0.75in }, stroke: 0.6pt + faint, inset: 7pt, radius: 4pt, breakable: tall, it.text)
     })
   } else if it.kind == "table" {
     show-table(it)

@@ -67,18 +67,18 @@ def accuracy_text(model: Model) -> str:
         is_chance = all(estimate.low <= 0.5 for estimate in outside.values())
         verdict = ", no better than guessing" if is_chance else ""
         text += f" A four-band stand-in for it scored {record}{verdict}."
-    return f"{text} {_firm_text(model)}"
+    return text
 
 
-def _firm_text(model: Model) -> str:
+def firm_text(model: Model) -> str:
     validation = model.card.validation
     margin = firm_margin(*validation.held_out)
     if validation.doubt or np.isinf(margin):
-        return "It has not been right often enough to give anyone a label."
+        return "The model has not been right often enough to give anyone a label."
     people, labelled, right = firm_record(*validation.held_out)
     return (
         f"A label takes a probability under {0.5 - margin:.0%} or over {0.5 + margin:.0%}. "
-        f"Of {people} held-out people, {labelled} would get one, {right} of them rightly."
+        f"{labelled} of {people} people would get one, {right} of them rightly."
     )
 
 
@@ -104,7 +104,7 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
         x,
         y,
         layers,
-        caption="Each small point is one person, scored while held out.",
+        caption=f"Each small point is a held-out person. {firm_text(model)}",
     )
 
 
@@ -225,5 +225,6 @@ def card_sections(model: Model) -> list[tuple[str, str]]:
         ("Data", card.data),
         ("Features", card.features + choice),
         ("Validation", f"{card.validation.scheme.capitalize()}. {accuracy_text(model)}"),
+        ("Labels", firm_text(model)),
         ("Limits", " ".join(card.limits)),
     ]

@@ -13,7 +13,7 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import Quality, judge
 from schizogui.preprocess.settings import Corrections
-from schizogui.report.model_figures import accuracy_text
+from schizogui.report.model_figures import accuracy_text, firm_text
 from tests.support import eeg, in_memory
 
 SHAPE = (19, 40 * 128)
@@ -122,7 +122,7 @@ def test_a_lucky_few_earn_no_label():
     held_out = ((0.1, 0.6, 0.6), (0.4, 0.4, 0.9))
     model = with_validation(held_out=held_out)
     assert (verdict(model).label, firm_record(*held_out).labelled) == (INCONCLUSIVE, 0)
-    assert "give anyone a label" in accuracy_text(model)
+    assert "give anyone a label" in firm_text(model)
     assert firm_record((0.1,) * 9 + (0.9,), (0.9,) * 10) == (20, 20, 19)
 
 

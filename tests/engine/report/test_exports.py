@@ -60,7 +60,7 @@ def test_the_cohort_report_gives_its_exclusions(study_folder, renamed, tmp_path)
         page.extract_text()
         for page in PdfReader(write_cohort_report(study_folder, tmp_path / "c.pdf")).pages
     )
-    for expected in ("It has no group", "Findings: Connectivity", "Calibration", "Lilliefors"):
+    for expected in ("It has no group", "Findings: Connectivity", "Calibration", "Welch's t test"):
         assert expected in text
 
 
