@@ -15,12 +15,7 @@ from schizogui.report.group_figures import decoding_figures, demographics_table,
 from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
 from schizogui.study.decoding import DecodingMap, decode_study
-from schizogui.study.group_jobs import (
-    compare_study,
-    replicate_paper,
-    summarise_study,
-    warm_up_statistics,
-)
+from schizogui.study.group_jobs import compare_study, replicate_paper, summarise_study
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
@@ -83,9 +78,6 @@ class ComparePanel(Panel):
                 )
             )
         )
-        self._is_warm = False
-        workspace.run.state_changed.connect(self._warm_up)
-        workspace.changed.connect(self._warm_up)
         self._flags: dict[QWidget, list[Flag]] = {}
         self._covariates_used: dict[QWidget, tuple[str, ...]] = {}
         self._shown_covariates: tuple[str, ...] = ()
@@ -97,12 +89,6 @@ class ComparePanel(Panel):
             *(self._headings["Question"], self.question, self._headings["Groups"], self.pair),
             *(self._headings["Tests"], self.form),
         )
-
-    def _warm_up(self) -> None:
-        now = self.workspace.now
-        if not self._is_warm and now and now.groups()[1:] and not self.workspace.run.is_busy:
-            self._is_warm = True
-            self.workspace.jobs.helpers.submit(warm_up_statistics)
 
     def _use_settings(self, settings: CompareSettings) -> None:
         if now := self.workspace.now:
@@ -198,7 +184,8 @@ class ComparePanel(Panel):
             if job.cancelled() and self._drawn.get(page) == state:
                 self._wait(page, "Cancelled. Turn to another tab and back to try again.")
 
-        job, state = jobs.helpers.submit(work), self._drawn[page]
+        pool = jobs.summariser if page is self.summary else jobs.helpers
+        job, state = pool.submit(work), self._drawn[page]
         jobs.latest(page, job, done, failed)
         jobs.show("Comparing", [job], ended)
 

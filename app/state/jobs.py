@@ -51,6 +51,11 @@ class Jobs(QObject):
     def helpers(self) -> WorkerPool:
         return WorkerPool(max(2, affordable_workers()), background=True)
 
+    @cached_property
+    def summariser(self) -> WorkerPool:
+        """One worker, so that Compare's summary goes to the one that has loaded the tests."""
+        return WorkerPool(1, background=True)
+
     @property
     def is_idle(self) -> bool:
         return not (self.activities or self._latest)
@@ -143,7 +148,9 @@ class Jobs(QObject):
     def close(self) -> None:
         self.is_closed = True
         self.reader.shutdown(cancel_futures=True)
-        for pool in filter(None, map(vars(self).get, ("viewer", "analysers", "helpers"))):
+        for pool in filter(
+            None, map(vars(self).get, ("viewer", "analysers", "helpers", "summariser"))
+        ):
             pool.shutdown()
         self.writer.shutdown()
 

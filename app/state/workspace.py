@@ -13,6 +13,7 @@ from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
 from schizogui.study.details import detail_changes
+from schizogui.study.group_jobs import warm_up_statistics
 from schizogui.study.runner import failure_of
 from schizogui.study.snapshot import Snapshot
 from schizogui.study.study import READ_ONLY_REMEDY, Study
@@ -65,6 +66,15 @@ class Workspace(QObject):
         self.jobs.failed.connect(self.report)
         self.run.stepped.connect(self._stepped)
         self.run.state_changed.connect(self._pass_on_notices)
+        self._is_summariser_warm = False
+        for signal in (self.run.state_changed, self.changed):
+            signal.connect(self._warm_up_summariser)
+
+    def _warm_up_summariser(self) -> None:
+        now = self.now
+        if not self._is_summariser_warm and now and not self.run.is_busy and now.groups()[1:]:
+            self._is_summariser_warm = True
+            self.jobs.summariser.submit(warm_up_statistics)
 
     @property
     def now(self) -> Snapshot | None:
