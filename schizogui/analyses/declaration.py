@@ -19,6 +19,10 @@ class Feature(NamedTuple):
     label: str
     unit: str
     meaning: str
+    # It restates the analysis's main features, so it is corrected apart and kept out of summaries.
+    is_secondary: bool = False
+    # It changes with the amplifier's gain, so it compares only within one site.
+    is_absolute: bool = False
 
 
 @dataclass(frozen=True)

@@ -44,4 +44,5 @@ def _threshold_text(threshold: str) -> str:
 def is_headline(key: Key) -> bool:
     """The few whole-head measures that a summary shows."""
     plain = not (key.reference or key.partner) and key.threshold in ("", "area")
-    return key.location == GLOBAL and plain and key.estimator in ("", "SL", "sensors")
+    is_main = key.estimator in ("", "SL", "sensors") and not feature_of(key).is_secondary
+    return key.location == GLOBAL and plain and is_main

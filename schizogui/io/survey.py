@@ -202,7 +202,7 @@ def _signal_flags(header: Header, sample: Array, padding: Array, band_hz: float)
         if size and not _PLAUSIBLE_SD_UV[0] <= size <= _PLAUSIBLE_SD_UV[1]:
             text = (
                 f"A typical channel's SD is {size:.3g} µV, where scalp EEG has about 5 to 50. "
-                "The unit or gain may be wrong; the analyses use relative measures."
+                "The unit or gain may be wrong, and absolute power with it; all else is relative."
             )
             flags.append(note("implausible-gain", text))
     return flags

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..analyses.methods.rhythms import BANDS
+from ..analyses.registry import feature_of
 from ..analyses.result import GLOBAL, Key
 from ..base.text import listed
 
@@ -18,7 +19,11 @@ _SUMMARY = (
     Key("fractal-dimension", "fdi"),
 )
 # Those whose clusters the summary shows.
-SUMMARY_MAPS = ("rhythms", "irasa", "criticality")
+_SUMMARY_MAPS = ("rhythms", "irasa", "criticality")
+
+
+def is_summary_map(key: Key) -> bool:
+    return key.analysis in _SUMMARY_MAPS and not (key.partner or feature_of(key).is_secondary)
 
 
 def summary_keys(keys: Sequence[Key]) -> list[Key]:

@@ -17,7 +17,7 @@ from ..classify.training import pose_problem, train
 from ..classify.validation import permutation_aucs
 from ..stats.cohort import Context
 from ..stats.finding import OF_ALL_GROUPS, Comparison, Question
-from ..stats.measures import SUMMARY_MAPS, primary_keys, summary_keys
+from ..stats.measures import is_summary_map, primary_keys, summary_keys
 from ..stats.papers import Replication, replicate
 from .places import with_places
 from .snapshot import Snapshot
@@ -78,9 +78,7 @@ def summarise_cohort(now: Snapshot, table: FeatureTable | None = None) -> Compar
         table = table or analysed_table(now)
         primary = primary_keys(now.description.compare.primary, table.keys)[0]
         listed_keys = {*primary, *summary_keys(table.keys)}
-        table = table.where(
-            lambda key: key in listed_keys or (key.analysis in SUMMARY_MAPS and not key.partner)
-        )
+        table = table.where(lambda key: key in listed_keys or is_summary_map(key))
         table, context = with_places(now, table)
         settings = now.description.compare.changed(family="analysis")
         comparison = compare(table, now.pair(), settings, ["summary", "clusters"], context)

@@ -1,4 +1,4 @@
-"""Relative band power, the alpha peak and band covariances: robust measures within 1-30 Hz."""
+"""Band power and its ratios, the alpha peak and band covariances, all within 1-30 Hz."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ...base.errors import NotApplicable
 from ...base.frozen import Frozen, option
 from ...electrodes.nearest import rows_at_sites
 from ...electrodes.sites import TEN_TWENTY
+from ...io.units import MICROVOLTS
 from ...preprocess.clean import Clean
 from ...preprocess.quality import usable_windows
 from ...preprocess.timeline import mask_of
@@ -23,6 +24,12 @@ BANDS = {
     "beta1": (13.0, 20.0),
     "beta2": (20.0, 30.0),
 }
+# Each ratio's numerator and denominator, in Hz.
+RATIOS = {"log_theta_alpha": ((4, 8), (8, 13)), "log_slow_fast": ((1, 8), (8, 30))}
+MIRRORED = (
+    ("Fp1", "Fp2"), ("F7", "F8"), ("F3", "F4"), ("T7", "T8"),
+    ("C3", "C4"), ("P7", "P8"), ("P3", "P4"), ("O1", "O2"),
+)  # fmt: skip
 _PEAK_RANGE = (7.0, 13.0)
 _POSTERIOR_Y = -0.2
 # Keeps the logarithm of a rank-deficient covariance finite.
@@ -64,10 +71,40 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
     back = [row for row, c in enumerate(clean.channels) if c.xy and c.xy[1] < _POSTERIOR_Y]
     posterior = np.nan_to_num(shares[back or slice(None)]).mean(axis=0)
     result.features[Key(NAME, "alpha_peak")] = _alpha_peak(freqs, posterior)
+    # By Parseval's theorem, each bin's part of the signal's variance.
+    variance = 2 * power / (len(taper) * (taper**2).sum())
+    _add_secondary(result, clean, variance, places)
     result.flags = clean.filter_flags(1, 30, "Band power")
     covered = mask_of(((window.start, window.stop) for window in windows), data.shape[1])
     result.facts |= time_used(clean, clean.timeline.runs(covered))
     return result
+
+
+def _add_secondary(
+    result: Result, clean: Clean, variance: Array, places: dict[str, list[int]]
+) -> None:
+    """Absolute power, ratios and asymmetry, from `variance` (channels, frequencies)."""
+    freqs = result.arrays["freqs"]
+
+    def within(low: float, high: float) -> Array:
+        total = variance[:, (freqs >= low) & (freqs < high)].sum(axis=1)
+        return np.where(total > 0, total, np.nan)
+
+    for name, (slow, fast) in RATIOS.items():
+        result.add_with_means(Key(NAME, name), np.log10(within(*slow) / within(*fast)), places)
+    at_site = rows_at_sites(clean.channels, TEN_TWENTY) if clean.kind == "eeg" else {}
+    pairs = [(left, right) for left, right in MIRRORED if {left, right} <= set(at_site)]
+    for band, edges in BANDS.items():
+        power = within(*edges)
+        if clean.unit == MICROVOLTS:
+            result.add_with_means(Key(NAME, "log_absolute_power", band), np.log10(power), places)
+        key, asymmetries = Key(NAME, "power_asymmetry", band), []
+        for left, right in pairs:
+            on_left, on_right = power[at_site[left]], power[at_site[right]]
+            asymmetries.append(float((on_left - on_right) / (on_left + on_right)))
+            result.features[key._replace(location=left, partner=right)] = asymmetries[-1]
+        if pairs:
+            result.features[key] = float(np.mean(asymmetries))
 
 
 def _alpha_peak(freqs: Array, power: Array) -> float:
@@ -89,7 +126,9 @@ def describe(settings: RhythmSettings) -> str:
         f"Welch spectra were taken from all clean, half-overlapping {settings.window_s:g} s "
         "windows. Power in six bands was expressed as the logarithm of its share of 1–30 Hz. The "
         "alpha peak is the mean of 7–13 Hz weighted by squared posterior power. Band covariances "
-        "were normalised by their trace and mapped by the matrix logarithm."
+        "were normalised by their trace and mapped by the matrix logarithm. Absolute power and the "
+        "theta/alpha and slow/fast ratios were averaged over electrodes as logarithms. Asymmetry "
+        "is (left − right) / (left + right) of the power at mirrored electrodes."
     )
 
 
@@ -109,6 +148,31 @@ ANALYSIS = Analysis(
         ),
         "log_covariance": Feature(
             "Band covariance", "log", "How two electrodes vary together within a band."
+        ),
+        "log_absolute_power": Feature(
+            "Absolute power",
+            "log10 µV²",
+            "A band's power. It depends on the amplifier, the reference and the skull.",
+            is_secondary=True,
+            is_absolute=True,
+        ),
+        "log_theta_alpha": Feature(
+            "Theta/alpha ratio",
+            "log10",
+            "Power at 4–8 Hz over that at 8–13 Hz. It rises with slowing and drowsiness.",
+            is_secondary=True,
+        ),
+        "log_slow_fast": Feature(
+            "Slow/fast ratio",
+            "log10",
+            "Power at 1–8 Hz over that at 8–30 Hz. It rises with slowing and drowsiness.",
+            is_secondary=True,
+        ),
+        "power_asymmetry": Feature(
+            "Left-right asymmetry",
+            "share",
+            "Left minus right power, over their sum. Positive means more on the left.",
+            is_secondary=True,
         ),
     },
     compute=compute,

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from schizogui.analyses.registry import analyses, describe_key
+from schizogui.analyses.registry import analyses, describe_key, feature_of
 from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
@@ -38,11 +38,15 @@ def test_declares_what_it_yields(name):
     )
 
 
-def test_channel_order_and_gain_change_nothing(name, rng):
+def test_channel_order_and_gain_change_nothing_but_absolute_power(name, rng):
     order = rng.permutation(19)
     recording = in_memory(64 * eeg()[order], [TEN_TWENTY[n] for n in order])
     other = run_analysis(name, cleaning_of(recording).clean)
-    assert other.features == pytest.approx(result_of(name).features, rel=1e-6, nan_ok=True)
+    expected = {
+        key: value + 2 * np.log10(64) * feature_of(key).is_absolute
+        for key, value in result_of(name).features.items()
+    }
+    assert other.features == pytest.approx(expected, rel=1e-6, nan_ok=True)
 
 
 def test_says_when_a_recording_is_too_short(name):

@@ -150,3 +150,23 @@ def test_the_groups_fdi_courses_are_their_means_in_each_second():
         "HC": [3, 4, 4, 5],
         "SZ": [0, 1, 2, 3],
     }
+
+
+@pytest.mark.parametrize("sfreq", [128, 500])
+def test_absolute_power_ratios_and_asymmetry_of_known_tones(rng, sfreq):
+    seconds = np.arange(30 * sfreq) / sfreq
+    theta, alpha = (np.sin(2 * np.pi * hz * seconds) for hz in (6, 11))
+    data = 10 * theta + 20 * alpha + 0.01 * rng.standard_normal((19, len(seconds)))
+    data[TEN_TWENTY.index("O1")] += 20 * alpha
+    own = preset("none").cleaning.model_dump()
+    found = run_analysis("rhythms", cleaning_of(in_memory(data, sfreq=sfreq), **own).clean).features
+    # A sine of amplitude A has the power A² / 2.
+    expected = {
+        Key("rhythms", "log_absolute_power", "theta"): np.log10(50),
+        Key("rhythms", "log_absolute_power", "alpha2", "O1"): np.log10(800),
+        Key("rhythms", "log_theta_alpha", location="Cz"): np.log10(50 / 200),
+        Key("rhythms", "log_slow_fast", location="O1"): np.log10(50 / 800),
+        Key("rhythms", "power_asymmetry", "alpha2", "O1", partner="O2"): 600 / 1000,
+        Key("rhythms", "power_asymmetry", "alpha2"): 0.6 / 8,
+    }
+    assert {key: found[key] for key in expected} == pytest.approx(expected, abs=1e-3)
