@@ -3,7 +3,7 @@
 import shutil
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -12,7 +12,6 @@ from schizogui.base.text import counted
 from schizogui.io.warsaw import download_cohort, warsaw_files
 from schizogui.report.batch import report_paths
 from schizogui.report.cohort_report import write_cohort_report
-from schizogui.report.document import Paper
 from schizogui.report.recordings import write_cleaned
 from schizogui.report.statistics_table import export_statistics
 from schizogui.report.subject_report import write_subject_report
@@ -23,7 +22,7 @@ from schizogui.study.subject import Subject
 
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
 from .dialogs.note import NoteDialog
-from .preferences import is_unsaved, preference
+from .preferences import is_unsaved, paper_size, preference
 from .state.intake import Intake
 from .state.workspace import Workspace
 
@@ -101,7 +100,7 @@ class Commands:
                 path := file_to_save(self._parent, "Export the report", _file_name(subject), ".pdf")
             )
         ):
-            call = (write_subject_report, study.folder, subject.id, path, _paper(), _is_coded())
+            call = (write_subject_report, study.folder, subject.id, path, paper_size(), _is_coded())
             self._export_after_run("Writing the report", path, [call], subject.id)
 
     def export_cohort(self) -> None:
@@ -109,13 +108,13 @@ class Commands:
         if study and (
             path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
         ):
-            call = (write_cohort_report, study.folder, path, _paper(), _is_coded())
+            call = (write_cohort_report, study.folder, path, paper_size(), _is_coded())
             self._export_after_run("Writing the report", path, [call])
 
     def export_all(self) -> None:
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
-            paper, coded = _paper(), _is_coded()
+            paper, coded = paper_size(), _is_coded()
             now = with_codes(study.now) if coded else study.now
             cohort, paths = report_paths(folder, now.subjects.values())
             first = (write_cohort_report, study.folder, cohort, paper, coded)
@@ -210,10 +209,6 @@ class Commands:
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setInformativeText("The recordings themselves are not touched.")
         return box.exec() == kinds.Yes
-
-
-def _paper() -> Paper:
-    return cast(Paper, preference("paper", "a4"))
 
 
 def _is_coded() -> bool:

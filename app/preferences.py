@@ -2,6 +2,7 @@
 
 import time
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import QSettings
 
@@ -51,3 +52,7 @@ def recent_studies() -> list[Path]:
 def remember_study(folder: Path) -> None:
     folders = list(dict.fromkeys([folder, *recent_studies()]))[:_MOST_RECENT]
     preferences().setValue("recent", "\n".join(map(str, folders)))
+
+
+def paper_size() -> Literal["a4", "letter"]:
+    return "letter" if preference("paper", "a4") == "letter" else "a4"

@@ -15,7 +15,16 @@ from pathlib import Path
 BENCHMARKS = {
     "kernels": ("irasa", "static", "dynamic", "fdi", "criticality", "decoding"),
     "window": ("launch", "drop", "playback", "long_recording"),
-    "cohorts": ("papers", "training", "report", "throughput", "thousand", "dense_cap"),
+    "cohorts": (
+        "papers",
+        "training",
+        "candidates",
+        "forest",
+        "report",
+        "throughput",
+        "thousand",
+        "dense_cap",
+    ),
     "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
     "cleaning": (
         "artefacts",

@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -114,3 +115,33 @@ def dense_cap(given):
         "256 channels, 5 min at 500 Hz, every analysis",
         f"{seconds:.0f} s and {peak[0] / 1000:.1f} GB over both workers",
     )
+
+
+def candidates(given):
+    """The automatic default was fixed before these were run, and stays whatever they score."""
+    from schizogui.classify.metrics import estimates
+    from schizogui.classify.recipe import Recipe
+    from schizogui.classify.training import pose_problem
+    from schizogui.classify.validation import by_person, out_of_fold
+    from schizogui.study.snapshot import Snapshot
+
+    for cohort in ("moscow", "semmelweis"):
+        study = given.inside / cohort
+        analysed(shared_folder(given, "Training's candidates") / "cohorts" / cohort, study)
+        now = Snapshot.load(study)
+        problems = {
+            features: pose_problem(now.table(), now.pair(), Recipe(features=features))[0]
+            for features in ("auto", "mean", "best-family")
+        }
+        whole = problems["auto"]
+        problems |= {name: replace(whole, sets={name: own}) for name, own in whole.sets.items()}
+        for name, problem in problems.items():
+            runs = np.array([out_of_fold(problem, seed, 2)[0][:, 0] for seed in range(5)])
+            show(f"AUC in {cohort}, {name}", estimates(*by_person(problem, runs))["auc"].text())
+
+
+def forest(given):
+    study = given.inside / "study"
+    analysed(shared_folder(given, "The forest") / "cohorts/moscow", study, preset="racz-2020")
+    seconds = timed(lambda: schizogui.train(study, given.inside / "m.json", preset="racz-2020"))
+    show("Racz 2020's forest, 64 subjects, 100 permutations", f"{seconds:.0f} s")

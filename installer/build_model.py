@@ -16,7 +16,7 @@ import numpy as np
 from outside_sites import four_bands, outside_aucs
 
 from schizogui.analyses.places import SCALP_NETWORKS
-from schizogui.analyses.registry import analyses
+from schizogui.analyses.registry import analyses, feature_of
 from schizogui.analyses.result import GLOBAL, Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
@@ -35,7 +35,7 @@ from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections
 from schizogui.study.cluster import workers
-from schizogui.study.group_jobs import start_permutations
+from schizogui.study.model_jobs import with_slow_tests
 from schizogui.study.steps import survey_file
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_model.json"
@@ -102,9 +102,14 @@ def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, flo
     features: dict[Key, float] = {}
     for name in settings.analyses:
         features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
-    fingerprint = survey_file(who.path, ReadOptions())[0].signal_fingerprint
+    survey = survey_file(who.path, ReadOptions())[0]
     about = (who.name, who.group, who.person, who.site, who.clinical)
-    row = Row(*about, quality=judge(cleaning), fingerprint=fingerprint)
+    row = Row(
+        *about,
+        quality=judge(cleaning),
+        fingerprint=survey.signal_fingerprint,
+        equipment=survey.header.equipment,
+    )
     return row, features, four_bands(cleaning.clean)
 
 
@@ -134,13 +139,17 @@ def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
 def main(cohorts: Path) -> None:
     with workers() as (executor, _):
         table, bands = cohort_table(cohorts, executor)
-        table = table.where(lambda key: not reads_above_30_hz(key))
+        table = table.where(
+            lambda key: not (reads_above_30_hz(key) or feature_of(key).is_secondary)
+        )
         print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
         models = {name: measured(name, table.where(own), FIXED) for name, own in CANDIDATES.items()}
         measured("Automatic choice, as in training on your own cohort", table, Recipe())
         problem = pose_problem(table.where(CANDIDATES[PRIMARY]), (HC, SZ), FIXED)[0]
-        null = [value for job in start_permutations(executor, problem) for value in job.result()]
-    model = models[PRIMARY].with_permutations([round(value, 4) for value in null])
+    model = with_slow_tests(models[PRIMARY], problem)
+    model = model.with_permutations(
+        [round(own, 4) for own in model.card.validation.permutation_aucs]
+    )
     # Moscow gives no ages; its subjects were adolescents.
     ages = (10, max(row.number("age") for row in table.rows if "age" in row.clinical))
     outside = outside_aucs(cohorts / "band-power", SHARED_SITES, bands, table.in_group(SZ))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .api.cohorts import compare, export, write_reports
     from .api.models import predict, train
     from .api.recordings import Outcome, analyze, info
+    from .api.validating import model_report, validate
 
 __all__ = [
     "InputError",
@@ -24,15 +25,17 @@ __all__ = [
     "compare",
     "export",
     "info",
+    "model_report",
     "predict",
     "train",
+    "validate",
     "write_reports",
 ]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the window and its workers start without them.
-    for part in ("recordings", "cohorts", "models") if name in __all__ else ():
+    for part in ("recordings", "cohorts", "models", "validating") if name in __all__ else ():
         if found := getattr(importlib.import_module(f"{__name__}.api.{part}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

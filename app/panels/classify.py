@@ -7,22 +7,25 @@ from schizogui.base.errors import InputError
 from schizogui.base.frozen import Frozen, option
 from schizogui.classify.model import load_model
 from schizogui.classify.recipe import RACZ_2020, Recipe
-from schizogui.report.model_figures import card_sections, validation_figures
+from schizogui.report.model_figures import card_sections, validation_figures, verdict_text
+from schizogui.report.model_report import write_model_report
 from schizogui.study.snapshot import Snapshot
 
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid
+from ..preferences import paper_size
 from ..state.training import Training
 from ..state.workspace import Workspace
 from ..widgets.basics import button, clear, column, frame, label, row, scrolled
 from ..widgets.settings_form import SettingsForm
 from .panel import Panel
 from .prediction import PredictionPage, current_prediction
+from .site_check import SiteCheckPage
 
 
 class _Prevalence(Frozen):
     percent: float = option(
-        1.0, "Prevalence (%)", "The share of patients among those tested.", gt=0, lt=100
+        1.0, "Prevalence (%)", "How many of those tested are of the second group.", gt=0, lt=100
     )
 
 
@@ -30,16 +33,18 @@ class ClassifyPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.training = Training(workspace)
-        self.prediction, self.validation, self._card = (
-            PredictionPage(workspace),
-            FigureGrid(workspace, 290),
-            column(margin=18),
-        )
+        self.prediction, self._card = PredictionPage(workspace), column(margin=18)
+        self.verdict = label()
+        header = frame(column(frame(column(self.verdict, margin=12), "card")))
+        header.setContentsMargins(0, 0, 0, 4)
+        self.validation = FigureGrid(workspace, 270, header)
+        self.site_check = SiteCheckPage(workspace, self.training)
         self.pages = self.tabs(
             {
                 "Prediction": self.prediction,
                 "Validation": self.validation,
                 "Model card": frame(column(scrolled(self._card)), "card"),
+                "At this site": self.site_check,
             }
         )
         self._name, self._why_not = label(), label(role="muted")
@@ -56,6 +61,7 @@ class ClassifyPanel(Panel):
             tick.clicked.connect(self._choose_analyses)
         self.train = button("Train on this study", self.training.start, "primary")
         self._bundled = button("Use the bundled model", lambda: self.training.use(None))
+        self.validate = button("Validate on this study", self._validate)
         self.training.state_changed.connect(self.outdate)
         self.training.trained.connect(lambda: self.pages.setCurrentIndex(1))
         self.arrange(
@@ -63,10 +69,15 @@ class ClassifyPanel(Panel):
             *(
                 label("Model", "heading"),
                 self._name,
-                row(button("Open…", self._open), button("Save…", self._save)),
+                row(
+                    button("Open…", self._open),
+                    button("Save…", self._save),
+                    button("PDF…", self._export),
+                ),
             ),
             *(
                 self._bundled,
+                self.validate,
                 self.prevalence,
                 label("Train your own", "heading"),
                 self.train,
@@ -109,7 +120,9 @@ class ClassifyPanel(Panel):
             if self.is_new(self.prediction, state):
                 self.prediction.show_prediction(prediction)
         if self.validation.isVisible() and self.is_new(self.validation, model.card):
+            self.verdict.setText(verdict_text(model))
             self.validation.show_figures(validation_figures(model))
+        self.site_check.show_study(now, self._busy_text())
         if self.is_new(self._card, model.card):
             clear(self._card)
             self._card.addWidget(label(model.card.name, "title"))
@@ -123,9 +136,17 @@ class ClassifyPanel(Panel):
             now.pair()
         except InputError as error:
             return str(error).replace("(--pair A,B)", "in Compare")
+        return self._busy_text()
+
+    def _busy_text(self) -> str:
         if self.workspace.run.is_busy:
-            return "Training can start when the analyses have finished."
-        return "A model is being trained." if self.training.is_busy else ""
+            return "This can start when the analyses have finished."
+        return "A model is being trained or tested." if self.training.is_busy else ""
+
+    def _validate(self) -> None:
+        """Its page says why not, where it cannot start."""
+        self.pages.setCurrentIndex(3)
+        self.site_check.validate.click()
 
     def _use_recipe(self, recipe: Frozen) -> None:
         self.workspace.describe("training settings", recipe=recipe)
@@ -155,3 +176,10 @@ class ClassifyPanel(Panel):
                 jobs.writer.submit(now.model.save, path),
                 lambda _: self.workspace.told.emit([f"Saved {path.name}."]),
             )
+
+    def _export(self) -> None:
+        jobs, now = self.workspace.jobs, self.workspace.now
+        if now and (path := file_to_save(self, "Export the model's report", "model", ".pdf")):
+            job = jobs.helpers.submit(write_model_report, now.model, path, paper_size())
+            jobs.then(job, lambda _: self.workspace.told.emit([f"Saved {path.name}."]))
+            jobs.show("Writing the report", [job])

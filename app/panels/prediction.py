@@ -78,7 +78,7 @@ class PredictionPage(Standby):
         )
         self.headline.setText(model_figures.headline(prediction))
         self.probability.setText(" ".join(texts))
-        self.accuracy.setText(model_figures.accuracy_text(model))
+        self.accuracy.setText(f"{model_figures.accuracy_text(model)} {prediction.checked}")
         self.warnings.show_flags(prediction.flags)
         for widget in (self._chart, self._why):
             widget.setVisible(chance is not None)

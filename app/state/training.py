@@ -1,13 +1,26 @@
-"""Train a model in the background: its cross-validated result first, its permutations behind it."""
+"""Train, validate and adapt models in the background."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from schizogui.classify.fitting import Problem
 from schizogui.classify.model import Model
-from schizogui.study.group_jobs import start_permutations, train_study
+from schizogui.classify.site_check import latest
+from schizogui.study.model_jobs import (
+    Checked,
+    adapt_to_study,
+    check_study,
+    train_study,
+    with_slow_tests,
+)
 from schizogui.study.study import Study
 
 from .workspace import Workspace
+
+T = TypeVar("T")
 
 
 class Training(QObject):
@@ -24,41 +37,60 @@ class Training(QObject):
         return self._running > 0
 
     def start(self) -> None:
+        """The cross-validated result comes first, and the slow tests behind it."""
         if study := self._workspace.study:
-            job = self._jobs.helpers.submit(train_study, study.folder)
-            self._jobs.then(job, lambda found: self._validated(study, *found))
-            self._count(+1)
-            self._jobs.show("Training", [job], lambda: self._count(-1))
+            job = self._jobs.helpers.submit(train_study, study.folder, self._jobs.helpers.size)
+            self._follow("Training", job, lambda found: self._cross_validated(study, *found))
+
+    def validate(self, pair: tuple[str, str]) -> None:
+        def keep(found: Checked) -> None:
+            if study and study is self._workspace.study:
+                checks = latest([*study.now.description.checks, found.check])
+                self._workspace.describe("validation", checks=checks)
+
+        if study := self._workspace.study:
+            job = self._jobs.helpers.submit(check_study, study.folder, study.now.model, pair)
+            self._follow("Validating", job, keep)
+
+    def adapt(self, pair: tuple[str, str]) -> None:
+        def use(model: Model) -> None:
+            self._use(study, model)
+            self.trained.emit()
+            self._workspace.told.emit(["The study now uses the adapted model. Save… keeps a copy."])
+
+        if study := self._workspace.study:
+            job = self._jobs.helpers.submit(adapt_to_study, study.folder, study.now.model, pair)
+            self._follow("Adapting", job, use)
 
     def use(self, model: Model | None) -> None:
-        if study := self._workspace.study:
-            self._use(study, model)
+        self._use(self._workspace.study, model)
 
-    def _use(self, study: Study, model: Model | None) -> None:
-        if study is self._workspace.study:
+    def _use(self, study: Study | None, model: Model | None) -> None:
+        if study and study is self._workspace.study:
             self._jobs.then(
                 self._jobs.writer.submit(study.use_model, model), lambda _: self._workspace.update()
             )
 
-    def _validated(self, study: Study, model: Model, problem: Problem) -> None:
+    def _cross_validated(self, study: Study, model: Model, problem: Problem) -> None:
+        def replace_if_in_use(tested: Model) -> None:
+            # The user may have turned to another model in the meantime.
+            if study.now.model.fit_digest == model.fit_digest:
+                study.use_model(tested)
+
+        def complete(tested: Model) -> None:
+            if study is self._workspace.study:
+                saving = self._jobs.writer.submit(replace_if_in_use, tested)
+                self._jobs.then(saving, lambda _: self._workspace.update())
+
         self._use(study, model)
         self.trained.emit()
-        if not (jobs := start_permutations(self._jobs.helpers, problem)):
-            return
+        job = self._jobs.helpers.submit(with_slow_tests, model, problem, self._jobs.helpers.size)
+        self._follow("Testing the model", job, complete)
 
-        def ended() -> None:
-            self._count(-1)
-            errors = [job.exception() for job in jobs if not job.cancelled()]
-            if error := next(filter(None, errors), None):
-                self._workspace.report(error)
-            # The user may have cancelled, or turned to another model in the meantime.
-            elif len(errors) == len(jobs) and study.now.model.fitted == model.fitted:
-                self._use(
-                    study, model.with_permutations([auc for job in jobs for auc in job.result()])
-                )
-
+    def _follow(self, label: str, job: Future[T], done: Callable[[T], object]) -> None:
+        self._jobs.then(job, done)
         self._count(+1)
-        self._jobs.show("Permutations", jobs, ended)
+        self._jobs.show(label, [job], lambda: self._count(-1))
 
     def _count(self, change: int) -> None:
         self._running += change

@@ -39,6 +39,12 @@ class Row:
     visit: str = ""
     # Of the part analysed.
     rejected_share: float = 0.0
+    # The format, channels and rate, which are all that a file tells of its equipment.
+    equipment: str = ""
+
+    @property
+    def has_believable_gain(self) -> bool:
+        return all(flag.code != "implausible-gain" for flag in self.flags.get(READING, ()))
 
     def flags_on(self, analyses: Iterable[str]) -> list[Flag]:
         """All that touch the numbers of these analyses."""
@@ -75,7 +81,7 @@ class FeatureTable:
         values = np.full((len(rows), len(place)), np.nan)
         for own, (at, found) in zip(values, cells, strict=True):
             own[at] = found
-        return cls(_with_copies_as_one_person(rows), list(place), values)
+        return cls(with_copies_as_one_person(rows), list(place), values)
 
     def where(self, wanted: Callable[[Key], bool]) -> "FeatureTable":
         columns = [n for n, key in enumerate(self.keys) if wanted(key)]
@@ -125,7 +131,7 @@ def shared_cautions(rows: Sequence[Row], analyses: Sequence[str]) -> list[Flag]:
     return flags
 
 
-def _with_copies_as_one_person(rows: list[Row]) -> list[Row]:
+def with_copies_as_one_person(rows: list[Row]) -> list[Row]:
     people = [row.person or row.name for row in rows]
     first_with: dict[str, int] = {}
     for n, row in enumerate(rows):

@@ -13,7 +13,6 @@ from ..base.flags import sentences
 from ..base.text import listed
 from ..report.batch import report_paths
 from ..report.cohort_report import write_cohort_report
-from ..report.document import Paper
 from ..report.group_figures import replication_table
 from ..report.provenance import command
 from ..report.recordings import write_cleaned
@@ -43,6 +42,7 @@ from .running import (
     Progress,
     about_file,
     named,
+    paper_size,
     renew,
     run_to_end,
     tell,
@@ -176,9 +176,7 @@ def write_reports(
 
     With `codes`, no name appears in them or in their files' names.
     """
-    if paper not in ("a4", "letter"):
-        raise InputError("The paper is a4 or letter.")
-    size, outcome = cast(Paper, paper), Outcome([], {})
+    size, outcome = paper_size(paper), Outcome([], {})
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
         renew(opened, jobs, progress)
         tell_personal_columns(opened.now, None if codes else progress)

@@ -8,13 +8,15 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.flags import sentences
 from ..base.text import DISCLAIMER
-from ..classify.model import bundled_model, load_model
+from ..classify.model import Model, bundled_model, load_model
 from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
 from ..people.plan import Answers
+from ..report.model_figures import accuracy_text
 from ..study import adding
 from ..study.cluster import workers
-from ..study.group_jobs import not_in_cohort, start_permutations, train_study
+from ..study.group_jobs import not_in_cohort
+from ..study.model_jobs import train_study, with_slow_tests
 from ..study.runner import failure_of
 from ..study.study import Study
 from .cohorts import choose_pair
@@ -22,6 +24,7 @@ from .running import (
     AnyPath,
     Paths,
     Progress,
+    awaited,
     find,
     read_options,
     renew,
@@ -55,19 +58,16 @@ def train(
     }
     recipe = RACZ_2020 if preset == "racz-2020" else Recipe()
     recipe = recipe.changed(**{name: value for name, value in given.items() if value is not None})
-    with Study(Path(study)) as opened, workers(jobs) as (executor, _):
+    with Study(Path(study)) as opened, workers(jobs) as (executor, threads):
         opened.now.refuse_to_overwrite(Path(model))
         choose_pair(opened, pair)
         opened.describe(recipe=recipe)
         renew(opened, jobs, progress)
         tell(progress, *sentences(not_in_cohort(opened.now)), "Cross-validating")
-        trained, problem = executor.submit(train_study, opened.folder).result()
+        trained, problem = awaited(executor.submit(train_study, opened.folder, threads), progress)
         tell(progress, f"AUC {trained.card.validation.figures['auc'].text()}")
-        null: list[float] = []
-        for job in start_permutations(executor, problem):
-            null += job.result()
-            tell(progress, f"[{len(null)}/{permutations}] permutations")
-        trained = trained.with_permutations(null)
+        job = executor.submit(with_slow_tests, trained, problem, threads)
+        trained = awaited(job, progress)
         # Into the study first, so that a path that cannot be written loses nothing.
         opened.use_model(trained)
         trained.save(Path(model))
@@ -79,6 +79,8 @@ def train(
         "intervals": {name: [f.low, f.high] for name, f in validation.figures.items()},
         "auc_at_unseen_site": {site: f.value for site, f in validation.across_sites.items()},
         "auc_of_confounds": {name: f.value for name, f in validation.confounds.items()},
+        "groups": list(card.groups),
+        "learning_curve": {str(people): auc.value for people, auc in validation.learning_curve},
         "scheme": validation.scheme,
         "features": card.features,
         "warnings": list(card.limits),
@@ -127,17 +129,14 @@ def predict(
             prediction = (
                 no_prediction(f"{subject.file.name}: {error}") if error else now.prediction(subject)
             )
-            entries.append(
-                _entry(
-                    subject.name, prediction or no_prediction("It was not analysed."), bool(error)
-                )
-            )
+            prediction = prediction or no_prediction("It was not analysed.")
+            entries.append(_entry(subject.name, now.model, prediction, bool(error)))
     return entries + [
-        _entry(text.split(": ")[0], no_prediction(text), True) for text in found.refused
+        _entry(text.split(": ")[0], now.model, no_prediction(text), True) for text in found.refused
     ]
 
 
-def _entry(name: str, prediction: Prediction, failed: bool) -> dict[str, Any]:
+def _entry(name: str, model: Model, prediction: Prediction, failed: bool) -> dict[str, Any]:
     return {
         "subject": name,
         "probability": prediction.probability,
@@ -146,6 +145,9 @@ def _entry(name: str, prediction: Prediction, failed: bool) -> dict[str, Any]:
         "flags": [flag.model_dump() for flag in prediction.flags],
         "interval": prediction.interval and list(prediction.interval),
         "out_of_fold": prediction.out_of_fold,
+        "probability_of": model.card.groups[1],
+        "record": accuracy_text(model),
+        "checked": prediction.checked,
         "failed": failed,
         "notice": DISCLAIMER,
     }

@@ -1,10 +1,10 @@
 """What the public functions share: taking files into a study, and running it to the end."""
 
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ..analyses.table import READING
 from ..base.errors import InputError
@@ -13,6 +13,7 @@ from ..io.events import mark_key, meanings_from
 from ..io.recording import ReadOptions
 from ..people.finding import Drop, look_through
 from ..people.plan import Plan
+from ..report.document import Paper
 from ..study import adding
 from ..study.cluster import workers
 from ..study.earlier import EARLIER
@@ -32,6 +33,24 @@ def tell(progress: Progress, *texts: str) -> None:
     if progress:
         for text in texts:
             progress(text)
+
+
+def paper_size(paper: str) -> Paper:
+    if paper not in ("a4", "letter"):
+        raise InputError("The paper is a4 or letter.")
+    return cast(Paper, paper)
+
+
+def awaited(job: Future[T], progress: Progress) -> T:
+    """A job's result. Meanwhile, what it says of its progress is passed on."""
+    said = ""
+    while True:
+        is_done = wait([job], 0.2).done
+        if (latest := getattr(job, "progress", "")) != said:
+            tell(progress, latest.capitalize())
+            said = latest
+        if is_done:
+            return job.result()
 
 
 def read_options(given: Mapping[str, Any] | None) -> ReadOptions | None:

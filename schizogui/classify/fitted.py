@@ -39,6 +39,14 @@ class Tree(Frozen):
         return self.share[node]
 
 
+class Family(Frozen):
+    """A logistic regression on the next few columns."""
+
+    name: str
+    # Followed by the intercept.
+    weights: Numbers = Field(min_length=2)
+
+
 class Calibration(Frozen):
     """From a score to the probability among equally many of both groups."""
 
@@ -72,6 +80,8 @@ class Fitted(Frozen):
     # Logistic regression has weights, followed by the intercept; a forest has trees.
     weights: Numbers = ()
     trees: tuple[Tree, ...] = ()
+    # In place of both: several regressions, whose probabilities are averaged.
+    families: tuple[Family, ...] = ()
     importance: Numbers
     calibration: Calibration
 
@@ -79,19 +89,32 @@ class Fitted(Frozen):
     def _is_whole(self) -> Self:
         size = len(self.mean)
         columns = (column for tree in self.trees for column in tree.column)
-        fits = (
-            len(self.weights) == size + 1 if not self.trees else all(0 <= c < size for c in columns)
-        )
+        n_weights = sum(len(weights) - 1 for weights in self._regressions)
+        fits = all(0 <= column < size for column in columns) if self.trees else n_weights == size
         if not (fits and len(self.scale) == len(self.importance) == size and all(self.scale)):
             raise ValueError("Its numbers do not fit its features")
         return self
+
+    @property
+    def _regressions(self) -> list[Numbers]:
+        return [family.weights for family in self.families] or [self.weights]
+
+    def terms(self, standard: Array) -> list[tuple[Array, float]]:
+        """For each regression: its columns times their weights, and its intercept."""
+        ends = np.cumsum([len(weights) - 1 for weights in self._regressions])
+        blocks = np.split(standard, ends[:-1], axis=-1)
+        return [
+            (block * weights[:-1], weights[-1])
+            for block, weights in zip(blocks, self._regressions, strict=True)
+        ]
 
     def standardised(self, values: Array) -> Array:
         return standardised(values, np.array(self.mean), np.array(self.scale))
 
     def scores(self, standard: Array) -> Array:
         if not self.trees:
-            return np.asarray(standard @ np.array(self.weights[:-1]) + self.weights[-1])
+            sums = [terms.sum(axis=1) + intercept for terms, intercept in self.terms(standard)]
+            return mean_score(np.array(sums))
         rows = standard.astype(np.float32).tolist()
         return vote_scores(np.array([np.mean([t.vote(row) for t in self.trees]) for row in rows]))
 
@@ -101,6 +124,14 @@ def standardised(values: Array, mean: Array, scale: Array) -> Array:
     standard = (values - mean) / scale
     standard[np.isnan(standard)] = 0
     return np.asarray(np.clip(standard, -6, 6, out=standard))
+
+
+def mean_score(scores: Array) -> Array:
+    """The log odds of the mean probability, from log odds (regressions, rows)."""
+    if len(scores) == 1:
+        return np.asarray(scores[0])
+    second, first = (np.logaddexp.reduce(-np.logaddexp(0, own)) for own in (-scores, scores))
+    return np.asarray(second - first)
 
 
 def vote_scores(shares: Array) -> Array:

@@ -1,21 +1,23 @@
 """One fit. Scaling, imputation, selection, tuning and calibration see its rows only."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
-from .fitted import Calibration, Fitted, Tree, standardised, vote_scores
+from .fitted import Calibration, Family, Fitted, Tree, mean_score, standardised, vote_scores
 from .folds import person_folds
-from .logistic import fit_logistic
-from .metrics import auc
-from .recipe import Recipe
+from .logistic import balanced_weights, fit_logistic
+from .metrics import auc, auc_error
+from .recipe import MEAN, Recipe
+
+if TYPE_CHECKING:
+    from ..measures.forest import Forest
 
 _INNER_FOLDS = {"logistic": 5, "forest": 3}
 _TREES, _TUNING_TREES = 200, 40
-# The share of features tried at each split.
-_FOREST_OPTIONS = ("sqrt", 0.5)
+_WIDEST_TUNED_FOREST = 100
 
 
 @dataclass(frozen=True)
@@ -35,36 +37,67 @@ class Problem:
         return replace(self, labels=labels)
 
 
-class Fit(NamedTuple):
-    feature_set: str
+class Member(NamedTuple):
+    """A learner on one set of features."""
+
     mean: Array
     scale: Array
-    # Logistic weights, or a scikit-learn forest.
-    learner: Any
+    # Logistic weights followed by the intercept, or a forest.
+    learner: "Array | Forest"
+
+    def scores(self, values: Array) -> Array:
+        return _scores(self.learner, standardised(values, self.mean, self.scale))
+
+
+class Fit(NamedTuple):
+    # By the name of their set. The probabilities of several are averaged.
+    members: dict[str, Member]
     calibration: Calibration
 
+    @property
+    def feature_set(self) -> str:
+        return MEAN if len(self.members) > 1 else next(iter(self.members))
+
     def probability(self, problem: Problem) -> Array:
-        standard = standardised(problem.sets[self.feature_set], self.mean, self.scale)
-        return self.calibration.probability(_scores(self.learner, standard))
+        scores = [member.scores(problem.sets[name]) for name, member in self.members.items()]
+        return self.calibration.probability(mean_score(np.array(scores)))
 
     def as_numbers(self) -> Fitted:
-        common = {"mean": self.mean.tolist(), "scale": self.scale.tolist()}
-        if isinstance(self.learner, np.ndarray):
-            size = np.abs(self.learner[:-1])
-            own = {
-                "weights": self.learner.tolist(),
-                "importance": (size / (size.sum() or 1)).tolist(),
-            }
-        else:
-            trees = [_plain_tree(estimator.tree_) for estimator in self.learner.estimators_]
-            own = {"trees": trees, "importance": self.learner.feature_importances_.tolist()}
-        return Fitted.parse(common | own | {"calibration": self.calibration})
+        means, scales, learners = zip(*self.members.values(), strict=True)
+        common = {
+            "mean": np.concatenate(means).tolist(),
+            "scale": np.concatenate(scales).tolist(),
+            "calibration": self.calibration,
+        }
+        if not isinstance(forest := learners[0], np.ndarray):
+            own = {"trees": _plain_trees(forest), "importance": forest.importance.tolist()}
+            return Fitted.parse(common | own)
+        sizes = [np.abs(weights[:-1]) for weights in learners]
+        shares = np.concatenate([size / (size.sum() or 1) / len(sizes) for size in sizes])
+        common["importance"] = shares.tolist()
+        if len(learners) == 1:
+            return Fitted.parse(common | {"weights": learners[0].tolist()})
+        families = [
+            Family(name=name, weights=weights.tolist())
+            for name, weights in zip(self.members, learners, strict=True)
+        ]
+        return Fitted.parse(common | {"families": families})
 
 
-def fit(problem: Problem, rng: np.random.Generator) -> Fit:
+class _Choice(NamedTuple):
+    sets: tuple[str, ...]
+    # C, or how many features a forest tries at each split.
+    option: float
+
+
+def inner_folds(problem: Problem, rng: np.random.Generator) -> Array:
+    return person_folds(problem.labels, problem.people, _INNER_FOLDS[problem.recipe.method], rng)
+
+
+def fit(problem: Problem, folds: Array) -> Fit:
+    """`folds` are those within its rows, in which it is tuned and calibrated."""
     labels, recipe = problem.labels, problem.recipe
-    folds = person_folds(labels, problem.people, _INNER_FOLDS[recipe.method], rng)
-    held_out: dict[tuple[str, Any], Array] = {}
+    held_out: dict[_Choice, Array] = {}
     for name, values in problem.sets.items():
         options = _options(recipe, values.shape[1])
         scores = np.empty((len(options), len(labels)))
@@ -73,12 +106,36 @@ def fit(problem: Problem, rng: np.random.Generator) -> Fit:
             standard = standardised(values, *_centre_and_scale(values[train]))
             learners = _learners(standard[train], labels[train], recipe, options, _TUNING_TREES)
             scores[:, ~train] = [_scores(learner, standard[~train]) for learner in learners]
-        held_out |= {(name, option): row for option, row in zip(options, scores, strict=True)}
-    name, option = max(held_out, key=lambda choice: auc(labels, held_out[choice]))
-    mean, scale = _centre_and_scale(problem.sets[name])
-    standard = standardised(problem.sets[name], mean, scale)
-    (learner,) = _learners(standard, labels, recipe, [option], _TREES)
-    return Fit(name, mean, scale, learner, Calibration.fit(held_out[name, option], labels))
+        held_out |= {_Choice((name,), own): row for own, row in zip(options, scores, strict=True)}
+    choice, scores = _chosen(problem, held_out)
+    members = {}
+    for name in choice.sets:
+        mean, scale = _centre_and_scale(problem.sets[name])
+        standard = standardised(problem.sets[name], mean, scale)
+        (learner,) = _learners(standard, labels, recipe, [choice.option], _TREES)
+        members[name] = Member(mean, scale, learner)
+    return Fit(members, Calibration.fit(scores, labels))
+
+
+def _chosen(problem: Problem, held_out: dict[_Choice, Array]) -> tuple[_Choice, Array]:
+    """The best single set, or the mean of all, with its held-out scores."""
+    labels, recipe, names = problem.labels, problem.recipe, tuple(problem.sets)
+
+    def best(among: dict[_Choice, Array]) -> tuple[_Choice, Array]:
+        return max(among.items(), key=lambda entry: auc(labels, entry[1]))
+
+    single = best(held_out)
+    if len(names) == 1 or not recipe.may_average:
+        return single
+    means = {}
+    for option in recipe.penalties:
+        scores = np.array([held_out[_Choice((name,), option)] for name in names])
+        means[_Choice(names, option)] = mean_score(scores)
+    mean = best(means)
+    # Among a few dozen people the best of several is partly luck, so it must win clearly.
+    to_beat = auc(labels, mean[1])
+    to_beat += auc_error(to_beat, int(labels.sum()), int((~labels).sum()))
+    return single if recipe.features == "auto" and auc(labels, single[1]) > to_beat else mean
 
 
 def _centre_and_scale(values: Array) -> tuple[Array, Array]:
@@ -91,37 +148,41 @@ def _centre_and_scale(values: Array) -> tuple[Array, Array]:
     return mean, np.where(scale > 1e-9 * np.abs(mean), scale, 1.0)
 
 
-def _options(recipe: Recipe, n_features: int) -> list[Any]:
+def _options(recipe: Recipe, n_features: int) -> list[float]:
     if recipe.method == "logistic":
         return sorted(recipe.penalties)
-    return list(_FOREST_OPTIONS[: 2 if n_features <= 100 else 1])
+    root, half = int(n_features**0.5), max(1, n_features // 2)
+    return sorted({root, half}) if n_features <= _WIDEST_TUNED_FOREST else [root]
 
 
 def _learners(
-    data: Array, labels: Array, recipe: Recipe, options: list[Any], trees: int
-) -> list[Any]:
+    data: Array, labels: Array, recipe: Recipe, options: list[float], trees: int
+) -> "list[Array] | list[Forest]":
     if recipe.method == "logistic":
         return fit_logistic(data, labels, options)
-    from sklearn.ensemble import RandomForestClassifier
+    from ..measures.forest import grow_forest
 
-    forests = (
-        RandomForestClassifier(trees, max_features=share, class_weight="balanced", random_state=0)
-        for share in options
-    )
-    return [forest.fit(data, labels) for forest in forests]
+    weights = balanced_weights(labels)
+    return [grow_forest(data, labels, weights, trees, int(tried)) for tried in options]
 
 
-def _scores(learner: Any, standard: Array) -> Array:
+def _scores(learner: "Array | Forest", standard: Array) -> Array:
     if isinstance(learner, np.ndarray):
         return np.asarray(standard @ learner[:-1] + learner[-1])
-    return vote_scores(learner.predict_proba(standard)[:, 1])
+    return vote_scores(learner.votes(standard))
 
 
-def _plain_tree(tree: Any) -> Tree:
-    return Tree(
-        left=tree.children_left.tolist(),
-        right=tree.children_right.tolist(),
-        column=np.maximum(tree.feature, 0).tolist(),
-        threshold=tree.threshold.tolist(),
-        share=tree.value[:, 0, -1].tolist(),
-    )
+def _plain_trees(forest: "Forest") -> list[Tree]:
+    trees = []
+    for left, column, threshold, share in zip(*forest[:4], strict=True):
+        used = slice(left.max() + 2)
+        trees.append(
+            Tree(
+                left=left[used].tolist(),
+                right=np.where(left < 0, -1, left + 1)[used].tolist(),
+                column=column[used].tolist(),
+                threshold=threshold[used].tolist(),
+                share=share[used].tolist(),
+            )
+        )
+    return trees

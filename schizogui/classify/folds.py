@@ -24,3 +24,10 @@ def permuted_labels(labels: Array, people: Array, sites: Array, rng: np.random.G
         here = sites[first] == site
         own[here] = rng.permutation(own[here])
     return np.asarray(own[person_of])
+
+
+def some_people(labels: Array, people: Array, share: float, rng: np.random.Generator) -> Array:
+    """Marks the rows of a random share of each group's people."""
+    groups = (np.unique(people[labels == side]) for side in (True, False))
+    kept = [rng.permutation(own)[: round(share * len(own))] for own in groups]
+    return np.isin(people, np.concatenate(kept))

@@ -6,10 +6,11 @@ from ..base.arrays import Array
 from ..base.frozen import Frozen
 
 _RESAMPLES = 2000
+_Z = 1.959964
 
 
 class Estimate(Frozen):
-    """A figure and its 95% bootstrap interval over people."""
+    """A figure and its 95% interval over people."""
 
     value: float
     low: float
@@ -26,6 +27,29 @@ def _wins(labels: Array, scores: Array) -> Array:
 
 def auc(labels: Array, scores: Array) -> float:
     return float(_wins(labels, scores).mean())
+
+
+def auc_error(value: float, n_first: int, n_second: int) -> float:
+    """Hanley and McNeil's standard error, in the symmetric form of Newcombe (2006,
+    doi:10.1002/sim.2324)."""
+    others = (n_first + n_second) / 2 - 1
+    spread = 1 + others * ((1 - value) / (2 - value) + value / (1 + value))
+    return float(np.sqrt(value * (1 - value) * spread / (n_first * n_second)))
+
+
+def auc_of_fixed_scores(labels: Array, scores: Array) -> Estimate:
+    """With Newcombe's score interval. A bootstrap's has no width where all are ranked rightly."""
+    value, sizes = auc(labels, scores), (int(labels.sum()), int((~labels).sum()))
+    grid = np.linspace(0, 1, 2001)
+    fitting = [true for true in grid if abs(value - true) <= _Z * auc_error(true, *sizes)]
+    return Estimate(value=value, low=min([value, *fitting]), high=max([value, *fitting]))
+
+
+def share_of(count: int, total: int) -> Estimate:
+    """With Wilson's interval."""
+    centre = (count + _Z**2 / 2) / (total + _Z**2)
+    reach = _Z * np.sqrt(count * (total - count) / total + _Z**2 / 4) / (total + _Z**2)
+    return Estimate(value=count / total, low=max(centre - reach, 0), high=min(centre + reach, 1))
 
 
 def estimates(labels: Array, probabilities: Array) -> dict[str, Estimate]:

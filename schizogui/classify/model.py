@@ -1,6 +1,7 @@
 """A model file: the classifier, its card and its pipeline. It is JSON, so it can run no code."""
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Self
@@ -10,12 +11,14 @@ from pydantic import Field, model_validator
 from ..analyses.registry import analyses
 from ..analyses.result import Key
 from ..analyses.settings import Settings
+from ..analyses.table import Row
 from ..base.errors import InputError
 from ..base.files import resource, write_atomic
-from ..base.frozen import Frozen
+from ..base.frozen import Frozen, digest
 from .fitted import Fitted, Numbers
 from .metrics import Estimate
 from .recipe import Recipe
+from .site_check import Setup, SiteCheck, latest
 
 # Format 2 only adds fields with defaults, so format 1 is read as it is.
 MODEL_FORMAT = 2
@@ -38,6 +41,8 @@ class Validation(Frozen):
     confounds: dict[str, Estimate] = Field(default_factory=dict)
     # How many folds chose each set of features.
     chosen: dict[str, int] = Field(default_factory=dict)
+    # The AUC that this many people would give.
+    learning_curve: tuple[tuple[int, Estimate], ...] = ()
 
     @property
     def permutation_p(self) -> float | None:
@@ -82,6 +87,17 @@ class Card(Frozen):
     eyes_open_share: float = 0.0
     recipe: Recipe
     validation: Validation
+    # Of the recordings behind `validation`.
+    setups: tuple[Setup, ...] = ()
+    # Tests on other people, oldest first.
+    checks: tuple[SiteCheck, ...] = ()
+    # The validation of its weights, where it has since been recalibrated for a site.
+    before_adapting: Validation | None = None
+
+    @property
+    def confound_warnings(self) -> list[str]:
+        earlier = self.before_adapting.confound_warnings if self.before_adapting else []
+        return list(dict.fromkeys([*self.validation.confound_warnings, *earlier]))
 
 
 class Model(Frozen):
@@ -111,9 +127,31 @@ class Model(Frozen):
             raise ValueError("Its card is incomplete")
         return self
 
+    @property
+    def fit_digest(self) -> str:
+        """Tells its numbers from another model's, without the cost of reading a whole forest."""
+        return digest(self.fitted.calibration, self.fitted.mean[:8], self.fitted.importance[:8])
+
+    def with_card(self, **changes: object) -> "Model":
+        return self.model_copy(update={"card": self.card.changed(**changes)})
+
     def with_permutations(self, aucs: list[float]) -> "Model":
-        validation = self.card.validation.changed(permutation_aucs=aucs)
-        return self.model_copy(update={"card": self.card.changed(validation=validation)})
+        return self.with_card(validation=self.card.validation.changed(permutation_aucs=aucs))
+
+    def with_checks(self, checks: Iterable[SiteCheck]) -> "Model":
+        """Those that are of this model go on its card."""
+        own = [check for check in checks if check.fit == self.fit_digest]
+        return self.with_card(checks=latest([*self.card.checks, *own])) if own else self
+
+    def check_for(self, row: Row) -> SiteCheck | None:
+        """Its largest test on recordings like this one. One with both groups comes first."""
+        fit = self.fit_digest
+        like = [
+            check
+            for check in reversed(self.card.checks)
+            if check.fit == fit and any(setup.fits(row) for setup in check.setups)
+        ]
+        return max(like, key=lambda own: sorted(own.overall.sizes), default=None)
 
     def save(self, path: Path) -> None:
         content = {"kind": _MARK, "format": MODEL_FORMAT, **self.model_dump(mode="json")}

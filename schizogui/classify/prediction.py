@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analyses.registry import feature_of
 from ..analyses.result import Key
 from ..analyses.table import Row
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
 from .firm_zones import firm_margin
-from .fitted import Fitted, Numbers
+from .fitted import Fitted, Numbers, mean_score
 from .model import Model
 from .training import FINGERPRINT_LENGTH
 
@@ -22,7 +23,7 @@ _FAR_SD = 4.0
 _SHORT_S = 27.0
 _PUSHES = 6
 # Flags under which the number stands, but no label does.
-_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest"}
+_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest", "failed-here", "gain-unknown"}
 
 
 class Push(NamedTuple):
@@ -41,6 +42,10 @@ class Prediction:
     interval: tuple[float, float] | None = None
     out_of_fold: bool = False
     pushes: list[Push] = field(default_factory=list)
+    # The model's output before calibration.
+    score: float | None = None
+    # Whether the model has been tested on such recordings, in a sentence.
+    checked: str = ""
 
     @property
     def warnings(self) -> list[str]:
@@ -70,12 +75,21 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     values = np.array([features.get(key, np.nan) for key in model.keys])
     if np.isfinite(values).mean() < _LEAST_SHARE:
         return no_prediction("Too many of the model's measures could not be computed.")
-    standard = model.fitted.standardised(values[None])[0]
+    is_absolute = np.array([feature_of(key).is_absolute for key in model.keys])
+    is_doubtful = is_absolute & (not row.has_believable_gain)
+    standard = model.fitted.standardised(np.where(is_doubtful, np.nan, values)[None])[0]
     held_out = model.trained_on.get(row.fingerprint[:FINGERPRINT_LENGTH])
-    fresh = model.fitted.calibration.probability(model.fitted.scores(standard[None]))[0]
+    scores = model.fitted.scores(standard[None])
+    fresh = model.fitted.calibration.probability(scores)[0]
     probability, low, high = held_out or fresh.tolist()
     far = np.abs(standard) > _FAR_SD
     flags = _flags(model, row, missing, far, np.isnan(values))
+    if is_doubtful.any():
+        text = "The model reads absolute power, which was left out as this gain is implausible."
+        flags.append(caution("gain-unknown", text, "Set the recording's unit."))
+    if (check := model.check_for(row)) and check.failure:
+        text = f"When the model was validated on recordings like this one, {check.failure}."
+        flags.append(caution("failed-here", text, "Adapt it to this site, or train your own."))
     if held_out:
         text = "The model was trained on this recording, so its held-out result is shown."
         flags.append(note("held-out", text))
@@ -95,7 +109,24 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
             Push(model.keys[n], values[n], size, model.spreads[n])
             for n, size in _pushes(model.fitted, standard)
         ],
+        score=float(scores[0]),
+        checked=_checked_text(model, row),
     )
+
+
+def _checked_text(model: Model, row: Row) -> str:
+    if check := model.check_for(row):
+        overall, second = check.overall, check.groups[1]
+        if overall.sensitivity and overall.specificity:
+            right = (overall.sensitivity.value + overall.specificity.value) / 2
+            found = f"it was right {right:.0%} of the time"
+        else:
+            called = overall.sensitivity or check.false_alarms
+            found = f"it took {called.value if called else 0:.0%} of them for {second}"
+        return f"It was checked on {check.who} recorded like this, at {check.where}: {found}."
+    if setup := next((own for own in model.card.setups if own.fits(row)), None):
+        return f"It was cross-validated on recordings like this one: {setup}."
+    return "It has not been checked on recordings like this one."
 
 
 def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array) -> list[Flag]:
@@ -110,7 +141,7 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
         ),
         (card.simulated, "simulated-model", "The model was trained on simulated data."),
         (card.validation.doubt, "model-at-chance", card.validation.doubt),
-        *((True, "model-confounded", text) for text in card.validation.confound_warnings),
+        *((True, "model-confounded", text) for text in card.confound_warnings),
         (missing, "few-electrodes", f"It lacks the model's electrodes {listed(missing)}."),
         (
             age < youngest or age > oldest,
@@ -144,8 +175,8 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
             (
                 quality.eyes_open and not knows_open_eyes,
                 "eyes-look-open",
-                "The eyes were probably open, or alpha is unusually weak; models of resting EEG "
-                "read that as illness.",
+                "The eyes were probably open, or alpha is unusually weak; that misleads a model of "
+                "closed eyes.",
             ),
             (quality.verdict == "poor", "poor-quality", "The recording's quality is poor."),
             (
@@ -169,6 +200,16 @@ def _pushes(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
         without[np.arange(len(columns)), columns] = 0
         sizes = fitted.scores(standard[None]) - fitted.scores(without)
     else:
-        columns, sizes = np.arange(len(standard)), standard * fitted.weights[:-1]
+        terms = fitted.terms(standard)
+        sums = np.array([own.sum() + intercept for own, intercept in terms])
+        sizes = np.concatenate([_without_each(sums, n, own) for n, (own, _) in enumerate(terms)])
+        columns = np.arange(len(standard))
     largest = np.argsort(-np.abs(sizes))[:_PUSHES]
     return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]
+
+
+def _without_each(sums: Array, family: int, terms: Array) -> Array:
+    """How far the mean of the families' scores falls as each of one family's terms is dropped."""
+    without = np.tile(sums[:, None], len(terms))
+    without[family] -= terms
+    return np.asarray(mean_score(sums[:, None]) - mean_score(without))

@@ -5,11 +5,12 @@ from typing import Literal
 
 from pydantic import PositiveFloat
 
-from ..analyses.registry import analyses, is_headline
+from ..analyses.registry import analyses, feature_of, is_headline
 from ..analyses.result import GLOBAL, Key
 from ..base.frozen import Frozen, option
 
-FeatureSet = Literal["auto", "all", "racz-2020"]
+FeatureSet = Literal["auto", "mean", "best-family", "all", "racz-2020"]
+MEAN, ABSOLUTE = "the mean over families", "absolute power"
 
 
 class Recipe(Frozen):
@@ -20,8 +21,8 @@ class Recipe(Frozen):
     features: FeatureSet = option(
         "auto",
         "Features",
-        "Auto picks one family of features inside each training fold; racz-2020 takes that "
-        "paper's 21 and leaves one pair out.",
+        "Auto takes the mean over families of features, unless one is clearly better inside a "
+        "training fold. Racz-2020 takes that paper's 21 and leaves one pair out.",
     )
     below_30_hz: bool = option(
         True, "Stay below 30 Hz", "Leaves out what may tell amplifiers or muscle apart, not brains."
@@ -36,6 +37,10 @@ class Recipe(Frozen):
         min_length=1,
     )
 
+    @property
+    def may_average(self) -> bool:
+        return self.method == "logistic" and self.features in ("auto", "mean")
+
 
 RACZ_2020 = Recipe(method="forest", analyses=("dynamic",), features="racz-2020", below_30_hz=False)
 _FAMILIES: dict[str, Callable[[Key], bool]] = {
@@ -46,21 +51,22 @@ _FAMILIES: dict[str, Callable[[Key], bool]] = {
 }
 
 
-def feature_sets(keys: list[Key], recipe: Recipe) -> dict[str, list[int]]:
-    """The columns of each set that has any."""
-    families = {
-        "auto": _FAMILIES,
-        "all": {"all features": lambda _: True},
-        "racz-2020": {"the 21 dynamic features": lambda key: key.threshold == "area"},
-    }[recipe.features]
+def feature_sets(keys: list[Key], recipe: Recipe, absolute: bool = False) -> dict[str, list[int]]:
+    """The columns of each set that has any. `absolute` says that gains can be believed."""
     usable = [n for n, key in enumerate(keys) if _is_allowed(key, recipe)]
-    sets = {name: [n for n in usable if belongs(keys[n])] for name, belongs in families.items()}
+    main = [n for n in usable if not feature_of(keys[n]).is_secondary]
+    if recipe.features == "all":
+        sets = {"all features": main}
+    elif recipe.features == "racz-2020":
+        sets = {"the 21 dynamic features": [n for n in main if keys[n].threshold == "area"]}
+    else:
+        sets = {name: [n for n in main if belongs(keys[n])] for name, belongs in _FAMILIES.items()}
+        sets[ABSOLUTE] = [n for n in usable if absolute and feature_of(keys[n]).is_absolute]
     return {name: columns for name, columns in sets.items() if columns}
 
 
 def _is_allowed(key: Key, recipe: Recipe) -> bool:
-    analysis = analyses()[key.analysis]
-    if analysis.features[key.feature].unit == "p":
+    if feature_of(key).unit == "p":
         return False
     chosen = not recipe.analyses or key.analysis in recipe.analyses
     return chosen and not (recipe.below_30_hz and reads_above_30_hz(key))

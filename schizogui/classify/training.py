@@ -4,28 +4,32 @@ from collections import Counter
 
 import numpy as np
 
-from ..analyses.registry import is_headline
+from ..analyses.registry import feature_of, is_headline
 from ..analyses.result import Key
 from ..analyses.settings import Settings
 from ..analyses.table import FeatureTable, Row, shared_cautions
 from ..base.arrays import Array
 from ..base.errors import InputError
+from ..base.progress import report_progress
 from ..base.text import counted, listed
 from ..base.version import VERSION
-from .fitting import Problem, fit
-from .metrics import Estimate, estimates
+from .confounds import confound_aucs
+from .fitting import Problem, fit, inner_folds
+from .metrics import estimates
 from .model import SPREAD_LEVELS, Card, Model, Validation
-from .recipe import Recipe, feature_sets
+from .recipe import ABSOLUTE, MEAN, Recipe, feature_sets
+from .site_check import setups_of
 from .validation import FEWEST_PEOPLE, across_sites, by_person, out_of_fold, repeats, smaller_group
 
 FINGERPRINT_LENGTH = 16
+_LEAST_BELIEVABLE = 0.9
 
 
 def pose_problem(
     table: FeatureTable, groups: tuple[str, str], recipe: Recipe
 ) -> tuple[Problem, FeatureTable, dict[str, list[int]]]:
     """The problem, the table's rows that are in it, and the columns of each set of features."""
-    columns = feature_sets(table.keys, recipe)
+    columns = feature_sets(table.keys, recipe, _gains_compare(table, groups))
     if not columns:
         needed = listed(recipe.analyses) or "an analysis"
         raise InputError(f"The study has none of the features asked for. Run {needed} first.")
@@ -34,15 +38,12 @@ def pose_problem(
         r.name for r, v in zip(table.rows, table.values, strict=True) if np.isfinite(v[used]).any()
     }
     table = table.among(lambda row: row.group in groups and row.name in analysed)
-    people = np.array([row.person or row.name for row in table.rows], str)
     labels = table.in_group(groups[1])
-    if torn := set(people[labels]) & set(people[~labels]):
-        names = listed(
-            row.name for row, person in zip(table.rows, people, strict=True) if person in torn
-        )
-        raise InputError(f"{names} are one person, or one recording, but in both groups.")
+    people = people_of(table.rows, labels)
     values = np.where(np.isfinite(table.values), table.values, np.nan)
     sets = {name: np.ascontiguousarray(values[:, own]) for name, own in columns.items()}
+    if ABSOLUTE in sets:
+        sets[ABSOLUTE][[not row.has_believable_gain for row in table.rows]] = np.nan
     problem = Problem(sets, labels, people, np.array([r.site for r in table.rows], str), recipe)
     if smaller_group(problem) < FEWEST_PEOPLE:
         raise InputError(
@@ -52,14 +53,38 @@ def pose_problem(
     return problem, table, columns
 
 
+def people_of(rows: list[Row], labels: Array) -> Array:
+    """Each row's person. No one may be in both groups."""
+    people = np.array([row.person or row.name for row in rows], str)
+    if torn := set(people[labels]) & set(people[~labels]):
+        names = listed(row.name for row, own in zip(rows, people, strict=True) if own in torn)
+        raise InputError(f"{names} are one person, or one recording, but in both groups.")
+    return people
+
+
+def _gains_compare(table: FeatureTable, groups: tuple[str, str]) -> bool:
+    """Absolute power would tell sites or amplifiers apart, so there must be only one."""
+    rows = [row for row in table.rows if row.group in groups]
+    is_one_setup = len({(row.site, row.equipment) for row in rows}) == 1
+    believable = sum(row.has_believable_gain for row in rows)
+    return is_one_setup and believable >= _LEAST_BELIEVABLE * len(rows)
+
+
 def train(
-    table: FeatureTable, groups: tuple[str, str], settings: Settings, recipe: Recipe
+    table: FeatureTable,
+    groups: tuple[str, str],
+    settings: Settings,
+    recipe: Recipe,
+    threads: int = 1,
 ) -> Model:
-    """Everything but the permutation test, which the caller spreads over workers."""
+    """Everything but the learning curve and the permutation test, which take far longer."""
     problem, table, columns = pose_problem(table, groups, recipe)
-    runs, chosen = zip(
-        *(out_of_fold(problem, seed) for seed in range(repeats(problem))), strict=True
-    )
+    runs, chosen = [], []
+    for seed in range(repeats(problem)):
+        report_progress(f"round {seed + 1} of {repeats(problem)}")
+        run, names = out_of_fold(problem, seed, threads)
+        runs.append(run)
+        chosen.append(names)
     held_out = np.array(runs)
     labels, probabilities = by_person(problem, held_out[..., 0])
     mean = probabilities.mean(axis=0).round(4)
@@ -68,28 +93,23 @@ def train(
         figures=estimates(labels, probabilities),
         held_out=(sorted(mean[~labels].tolist()), sorted(mean[labels].tolist())),
         across_sites=across_sites(problem),
-        confounds=_confounds(problem, table),
+        confounds=confound_aucs(table.rows, problem.labels),
         chosen=Counter(name for names in chosen for name in names),
     )
-    final = fit(problem, np.random.default_rng(0))
-    keys = [table.keys[n] for n in columns[final.feature_set]]
+    final = fit(problem, inner_folds(problem, np.random.default_rng(0)))
+    keys = [table.keys[n] for name in final.members for n in columns[name]]
+    families = listed(f"{name} ({len(columns[name]):,})" for name in final.members)
+    features = f"{MEAN}: {families}" if final.feature_set == MEAN else families
     reference = reference_ranges(table.among(lambda row: row.group == groups[0]))
     needed = {key.analysis for key in keys}
     return Model(
-        card=_card(
-            table,
-            groups,
-            recipe,
-            validation,
-            f"{final.feature_set} ({len(keys):,})",
-            sorted(needed),
-        ),
+        card=_card(table, groups, recipe, validation, features, keys),
         settings=settings.changed(analyses=needed),
         keys=keys,
         fitted=final.as_numbers(),
         spreads=[
             [_quantiles(column[problem.labels == side], SPREAD_LEVELS) for side in (False, True)]
-            for column in problem.sets[final.feature_set].T
+            for column in np.hstack([problem.sets[name] for name in final.members]).T
         ],
         reference=[entry for entry in reference if entry[0].analysis in needed],
         trained_on={
@@ -114,46 +134,27 @@ def reference_ranges(controls: FeatureTable) -> list[tuple[Key, list[float]]]:
     ]
 
 
-def _confounds(problem: Problem, table: FeatureTable) -> dict[str, Estimate]:
-    def quality(row: Row) -> list[float]:
-        own = row.quality
-        return [own.usable_s, own.bad_channels, own.variance_removed] if own else [np.nan] * 3
-
-    candidates = {
-        "age": table.numbers("age")[:, None],
-        "sex": table.numbers("sex")[:, None],
-        "site": (problem.sites[:, None] == np.unique(problem.sites)).astype(float),
-        "quality": np.array([quality(row) for row in table.rows]),
-    }
-    found = {}
-    for name, values in candidates.items():
-        if any(len(set(column[np.isfinite(column)])) > 1 for column in values.T):
-            recipe = Recipe(penalties=(1.0,))
-            alone = Problem({name: values}, problem.labels, problem.people, problem.sites, recipe)
-            held_out = np.array([out_of_fold(alone, seed)[0][:, 0] for seed in range(5)])
-            found[name] = estimates(*by_person(alone, held_out))["auc"]
-    return found
-
-
 def _card(
     table: FeatureTable,
     groups: tuple[str, str],
     recipe: Recipe,
     validation: Validation,
     features: str,
-    analyses: list[str],
+    keys: list[Key],
 ) -> Card:
     sizes = [len(own) for own in validation.held_out]
     ages = table.numbers("age")
     sites = {row.site for row in table.rows}
     simulated = any(row.simulated for row in table.rows)
+    is_absolute = any(feature_of(key).is_absolute for key in keys)
     limits = {
+        "It reads absolute power, so it holds only for the same amplifier and gain.": is_absolute,
         "It was trained on simulated data, so its figures say nothing about people.": simulated,
         "It was trained and tested at one site, and may fail at another.": len(sites) == 1,
         f"It knows only {listed(groups)}, and cannot tell either from any other condition.": True,
     }
     limits |= dict.fromkeys(validation.confound_warnings, True)
-    cautions = shared_cautions(table.rows, analyses)
+    cautions = shared_cautions(table.rows, sorted({key.analysis for key in keys}))
     method = "Logistic regression" if recipe.method == "logistic" else "Random forest"
     return Card(
         name=method + (" (simulated data)" if simulated else ""),
@@ -176,4 +177,5 @@ def _card(
         ),
         recipe=recipe,
         validation=validation,
+        setups=setups_of(table.rows),
     )

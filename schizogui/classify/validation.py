@@ -1,37 +1,71 @@
-"""Cross-validation by person and by site, and the permutation null."""
+"""Cross-validation by person and by site, the learning curve, and the permutation null."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.progress import report_progress
-from .fitting import Problem, fit
-from .folds import permuted_labels, person_folds
+from .fitting import Problem, fit, inner_folds
+from .folds import permuted_labels, person_folds, some_people
 from .metrics import Estimate, auc, estimates
 
 FEWEST_PEOPLE = 5
 _FOLDS = 10
+_CURVE_SHARES, _CURVE_REPEATS = (0.25, 0.5, 0.75), 3
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def spread(
+    work: Callable[[Item], Answer], items: Sequence[Item], threads: int, noun: str = ""
+) -> list[Answer]:
+    """In order, and the same on any number of threads. Processes cannot start in a worker."""
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(threads, backend="threading", return_as="generator")
+    answers = []
+    for answer in parallel(delayed(work)(item) for item in items):
+        answers.append(answer)
+        if noun:
+            report_progress(f"{noun} {len(answers)} of {len(items)}")
+    return answers
 
 
 def repeats(problem: Problem) -> int:
     return 5 if problem.recipe.method == "logistic" else 1
 
 
-def out_of_fold(problem: Problem, seed: int) -> tuple[Array, list[str]]:
-    """Each row's probability and interval from a fit without its person, and the sets chosen."""
+def out_of_fold(
+    problem: Problem, seed: int, threads: int = 1, share: float = 1.0
+) -> tuple[Array, list[str]]:
+    """Each row's probability and interval from a fit without its person, and the sets chosen.
+
+    Each fit learns from `share` of the other people.
+    """
     rng = np.random.default_rng(seed)
     pairs_out = problem.recipe.features == "racz-2020"
     folds = person_folds(
         problem.labels, problem.people, len(problem.labels) if pairs_out else _FOLDS, rng
     )
-    probabilities, chosen = np.empty((len(folds), 3)), []
+    # All is drawn first, so that the order in which folds finish changes nothing.
+    plans, unfilled = [], Problem({}, problem.labels, problem.people, problem.sites, problem.recipe)
     for fold in range(folds.max() + 1):
-        report_progress(f"fold {fold + 1} of {folds.max() + 1}")
-        fitted = fit(problem.rows(folds != fold), rng)
-        probabilities[folds == fold] = fitted.probability(problem.rows(folds == fold))
-        chosen.append(fitted.feature_set)
-    return probabilities, chosen
+        train = np.flatnonzero(folds != fold)
+        if share < 1:
+            train = train[some_people(problem.labels[train], problem.people[train], share, rng)]
+        plans.append((train, inner_folds(unfilled.rows(train), rng), folds == fold))
+
+    def scored(plan: tuple[Array, Array, Array]) -> tuple[Array, str]:
+        train, inner, test = plan
+        fitted = fit(problem.rows(train), inner)
+        return fitted.probability(problem.rows(test)), fitted.feature_set
+
+    probabilities, answers = np.empty((len(folds), 3)), spread(scored, plans, threads)
+    for fold, (own, _) in enumerate(answers):
+        probabilities[folds == fold] = own
+    return probabilities, [name for _, name in answers]
 
 
 def by_person(problem: Problem, probabilities: Array) -> tuple[Array, Array]:
@@ -41,15 +75,29 @@ def by_person(problem: Problem, probabilities: Array) -> tuple[Array, Array]:
     return problem.labels[first], probabilities @ (members / members.sum(axis=0))
 
 
-def permutation_aucs(problem: Problem, seeds: Iterable[int]) -> list[float]:
+def learning_curve(problem: Problem, threads: int = 1) -> list[tuple[int, Estimate]]:
+    """The held-out AUC when fewer people are learnt from, by their number."""
+    curve = []
+    for share in _CURVE_SHARES:
+        if share * smaller_group(problem) >= FEWEST_PEOPLE:
+            report_progress(f"learning curve, {share:.0%} of the people")
+            seeds = range(_CURVE_REPEATS)
+            runs = np.array([out_of_fold(problem, seed, threads, share)[0] for seed in seeds])
+            figure = estimates(*by_person(problem, runs[..., 0]))["auc"]
+            curve.append((round(share * len(set(problem.people))), figure))
+    return curve
+
+
+def permutation_aucs(problem: Problem, seeds: Iterable[int], threads: int = 1) -> list[float]:
     """The whole procedure, tuning included, on shuffled groups."""
-    found = []
-    for seed in seeds:
+
+    def shuffled_auc(seed: int) -> float:
         rng = np.random.default_rng([1, seed])
         labels = permuted_labels(problem.labels, problem.people, problem.sites, rng)
         shuffled = problem.relabelled(labels)
-        found.append(auc(*by_person(shuffled, out_of_fold(shuffled, seed)[0][:, 0])))
-    return found
+        return auc(*by_person(shuffled, out_of_fold(shuffled, seed)[0][:, 0]))
+
+    return spread(shuffled_auc, list(seeds), threads, "permutation")
 
 
 def across_sites(problem: Problem) -> dict[str, Estimate]:
@@ -62,7 +110,8 @@ def across_sites(problem: Problem) -> dict[str, Estimate]:
             problem.rows(there),
         )
         if smaller_group(train) >= FEWEST_PEOPLE and smaller_group(test) >= 2:
-            probabilities = fit(train, np.random.default_rng(0)).probability(test)[:, 0]
+            fitted = fit(train, inner_folds(train, np.random.default_rng(0)))
+            probabilities = fitted.probability(test)[:, 0]
             found[str(site)] = estimates(*by_person(test, probabilities[None]))["auc"]
     return found
 

@@ -108,6 +108,12 @@ def parser() -> ArgumentParser:
     _compare(command("compare", "Test the groups, and write statistics.csv.", pair, jobs))
     _train(command("train", "Cross-validate and save a model.", pair, jobs, as_json))
 
+    _validate(command("validate", "Score a model on a study it never saw.", pair, jobs, as_json))
+    card = command("model-report", "Write a model's PDF, under the headings of TRIPOD+AI.")
+    card.add_argument("--model", metavar="FILE", help="default: the bundled model")
+    card.add_argument("--out", required=True, metavar="FILE")
+    card.add_argument("--paper", choices=("a4", "letter"), default="a4")
+
     predict = command("predict", "Give each recording's probability.", reading, jobs, as_json)
     predict.add_argument("paths", nargs="+", metavar="PATH")
     _tasks(predict)
@@ -212,3 +218,13 @@ def _train(own: ArgumentParser) -> None:
     own.add_argument("--method", choices=("logistic", "forest"))
     own.add_argument("--analyses", type=_names, metavar="A,B")
     own.add_argument("--preset", choices=("auto", "racz-2020"))
+
+
+def _validate(own: ArgumentParser) -> None:
+    own.add_argument("study", metavar="DIR")
+    own.add_argument("--model", metavar="FILE", help="default: the bundled model")
+    own.add_argument("--adapt", metavar="FILE", help="save the model, recalibrated on these people")
+    own.add_argument("--pdf", metavar="FILE", help="write the model's report")
+    own.add_argument(
+        "--no-keep", dest="keep", action="store_false", help="leave the model's card as it is"
+    )

@@ -54,7 +54,9 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
             raise InputError("Name the study's folder with --study DIR.")
         given["study"] = os.devnull
     api = importlib.import_module("schizogui")
-    result = getattr(api, "write_reports" if command == "report" else command)(**given)
+    result = getattr(api, "write_reports" if command == "report" else command.replace("-", "_"))(
+        **given
+    )
     if isinstance(result, api.Outcome):
         print(*(_plan_lines(result.plan) if given.get("dry_run") else result.files), sep="\n")
         for name, reason in result.failed.items():
@@ -92,6 +94,9 @@ def _as_text(result: Any) -> str:
         shown = {
             name: own for name, own in result.items() if own not in ([], {}) and name != "flags"
         }
+        if "summary" in shown:
+            shown = {name: own for name, own in shown.items() if own is not None}
+            shown.pop("warnings", None)
         if "blocks" in shown:
             shown["blocks"] = ", ".join(
                 "{state} {start_s:g}–{stop_s:g} s".format(**block) for block in shown["blocks"]
@@ -102,15 +107,16 @@ def _as_text(result: Any) -> str:
     lines = []
     for entry in result:
         number = (
-            f", probability {entry['probability']:.2f} ({_plain(entry['interval'])})"
+            f", probability {entry['probability']:.2f} ({_plain(entry['interval'])}) of "
+            + entry["probability_of"]
             if entry["interval"]
             else ""
         )
         lines += [
             f"{entry['subject']}: {entry['label']}{number}",
-            *(f"  {text}" for text in entry["warnings"]),
+            *(f"  {text}" for text in [*entry["warnings"], entry["checked"]] if text),
         ]
-    return "\n".join([*lines, DISCLAIMER])
+    return "\n".join([*lines, *dict.fromkeys(entry["record"] for entry in result), DISCLAIMER])
 
 
 def _plain(value: Any) -> str:

@@ -66,6 +66,12 @@ class Header(Frozen):
     def duration_s(self) -> float:
         return self.n_samples / self.sfreq
 
+    @property
+    def equipment(self) -> str:
+        """Such as 'EDF, 19 channels, 256 Hz'."""
+        channels = f"{len(self.rows(self.main_kind))} channels"
+        return f"{'simulated ' * self.simulated}{self.format}, {channels}, {self.sfreq:.0f} Hz"
+
     def rows(self, *kinds: Kind) -> list[int]:
         return [row for row, channel in enumerate(self.channels) if channel.kind in kinds]
 

@@ -20,3 +20,8 @@ def compiled(function: Function, **options: object) -> Function:
 def compiled_loosely(function: Function) -> Function:
     """Also lets sums be taken in any order, so that the processor can take several at once."""
     return compiled(function, fastmath={"reassoc", "nsz"})
+
+
+def compiled_for_threads(function: Function) -> Function:
+    """Also lets other threads run meanwhile."""
+    return compiled(function, nogil=True)

@@ -21,7 +21,7 @@ from ..study.snapshot import Snapshot
 from .charts.head import cortex, scalp
 from .charts.scales import colour_bar, named_axis
 from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
-from .model_figures import roc_chart
+from .score_charts import roc_chart
 from .summary_figures import forest, map_figures
 from .view import view_module
 from .views.criticality import regions_of

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..analyses.registry import describe_key, feature_of
-from ..base.arrays import Array
 from ..base.text import listed
 from ..classify.firm_zones import firm_margin, firm_record
 from ..classify.metrics import at_prevalence
@@ -12,6 +11,8 @@ from ..classify.prediction import INCONCLUSIVE, Prediction, Push
 from ..study.standing import Standing
 from .charts.scales import bar, named_axis
 from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .check_figures import check_sentences
+from .score_charts import UNIT, calibration_chart, learning_chart, learning_text, roc_chart
 from .views.shared import GROUP_COLOURS
 
 _FIGURE_NAMES = {
@@ -23,8 +24,6 @@ _FIGURE_NAMES = {
     "ppv": "Positive predictive value",
     "npv": "Negative predictive value",
 }
-_UNIT = (-0.02, 1.02)
-_DIAGONAL = Line([0, 1], [0, 1], "muted", dashed=True, width=1)
 
 
 def headline(prediction: Prediction) -> str:
@@ -70,6 +69,13 @@ def accuracy_text(model: Model) -> str:
     return text
 
 
+def verdict_text(model: Model) -> str:
+    """What the validation comes to."""
+    validation = model.card.validation
+    warnings = " ".join([validation.doubt, *model.card.confound_warnings]).strip()
+    return " ".join(filter(None, [accuracy_text(model), warnings, firm_text(model)]))
+
+
 def firm_text(model: Model) -> str:
     validation = model.card.validation
     margin = firm_margin(*validation.held_out)
@@ -98,7 +104,7 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
             Points([prediction.probability], [2], size=13),
         ]
     y = named_axis("", [*model.card.groups, "This subject"])
-    x = Axis(f"Probability of {model.card.groups[1]}", _UNIT)
+    x = Axis(f"Probability of {model.card.groups[1]}", UNIT)
     return Chart(
         "Among the training groups",
         x,
@@ -149,13 +155,6 @@ def _percentile_text(percentile: float) -> str:
     return f"{np.clip(percentile, 1, 99):.0f}"
 
 
-def roc_chart(first: Array, second: Array, caption: str = "") -> Chart:
-    cuts = np.append(np.inf, np.unique(np.append(first, second))[::-1])
-    x, y = ((own[:, None] >= cuts).mean(axis=0) for own in (first, second))
-    axes = Axis("1 − specificity", _UNIT), Axis("Sensitivity", _UNIT)
-    return Chart("ROC curve", *axes, [_DIAGONAL, Line(x, y, width=2)], caption=caption)
-
-
 def validation_figures(model: Model) -> list[Figure]:
     validation, groups = model.card.validation, model.card.groups
     first, second = map(np.array, validation.held_out)
@@ -180,8 +179,9 @@ def validation_figures(model: Model) -> list[Figure]:
     ]
     return [
         roc_chart(first, second, "Each person's mean held-out probability."),
-        _calibration(first, second, groups[1]),
+        calibration_chart(first, second, groups[1]),
         Table(f"Cross-validated, {validation.scheme}", ("Figure", "Value (95% interval)"), rows),
+        *([learning_chart(validation.learning_curve)] if validation.learning_curve[1:] else []),
         _importances(model),
         Table(
             "Other sites, and confounds (0.5 or less means no help)",
@@ -192,24 +192,6 @@ def validation_figures(model: Model) -> list[Figure]:
     ]
 
 
-def _calibration(first: Array, second: Array, group: str) -> Chart:
-    both = np.append(first, second)
-    truth = np.append(0 * first, 1 + 0 * second)
-    weights = np.where(truth, 1 / len(second), 1 / len(first))
-    bins = np.array_split(np.argsort(both), 5)
-    x, y = (
-        [np.average(own[part], weights=weights[part]) for part in bins] for own in (both, truth)
-    )
-    axes = Axis("Predicted probability", _UNIT), Axis(f"Share truly {group}", _UNIT)
-    layers: list[Layer] = [_DIAGONAL, Line(x, y), Points(x, y, "accent", size=8)]
-    return Chart(
-        "Calibration",
-        *axes,
-        layers,
-        caption="Fifths of the held-out people; the diagonal is ideal.",
-    )
-
-
 def _importances(model: Model) -> Table:
     kind = "Gini importance" if model.fitted.trees else "Weight share"
     order = np.argsort(model.fitted.importance)[::-1][:21]
@@ -218,7 +200,7 @@ def _importances(model: Model) -> Table:
 
 
 def card_sections(model: Model) -> list[tuple[str, str]]:
-    card = model.card
+    card, curve = model.card, model.card.validation.learning_curve
     chosen = ", ".join(f"{name} in {count}" for name, count in card.validation.chosen.items())
     choice = f" The folds chose: {chosen}." if len(card.validation.chosen) > 1 else ""
     return [
@@ -226,5 +208,16 @@ def card_sections(model: Model) -> list[tuple[str, str]]:
         ("Features", card.features + choice),
         ("Validation", f"{card.validation.scheme.capitalize()}. {accuracy_text(model)}"),
         ("Labels", firm_text(model)),
+        *([("More people", learning_text(curve))] if curve else []),
+        *(
+            (f"Validated at {check.where}, {check.date}", " ".join(check_sentences(check)))
+            for check in card.checks
+            if check.fit == model.fit_digest
+        ),
+        *(
+            (f"Before adapting, at {check.where}", " ".join(check_sentences(check)[:2]))
+            for check in card.checks
+            if check.fit != model.fit_digest
+        ),
         ("Limits", " ".join(card.limits)),
     ]

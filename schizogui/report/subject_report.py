@@ -116,6 +116,7 @@ def _first_page(
                 model, prediction.probability, now.description.prevalence
             ),
             model_figures.accuracy_text(model),
+            prediction.checked,
         ]
     lines.append("This is a research tool. It cannot diagnose, or rule out, any condition.")
     document.add("verdict", title=model_figures.headline(prediction), lines=lines)

@@ -1,7 +1,6 @@
 """Work on the whole cohort. Each job reads the study's folder itself, so it can run in a worker."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +9,7 @@ from ..analyses.cleaning import CLEANING
 from ..analyses.table import FeatureTable
 from ..base.errors import InputError
 from ..base.flags import Flag, caution
-from ..base.text import counted, listed
-from ..classify.fitting import Problem
-from ..classify.model import Model
-from ..classify.training import pose_problem, train
-from ..classify.validation import permutation_aucs
+from ..base.text import listed
 from ..stats.cohort import Context
 from ..stats.finding import OF_ALL_GROUPS, Comparison, Question
 from ..stats.measures import is_summary_map, primary_keys, summary_keys
@@ -22,7 +17,6 @@ from ..stats.papers import Replication, replicate
 from .places import with_places
 from .snapshot import Snapshot
 
-_PERMUTATIONS_A_JOB = 5
 _EVERYONE = "everyone"
 
 
@@ -74,7 +68,7 @@ def summarise_cohort(now: Snapshot, table: FeatureTable | None = None) -> Compar
     """The fixed list of whole-head measures, and the clusters of the main analyses."""
     from ..stats.comparison import compare
 
-    with _naming_the_left_out(now):
+    with naming_the_left_out(now):
         table = table or analysed_table(now)
         primary = primary_keys(now.description.compare.primary, table.keys)[0]
         listed_keys = {*primary, *summary_keys(table.keys)}
@@ -94,7 +88,7 @@ def compare_cohort(
     """`only_pair` keeps the other groups out of the questions that could take them."""
     from ..stats.comparison import compare
 
-    with _naming_the_left_out(now):
+    with naming_the_left_out(now):
         table, groups = table or analysed_table(now), now.groups_in_order()
         if not groups and questions == ["change"]:
             groups = (_EVERYONE,)
@@ -133,7 +127,7 @@ def not_in_cohort(now: Snapshot) -> list[Flag]:
 
 
 @contextmanager
-def _naming_the_left_out(now: Snapshot) -> Iterator[None]:
+def naming_the_left_out(now: Snapshot) -> Iterator[None]:
     """They may be why a group is too small."""
     try:
         yield
@@ -144,27 +138,6 @@ def _naming_the_left_out(now: Snapshot) -> Iterator[None]:
 def replicate_paper(folder: Path, paper: str) -> list[Replication]:
     now = Snapshot.load(folder)
     return replicate(analysed_table(now), now.pair(), paper)
-
-
-def train_study(folder: Path) -> tuple[Model, Problem]:
-    """The validated model, and the problem that its permutations need."""
-    now = Snapshot.load(folder)
-    with _naming_the_left_out(now):
-        table, groups, recipe = analysed_table(now), now.pair(), now.description.recipe
-        model = train(table, groups, now.settings, recipe)
-    # A model travels, so it counts who was left out and does not name them.
-    if count := len(now.left_out()):
-        limit = f"{counted(count, 'recording')} of its study had been left out."
-        model = model.changed(card=model.card.changed(limits=[*model.card.limits, limit]))
-    return model, pose_problem(table, groups, recipe)[0]
-
-
-def start_permutations(executor: Executor, problem: Problem) -> list[Future[list[float]]]:
-    seeds = range(problem.recipe.permutations)
-    step = _PERMUTATIONS_A_JOB if problem.recipe.method == "logistic" else 1
-    return [
-        executor.submit(permutation_aucs, problem, seeds[at : at + step]) for at in seeds[::step]
-    ]
 
 
 def warm_up_statistics() -> None:

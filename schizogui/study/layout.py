@@ -10,6 +10,7 @@ from ..base.errors import InputError, StorageError
 from ..base.files import write_atomic
 from ..base.frozen import Frozen
 from ..classify.recipe import Recipe
+from ..classify.site_check import SiteCheck
 from ..io.events import EventKind
 from ..people.plan import Participant
 from ..preprocess.settings import Shape
@@ -34,6 +35,8 @@ class Description(Frozen):
     prevalence: float = Field(0.01, gt=0, lt=1)
     # The file in models/ that predicts. Empty means the bundled model.
     model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
+    # Validations of any model on this study. They show on that model's card.
+    checks: tuple[SiteCheck, ...] = ()
     # Rows of participant tables that wait for their recording.
     waiting: tuple[Participant, ...] = ()
     # Columns that the user wants although they may identify people.

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -43,7 +43,11 @@ class Snapshot:
         own = description.model
         model = load_model(folder / "models" / own) if own else bundled_model()
         pipelines = Pipeline(description.settings), Pipeline(model.settings)
-        return cls(folder, description, subjects, model, *pipelines)
+        return cls(folder, description, subjects, model.with_checks(description.checks), *pipelines)
+
+    def trying(self, model: Model) -> "Snapshot":
+        """With another model in place of the study's."""
+        return replace(self, model=model, model_pipeline=Pipeline(model.settings))
 
     @classmethod
     def load(cls, folder: Path) -> "Snapshot":
@@ -162,8 +166,9 @@ class Snapshot:
 
     def model_for(self, subject: Subject) -> Model:
         """Earlier results keep the bundled model that was fitted on their like."""
-        is_bundled = not self.description.model
-        return earlier_bundled_model() if subject.is_earlier and is_bundled else self.model
+        if subject.is_earlier and self.model.fit_digest == bundled_model().fit_digest:
+            return earlier_bundled_model()
+        return self.model
 
     def left_out(self) -> dict[str, str]:
         """By id, why a subject has no part in statistics or training."""
@@ -236,6 +241,7 @@ class Snapshot:
             shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
             flags=self.flags(subject, pipeline),
             methods_version=survey.version if survey else SURVEY_VERSION,
+            equipment=survey.header.equipment if survey else "",
         )
 
     def table(

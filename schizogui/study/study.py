@@ -46,6 +46,7 @@ class Study:
             # Refused before the lock file can touch it.
             read_description(folder)
         self._guard = threading.RLock()
+        self._on_trial: Model | None = None
         self._lock = _locked(folder, may_be_read_only=not is_new)
         try:
             if not is_study(folder):
@@ -92,7 +93,12 @@ class Study:
             description = description.changed(format=STUDY_FORMAT)
             snapshot = Snapshot.of(self.folder, description, self.now.subjects)
             write_record(self.folder / STUDY_FILE, description)
-            self.now = snapshot
+            self.now = snapshot.trying(self._on_trial) if self._on_trial else snapshot
+
+    def try_model(self, model: Model) -> None:
+        """Run and predict with it until the study is closed. The study keeps its own."""
+        with self._guard:
+            self._on_trial, self.now = model, self.now.trying(model)
 
     def with_shape(self, settings: Settings) -> Settings:
         """Settings that give no shape keep the study's, unless they ask for another rate."""

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pypdf import PdfReader
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QSlider
 
@@ -209,6 +210,23 @@ def test_training_gives_held_out_predictions_and_a_model_file(researcher, tmp_pa
     panel._save()
     researcher.wait(path.exists)
     assert load_model(path) == researcher.workspace.now.model
+
+
+def test_the_bundled_model_is_validated_adapted_and_reported(researcher, tmp_path, save_to):
+    panel, workspace = researcher.step("Classify"), researcher.workspace
+    researcher.click(panel.validate)
+    researcher.wait(lambda: workspace.now.model.card.checks)
+    researcher.settle()
+    assert "tested on 8 SZ and 8 HC" in panel.site_check.answer.text()
+    assert "By site, sex and age, with 95% intervals" in researcher.titles(panel.site_check)
+    researcher.click(panel.site_check.adapt)
+    researcher.wait(lambda: workspace.now.model.card.before_adapting)
+    researcher.settle()
+    assert "16 people" in panel.verdict.text()
+    path = save_to(tmp_path / "model.pdf")
+    panel._export()
+    researcher.wait(path.exists)
+    assert "before it was adapted" in "".join(own.extract_text() for own in PdfReader(path).pages)
 
 
 def test_a_reused_plot_keeps_true_axes_hovers_and_exports(user, tmp_path):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
@@ -7,11 +9,14 @@ from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable
 from schizogui.base.errors import InputError
+from schizogui.base.flags import note
 from schizogui.classify import fitting, validation
 from schizogui.classify.logistic import fit_logistic
 from schizogui.classify.metrics import at_prevalence, estimates
-from schizogui.classify.recipe import RACZ_2020, Recipe
+from schizogui.classify.prediction import predict
+from schizogui.classify.recipe import ABSOLUTE, MEAN, RACZ_2020, Recipe
 from schizogui.classify.training import pose_problem, train
+from schizogui.report.score_charts import learning_text
 from tests.support import table_of
 
 PAIR, GROUPS = ("HC", "SZ"), ["HC", "SZ"] * 20
@@ -108,10 +113,12 @@ def test_raczs_protocol_and_a_forest_as_plain_numbers(rng):
     model = train(table, PAIR, Settings(), RACZ_2020)
     assert model.card.validation.scheme == "6-fold by person"
     assert np.argmax(model.fitted.importance) == 0
-    fit = fitting.fit(pose_problem(table, PAIR, RACZ_2020)[0], np.random.default_rng(0))
+    problem = pose_problem(table, PAIR, RACZ_2020)[0]
+    fit = fitting.fit(problem, fitting.inner_folds(problem, np.random.default_rng(0)))
+    (member,) = fit.members.values()
     fresh = rng.normal(size=(30, 3))
     np.testing.assert_allclose(
-        model.fitted.scores(fresh), fitting.vote_scores(fit.learner.predict_proba(fresh)[:, 1])
+        model.fitted.scores(fresh), fitting.vote_scores(member.learner.votes(fresh))
     )
 
 
@@ -124,3 +131,78 @@ def test_what_cannot_be_trained_is_explained(rng):
                 rng.normal(size=(40, 2)), GROUPS, person=["same"] * 2 + list(map(str, range(38)))
             )
         )
+
+
+def three_families(rng, effects, count=40, **columns):
+    keys = [Key("rhythms", "log_power", band) for band in ("delta", "theta")]
+    for feature in ("log_power", "log_absolute_power"):
+        keys += [Key("rhythms", feature, "theta", place) for place in ("O1", "O2")]
+    values = rng.normal(size=(count, 6)) + np.outer(np.arange(count) % 2, np.repeat(effects, 2))
+    return FeatureTable(table_of(values, PAIR * (count // 2), **columns).rows, keys, values)
+
+
+def test_the_mean_over_families_is_that_of_scikit_learns_regressions(rng):
+    table = three_families(rng, [1, 1, 1])
+    model = train(table, PAIR, Settings(), Recipe(features="mean", penalties=(0.1,)))
+    standard = (table.values - table.values.mean(axis=0)) / table.values.std(axis=0)
+    chances = [
+        LogisticRegression(C=0.1, tol=1e-9).fit(own, table.in_group("SZ")).predict_proba(own)[:, 1]
+        for own in np.split(standard, 3, axis=1)
+    ]
+    scores = model.fitted.scores(standard)
+    np.testing.assert_allclose(1 / (1 + np.exp(-scores)), np.mean(chances, axis=0), atol=1e-4)
+    features = dict(zip(table.keys, table.values[0], strict=True))
+    push = predict(model, table.rows[0], features, []).pushes[0]
+    without = standard[:1] * [key != push.key for key in model.keys]
+    fall = scores[0] - model.fitted.scores(without)[0]
+    assert push.size == pytest.approx(fall * model.fitted.calibration.slope)
+
+
+def test_the_default_is_the_mean_unless_one_family_is_clearly_better(rng):
+    assert validated(three_families(rng, [1, 1, 1], 200)).chosen == {MEAN: 50}
+    table = three_families(rng, [0, 0, 0])
+    problem = pose_problem(table, PAIR, Recipe(penalties=(1,)))[0]
+    noise = {fitting._Choice((name,), 1): 5 * rng.normal(size=40) for name in problem.sets}
+    telling = fitting._Choice((ABSOLUTE,), 1)
+    assert fitting._chosen(problem, noise | {telling: 0.1 * problem.labels})[0] == telling
+
+
+def test_absolute_power_is_used_only_where_gains_compare(rng):
+    def families(**columns):
+        return pose_problem(three_families(rng, [0, 0, 3], **columns), PAIR, Recipe())[0].sets
+
+    odd = {"reading": [note("implausible-gain", "Too large.")]}
+    assert np.isnan(families(flags=[odd] + [{}] * 39)[ABSOLUTE]).sum(axis=0).tolist() == [1, 1]
+    for columns in ({"flags": [odd] * 40}, {"site": "AABB" * 10}, {"equipment": "AABB" * 10}):
+        assert ABSOLUTE not in families(**columns)
+    table = three_families(rng, [0, 0, 3])
+    model = train(table, PAIR, Settings(), Recipe())
+    features = dict(zip(table.keys, table.values[1] + [0, 0, 0, 0, 1, 1], strict=True))
+    usual, doubted = (
+        predict(model, row, features, [])
+        for row in (table.rows[1], replace(table.rows[1], flags=odd))
+    )
+    assert (usual.label, doubted.label) == ("SZ", "inconclusive")
+
+
+@pytest.mark.parametrize("method", ["logistic", "forest"])
+def test_threads_change_no_number(rng, method):
+    problem = pose_problem(three_families(rng, [1, 0, 0]), PAIR, Recipe(method=method))[0]
+    one, three = (validation.out_of_fold(problem, 0, threads)[0] for threads in (1, 3))
+    np.testing.assert_array_equal(one, three)
+    assert validation.permutation_aucs(problem, range(3), 3) == validation.permutation_aucs(
+        problem, range(3)
+    )
+
+
+@pytest.mark.parametrize(
+    ("n_features", "effect", "verdict"), [(400, 0.17, "probably help"), (1, 2, "add little")]
+)
+def test_the_learning_curve_rises_only_while_there_is_more_to_learn(
+    rng, n_features, effect, verdict
+):
+    values = rng.normal(size=(80, n_features)) + effect * (np.arange(80) % 2)[:, None]
+    table = table_of(values, GROUPS * 2)
+    curve = validation.learning_curve(pose_problem(table, PAIR, Recipe())[0])
+    assert [people for people, _ in curve] == [20, 40, 60]
+    assert verdict in learning_text([*curve, (80, validated(table).figures["auc"])])

@@ -1,0 +1,67 @@
+"""The model's latest test on this study's people, and the way to one."""
+
+from PySide6.QtWidgets import QComboBox
+
+from schizogui.classify.site_check import SiteCheck
+from schizogui.report.check_figures import check_figures, check_sentences
+from schizogui.study.snapshot import Snapshot
+
+from ..plots.figure_grid import FigureGrid
+from ..state.training import Training
+from ..state.workspace import Workspace
+from ..widgets.basics import button, column, frame, label, row
+
+_INVITATION = (
+    "A model that is right at one site is often wrong at another. Validate it on this study's "
+    "people, whose groups are known. Anyone whom it was trained on is left out."
+)
+
+
+class SiteCheckPage(FigureGrid):
+    def __init__(self, workspace: Workspace, training: Training) -> None:
+        self.answer, self._why_not = label(), label(role="muted")
+        self.validate = button("Validate here", lambda: training.validate(self._pair()), "primary")
+        self.adapt = button(
+            "Adapt to this site",
+            lambda: training.adapt(self._pair()),
+            meaning="Keeps the weights, and fits the probabilities and labels to these people.",
+        )
+        self._names, self.groups = (label(), label()), (QComboBox(), QComboBox())
+        choices = [own for pair in zip(self._names, self.groups, strict=True) for own in pair]
+        self._choice = frame(row(*choices, None))
+        for name in self._names:
+            name.setWordWrap(False)
+        buttons = row(self.validate, self.adapt, self._choice, None)
+        card = frame(column(self.answer, buttons, self._why_not, margin=12), "card")
+        header = frame(column(card))
+        header.setContentsMargins(0, 0, 0, 4)
+        super().__init__(workspace, 260, header)
+        self._offered: object = None
+        self._shown: SiteCheck | None = None
+
+    def show_study(self, now: Snapshot, obstacle: str) -> None:
+        self._offer(now.model.card.groups, now.groups())
+        obstacle = obstacle or ("" if now.groups() else "Give the subjects their groups first.")
+        self._why_not.setText(obstacle)
+        self._why_not.setVisible(bool(obstacle))
+        for own in (self.validate, self.adapt):
+            own.setEnabled(not obstacle)
+        fit = now.model.fit_digest
+        check = next((own for own in reversed(now.description.checks) if own.fit == fit), None)
+        self.answer.setText(" ".join(check_sentences(check)) if check else _INVITATION)
+        if check != self._shown:
+            self._shown = check
+            self.show_figures(check_figures(check) if check else [])
+
+    def _offer(self, known: tuple[str, str], present: list[str]) -> None:
+        """Asks only where the study has names that the model does not."""
+        self._choice.setVisible(bool(set(present) - set(known)))
+        if (known, present) != self._offered:
+            self._offered = known, present
+            for name, box, group in zip(self._names, self.groups, known, strict=True):
+                name.setText(f"Counts as {group}:")
+                box.clear()
+                box.addItems(list(dict.fromkeys([group, *present])))
+
+    def _pair(self) -> tuple[str, str]:
+        return self.groups[0].currentText(), self.groups[1].currentText()
