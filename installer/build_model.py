@@ -144,7 +144,6 @@ def main(cohorts: Path) -> None:
         )
         print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
         models = {name: measured(name, table.where(own), FIXED) for name, own in CANDIDATES.items()}
-        measured("Automatic choice, as in training on your own cohort", table, Recipe())
         problem = pose_problem(table.where(CANDIDATES[PRIMARY]), (HC, SZ), FIXED)[0]
     model = with_slow_tests(models[PRIMARY], problem)
     model = model.with_permutations(

@@ -12,9 +12,8 @@ from ..base.errors import InputError
 from ..base.frozen import digest
 from ..base.text import counted, listed
 from .confounds import confound_aucs
-from .fitted import Calibration
+from .fitted import Calibration, balanced_weights
 from .folds import permuted_labels, person_folds
-from .logistic import balanced_weights, newton
 from .metrics import Estimate, auc, auc_of_fixed_scores, estimates, share_of
 from .model import Model, Validation
 from .prediction import Prediction
@@ -118,7 +117,7 @@ def check(model: Model, unseen: Unseen) -> SiteCheck:
     labels, probabilities = tested.labels[tested.first_rows], tested.probabilities
     # A person has a firm label where all of their recordings have it.
     called = [
-        tested.by_person([own.label == group for own in tested.predictions]) == 1
+        tested.by_person([own.label_on_trust == group for own in tested.predictions]) == 1
         for group in model.card.groups
     ]
     ages = np.array([row.number("age") for row in rows])
@@ -186,6 +185,8 @@ def _strata(rows: list[Row]) -> dict[str, dict[str, Array]]:
 
 
 def _reliability(labels: Array, probabilities: Array) -> Reliability:
+    from ..measures.logistic import newton
+
     weights, bounded = balanced_weights(labels), np.clip(probabilities, 1e-6, 1 - 1e-6)
     design = np.column_stack([np.log(bounded / (1 - bounded)), np.ones(len(labels))])
     # The slight penalty keeps a perfect separation finite.

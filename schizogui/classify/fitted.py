@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from ..base.arrays import Array
 from ..base.frozen import Frozen
-from .logistic import balanced_weights, newton, sigmoid
 
 Numbers = tuple[float, ...]
 _LEAST_SLOPE = 0.01
@@ -56,6 +55,8 @@ class Calibration(Frozen):
 
     @classmethod
     def fit(cls, scores: Array, labels: Array) -> "Calibration":
+        from ..measures.logistic import newton
+
         # Platt's targets keep a perfect separation from claiming certainty.
         targets = np.where(labels, 1 - 1 / (labels.sum() + 2), 1 / ((~labels).sum() + 2))
         design = np.column_stack([scores, np.ones(len(scores))])
@@ -117,6 +118,15 @@ class Fitted(Frozen):
             return mean_score(np.array(sums))
         rows = standard.astype(np.float32).tolist()
         return vote_scores(np.array([np.mean([t.vote(row) for t in self.trees]) for row in rows]))
+
+
+def sigmoid(scores: Array) -> Array:
+    return np.asarray(0.5 + 0.5 * np.tanh(scores / 2))
+
+
+def balanced_weights(labels: Array) -> Array:
+    """As if the groups were of one size."""
+    return np.asarray(0.5 / np.where(labels, labels.mean(), 1 - labels.mean()))
 
 
 def standardised(values: Array, mean: Array, scale: Array) -> Array:

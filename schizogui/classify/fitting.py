@@ -6,9 +6,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from .fitted import Calibration, Family, Fitted, Tree, mean_score, standardised, vote_scores
+from .fitted import (
+    Calibration,
+    Family,
+    Fitted,
+    Tree,
+    balanced_weights,
+    mean_score,
+    standardised,
+    vote_scores,
+)
 from .folds import person_folds
-from .logistic import balanced_weights, fit_logistic
 from .metrics import auc, auc_error
 from .recipe import MEAN, Recipe
 
@@ -158,11 +166,12 @@ def _options(recipe: Recipe, n_features: int) -> list[float]:
 def _learners(
     data: Array, labels: Array, recipe: Recipe, options: list[float], trees: int
 ) -> "list[Array] | list[Forest]":
-    if recipe.method == "logistic":
-        return fit_logistic(data, labels, options)
     from ..measures.forest import grow_forest
+    from ..measures.logistic import fit_logistic
 
     weights = balanced_weights(labels)
+    if recipe.method == "logistic":
+        return fit_logistic(data, labels, weights, options)
     return [grow_forest(data, labels, weights, trees, int(tried)) for tried in options]
 
 

@@ -23,7 +23,8 @@ _FAR_SD = 4.0
 _SHORT_S = 27.0
 _PUSHES = 6
 # Flags under which the number stands, but no label does.
-_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest", "failed-here", "gain-unknown"}
+_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest", "gain-unknown"}
+_NO_LABEL_HERE = {"failed-here", "unchecked-here"}
 
 
 class Push(NamedTuple):
@@ -46,6 +47,8 @@ class Prediction:
     score: float | None = None
     # Whether the model has been tested on such recordings, in a sentence.
     checked: str = ""
+    # The label, were the model trusted on such recordings. A validation counts these.
+    label_on_trust: str = INCONCLUSIVE
 
     @property
     def warnings(self) -> list[str]:
@@ -90,6 +93,11 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     if (check := model.check_for(row)) and check.failure:
         text = f"When the model was validated on recordings like this one, {check.failure}."
         flags.append(caution("failed-here", text, "Adapt it to this site, or train your own."))
+    if not (check or held_out) and _is_from_elsewhere(model, row):
+        text = (
+            "The model learnt at one site, and this recording is from other equipment or elsewhere."
+        )
+        flags.append(caution("unchecked-here", text, "Validate it on recordings like this one."))
     if held_out:
         text = "The model was trained on this recording, so its held-out result is shown."
         flags.append(note("held-out", text))
@@ -99,8 +107,11 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         and far.mean() < 0.25
         and _NO_LABEL.isdisjoint(flag.code for flag in flags)
     )
+    label = model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE
+    is_trusted = _NO_LABEL_HERE.isdisjoint(flag.code for flag in flags)
     return Prediction(
-        label=model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE,
+        label=label if is_trusted else INCONCLUSIVE,
+        label_on_trust=label,
         flags=flags,
         probability=probability,
         interval=(low, high),
@@ -112,6 +123,13 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         score=float(scores[0]),
         checked=_checked_text(model, row),
     )
+
+
+def _is_from_elsewhere(model: Model, row: Row) -> bool:
+    """What a model of one site reads may be its amplifier, so its firm zones hold only there."""
+    setups = model.card.setups
+    is_of_one_site = len({setup.site for setup in setups}) == 1
+    return is_of_one_site and not any(setup.fits(row) for setup in setups)
 
 
 def _checked_text(model: Model, row: Row) -> str:

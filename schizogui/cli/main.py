@@ -120,8 +120,11 @@ def _as_text(result: Any) -> str:
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, dict) and all(isinstance(own, dict) for own in value.values()):
+        return "".join(f"\n  {name}: {_plain(own)}" for name, own in value.items())
     if isinstance(value, dict):
-        return "; ".join(f"{name} {_plain(own)}" for name, own in value.items())
+        plain = {name: own for name, own in value.items() if not isinstance(own, dict | None)}
+        return "; ".join(f"{name} {_plain(own)}" for name, own in plain.items())
     if isinstance(value, list):
         return (" to " if isinstance(value[0], float) else " ").join(map(_plain, value))
     return f"{value:.4g}" if isinstance(value, float) else str(value)

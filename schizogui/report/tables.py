@@ -43,7 +43,7 @@ def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
             for own in [table.where(lambda key, name=name: key.analysis == name)]  # type: ignore[misc]
             for at in range(0, len(own.keys), _SHEET_COLUMNS)
         }
-        meanings = ((column_name(k), describe_key(k), *feature_of(k)[1:]) for k in table.keys)
+        meanings = ((column_name(k), describe_key(k), *feature_of(k)[1:3]) for k in table.keys)
         write_xlsx(
             path, {**sheets, "columns": [("column", "feature", "unit", "meaning"), *meanings]}
         )

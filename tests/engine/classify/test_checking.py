@@ -127,7 +127,8 @@ def test_a_model_that_failed_at_a_site_gives_no_label_there(model, changes):
     there, home, elsewhere = (
         predictions(checked, cohort(2, effect=2, site=site))[1][1] for site in ("Away", "Home", "Z")
     )
-    assert (there.label, home.label, elsewhere.label) == (INCONCLUSIVE, "SZ", "SZ")
+    assert (there.label, home.label, elsewhere.label) == (INCONCLUSIVE, "SZ", INCONCLUSIVE)
+    assert "failed-here" in {flag.code for flag in there.flags} - {f.code for f in elsewhere.flags}
     assert "checked on 30 SZ and 30 HC" in there.checked
     assert "cross-validated" in home.checked
     assert "not been checked" in elsewhere.checked
@@ -159,3 +160,18 @@ def test_adapting_to_noise_earns_no_label_and_no_one_calibrates_themselves(model
     score = predictions(new, odd)[0][1].score
     fitted = new.fitted.calibration.probability(np.array([score]))[0, 0]
     assert new.trained_on["1-0"][0] > fitted
+
+
+def test_a_model_of_one_site_labels_no_one_elsewhere_until_it_has_passed_there(model):
+    away = cohort(5, site="Away")
+    assert {own.label for _, own in predictions(model, away)} == {INCONCLUSIVE}
+    passed = model.with_checks([check(model, unseen(model, away))])
+    assert {own.label for _, own in predictions(passed, away)} >= set(PAIR)
+
+
+def test_validating_twice_does_not_undo_a_failure(model):
+    shifted = cohort(6, shift=1.5, site="Away")
+    first = check(model, unseen(model, shifted))
+    failed = model.with_checks([first])
+    assert "labels were wrong" in first.failure
+    assert check(failed, unseen(failed, shifted)).failure == first.failure

@@ -11,11 +11,12 @@ from schizogui.analyses.table import FeatureTable
 from schizogui.base.errors import InputError
 from schizogui.base.flags import note
 from schizogui.classify import fitting, validation
-from schizogui.classify.logistic import fit_logistic
+from schizogui.classify.fitted import balanced_weights
 from schizogui.classify.metrics import at_prevalence, estimates
 from schizogui.classify.prediction import predict
 from schizogui.classify.recipe import ABSOLUTE, MEAN, RACZ_2020, Recipe
 from schizogui.classify.training import pose_problem, train
+from schizogui.measures.logistic import fit_logistic
 from schizogui.report.score_charts import learning_text
 from tests.support import table_of
 
@@ -29,7 +30,8 @@ def validated(table, **recipe):
 @pytest.mark.parametrize("n_features", [5, 300])
 def test_logistic_regression_equals_scikit_learn(rng, n_features):
     data, labels = rng.normal(size=(40, n_features)), np.arange(40) < 15
-    for strength, found in zip((0.01, 1), fit_logistic(data, labels, (0.01, 1)), strict=True):
+    fits = fit_logistic(data, labels, balanced_weights(labels), (0.01, 1))
+    for strength, found in zip((0.01, 1), fits, strict=True):
         expected = LogisticRegression(
             C=strength, class_weight="balanced", tol=1e-10, max_iter=5000
         ).fit(data, labels)

@@ -8,7 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 import schizogui
-from schizogui.analyses.result import Result
+from schizogui.analyses.registry import feature_of
+from schizogui.analyses.result import Key, Result
 from schizogui.analyses.settings import Settings
 from schizogui.base.frozen import digest
 from schizogui.study.earlier import digests_in_1_0
@@ -60,7 +61,10 @@ def test_with_its_recording_it_is_recomputed_and_says_so(folder):
     said = []
     rows = exported(folder, said)
     assert f"results of {NAME} are recomputed" in said[0]
-    assert len(rows) == len(stored_values())
+    main = [
+        row for row in rows if not feature_of(Key(row["analysis"], row["feature"])).is_secondary
+    ]
+    assert len(main) == len(stored_values())
     assert all(row["used_s"] and "earlier-version" not in row["flags"] for row in rows)
     now = Snapshot.load(folder)
     (subject,) = now.subjects.values()
