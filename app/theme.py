@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from schizogui.base.files import resource
-from schizogui.report.charts.spec import DARK, LIGHT
+from schizogui.figures.charts.spec import DARK, LIGHT
 
 from .preferences import preference
 

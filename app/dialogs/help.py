@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QWidget
 from schizogui.analyses.registry import analyses
 from schizogui.base.files import resource
 from schizogui.base.version import VERSION
-from schizogui.report.view import views_of
+from schizogui.figures.view import views_of
 
 from ..widgets.basics import column
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QCheckBox, QTabBar
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
-from schizogui.report.part_figures import time_behind
-from schizogui.report.view import views_of
+from schizogui.figures.part_figures import time_behind
+from schizogui.figures.view import views_of
 
 from ..plots.view_page import ViewPage
 from ..state.workspace import Workspace

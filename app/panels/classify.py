@@ -7,7 +7,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.frozen import Frozen, option
 from schizogui.classify.model import load_model
 from schizogui.classify.recipe import RACZ_2020, Recipe
-from schizogui.report.model_figures import card_sections, validation_figures, verdict_text
+from schizogui.figures.model_figures import card_sections, validation_figures, verdict_text
 from schizogui.report.model_report import write_model_report
 from schizogui.study.snapshot import Snapshot
 

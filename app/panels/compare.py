@@ -11,7 +11,7 @@ from schizogui.analyses.presets import PAPERS, preset, preset_title
 from schizogui.base.errors import InputError
 from schizogui.base.flags import Flag
 from schizogui.base.log import Unexpected
-from schizogui.report.group_figures import decoding_figures, demographics_table, replication_table
+from schizogui.figures.group_figures import decoding_figures, demographics_table, replication_table
 from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
 from schizogui.study.decoding import DecodingMap, decode_study

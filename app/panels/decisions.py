@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from schizogui.analyses.result import Result
-from schizogui.report.cleaning_figures import component_figures, component_title
+from schizogui.figures.cleaning_figures import component_figures, component_title
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace

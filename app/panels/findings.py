@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
 
 from schizogui.analyses.registry import feature_of
 from schizogui.base.text import counted
-from schizogui.report.charts.spec import Figure, p_text
-from schizogui.report.group_figures import (
+from schizogui.figures.charts.spec import Figure, p_text
+from schizogui.figures.group_figures import (
     effect_text,
     figures_of_study,
     finding_text,

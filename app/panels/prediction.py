@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from schizogui.base.errors import SchizoGUIError
 from schizogui.classify.prediction import Prediction, no_prediction
-from schizogui.report import model_figures
-from schizogui.report.charts.spec import Figure
+from schizogui.figures import model_figures
+from schizogui.figures.charts.spec import Figure
 from schizogui.study.runner import failure_of
 from schizogui.study.standing import Standing, standings_in_study
 

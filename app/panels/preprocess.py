@@ -4,8 +4,8 @@ from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.presets import PRESETS, preset, preset_title
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
+from schizogui.figures.cleaning_figures import spectrum_chart
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
-from schizogui.report.cleaning_figures import spectrum_chart
 
 from ..plots.figure_grid import FigureGrid
 from ..plots.traces import Traces

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox
 
 from schizogui.classify.site_check import SiteCheck
-from schizogui.report.check_figures import check_figures, check_sentences
+from schizogui.figures.check_figures import check_figures, check_sentences
 from schizogui.study.snapshot import Snapshot
 
 from ..plots.figure_grid import FigureGrid

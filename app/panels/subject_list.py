@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from schizogui.base.errors import InputError
 from schizogui.base.text import natural_order
 from schizogui.classify.prediction import INCONCLUSIVE
-from schizogui.report.model_figures import headline
+from schizogui.figures.model_figures import headline
 from schizogui.study.details import OWN_FIELDS, by_person, detail
 from schizogui.study.quality import WORST_FIRST
 from schizogui.study.subject import Subject

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from schizogui.report.summary_figures import summary_figures, summary_method, summary_sentences
+from schizogui.figures.summary_figures import summary_figures, summary_method, summary_sentences
 from schizogui.stats.finding import Comparison
 
 from ..plots.figure_grid import FigureGrid

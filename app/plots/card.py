@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QWidget
 
 from schizogui.base.files import write_atomic
-from schizogui.report.charts.spec import Chart, Figure, Table, cell_text
+from schizogui.figures.charts.spec import Chart, Figure, Table, cell_text
 from schizogui.report.figure_files import write_figure
 
 from ..dialogs.files import file_to_save

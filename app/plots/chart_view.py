@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPolygonF, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPolygonItem, QToolTip
 
-from schizogui.report.charts.spec import Area, Axis, Chart, Layer, Line, Picture, Points, cell_text
+from schizogui.figures.charts.spec import Area, Axis, Chart, Layer, Line, Picture, Points, cell_text
 
 from ..theme import colour
 from ..widgets.basics import tip

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from schizogui.report.charts.spec import Figure, Table
+from schizogui.figures.charts.spec import Figure, Table
 
 from ..state.workspace import Workspace
 from .card import Card, table_height

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from schizogui.report.charts.spec import Area, Chart, ColourBar, Line, Points, cell_text
+from schizogui.figures.charts.spec import Area, Chart, ColourBar, Line, Points, cell_text
 
 from ..theme import colour
 

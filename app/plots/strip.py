@@ -9,10 +9,10 @@ from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from schizogui.base.text import clock
+from schizogui.figures.charts.scales import colour_bar
+from schizogui.figures.part_figures import SHORT_TITLES, STATE_COLOURS
 from schizogui.io.events import TITLES, Block
 from schizogui.preprocess.timeline import Seconds
-from schizogui.report.charts.scales import colour_bar
-from schizogui.report.part_figures import SHORT_TITLES, STATE_COLOURS
 from schizogui.study.outline import SHOWN_HZ, Outline
 
 from ..theme import colour, theme

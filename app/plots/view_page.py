@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import GLOBAL, Result
-from schizogui.report.view import CHANNEL, Control, View
+from schizogui.figures.view import CHANNEL, Control, View
 
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, clear, column, frame, label, row

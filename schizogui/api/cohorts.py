@@ -11,15 +11,15 @@ from ..analyses.presets import PAPERS, preset
 from ..base.errors import Incomplete, InputError, SchizoGUIError
 from ..base.flags import sentences
 from ..base.text import listed
+from ..figures.group_figures import replication_table
+from ..figures.summary_figures import summary_sentences
 from ..report.batch import report_paths
 from ..report.cohort_report import write_cohort_report
-from ..report.group_figures import replication_table
 from ..report.provenance import command
 from ..report.recordings import write_cleaned
 from ..report.spreadsheets import write_csv
 from ..report.statistics_table import write_source_maps, write_statistics
 from ..report.subject_report import write_subject_report
-from ..report.summary_figures import summary_sentences
 from ..report.tables import export_features, export_key, write_provenance
 from ..stats.finding import (
     CLUSTER_MEANING,

@@ -11,8 +11,8 @@ from ..base.text import DISCLAIMER
 from ..classify.model import Model, bundled_model, load_model
 from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
+from ..figures.model_figures import accuracy_text
 from ..people.plan import Answers
-from ..report.model_figures import accuracy_text
 from ..study import adding
 from ..study.cluster import workers
 from ..study.group_jobs import not_in_cohort

@@ -10,7 +10,7 @@ from ..classify.checking import adapted, matching_groups
 from ..classify.metrics import Estimate
 from ..classify.model import Model, bundled_model, load_model
 from ..classify.site_check import Performance, latest
-from ..report.check_figures import check_sentences, check_warnings
+from ..figures.check_figures import check_sentences, check_warnings
 from ..report.model_report import write_model_report
 from ..study.cluster import workers
 from ..study.model_jobs import Checked, check_study

@@ -1,1 +1,1 @@
-"""Charts, tables and PDFs, made from stored results."""
+"""PDFs and exported files."""

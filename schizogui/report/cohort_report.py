@@ -8,19 +8,24 @@ from ..analyses.registry import analyses
 from ..analyses.table import FeatureTable
 from ..base.errors import InputError
 from ..base.text import counted
+from ..figures import group_figures, model_figures
+from ..figures.charts.spec import Chart, Table, p_text
+from ..figures.cleaning_figures import quality_table
+from ..figures.summary_figures import (
+    listed_measures,
+    summary_figures,
+    summary_method,
+    summary_sentences,
+)
 from ..stats.finding import Comparison, Finding
 from ..stats.papers import CLAIMS, replicate
 from ..study.coding import for_export
 from ..study.group_jobs import compare_cohort, exclusions, summarise_cohort
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
-from . import group_figures, model_figures
-from .charts.spec import Chart, Table, p_text
-from .cleaning_figures import quality_table
 from .document import Document, Paper
 from .provenance import command, methods, provenance
 from .subject_report import add_provenance
-from .summary_figures import listed_measures, summary_figures, summary_method, summary_sentences
 
 _LISTED, _DRAWN = 8, 6
 

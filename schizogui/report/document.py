@@ -9,7 +9,7 @@ from typing import Any, Literal
 from ..base.files import resource, write_atomic
 from ..base.flags import Flag, gravest_first, sentences
 from ..base.text import DISCLAIMER
-from .charts.spec import Chart, Figure, Table, cell_text
+from ..figures.charts.spec import Chart, Figure, Table, cell_text
 
 Paper = Literal["a4", "letter"]
 _TEXT_WIDTH_IN = 6.9
@@ -49,7 +49,7 @@ class Document:
             self.add("table", title=table.title, headings=table.headings, rows=rows, long=is_long)
 
     def charts(self, charts: Sequence[Chart], columns: int, height: float) -> None:
-        from .charts.vector import as_svg
+        from ..figures.charts.vector import as_svg
 
         for start in range(0, len(charts), columns):
             items = []

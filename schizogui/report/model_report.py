@@ -6,9 +6,9 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.text import DISCLAIMER, listed
 from ..classify.model import Card, Model
-from . import model_figures
-from .charts.spec import Table
-from .check_figures import check_figures, check_sentences
+from ..figures import model_figures
+from ..figures.charts.spec import Table
+from ..figures.check_figures import check_figures, check_sentences
 from .document import Document, Paper
 from .provenance import methods, software
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from ..base.files import write_atomic
-from .charts.spec import Cell
+from ..figures.charts.spec import Cell
 
 Rows = Iterable[Sequence[Cell]]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

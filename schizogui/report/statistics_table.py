@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..analyses.registry import analyses
+from ..figures.charts.spec import Cell
 from ..stats.finding import QUESTIONS, Comparison, Finding
 from ..study.coding import for_export
 from ..study.group_jobs import compare_cohort
 from ..study.snapshot import Snapshot
-from .charts.spec import Cell
 from .provenance import command
 from .spreadsheets import write_csv
 from .tables import DETAIL_COLUMNS, KEY_COLUMNS, write_provenance

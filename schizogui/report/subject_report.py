@@ -11,16 +11,16 @@ from ..analyses.result import Result
 from ..base.errors import InputError
 from ..base.text import counted, duration, listed
 from ..classify.prediction import Prediction, no_prediction
+from ..figures import cleaning_figures, model_figures, part_figures
+from ..figures.charts.spec import Table
+from ..figures.view import views_of
 from ..io.recording import Header
 from ..study.coding import for_export
 from ..study.snapshot import Snapshot
 from ..study.standing import standings
 from ..study.subject import Subject
-from . import cleaning_figures, model_figures, part_figures
-from .charts.spec import Table
 from .document import Document, Paper
 from .provenance import command, methods, provenance, software
-from .view import views_of
 
 _STANDING_OUT = 6
 _COMPONENTS_SHOWN = 6

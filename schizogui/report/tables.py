@@ -11,10 +11,10 @@ from ..analyses.table import FeatureTable
 from ..base.errors import Incomplete
 from ..base.files import write_atomic
 from ..base.flags import cautions, codes, sentences
+from ..figures.charts.spec import Cell
 from ..study.coding import for_export, with_codes
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
-from .charts.spec import Cell
 from .provenance import command, provenance
 from .spreadsheets import write_csv, write_xlsx
 from .spss_names import spss_names

@@ -10,12 +10,12 @@ from schizogui.analyses.registry import analyses, describe_key, feature_of
 from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
+from schizogui.figures.charts.spec import Chart
+from schizogui.figures.charts.vector import as_svg
+from schizogui.figures.view import views_of
 from schizogui.io.reading import read_recording
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess.settings import Corrections
-from schizogui.report.charts.spec import Chart
-from schizogui.report.charts.vector import as_svg
-from schizogui.report.view import views_of
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 pytestmark = pytest.mark.parametrize("name", analyses())

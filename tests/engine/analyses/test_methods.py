@@ -12,8 +12,8 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import InputError, NotApplicable
 from schizogui.electrodes.labels import site_name
 from schizogui.electrodes.sites import TEN_TWENTY
+from schizogui.figures.views.fractal_dimension import group_figures as fdi_group_figures
 from schizogui.io.reading import read_recording
-from schizogui.report.views.fractal_dimension import group_figures as fdi_group_figures
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 

@@ -10,10 +10,10 @@ from schizogui.classify.metrics import Estimate
 from schizogui.classify.model import bundled_model
 from schizogui.classify.prediction import INCONCLUSIVE, predict
 from schizogui.electrodes.sites import TEN_TWENTY
+from schizogui.figures.model_figures import accuracy_text, firm_text
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import Quality, judge
 from schizogui.preprocess.settings import Corrections
-from schizogui.report.model_figures import accuracy_text, firm_text
 from tests.support import eeg, in_memory
 
 SHAPE = (19, 40 * 128)

@@ -16,8 +16,8 @@ from schizogui.classify.metrics import at_prevalence, estimates
 from schizogui.classify.prediction import predict
 from schizogui.classify.recipe import ABSOLUTE, MEAN, RACZ_2020, Recipe
 from schizogui.classify.training import pose_problem, train
+from schizogui.figures.score_charts import learning_text
 from schizogui.measures.logistic import fit_logistic
-from schizogui.report.score_charts import learning_text
 from tests.support import table_of
 
 PAIR, GROUPS = ("HC", "SZ"), ["HC", "SZ"] * 20

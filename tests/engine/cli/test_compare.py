@@ -6,8 +6,8 @@ from pypdf import PdfReader
 
 import schizogui
 from schizogui.base.errors import InputError
+from schizogui.figures.group_figures import figures_of_study, finding_text
 from schizogui.report.cohort_report import write_cohort_report
-from schizogui.report.group_figures import figures_of_study, finding_text
 from schizogui.study.group_jobs import compare_study
 from schizogui.study.study import Study
 

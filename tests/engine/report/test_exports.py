@@ -9,10 +9,10 @@ from pypdf import PdfReader
 
 import schizogui
 from schizogui.cli.main import main
+from schizogui.figures.group_figures import finding_figures, finding_text, siblings_of
 from schizogui.io.reading import read_recording
 from schizogui.report.batch import report_paths
 from schizogui.report.cohort_report import write_cohort_report
-from schizogui.report.group_figures import finding_figures, finding_text, siblings_of
 from schizogui.report.subject_report import write_subject_report
 from schizogui.stats.finding import QUESTIONS
 from schizogui.study.group_jobs import compare_study
