@@ -12,6 +12,7 @@ from schizogui.base.text import counted
 from schizogui.io.warsaw import download_cohort, warsaw_files
 from schizogui.report.batch import report_paths
 from schizogui.report.cohort_report import write_cohort_report
+from schizogui.report.deviations_table import export_deviations
 from schizogui.report.recordings import write_cleaned
 from schizogui.report.statistics_table import export_statistics
 from schizogui.report.subject_report import write_subject_report
@@ -22,7 +23,7 @@ from schizogui.study.subject import Subject
 
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
 from .dialogs.note import NoteDialog
-from .preferences import is_unsaved, paper_size, preference
+from .preferences import is_unsaved, letterhead, paper_size, preference
 from .state.intake import Intake
 from .state.workspace import Workspace
 
@@ -100,7 +101,7 @@ class Commands:
                 path := file_to_save(self._parent, "Export the report", _file_name(subject), ".pdf")
             )
         ):
-            call = (write_subject_report, study.folder, subject.id, path, paper_size(), _is_coded())
+            call = (write_subject_report, study.folder, subject.id, path, *_style(), _is_short())
             self._export_after_run("Writing the report", path, [call], subject.id)
 
     def export_cohort(self) -> None:
@@ -108,18 +109,19 @@ class Commands:
         if study and (
             path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
         ):
-            call = (write_cohort_report, study.folder, path, paper_size(), _is_coded())
+            call = (write_cohort_report, study.folder, path, *_style())
             self._export_after_run("Writing the report", path, [call])
 
     def export_all(self) -> None:
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
-            paper, coded = paper_size(), _is_coded()
-            now = with_codes(study.now) if coded else study.now
+            style = _style()
+            now = with_codes(study.now) if _is_coded() else study.now
             cohort, paths = report_paths(folder, now.subjects.values())
-            first = (write_cohort_report, study.folder, cohort, paper, coded)
+            first = (write_cohort_report, study.folder, cohort, *style)
             rest = [
-                (write_subject_report, study.folder, *own, paper, coded) for own in paths.items()
+                (write_subject_report, study.folder, *own, *style, _is_short())
+                for own in paths.items()
             ]
             self._export_after_run("Writing reports", folder, [first, *rest])
 
@@ -139,6 +141,13 @@ class Commands:
         ):
             self._export_after_run(
                 "Exporting", path, [(export_statistics, study.folder, path, _is_coded())]
+            )
+
+    def export_deviations(self) -> None:
+        study = self._workspace.study
+        if study and (path := file_to_save(self._parent, "Export z scores", "deviations", ".csv")):
+            self._export_after_run(
+                "Exporting", path, [(export_deviations, study.folder, path, _is_coded())]
             )
 
     def export_quality(self) -> None:
@@ -213,6 +222,15 @@ class Commands:
 
 def _is_coded() -> bool:
     return preference("exported_names", "names") == "codes"
+
+
+def _is_short() -> bool:
+    return preference("report_length", "full") == "short"
+
+
+def _style() -> tuple[object, ...]:
+    """The arguments that both kinds of report take."""
+    return paper_size(), _is_coded(), letterhead()
 
 
 def _file_name(subject: Subject) -> str:

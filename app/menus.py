@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from .dialogs.clinic import ClinicDialog
 from .dialogs.help import HelpDialog
 from .preferences import is_unsaved, preference, preferences, recent_studies, study_title
 from .theme import theme
@@ -94,11 +95,17 @@ class Menus:
             needs=self._subject,
         )
         self._add(tables, "S&tatistics…", do.export_statistics, needs=self._subject)
+        self._add(
+            tables, "&Deviations from the reference…", do.export_deviations, needs=self._subject
+        )
         self._add(tables, "&Quality…", do.export_quality, needs=self._subject)
         self._add(tables, "This &cleaned recording…", do.export_cleaned, needs=self._subject)
         self._add(tables, "The &key to the codes…", do.export_key, needs=self._subject)
         names = {"names": "Their names", "codes": "Codes only"}
         self._options(menu.addMenu("Subjects in e&xports"), "exported_names", names, bool)
+        lengths = {"full": "Full report", "short": "Short report, two pages"}
+        self._options(menu.addMenu("Report &length"), "report_length", lengths, bool)
+        self._add(menu, "Cl&inic's name and logo…", lambda: ClinicDialog(window).open())
         self._options(menu.addMenu("Paper si&ze"), "paper", {"a4": "A4", "letter": "Letter"}, bool)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")

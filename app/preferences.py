@@ -7,6 +7,7 @@ from typing import Literal
 from PySide6.QtCore import QSettings
 
 from schizogui.base.files import data_folder
+from schizogui.report.letterhead import Letterhead
 from schizogui.study.layout import is_study
 
 _MOST_RECENT = 12
@@ -56,3 +57,17 @@ def remember_study(folder: Path) -> None:
 
 def paper_size() -> Literal["a4", "letter"]:
     return "letter" if preference("paper", "a4") == "letter" else "a4"
+
+
+def usual_reference() -> Path:
+    """Where the saved controls that new studies take are kept, if there are any."""
+    return data_folder() / "reference.json"
+
+
+def logo_path() -> Path:
+    return data_folder() / "logo.png"
+
+
+def letterhead() -> Letterhead:
+    logo = logo_path().read_bytes() if logo_path().exists() else b""
+    return Letterhead(preference("clinic", ""), logo)

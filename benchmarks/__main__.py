@@ -20,6 +20,7 @@ BENCHMARKS = {
         "training",
         "candidates",
         "forest",
+        "halves",
         "report",
         "throughput",
         "thousand",

@@ -145,3 +145,26 @@ def forest(given):
     analysed(shared_folder(given, "The forest") / "cohorts/moscow", study, preset="racz-2020")
     seconds = timed(lambda: schizogui.train(study, given.inside / "m.json", preset="racz-2020"))
     show("Racz 2020's forest, 64 subjects, 100 permutations", f"{seconds:.0f} s")
+
+
+def halves(given):
+    """How often one recording's second half seems to have changed from its first."""
+    from schizogui.io.reading import read_recording
+    from schizogui.stats.measures import headline_keys
+    from tests.support import cleaning_of, in_memory, run_analysis
+
+    beyond = {}
+    for path in sorted((shared_folder(given, "Margins") / "cohorts/kyiv").glob("*.edf")):
+        recording = read_recording(path)
+        header, rows = recording.header, recording.header.rows("eeg")
+        names = [header.channels[row].name for row in rows]
+        parts = np.array_split(recording.read(0, header.n_samples)[rows], 2, axis=1)
+        cleaned = [cleaning_of(in_memory(part, names, header.sfreq)).clean for part in parts]
+        for analysis in ("rhythms", "irasa"):
+            first, second = (run_analysis(analysis, clean) for clean in cleaned)
+            for key in headline_keys(list(first.features)):
+                change = abs(first.features[key] - second.features[key])
+                noise = np.hypot(first.margins[key], second.margins[key])
+                beyond.setdefault(analysis, []).append(change > noise)
+    for analysis, own in beyond.items():
+        show(f"Halves that differ beyond their noise, {analysis}", f"{np.mean(own):.1%}")

@@ -51,7 +51,7 @@ def main(cohort, study):
         take(step.lower())
     window.menus.actions["Dark"].trigger()
     window.turn_to("Analyze")
-    window.panel("Analyze").analysis_tabs.setCurrentIndex(5)
+    window.panel("Analyze").analysis_tabs.setCurrentIndex(6)
     workspace.move_cursor(12)
     take("cortex")
     window.close()

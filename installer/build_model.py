@@ -23,7 +23,7 @@ from schizogui.analyses.table import FeatureTable, Row
 from schizogui.base.arrays import Array
 from schizogui.classify.model import Model
 from schizogui.classify.recipe import Recipe, reads_above_30_hz
-from schizogui.classify.training import pose_problem, reference_ranges, train
+from schizogui.classify.training import pose_problem, train
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
@@ -160,8 +160,7 @@ def main(cohorts: Path) -> None:
         limits=LIMITS,
         age_range=ages,
     )
-    reference = reference_ranges(table.among(lambda row: row.group == HC))
-    model.changed(card=card, settings=SETTINGS, reference=reference).save(OUTPUT)
+    model.changed(card=card, settings=SETTINGS).save(OUTPUT)
     print({name: figure.text() for name, figure in card.validation.figures.items()})
     print(card.validation.permutation_p, card.validation.confounds, outside)
 

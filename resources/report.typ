@@ -48,15 +48,41 @@
   row-gutter: 3pt,
   ..range(it.columns).map(n => if n < it.items.len() { text(7.5pt, strong(it.items.at(n).title)) }),
   ..range(it.columns).map(n => if n < it.items.len() {
-    stack(spacing: 2pt, image(it.items.at(n).file, width: 100%), text(6.5pt, muted, it.items.at(n).caption))
+    stack(spacing: 2pt, align(center, image(it.items.at(n).file)), text(6.5pt, muted, it.items.at(n).caption))
   }),
 ))
 
-#text(17pt, strong(report.title))
-#block(above: 0.8em, text(muted, report.subtitle))
+#let show-title(it) = grid(
+  columns: (1fr, auto), column-gutter: 12pt, align: horizon,
+  {
+    if it.clinic != "" { block(below: 0.9em, text(10pt, accent, strong(it.clinic))) }
+    text(17pt, strong(it.text))
+    block(above: 0.8em, text(muted, it.subtitle))
+  },
+  if it.logo { box(width: 1.6in, height: 0.6in, align(right, image("logo.svg", fit: "contain", width: 100%, height: 100%))) },
+)
 
-#for it in report.blocks {
-  if it.kind == "heading" {
+// Set wider and scaled down until it fits, so that it fills the page's width whatever its size.
+#let fitted(body) = layout(room => {
+  let sizes = range(100, 39, step: -4).map(percent => percent / 100)
+  let fits(size) = size * measure(block(width: room.width / size, body)).height <= room.height
+  let size = sizes.find(fits)
+  if size == 1 or size == none { body } else {
+    scale(size * 100%, origin: top + left, reflow: true, block(width: room.width / size, body))
+  }
+})
+
+#let show-blocks(blocks) = for it in blocks {
+  if it.kind == "page" {
+    pagebreak(weak: true)
+    fitted(show-blocks(it.blocks))
+    pagebreak(weak: true)
+  } else if it.kind == "title" {
+    show-title(it)
+  } else if it.kind == "points" {
+    set text(9.5pt)
+    list(spacing: 0.75em, ..it.items)
+  } else if it.kind == "heading" {
     heading(level: it.level, it.text)
   } else if it.kind == "paragraph" {
     par(if it.lead == "" { it.text } else [#strong(it.lead) #it.text])
@@ -64,7 +90,7 @@
     block(sticky: true, text(7.5pt, muted, it.text))
   } else if it.kind == "verdict" {
     block(width: 100%, fill: rgb("#EEF4F6"), inset: 9pt, radius: 4pt, breakable: false, {
-      block(below: 0.8em, text(13pt, strong(it.title)))
+      block(below: 0.8em, text(11pt, strong(it.title)))
       it.lines.join(" ")
     })
   } else if it.kind in ("warnings", "notes") {
@@ -75,8 +101,8 @@
     })
   } else if it.kind == "note" {
     layout(page => {
-      let tall = measure(block(width: page.width - 14pt, it.text)).height > 0.55in
-      block(width: 100%, height: if tall { auto } else { 0.75in }, stroke: 0.6pt + faint, inset: 7pt, radius: 4pt, breakable: tall, it.text)
+      let tall = measure(block(width: page.width - 14pt, it.text)).height > 0.4in
+      block(width: 100%, height: if tall { auto } else { 0.6in }, stroke: 0.6pt + faint, inset: 7pt, radius: 4pt, breakable: tall, it.text)
     })
   } else if it.kind == "table" {
     show-table(it)
@@ -86,3 +112,5 @@
     pagebreak(weak: true)
   }
 }
+
+#show-blocks(report.blocks)

@@ -10,7 +10,8 @@ from .base.errors import InputError, SchizoGUIError, StorageError
 from .base.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api.cohorts import compare, export, write_reports
+    from .api.cohorts import compare
+    from .api.exporting import export, save_reference, write_reports
     from .api.models import predict, train
     from .api.recordings import Outcome, analyze, info
     from .api.validating import model_report, validate
@@ -27,6 +28,7 @@ __all__ = [
     "info",
     "model_report",
     "predict",
+    "save_reference",
     "train",
     "validate",
     "write_reports",
@@ -35,7 +37,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the window and its workers start without them.
-    for part in ("recordings", "cohorts", "models", "validating") if name in __all__ else ():
+    parts = ("recordings", "cohorts", "exporting", "models", "validating")
+    for part in parts if name in __all__ else ():
         if found := getattr(importlib.import_module(f"{__name__}.api.{part}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,18 +1,23 @@
-"""Analyze: every analysis's views, with its settings beside them."""
+"""Analyze: the Overview, then every analysis's views with its settings beside them."""
 
-from PySide6.QtWidgets import QCheckBox, QTabBar
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QTabBar
 
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.part_figures import time_behind
 from schizogui.figures.view import views_of
+from schizogui.study.snapshot import Snapshot
+from schizogui.study.steps_left import progress_of
 
 from ..plots.view_page import ViewPage
 from ..state.workspace import Workspace
-from ..widgets.basics import button, column, label
-from ..widgets.notice import Notice, Standby
+from ..widgets.basics import button, column, frame, label
+from ..widgets.notice import Notice
 from ..widgets.settings_form import SettingsForm
+from .applying import settings_that_do_not_apply
+from .awaited import Awaited
+from .overview import VIEWS, OverviewPage
 from .panel import Panel
 
 
@@ -25,60 +30,77 @@ class AnalyzePanel(Panel):
         self.view_tabs.setObjectName("views")
         self.forms: dict[str, SettingsForm] = {}
         self._form_stack = column()
+        self.analysis_tabs.addTab("Overview")
         for name, analysis in analyses().items():
             self.analysis_tabs.addTab(analysis.title)
             form = self.forms[name] = SettingsForm(analysis.settings)
             form.edited.connect(self._change_options)
             self._form_stack.addWidget(form)
-        self.analysis_tabs.setCurrentIndex(list(analyses()).index("irasa"))
+        self.overview = OverviewPage(workspace)
         self.page, self.notes = ViewPage(workspace), Notice(most=1)
         self.run_it = button("Run it on every subject", lambda: self._include(True), "primary")
-        self.standby = Standby(self.page, self.run_it)
+        self.standby = Awaited(workspace, self.page, self.run_it)
         self.included = QCheckBox("Run on every subject")
         self.included.clicked.connect(self._include)
         self._title, self._method = label(role="heading"), label(role="muted")
         self._basis = label()
         for tabs in (self.analysis_tabs, self.view_tabs):
             tabs.currentChanged.connect(self.outdate)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.overview)
+        self._pages.addWidget(frame(column(self.notes, self.standby, grow=self.standby, spacing=6)))
+        about = (self._title, self._basis, self.included)
+        self._settings = frame(
+            column(*about, self._form_stack, label("Method", "heading"), self._method)
+        )
         self.arrange(
-            column(
-                self.analysis_tabs,
-                self.view_tabs,
-                self.notes,
-                self.standby,
-                grow=self.standby,
-                spacing=6,
-            ),
-            *(
-                self._title,
-                self._basis,
-                self.included,
-                self._form_stack,
-                label("Method", "heading"),
-                self._method,
-            ),
+            column(self.analysis_tabs, self.view_tabs, self._pages, grow=self._pages, spacing=6),
+            self.overview.side,
+            self._settings,
         )
 
     @property
     def name(self) -> str:
-        return list(analyses())[self.analysis_tabs.currentIndex()]
+        """Of the analysis shown; empty on the Overview."""
+        return ["", *analyses()][self.analysis_tabs.currentIndex()]
 
     def refresh(self) -> None:
         if (now := self.workspace.now) is None:
             return
-        name, analysis, views = self.name, analyses()[self.name], views_of(self.name)
-        options, is_included = now.settings.options[name], name in now.settings.analyses
+        name = self.name
         if self.is_new(self.view_tabs, name):
+            titles = [view.title for view in views_of(name)] if name else VIEWS
             while self.view_tabs.count():
                 self.view_tabs.removeTab(0)
-            for view in views:
-                self.view_tabs.addTab(view.title)
-            self.view_tabs.setVisible(len(views) > 1)
+            for title in titles:
+                self.view_tabs.addTab(title)
+            self.view_tabs.setVisible(len(titles) > 1)
             for other, form in self.forms.items():
                 form.setVisible(other == name)
+            self._pages.setCurrentIndex(bool(name))
+            self._settings.setVisible(bool(name))
+            self.overview.side.setVisible(not name)
+        if name:
+            self._show_analysis(now, name)
+        else:
+            self._show_overview(now)
+
+    def _show_overview(self, now: Snapshot) -> None:
+        self.overview.pages.setCurrentIndex(self.view_tabs.currentIndex())
+        workspace, subject = self.workspace, self.workspace.subject
+        # Other people's results count too, but only once they have stopped arriving.
+        others = None if workspace.run.is_busy else workspace.revision
+        own = subject and (subject, progress_of(now, subject))
+        if self.is_new(self.overview, (own, now.description, others, workspace.run.is_paused)):
+            self.overview.load()
+
+    def _show_analysis(self, now: Snapshot, name: str) -> None:
+        analysis, views = analyses()[name], views_of(name)
+        options, is_included = now.settings.options[name], name in now.settings.analyses
         self._title.setText(analysis.title)
         self._method.setText(f"{analysis.describe(options)}\n\n{analysis.citation}".strip())
-        self.forms[name].show_value(options)
+        self.forms[name].show_value(_in_effect(options, now))
+        self.forms[name].hide_only(settings_that_do_not_apply(self.workspace.subject))
         self.included.setChecked(is_included)
         self.run_it.setVisible(not is_included)
         view = views[self.view_tabs.currentIndex()]
@@ -108,6 +130,21 @@ class AnalyzePanel(Panel):
 
     def _change_options(self, options: Frozen) -> None:
         if now := self.workspace.now:
+            saved = now.settings.options[self.name]
+            if _references(options) == _references(_in_effect(saved, now)) != ():
+                # Untouched ticks go on following the cleaning.
+                options = options.changed(references=_references(saved))
             self.workspace.use_settings(
                 now.settings.changed(options=now.settings.options | {self.name: options})
             )
+
+
+def _references(options: Frozen) -> tuple[str, ...]:
+    return tuple(getattr(options, "references", ()))
+
+
+def _in_effect(options: Frozen, now: Snapshot) -> Frozen:
+    """No reference named means the cleaning's, which is then ticked."""
+    if hasattr(options, "references") and not _references(options):
+        return options.changed(references=[now.settings.cleaning.reference])
+    return options

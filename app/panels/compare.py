@@ -12,6 +12,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.flags import Flag
 from schizogui.base.log import Unexpected
 from schizogui.figures.group_figures import decoding_figures, demographics_table, replication_table
+from schizogui.people.groups import group_title, spoken
 from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
 from schizogui.study.decoding import DecodingMap, decode_study
@@ -124,9 +125,9 @@ class ComparePanel(Panel):
         page = list(self.standbys)[self.pages.currentIndex()]
         question = list(QUESTIONS)[self.question.currentIndex()]
         self._show_side(page, question, now.description.compare)
-        pairs = [f"{second} against {first}" for first, second in _pairs(now.groups())]
+        pairs = list(map(_pair_title, _pairs(now.groups())))
         try:
-            offer(self.pair, pairs, "{1} against {0}".format(*now.pair()))
+            offer(self.pair, pairs, _pair_title(now.pair()))
         except InputError as error:
             offer(self.pair, pairs, "")
             self.pair.setCurrentIndex(-1)
@@ -229,3 +230,7 @@ class ComparePanel(Panel):
 
 def _pairs(groups: list[str]) -> list[tuple[str, ...]]:
     return list(permutations(groups[:12], 2))
+
+
+def _pair_title(pair: tuple[str, ...]) -> str:
+    return f"{group_title(pair[1])} against {spoken(pair[0])}"

@@ -1,15 +1,15 @@
 """Cleaning's decisions as lists with ticks, each of which the user can overrule."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from schizogui.analyses.result import Result
-from schizogui.figures.cleaning_figures import component_figures, component_title
 
-from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
 from ..widgets.basics import column, label, row
-from ..widgets.notice import Standby
 
 
 class Overruling:
@@ -43,13 +43,16 @@ class TickList(QListWidget):
         super().__init__()
         self.setAccessibleName(name)
 
-    def fill(self, entries: list[tuple[str, bool]]) -> None:
+    def fill(self, entries: list[tuple[str, bool]], icons: Sequence[QIcon] = ()) -> None:
         current, scroll = max(0, self.currentRow()), self.verticalScrollBar().value()
         self.blockSignals(True)
         self.clear()
         for text, ticked in entries:
             item = QListWidgetItem(text, self)
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        for at, icon in enumerate(icons):
+            self.item(at).setIcon(icon)
+            self.item(at).setSizeHint(self.gridSize())
         self.setCurrentRow(min(current, len(entries) - 1))
         self.verticalScrollBar().setValue(scroll)
         self.blockSignals(False)
@@ -89,37 +92,3 @@ class ChannelsAndSpans(QWidget):
     def _span_ticked(self, item: QListWidgetItem) -> None:
         start_s, stop_s = self._cleaning.facts["rejected"][self.spans.row(item)]
         self._overrule.span(start_s, stop_s, self.spans.is_ticked(item))
-
-
-class Components(Standby):
-    def __init__(self, workspace: Workspace) -> None:
-        content = QWidget()
-        super().__init__(content)
-        self._overrule, self._cleaning = Overruling(workspace), Result()
-        self.list, self.grid = TickList("Removed components"), FigureGrid(workspace, 210)
-        self.list.setFixedWidth(190)
-        content.setLayout(
-            row(column(label("Ticked ones are removed", "heading", False), self.list), self.grid)
-        )
-        self.list.currentRowChanged.connect(self._draw)
-        self.list.itemChanged.connect(self._ticked)
-
-    def show_cleaning(self, cleaning: Result) -> None:
-        self._cleaning, count = cleaning, len(cleaning.facts.get("labels", ()))
-        self.explain(
-            ""
-            if count
-            else "There are no components: ICA is turned off, or the recording is too short for it."
-        )
-        self.list.fill(
-            [(component_title(cleaning, n), n in cleaning.facts["removed"]) for n in range(count)]
-        )
-        self._draw(self.list.currentRow())
-
-    def _draw(self, number: int) -> None:
-        self.grid.show_figures(component_figures(self._cleaning, number) if number >= 0 else [])
-
-    def _ticked(self, item: QListWidgetItem) -> None:
-        self._overrule.component(
-            self._cleaning.facts["fit"], self.list.row(item), self.list.is_ticked(item)
-        )

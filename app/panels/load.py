@@ -49,6 +49,7 @@ class LoadPanel(Panel):
                 self.facts,
                 self.notes,
                 self._relink,
+                button("See the overview", lambda: workspace.step_wanted.emit("Analyze")),
                 *self._buttons,
             ),
         )

@@ -9,12 +9,15 @@ from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
 
 from ..plots.figure_grid import FigureGrid
 from ..plots.traces import Traces
-from ..state.workspace import Workspace
+from ..state.workspace import UNDER_WAY, Workspace
 from ..widgets.basics import button, choice, column, frame, label, row
-from ..widgets.notice import Notice, Standby
+from ..widgets.notice import Notice
 from ..widgets.settings_form import SettingsForm
+from .applying import settings_that_do_not_apply
+from .awaited import Awaited
 from .cohort_quality import CohortQuality
-from .decisions import ChannelsAndSpans, Components, Overruling
+from .components import Components
+from .decisions import ChannelsAndSpans, Overruling
 from .panel import Panel
 
 _HINT = (
@@ -37,14 +40,12 @@ class PreprocessPanel(Panel):
         self.traces.canvas.dragged.connect(
             lambda start, stop: self._overrule.span(start, stop, True)
         )
+        traces = frame(column(self.traces, label(_HINT, "muted"), grow=self.traces, spacing=4))
+        self._awaited_traces = Awaited(workspace, traces)
         self._standbys = [
-            Standby(page) for page in (self.spectrum, self.components, self.decisions)
+            Awaited(workspace, page) for page in (self.spectrum, self.components, self.decisions)
         ]
-        pages = [
-            frame(column(self.traces, label(_HINT, "muted"), grow=self.traces, spacing=4)),
-            *self._standbys,
-            self.cohort,
-        ]
+        pages = [self._awaited_traces, *self._standbys, self.cohort]
         self.pages = self.tabs(
             dict(
                 zip(
@@ -85,6 +86,10 @@ class PreprocessPanel(Panel):
             return
         self.preset.setCurrentText(preset_title(now.settings.preset))
         self.form.show_value(now.settings.cleaning)
+        # One that is set stays in sight, as it may be why this recording has no result.
+        is_set = now.settings.cleaning.sensors != "auto"
+        idle = settings_that_do_not_apply(subject)
+        self.form.hide_only([name for name in idle if not (is_set and name == "sensors")])
         self.shape.show_value(now.settings.shape)
         self.own.show_value(subject.corrections if subject else Corrections())
         if self.is_new(self.traces, self.result_state(CLEANING)):
@@ -99,6 +104,7 @@ class PreprocessPanel(Panel):
 
     def _show(self, cleaning: Result | str) -> None:
         self._cleaning = cleaning if isinstance(cleaning, Result) else Result()
+        self._awaited_traces.explain(UNDER_WAY if cleaning == UNDER_WAY else "")
         self.traces.follow_subject(cleaning)
         for standby in self._standbys:
             standby.explain(cleaning if isinstance(cleaning, str) else "")

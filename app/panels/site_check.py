@@ -60,6 +60,7 @@ class SiteCheckPage(FigureGrid):
             self._offered = known, present
             for name, box, group in zip(self._names, self.groups, known, strict=True):
                 name.setText(f"Counts as {group}:")
+                box.setAccessibleName(f"Counts as {group}")
                 box.clear()
                 box.addItems(list(dict.fromkeys([group, *present])))
 

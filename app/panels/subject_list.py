@@ -17,6 +17,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.text import natural_order
 from schizogui.classify.prediction import INCONCLUSIVE
 from schizogui.figures.model_figures import headline
+from schizogui.people.groups import HC, SZ
 from schizogui.study.details import OWN_FIELDS, by_person, detail
 from schizogui.study.quality import WORST_FIRST
 from schizogui.study.subject import Subject
@@ -29,6 +30,10 @@ from ..widgets.basics import button, column, row, tip
 from ..widgets.tables import Index, Role, RowsModel, table_view
 
 _NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
+
+
+def _one_of(group: str) -> str:
+    return {HC: "control", SZ: "patient"}.get(group, group)
 
 
 class _Model(RowsModel):
@@ -52,7 +57,7 @@ class _Model(RowsModel):
             chance += " ?" if prediction.label == INCONCLUSIVE else ""
         return (
             f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name,
-            subject.group,
+            _one_of(subject.group),
             "excluded" if subject.excluded else "failed" if summary.problem else summary.quality,
             chance,
         )[at]
@@ -158,14 +163,14 @@ class SubjectList(QWidget):
             "Subject",
             "Group",
             "Quality",
-            f"P({now.model.card.groups[1][:6] if now else ''})",
+            _one_of(now.model.card.groups[1])[:8].capitalize() + "?" if now else "",
         )
         try:
             self.model.group_colours = dict(
-                zip(now.pair() if now else (), ("first", "second"), strict=False)
+                zip(map(_one_of, now.pair() if now else ()), ("first", "second"), strict=False)
             )
         except InputError:
-            self.model.group_colours = {"HC": "first", "SZ": "second"}
+            self.model.group_colours = {_one_of(HC): "first", _one_of(SZ): "second"}
         if (headings, ids) != (self.model.headings, self.model.rows):
             self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)

@@ -18,8 +18,10 @@ from schizogui.preprocess.timeline import Seconds
 from ..theme import colour
 from ..widgets.basics import tip
 from .montages import Trace
+from .ruler import Ruler, paint_ruler
 
 _AXIS_HEIGHT, _RIGHT = 20, 8
+_CHAIN_GAP = 0.7
 _SIDE_COLOURS = {-1: "accent", 0: "ink", 1: "purple"}
 _Align = Qt.AlignmentFlag
 
@@ -52,6 +54,12 @@ class Page:
     selected: str = ""
     cursor_s: float | None = None
 
+    @property
+    def baselines(self) -> Array:
+        """Of each trace, in rows from the top."""
+        steps = [1 + _CHAIN_GAP * (n > 0 and own.starts_chain) for n, own in enumerate(self.traces)]
+        return np.cumsum(steps)
+
 
 class Canvas(QWidget):
     name_clicked = Signal(str)
@@ -61,13 +69,17 @@ class Canvas(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.page = Page()
-        self.marks_spans = False
+        self.marks_spans = self.measures = False
+        self.ruler: Ruler | None = None
+        self._is_measuring = False
         self._drag: list[float] = []
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Traces")
         self.setMinimumHeight(110)
 
     def show_page(self, page: Page) -> None:
+        if (page.traces, page.per_row) != (self.page.traces, self.page.per_row):
+            self.ruler = None
         self.page = page
         self.update()
 
@@ -82,7 +94,7 @@ class Canvas(QWidget):
         return QRectF(left, 0, self.width() - left - _RIGHT, self.height() - _AXIS_HEIGHT)
 
     def _row_height(self) -> float:
-        return (self.height() - _AXIS_HEIGHT) / (len(self.page.traces) + 1)
+        return (self.height() - _AXIS_HEIGHT) / float(self.page.baselines.max(initial=0) + 1)
 
     def _x(self, area: QRectF, time_s: float | Array) -> Array:
         return np.asarray(
@@ -97,7 +109,7 @@ class Canvas(QWidget):
         )
 
     def _row_at(self, y: float) -> int:
-        return min(max(round(y / self._row_height()) - 1, 0), len(self.page.traces) - 1)
+        return int(np.abs(self.page.baselines - y / self._row_height()).argmin())
 
     def paintEvent(self, _: QPaintEvent) -> None:
         page, area = self.page, self._area()
@@ -130,6 +142,18 @@ class Canvas(QWidget):
                     )
             if page.samples:
                 self._paint_scale(painter, area)
+            if self.ruler:
+                ends = [
+                    QPointF(float(self._x(area, at)), rows * self._row_height())
+                    for at, rows in (self.ruler.start, self.ruler.end)
+                ]
+                paint_ruler(painter, QRectF(*ends).normalized(), self.ruler_reading(), area)
+
+    def ruler_reading(self) -> str:
+        if self.ruler is None:
+            return ""
+        trace = self.page.traces[self._row_at(self.ruler.start[1] * self._row_height())]
+        return self.ruler.reading(self.page.per_row, self.page.unit if trace.to_scale else "")
 
     def _region(self, area: QRectF, spans: Sequence[Seconds]) -> QRegion:
         region, first_s = QRegion(), self.page.start_s
@@ -173,7 +197,7 @@ class Canvas(QWidget):
     def _paint_names(self, painter: QPainter, area: QRectF) -> None:
         height, font = self._row_height(), self.font()
         font.setPixelSize(round(min(self.fontInfo().pixelSize(), height - 1)))
-        for n, trace in enumerate(self.page.traces, 1):
+        for n, trace in zip(self.page.baselines, self.page.traces, strict=True):
             line = QRectF(0, (n - 0.5) * height, self.width(), height)
             if trace.name == self.page.selected or trace.name in self.page.bad:
                 painter.fillRect(
@@ -201,9 +225,10 @@ class Canvas(QWidget):
         points = np.frombuffer(memory, float).reshape(-1, 2)  # type: ignore[call-overload]
         points[:, 0] = self._x(area, samples.start_s + at / samples.sfreq)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for n, (trace, row) in enumerate(zip(self.page.traces, values, strict=True), 1):
+        height = self._row_height()
+        for n, trace, row in zip(self.page.baselines, self.page.traces, values, strict=True):
             # Negative is up, as clinicians read EEG; and y runs down the screen.
-            points[:, 1] = (n + np.clip(row, -4, 4)) * self._row_height()
+            points[:, 1] = (n + np.clip(row, -4, 4)) * height
             role = _SIDE_COLOURS[trace.side] if trace.to_scale else "muted"
             painter.setPen(QPen(colour("muted", 0.45) if faint else colour(role), 0))
             painter.drawPolyline(line)
@@ -228,15 +253,27 @@ class Canvas(QWidget):
             return
         if place.x() < self._area().left():
             self.name_clicked.emit(self.page.traces[self._row_at(place.y())].name)
+        elif self.measures or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.ruler, self._is_measuring = Ruler(*[self._ruler_end(place)] * 2), True
         else:
-            self._drag = [self._time_at(place.x())] * 2
+            self.ruler, self._drag = None, [self._time_at(place.x())] * 2
+
+    def _ruler_end(self, place: QPointF) -> tuple[float, float]:
+        return self._time_at(place.x()), place.y() / self._row_height()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.ruler and self._is_measuring:
+            self.ruler.end = self._ruler_end(event.position())
+            self.update()
         if self._drag and self.marks_spans:
             self._drag[1] = self._time_at(event.position().x())
             self.update()
 
     def mouseReleaseEvent(self, _: QMouseEvent) -> None:
+        self._is_measuring = False
+        if self.ruler and self.ruler.start == self.ruler.end:
+            self.ruler = None
+            self.update()
         if self._drag:
             (start, stop), self._drag = sorted(self._drag), []
             if stop - start > 0.01 * self.page.length_s:

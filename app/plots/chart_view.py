@@ -62,7 +62,7 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         previous, self.chart, plot = self.chart, chart, self.plotItem
         plot.clear()
         self._scale = self._fitting_scale()
-        plot.setContentsMargins(*((0,) * 4 if chart.is_map else (0, 7, 12, 0)))
+        self._fit_margins(chart)
         self.setBackground(colour("paper"))
         for order, layer in enumerate(chart.layers):
             for item in _items(layer, self._scale):
@@ -98,6 +98,18 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         super().resizeEvent(event)
         if self.chart and self._scale != self._fitting_scale():
             self.show_chart(self.chart)
+        elif self.chart:
+            self._fit_margins(self.chart)
+
+    def _fit_margins(self, chart: Chart) -> None:
+        """A matrix is kept square by margins: a locked aspect would part it from its labels."""
+        if not (chart.is_map and chart.y.ticks):
+            self.plotItem.setContentsMargins(*((0,) * 4 if chart.is_map else (0, 7, 12, 0)))
+            return
+        across, down = _matrix_axes(chart)
+        wider = (self.viewport().width() - across) - (self.viewport().height() - down)
+        beside, above = max(wider, 0) / 2, max(-wider, 0) / 2
+        self.plotItem.setContentsMargins(beside, above, beside, above)
 
     def reset_zoom(self) -> None:
         if self.chart:
@@ -139,7 +151,9 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         item.setLabel(html.escape(axis.label), **size)
         item.showLabel(bool(axis.label))
         if side == "bottom":
-            item.setHeight(30 + 14 * bool(axis.label) if chart.is_map else None)
+            item.setHeight(_matrix_axes(chart)[1] if chart.is_map else None)
+        else:
+            item.setWidth(_matrix_axes(chart)[0] if chart.is_map else None)
 
     def found_at(self, place: QPointF) -> tuple[str, str]:
         """The text to show for a scene position, and the name of what is there."""
@@ -171,6 +185,13 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
             self.time_picked.emit(self.plotItem.vb.mapSceneToView(event.scenePos()).x())
         elif name := self.found_at(event.scenePos())[1]:
             self.picked.emit(self.chart.selects, name)
+
+
+def _matrix_axes(chart: Chart) -> tuple[int, int]:
+    """The pixels that a matrix's labels take, at its left and below it."""
+    longest = max((len(text) for _, text in chart.y.ticks or ()), default=0)
+    size = 12 + 6 * min(longest, 9)
+    return size + 16 * bool(chart.y.label), size + 16 * bool(chart.x.label)
 
 
 def _point_text(chart: Chart, layer: Line | Points, n: int) -> tuple[str, str]:
@@ -232,7 +253,7 @@ def _items(layer: Layer, scale: float) -> list[Any]:
             if layer.size
             else []
         )
-    return [_Texts(x, y, list(layer.texts), ink, 9 * scale if len(x) > 2 else 12)]
+    return [_Texts(x, y, list(layer.texts), ink, 12 if layer.is_large else 9 * scale)]
 
 
 class _Texts(pg.GraphicsObject):  # type: ignore[misc]
@@ -258,5 +279,5 @@ class _Texts(pg.GraphicsObject):  # type: ignore[misc]
         painter.setPen(self._ink)
         for place, text in zip(map(to_pixels.map, self._places), self._texts, strict=True):
             painter.drawText(
-                QRectF(place.x() - 40, place.y() - 10, 80, 20), Qt.AlignmentFlag.AlignCenter, text
+                QRectF(place.x() - 99, place.y() - 30, 198, 60), Qt.AlignmentFlag.AlignCenter, text
             )

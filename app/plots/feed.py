@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
+from schizogui.study.display_filters import DisplayFilters, filtered_block
 from schizogui.study.viewing import Block
 
 from ..state.jobs import Jobs
@@ -22,6 +23,12 @@ class Feed(QObject):
         self._source: object = None
         self._read: Reader | None = None
         self._is_waiting = False
+        self._filters = self._block_filters = DisplayFilters()
+
+    def use_filters(self, filters: DisplayFilters) -> None:
+        """The block at hand stays in sight until the filtered one comes."""
+        self._filters, self._is_waiting = filters, False
+        self._jobs.forget(self)
 
     def follow(self, source: object, make_reader: Callable[[], Reader] | None) -> bool:
         """Turn to `source`, and return whether it is a new one.
@@ -38,19 +45,18 @@ class Feed(QObject):
     def want(self, start_s: float, length_s: float) -> None:
         if self._read is None or self._is_waiting or self.problem:
             return
-        if block := self.block:
+        if (block := self.block) and self._block_filters == self._filters:
             first, last = block.limits
             start_s = max(first, min(start_s, last - length_s))
             low, high = max(first, start_s - length_s / 4), min(last, start_s + 1.25 * length_s)
             if block.start_s <= low + 1e-6 and high <= block.end_s + 1e-6:
                 return
         self._is_waiting = True
-        self._jobs.latest(
-            self, self._jobs.viewer.submit(self._read, start_s, length_s), self._keep, self._fail
-        )
+        job = self._jobs.viewer.submit(filtered_block, self._read, self._filters, start_s, length_s)
+        self._jobs.latest(self, job, self._keep, self._fail)
 
     def _keep(self, block: Block) -> None:
-        self.block, self._is_waiting = block, False
+        self.block, self._block_filters, self._is_waiting = block, self._filters, False
         self.arrived.emit()
 
     def _fail(self, error: BaseException) -> None:

@@ -8,22 +8,29 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
+from schizogui.figures.charts.gallery import is_row_of_heads
 from schizogui.figures.charts.spec import Figure, Table
 
 from ..state.workspace import Workspace
 from .card import Card, table_height
 
 _GAP = 6
+_ROW_HEIGHT = 215
 
 
 class FigureGrid(QScrollArea):
     """It places its cards itself: a layout would let wrapped captions decide every row's height."""
 
     def __init__(
-        self, workspace: Workspace, least_height: int = 255, header: QWidget | None = None
+        self,
+        workspace: Workspace,
+        least_height: int = 255,
+        header: QWidget | None = None,
+        least_width: int = 245,
     ) -> None:
         super().__init__()
         self._workspace, self._least_height, self._header = workspace, least_height, header
+        self._least_width = least_width
         self.figures: Sequence[Figure] = ()
         self.cards: list[Card] = []
         self._contents = QWidget()
@@ -91,6 +98,8 @@ class FigureGrid(QScrollArea):
         self._places = []
         for line, height in zip(lines, fixed, strict=True):
             edges = [n * (width + _GAP) // len(line) for n in range(len(line) + 1)]
+            if is_row_of_heads(line[0]):
+                height = min(max(spare, _ROW_HEIGHT), _ROW_HEIGHT + width // 12)
             height = height or max(self._least_height, min(spare, int(1.3 * edges[1])))
             self._places += [
                 (left, top, right - left - _GAP, height) for left, right in pairwise(edges)
@@ -103,9 +112,12 @@ class FigureGrid(QScrollArea):
     def _lines(self, width: int) -> list[list[Figure]]:
         """As few lines as hold the figures, of even length."""
         lines: list[list[Figure]] = []
-        for _, run in groupby(self.figures, lambda figure: isinstance(figure, Table)):
+        for _, run in groupby(
+            self.figures, lambda own: (isinstance(own, Table), is_row_of_heads(own))
+        ):
             own = list(run)
-            fitting = max(1, min(4, width * len(own) // sum(map(_least_width, own))))
+            wanted = sum(_least_width(figure, self._least_width) for figure in own)
+            fitting = max(1, min(4, width * len(own) // wanted))
             is_square = (
                 len(own) == len(self.figures) == 4 and self.height() > 2 * self._least_height
             )
@@ -115,7 +127,9 @@ class FigureGrid(QScrollArea):
         return lines
 
 
-def _least_width(figure: Figure) -> int:
+def _least_width(figure: Figure, usual: int) -> int:
     if isinstance(figure, Table):
         return 380 if len(figure.headings) <= 3 else 900
-    return 195 if figure.bar and figure.selects else 245
+    if is_row_of_heads(figure):
+        return 900
+    return 195 if figure.bar and figure.selects else usual

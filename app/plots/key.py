@@ -83,7 +83,8 @@ def _paint_swatch(painter: QPainter, layer: Line | Area | Points, place: QPointF
             painter.setPen(QPen(ink, 2, Qt.PenStyle.DashLine))
         painter.drawLine(place, place + QPointF(_SWATCH, 0))
     elif isinstance(layer, Area):
-        painter.drawRect(QRectF(place.x(), place.y() - 4, _SWATCH, 8))
+        swatch = QRectF(place.x(), place.y() - 4, _SWATCH, 8)
+        painter.fillRect(swatch, colour(layer.colour, layer.opacity))
     elif layer.shape == "triangle":
         painter.drawPolygon([centre + QPointF(*at) for at in ((-4, 3), (4, 3), (0, -4))])
     else:

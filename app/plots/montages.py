@@ -10,7 +10,24 @@ from schizogui.base.arrays import Array
 from schizogui.electrodes.channel import BRAIN_KINDS, Channel
 
 REFERENTIAL, AVERAGE, BANANA, EVERYTHING = "Referential", "Average", "Double banana", "All channels"
-_CHAINS = ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz")
+TRANSVERSE = "Transverse"
+# Bipolar chains, as in ACNS Guideline 3.
+_CHAINS = {
+    BANANA: (
+        "Fp1 F7 T7 P7 O1",
+        "Fp2 F8 T8 P8 O2",
+        "Fp1 F3 C3 P3 O1",
+        "Fp2 F4 C4 P4 O2",
+        "Fz Cz Pz",
+    ),
+    TRANSVERSE: (
+        "F7 Fp1 Fp2 F8",
+        "F7 F3 Fz F4 F8",
+        "T7 C3 Cz C4 T8",
+        "P7 P3 Pz P4 P8",
+        "P7 O1 O2 P8",
+    ),
+}
 
 
 class Trace(NamedTuple):
@@ -22,6 +39,8 @@ class Trace(NamedTuple):
     side: int
     # Whether it is in the unit of the scale bar; the others are scaled to fit.
     to_scale: bool
+    # A little room is left above the first trace of a chain.
+    starts_chain: bool = False
 
 
 def _side(channel: Channel) -> int:
@@ -40,18 +59,15 @@ def main_rows(channels: Sequence[Channel]) -> list[int]:
 
 def montages_for(channels: Sequence[Channel]) -> list[str]:
     is_eeg = any(channels[row].kind == "eeg" for row in main_rows(channels))
-    banana = [BANANA] if len(traces_of(channels, BANANA)) >= 4 else []
-    return [REFERENTIAL, *([AVERAGE, *banana] if is_eeg else []), EVERYTHING]
+    bipolar = [name for name in _CHAINS if len(traces_of(channels, name)) >= 4]
+    return [REFERENTIAL, *([AVERAGE, *bipolar] if is_eeg else []), EVERYTHING]
 
 
 def traces_of(channels: Sequence[Channel], montage: str) -> list[Trace]:
     rows = main_rows(channels)
-    if montage == BANANA:
+    if montage in _CHAINS:
         at = {channels[row].name: row for row in rows}
-        pairs = [
-            pair for chain in _CHAINS for pair in pairwise(chain.split()) if set(pair) <= set(at)
-        ]
-        return [Trace(f"{a}–{b}", at[a], at[b], _side(channels[at[a]]), True) for a, b in pairs]
+        return [trace for chain in _CHAINS[montage] for trace in _chain(chain, at, channels)]
     shows_all, main = montage == EVERYTHING or not rows, set(rows)
     others = [
         row
@@ -59,6 +75,15 @@ def traces_of(channels: Sequence[Channel], montage: str) -> list[Trace]:
         if row not in main and (shows_all or channel.kind in ("eog", "ecg", "emg"))
     ]
     return [Trace(channels[r].name, r, None, _side(channels[r]), r in main) for r in rows + others]
+
+
+def _chain(sites: str, row_of: dict[str, int], channels: Sequence[Channel]) -> list[Trace]:
+    pairs = [pair for pair in pairwise(sites.split()) if set(pair) <= set(row_of)]
+    traces = []
+    for n, (first, second) in enumerate(pairs):
+        side = int(np.sign(_side(channels[row_of[first]]) + _side(channels[row_of[second]])))
+        traces.append(Trace(f"{first}–{second}", row_of[first], row_of[second], side, True, n == 0))
+    return traces
 
 
 def derived(page: Array, traces: Sequence[Trace], average_of: Sequence[int]) -> Array:

@@ -8,19 +8,21 @@ from typing import Literal
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QScrollBar, QWidget
+from PySide6.QtWidgets import QComboBox, QPushButton, QScrollBar, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
 from schizogui.io.events import Mark
+from schizogui.study.display_filters import DisplayFilters
 from schizogui.study.outline import Outline
 from schizogui.study.viewing import Block, cleaned_block, recorded_block
 
 from ..state.workspace import Workspace
-from ..widgets.basics import choice, column, frame, label, offer, row, tip
+from ..widgets.basics import choice, column, frame, offer, row, tip
 from ..widgets.notice import Standby
 from .canvas import Canvas, Page, Samples
 from .feed import Feed
+from .filter_menu import FilterMenu
 from .montages import AVERAGE, REFERENTIAL, derived, main_rows, montages_for, traces_of
 from .navigator import Navigator
 from .player import PlayButton
@@ -56,11 +58,15 @@ class Traces(QWidget):
         self.navigator.outline_arrived.connect(self.draw)
         paper.setStretch(0, 1)
         self.standby = Standby(frame(paper, "card"))
+        self.filters, self.ruler = FilterMenu(), QPushButton("Ruler")
+        self.ruler.setCheckable(True)
+        self.ruler.setToolTip(tip("Drag over a wave to measure it. Shift-drag always does."))
+        self.ruler.toggled.connect(self._use_ruler)
+        self.filters.changed.connect(self._use_filters)
         boxes = (self.montage, self.sensitivity, self.time_base)
-        named = [
-            part for box in boxes for part in (label(box.accessibleName(), "muted", False), box)
-        ]
-        self._controls = frame(row(self.play, *named, None))
+        for box in boxes:
+            box.setToolTip(box.accessibleName())
+        self._controls = frame(row(self.play, *boxes, self.filters, self.ruler, None))
         self.setLayout(
             column(self._controls, self.standby, self.navigator, grow=self.standby, spacing=6)
         )
@@ -192,6 +198,15 @@ class Traces(QWidget):
                 steps = [f"{step:g} {_unit(block)} / row" for step in _SENSITIVITIES]
                 offer(self.sensitivity, steps, steps[_SENSITIVITIES.index(self._per_row)])
         self.draw()
+
+    def _use_filters(self, filters: DisplayFilters) -> None:
+        for feed in (self.feed, self._behind):
+            feed.use_filters(filters)
+        self.draw()
+
+    def _use_ruler(self, is_on: bool) -> None:
+        self.canvas.measures, self.canvas.ruler = is_on, None
+        self.canvas.update()
 
     def _set_sensitivity(self) -> None:
         self._per_row = _SENSITIVITIES[self.sensitivity.currentIndex()]

@@ -68,10 +68,11 @@ class ViewPage(QWidget):
         chosen = control.settled(self._choices)
         self._bar.addWidget(label(control.label, "muted", wrap=False))
         if not control.is_slider:
+            options = {control.spelled(option): option for option in control.options}
             box = self.controls[control.name] = choice(
-                control.label, control.options, lambda text: self._choose(control, text)
+                control.label, list(options), lambda text: self._choose(control, options[text])
             )
-            box.setCurrentText(chosen)
+            box.setCurrentText(control.spelled(chosen))
             self._bar.addWidget(box)
             return
         slider, value = QSlider(Qt.Orientation.Horizontal), label(chosen, wrap=False)

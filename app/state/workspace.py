@@ -12,6 +12,7 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
+from schizogui.stats.reference_group import ReferenceGroup, load_reference
 from schizogui.study.details import detail_changes
 from schizogui.study.group_jobs import warm_up_statistics
 from schizogui.study.runner import failure_of
@@ -19,10 +20,11 @@ from schizogui.study.snapshot import Snapshot
 from schizogui.study.study import READ_ONLY_REMEDY, Study
 from schizogui.study.subject import Subject
 
-from ..preferences import new_unsaved_study, remember_study
+from ..preferences import new_unsaved_study, remember_study, usual_reference
 from .jobs import Jobs
 from .run import Run
 
+UNDER_WAY = "It is being analysed."
 _PAUSED = "The run was cancelled. Choose Resume in the status bar to go on."
 
 
@@ -92,7 +94,28 @@ class Workspace(QObject):
         study = self.study or Study(new_unsaved_study(), create=True)
         if study is not self.study:
             self.adopt(study)
+            self._use_usual_reference(study)
         return study
+
+    def _use_usual_reference(self, study: Study) -> None:
+        try:
+            if usual_reference().exists():
+                study.use_reference(load_reference(usual_reference()))
+        except SchizoGUIError as error:
+            self.report(error)
+
+    def use_reference(self, group: ReferenceGroup | None) -> None:
+        """For this study, and for those that are begun later."""
+        try:
+            if self.study:
+                self.study.use_reference(group)
+            if group:
+                group.save(usual_reference())
+            else:
+                usual_reference().unlink(missing_ok=True)
+        except SchizoGUIError as error:
+            self.report(error)
+        self.update()
 
     def adopt(self, study: Study | None) -> None:
         self.jobs.cancel_all()
@@ -204,7 +227,7 @@ class Workspace(QObject):
             return []
 
     def waiting_text(self) -> str:
-        return _PAUSED if self.run.is_paused else "Working on it…"
+        return _PAUSED if self.run.is_paused else UNDER_WAY
 
     def report(self, error: BaseException) -> None:
         self.failed.emit(explained(error))

@@ -71,7 +71,7 @@ class Standby(QStackedWidget):
 
     @property
     def reason(self) -> str:
-        return "" if self.currentIndex() else self._reason.text()
+        return "" if self.currentIndex() == 1 else self._reason.text()
 
     def explain(self, reason: str) -> None:
         """An empty reason shows the content."""

@@ -56,6 +56,9 @@ class SettingsForm(QWidget):
             for widget in widgets:
                 widget.setVisible(name in names)
 
+    def hide_only(self, names: Collection[str]) -> None:
+        self.show_only(self._rows.keys() - set(names))
+
     def _add(self, name: str, field: FieldInfo) -> None:
         kind, title, at = field.annotation, field.title or "", self._grid.rowCount()
         inner = get_args(kind)[0] if get_origin(kind) is tuple else None

@@ -6,6 +6,9 @@ import numpy as np
 
 from ..base.arrays import longest_span
 from ..base.text import listed
+from ..electrodes.channel import Channel
+from ..electrodes.nearest import rows_at_sites
+from ..electrodes.sites import TEN_TWENTY
 from ..io.events import Block
 from ..preprocess.ica import Decomposition
 from ..preprocess.pipeline import Cleaning, Fits
@@ -50,7 +53,7 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
         "removed": cleaning.removed,
     }
     sample = _sample(cleaning)
-    rows = np.unique(np.linspace(0, len(data) - 1, _SAMPLE_CHANNELS).round().astype(int))
+    rows = _sample_rows(clean.channels)
     result.facts |= {"sample_s": timeline.times(sample.start), "sample_rows": rows}
     drawn = {
         "freqs": freqs,
@@ -78,6 +81,14 @@ def _dropped_s(part: list[Seconds], pieces: list[Seconds]) -> float:
     first, last = pieces[0][0], pieces[-1][1]
     inside = [(max(a, first), min(b, last)) for a, b in part if a < last and b > first]
     return round(max(total(inside) - total(pieces), 0.0), 1)
+
+
+def _sample_rows(channels: Sequence[Channel]) -> list[int]:
+    """Of a dense cap, the 10-20 sites; of any other large set, an even choice."""
+    at_sites = sorted(rows_at_sites(channels, TEN_TWENTY).values())
+    if len(channels) > _SAMPLE_CHANNELS and 2 * len(at_sites) > len(TEN_TWENTY):
+        return at_sites
+    return sorted({round(at) for at in np.linspace(0, len(channels) - 1, _SAMPLE_CHANNELS)})
 
 
 def _sample(cleaning: Cleaning) -> slice:

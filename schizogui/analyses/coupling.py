@@ -57,6 +57,13 @@ class Coupling:
             weights[(p_values > _ALPHA) & np.isfinite(weights)] = 0
         return weights
 
+    def pli_by_trial(self, band: str) -> Array:
+        """As (trials, channels, channels)."""
+        from ..measures.phase import phase_coupling
+
+        trials = self._analytic(self.bands[band])
+        return np.array([phase_coupling(trial[None])[ESTIMATORS.index("PLI")] for trial in trials])
+
     def flags(self) -> list[Flag]:
         from ..measures.autoregression import fit_autoregression, spectral_radius
 

@@ -23,6 +23,10 @@ class Feature(NamedTuple):
     is_secondary: bool = False
     # It changes with the amplifier's gain, so it compares only within one site.
     is_absolute: bool = False
+    # A share of a whole that is stored as its logarithm.
+    is_log_share: bool = False
+    # The estimators under which two halves of one recording agree poorly; see docs/methods.md.
+    noisy_with: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,8 @@ class Analysis(Generic[Options]):
     describe: Callable[[Options], str]
     citation: str
     bands: Bands = field(default_factory=dict)
+    # How a feature's location is put into words.
+    place_phrase: str = "at {}"
 
     def run(self, clean: Clean, settings: Options) -> Result:
         self.needs.check(clean)

@@ -7,7 +7,10 @@ from functools import cache
 from ..preprocess.settings import REFERENCE_NAMES
 from . import methods
 from .declaration import AnyAnalysis, Feature
+from .names import band_name, place_name
 from .result import GLOBAL, Key
+
+NOISY = "noisy"
 
 
 @cache
@@ -21,15 +24,22 @@ def feature_of(key: Key) -> Feature:
     return analyses()[key.analysis].features[key.feature]
 
 
+def is_noisy(key: Key) -> bool:
+    """Whether one person's value is mostly noise in a few minutes of signal."""
+    return key.estimator in feature_of(key).noisy_with
+
+
 def describe_key(key: Key, with_location: bool = True) -> str:
     """Such as 'Strength, alpha, at O1 (PLI, average, 70% removed)'."""
-    place = f"{key.location}–{key.partner}" if key.partner else key.location
-    parts = [feature_of(key).label, key.band]
-    parts += [f"at {place}"] if with_location and key.location != GLOBAL else []
+    place = f"{key.location}–{key.partner}" if key.partner else place_name(key.location)
+    parts = [feature_of(key).label, " ".join(map(band_name, key.band.split()))]
+    if with_location and key.location != GLOBAL:
+        parts.append(analyses()[key.analysis].place_phrase.format(place))
     details = [
         key.estimator,
         key.reference and REFERENCE_NAMES[key.reference],
         key.threshold and _threshold_text(key.threshold),
+        NOISY if is_noisy(key) else "",
     ]
     text = ", ".join(filter(None, parts))
     return f"{text} ({', '.join(filter(None, details))})" if any(details) else text

@@ -37,6 +37,8 @@ class Result:
     # Plain values that JSON can hold.
     facts: dict[str, Any] = field(default_factory=dict)
     flags: list[Flag] = field(default_factory=list)
+    # Half the 95% interval of each headline measure, from the recording's own parts.
+    margins: dict[Key, float] = field(default_factory=dict)
 
     @classmethod
     def none_because(cls, error: NotApplicable) -> "Result":
@@ -56,7 +58,8 @@ class Result:
         self.add(key, (np.mean(values[rows]) for rows in places.values()), places)
 
     def to_bytes(self) -> bytes:
-        about = {"facts": self.facts, "flags": [flag.model_dump() for flag in self.flags]}
+        flags = [flag.model_dump() for flag in self.flags]
+        about = {"facts": self.facts, "flags": flags, "margins": list(self.margins.items())}
         entries = {
             "about": _as_bytes(about),
             "keys": _as_bytes(list(self.features)),
@@ -72,6 +75,7 @@ class Result:
             with np.load(io.BytesIO(content), allow_pickle=False) as file:
                 about = json.loads(file["about"].tobytes())
                 result = cls(facts=about["facts"], flags=_stored_flags(about))
+                result.margins = {Key(*key): size for key, size in about.get("margins", ())}
                 if features:
                     keys = _stored_keys(file["keys"].tobytes())
                     result.features = dict(zip(keys, file["values"].tolist(), strict=True))

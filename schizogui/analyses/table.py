@@ -10,11 +10,14 @@ from ..base.arrays import Array
 from ..base.flags import Flag, by_code, cautions
 from ..base.text import listed
 from ..io.survey import SURVEY_VERSION
+from ..people.groups import spoken
 from ..preprocess.quality import Quality
 from .cleaning import CLEANING
 from .result import Key
 
 READING = "reading"
+# How much of a fingerprint a saved model or reference keeps.
+FINGERPRINT_LENGTH = 16
 
 
 @dataclass(frozen=True)
@@ -123,7 +126,7 @@ def shared_cautions(rows: Sequence[Row], analyses: Sequence[str]) -> list[Flag]:
     for wordings in by_code({row.name: cautions(row.flags_on(analyses)) for row in rows}):
         names = {name for holders in wordings.values() for name in holders}
         counts = Counter(group_of[name] or "ungrouped" for name in names)
-        who = listed(f"{count} {group}" for group, count in sorted(counts.items()))
+        who = listed(f"{count} {spoken(group)}" for group, count in sorted(counts.items()))
         first = next(iter(wordings))
         example = ", for one of them" if len(wordings) > 1 else ""
         text = f"In {len(names)} of {len(rows)} recordings ({who}){example}: {first.text}"

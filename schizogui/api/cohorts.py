@@ -1,26 +1,20 @@
-"""Compare a study's groups, and export what it holds."""
+"""Compare a study's groups."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import as_completed
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 from ..analyses.presets import PAPERS, preset
-from ..base.errors import Incomplete, InputError, SchizoGUIError
+from ..base.errors import InputError
 from ..base.flags import sentences
 from ..base.text import listed
 from ..figures.group_figures import replication_table
 from ..figures.summary_figures import summary_sentences
-from ..report.batch import report_paths
-from ..report.cohort_report import write_cohort_report
 from ..report.provenance import command
-from ..report.recordings import write_cleaned
 from ..report.spreadsheets import write_csv
 from ..report.statistics_table import write_source_maps, write_statistics
-from ..report.subject_report import write_subject_report
-from ..report.tables import export_features, export_key, write_provenance
+from ..report.tables import write_provenance
 from ..stats.finding import (
     CLUSTER_MEANING,
     OF_ALL_GROUPS,
@@ -31,22 +25,16 @@ from ..stats.finding import (
 )
 from ..study import group_jobs
 from ..study.cluster import workers
-from ..study.coding import code_of, with_codes
 from ..study.decoding import Level, decode_study
 from ..study.snapshot import Snapshot
 from ..study.study import Study
-from ..study.subject import Subject
 from .recordings import Outcome
 from .running import (
     AnyPath,
     Progress,
-    about_file,
-    named,
-    paper_size,
     renew,
     run_to_end,
     tell,
-    tell_personal_columns,
 )
 
 _USUAL_TESTS: tuple[Question, ...] = ("groups",)
@@ -160,95 +148,3 @@ def _write_decoding(now: Snapshot, feature: str, level: str) -> Path:
     write_csv(path, [("location", "accuracy", "p_corrected"), *rows])
     write_provenance(now, path, command(now, "compare", "--decode", f"{feature},{level}"))
     return path
-
-
-def write_reports(
-    study: AnyPath,
-    out: AnyPath,
-    *,
-    subject: str | None = None,
-    paper: str = "a4",
-    jobs: int | None = None,
-    progress: Progress = None,
-    codes: bool = False,
-) -> Outcome:
-    """One PDF a subject and one for the cohort, or only the named subject's.
-
-    With `codes`, no name appears in them or in their files' names.
-    """
-    size, outcome = paper_size(paper), Outcome([], {})
-    with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
-        renew(opened, jobs, progress)
-        tell_personal_columns(opened.now, None if codes else progress)
-        now = with_codes(opened.now) if codes else opened.now
-        ids = [_named_or_coded(opened.now, subject).id] if subject else list(now.subjects)
-        subjects = [now.subjects[id_] for id_ in ids]
-        run_to_end(opened, executor, slots, progress, analyse=False)
-        cohort, paths = report_paths(Path(out).absolute(), subjects)
-        started = (
-            {}
-            if subject
-            else {executor.submit(write_cohort_report, now.folder, cohort, size, codes): "cohort"}
-        )
-        for own in subjects:
-            started[
-                executor.submit(
-                    write_subject_report, now.folder, own.id, paths[own.id], size, codes
-                )
-            ] = own.name
-        for job in as_completed(started):
-            try:
-                outcome.files.append(job.result())
-                tell(progress, f"[{len(outcome.files)}/{len(started)}] {outcome.files[-1].name}")
-            except SchizoGUIError as error:
-                outcome.failed[started[job]] = str(error)
-    if not outcome.files:
-        raise InputError("\n".join(dict.fromkeys(outcome.failed.values())))
-    return outcome
-
-
-def export(
-    study: AnyPath,
-    out: AnyPath,
-    *,
-    subject: str | None = None,
-    wide: bool = False,
-    progress: Progress = None,
-    codes: bool = False,
-    key: bool = False,
-    strict: bool = False,
-) -> Path:
-    """The features as .csv or .xlsx, or the named subject's cleaned recording as .edf or .fif.
-
-    `codes` replaces all names, and `key` saves instead which code is whose. Subjects that the
-    table lacks are named in a warning, or with `strict` in an error, once it is written.
-    """
-    path = Path(out).absolute()
-    with Study(Path(study)) as opened:
-        renew(opened, None, progress)
-        if subject:
-            own = _named_or_coded(opened.now, subject)
-            with workers(1) as (executor, _):
-                job = executor.submit(write_cleaned, opened.folder, own.id, path, codes)
-                return about_file(own.name, job)
-        if path.suffix.lower() not in ((".csv",) if key else (".csv", ".xlsx")):
-            raise InputError(
-                f"{path.name}: Features are saved as .csv or .xlsx; a recording needs --subject."
-            )
-        if key:
-            export_key(opened.folder, path)
-            return path
-        tell_personal_columns(opened.now, None if codes else progress)
-        try:
-            export_features(opened.folder, path, wide, codes)
-        except Incomplete as error:
-            if strict:
-                raise
-            warnings.warn(str(error), stacklevel=2)
-    return path
-
-
-def _named_or_coded(now: Snapshot, name: str) -> Subject:
-    is_name = any(subject.name == name for subject in now.subjects.values())
-    coded = [subject for subject in now.subjects.values() if code_of(subject) == name]
-    return coded[0] if coded and not is_name else named(now, name)

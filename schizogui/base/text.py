@@ -1,10 +1,12 @@
 """Small helpers for sentences."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
 DISCLAIMER = "For research use, not a diagnosis."
+NO_DIAGNOSIS = "This is a research tool. It cannot diagnose, or rule out, any condition."
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:
@@ -27,9 +29,19 @@ def clock(seconds: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.3g} s"
-    return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:.3g} h"
+    """'19.5 s', '45 s', '3 min 2 s' or '2 h 5 min'. Tenths count only near the least length."""
+    if seconds < 20:
+        return f"{seconds:.3g} s" if seconds < 1 else f"{math.floor(10 * seconds + 1e-6) / 10:g} s"
+    if round(seconds) < 120:
+        return f"{round(seconds)} s"
+    if round(seconds) < 3600:
+        return "{} min {} s".format(*divmod(round(seconds), 60)).removesuffix(" 0 s")
+    return "{} h {} min".format(*divmod(round(seconds / 60), 60)).removesuffix(" 0 min")
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
 
 
 def unaccented(text: str) -> str:

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from ..analyses.table import Row, with_copies_as_one_person
+from ..analyses.table import FINGERPRINT_LENGTH, Row, with_copies_as_one_person
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.frozen import digest
@@ -18,7 +18,7 @@ from .metrics import Estimate, auc, auc_of_fixed_scores, estimates, share_of
 from .model import Model, Validation
 from .prediction import Prediction
 from .site_check import Performance, Reliability, SiteCheck, setups_of
-from .training import FINGERPRINT_LENGTH, people_of
+from .training import people_of
 from .validation import FEWEST_PEOPLE
 
 _FOLDS, _REPEATS, _PERMUTATIONS = 10, 5, 1000

@@ -107,8 +107,8 @@ class Model(Frozen):
     fitted: Fitted
     # For each key, each group's values at `SPREAD_LEVELS`.
     spreads: tuple[tuple[Numbers, Numbers], ...]
-    # The first group's percentiles 0, 5, ... 100 of the headline measures.
-    reference: tuple[tuple[Key, Numbers], ...]
+    # The first group's percentiles of some measures. Only version 1.0 wrote and read them.
+    reference: tuple[tuple[Key, Numbers], ...] = ()
     # Held-out probability and interval, by the fingerprint of each recording that it was fitted on.
     trained_on: dict[str, tuple[float, float, float]]
 

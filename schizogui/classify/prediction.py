@@ -8,14 +8,14 @@ import numpy as np
 
 from ..analyses.registry import feature_of
 from ..analyses.result import Key
-from ..analyses.table import Row
+from ..analyses.table import FINGERPRINT_LENGTH, Row
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
+from ..people.groups import spoken
 from .firm_zones import firm_margin
 from .fitted import Fitted, Numbers, mean_score
 from .model import Model
-from .training import FINGERPRINT_LENGTH
 
 INCONCLUSIVE, NO_PREDICTION = "inconclusive", "no prediction"
 _LEAST_SHARE = 0.75
@@ -134,7 +134,7 @@ def _is_from_elsewhere(model: Model, row: Row) -> bool:
 
 def _checked_text(model: Model, row: Row) -> str:
     if check := model.check_for(row):
-        overall, second = check.overall, check.groups[1]
+        overall, second = check.overall, spoken(check.groups[1])
         if overall.sensitivity and overall.specificity:
             right = (overall.sensitivity.value + overall.specificity.value) / 2
             found = f"it was right {right:.0%} of the time"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..analyses.table import Row
 from ..base.frozen import Frozen
 from ..base.text import listed
+from ..people.groups import spoken
 from .firm_zones import LEAST_RIGHT
 from .fitted import Numbers
 from .metrics import Estimate, share_of
@@ -83,7 +84,7 @@ class SiteCheck(Frozen):
     @property
     def who(self) -> str:
         sizes = zip(self.overall.sizes[::-1], self.groups[::-1], strict=True)
-        return listed(f"{size} {group}" for size, group in sizes if size)
+        return listed(f"{size} {spoken(group)}" for size, group in sizes if size)
 
     @property
     def false_alarms(self) -> Estimate | None:

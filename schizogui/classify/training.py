@@ -4,15 +4,16 @@ from collections import Counter
 
 import numpy as np
 
-from ..analyses.registry import feature_of, is_headline
+from ..analyses.registry import feature_of
 from ..analyses.result import Key
 from ..analyses.settings import Settings
-from ..analyses.table import FeatureTable, Row, shared_cautions
+from ..analyses.table import FINGERPRINT_LENGTH, FeatureTable, Row, shared_cautions
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.progress import report_progress
 from ..base.text import counted, listed
 from ..base.version import VERSION
+from ..people.groups import spoken
 from .confounds import confound_aucs
 from .fitting import Problem, fit, inner_folds
 from .metrics import estimates
@@ -21,7 +22,6 @@ from .recipe import ABSOLUTE, MEAN, Recipe, feature_sets
 from .site_check import setups_of
 from .validation import FEWEST_PEOPLE, across_sites, by_person, out_of_fold, repeats, smaller_group
 
-FINGERPRINT_LENGTH = 16
 _LEAST_BELIEVABLE = 0.9
 
 
@@ -100,7 +100,6 @@ def train(
     keys = [table.keys[n] for name in final.members for n in columns[name]]
     families = listed(f"{name} ({len(columns[name]):,})" for name in final.members)
     features = f"{MEAN}: {families}" if final.feature_set == MEAN else families
-    reference = reference_ranges(table.among(lambda row: row.group == groups[0]))
     needed = {key.analysis for key in keys}
     return Model(
         card=_card(table, groups, recipe, validation, features, keys),
@@ -111,7 +110,6 @@ def train(
             [_quantiles(column[problem.labels == side], SPREAD_LEVELS) for side in (False, True)]
             for column in np.hstack([problem.sets[name] for name in final.members]).T
         ],
-        reference=[entry for entry in reference if entry[0].analysis in needed],
         trained_on={
             row.fingerprint[:FINGERPRINT_LENGTH]: own.round(4).tolist()
             for row, own in zip(table.rows, held_out.mean(axis=0), strict=True)
@@ -123,15 +121,6 @@ def train(
 def _quantiles(values: Array, levels: tuple[float, ...] | Array) -> list[float]:
     present = values[np.isfinite(values)]
     return [float(f"{x:.5g}") for x in np.quantile(present if present.size else [0], levels)]
-
-
-def reference_ranges(controls: FeatureTable) -> list[tuple[Key, list[float]]]:
-    headline = controls.where(is_headline).by_person()
-    return [
-        (key, _quantiles(column, np.linspace(0, 1, 21)))
-        for key, column in zip(headline.keys, headline.values.T, strict=True)
-        if np.isfinite(column).sum() >= FEWEST_PEOPLE
-    ]
 
 
 def _card(
@@ -159,7 +148,7 @@ def _card(
     return Card(
         name=method + (" (simulated data)" if simulated else ""),
         data=(
-            f"{sizes[1]} {groups[1]} and {sizes[0]} {groups[0]}, from "
+            f"{sizes[1]} {spoken(groups[1])} and {sizes[0]} {spoken(groups[0])}, from "
             f"{counted(len(sites), 'site')}."
         ),
         features=features[0].upper() + features[1:] + ".",

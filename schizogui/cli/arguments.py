@@ -126,6 +126,10 @@ def parser() -> ArgumentParser:
     report.add_argument("--subject", metavar="NAME", help="only this subject")
     report.add_argument("--paper", choices=("a4", "letter"), default="a4")
 
+    report.add_argument("--short", action="store_true", help="only each subject's summary pages")
+    report.add_argument("--clinic", metavar="NAME", help="to head each report")
+    report.add_argument("--logo", metavar="FILE", help="a PNG or JPEG picture beside it")
+
     export = command("export", "Save features (.csv, .xlsx) or a cleaned recording (.edf, .fif).")
     export.add_argument("study", metavar="DIR")
     export.add_argument("--out", required=True, metavar="FILE")
@@ -133,8 +137,15 @@ def parser() -> ArgumentParser:
     export.add_argument("--wide", action="store_true", help="one row a subject")
 
     export.add_argument("--key", action="store_true", help="save which code stands for whom")
+    export.add_argument("--deviations", action="store_true", help="z against healthy people")
     for own in (report, export):
+        own.add_argument("--reference", metavar="FILE", help="saved controls; the study keeps them")
         own.add_argument("--codes", action="store_true", help="replace all names with codes")
+
+    controls = command("save-reference", "Save the study's controls, to compare later files with.")
+    controls.add_argument("study", metavar="DIR")
+    controls.add_argument("--out", required=True, metavar="FILE")
+    controls.add_argument("--name", help="default: the file's")
 
     command("download-warsaw", "Download the public Warsaw cohort.").add_argument("folder")
     return root

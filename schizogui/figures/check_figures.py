@@ -6,13 +6,14 @@ from ..base.text import counted, listed
 from ..classify.confounds import TOGETHER
 from ..classify.metrics import Estimate
 from ..classify.site_check import Performance, SiteCheck
+from ..people.groups import group_title, spoken
 from .charts.spec import Cell, Figure, Table
 from .score_charts import calibration_chart, roc_chart
 
 
 def check_sentences(check: SiteCheck) -> list[str]:
     """The answer first."""
-    overall, (first, second) = check.overall, check.groups
+    overall, (first, second) = check.overall, map(spoken, check.groups)
     said = [f"The model was tested on {check.who} whom it had never seen."]
     if overall.auc and overall.sensitivity and overall.specificity:
         said.append(
@@ -54,7 +55,7 @@ def check_warnings(check: SiteCheck) -> list[str]:
         warnings.append(f"With no EEG, the groups can be told apart by {listed(single)}.")
     warnings += [
         f"It does not know {group}, and took {share.text(True)} of those {size} for "
-        f"{check.groups[1]}."
+        f"{spoken(check.groups[1])}."
         for group, (size, share) in check.other_groups.items()
     ]
     return warnings
@@ -67,14 +68,14 @@ def check_figures(check: SiteCheck) -> list[Figure]:
         figures.append(roc_chart(first, second, "Each person's mean probability."))
     if own := check.reliability:
         caption = f"Slope {own.slope:.2f} and intercept {own.intercept:.2f}; 1 and 0 are ideal."
-        figures.append(calibration_chart(first, second, check.groups[1], caption))
+        figures.append(calibration_chart(first, second, spoken(check.groups[1]), caption))
     rows = [_row("Everyone", check.overall)]
     rows += [
         _row(f"{kind.capitalize()} {name}", performance)
         for kind, strata in check.strata.items()
         for name, performance in strata.items()
     ]
-    people = " + ".join(check.groups)
+    people = " + ".join(map(group_title, check.groups))
     headings = ("Who", people, "AUC", "Sensitivity", "Specificity")
     figures.append(Table("By site, sex and age, with 95% intervals", headings, rows))
     if check.confounds and check.overall.auc:

@@ -1,16 +1,21 @@
 """What cleaning did: spectra and traces before and after, and each independent component."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..analyses.result import Result
 from ..base.arrays import Array
 from ..base.flags import codes
-from ..base.text import clock
+from ..base.text import clock, listed
 from ..preprocess.settings import REFERENCE_NAMES
 from ..study.quality import QualityRow
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
 from .charts.spec import Axis, Chart, Figure, Line, Table
+
+_TYPICAL_SITES = ("F3", "C3", "P3", "O1", "F4", "C4", "P4", "O2")
+_TYPICAL_S = 4
 
 
 def quality_table(rows: list[QualityRow]) -> Table:
@@ -30,6 +35,19 @@ def quality_table(rows: list[QualityRow]) -> Table:
         for row in rows
     ]
     return Table("Minutes used and rejected, and what was replaced or removed", headings, cells)
+
+
+def removed_table(cleaning: Result) -> Table:
+    facts = cleaning.facts
+    spans = [f"{start:.1f}–{stop:.1f} s" for start, stop in facts["rejected"]]
+    removed = {
+        "Line noise": f"{facts['mains_hz']:g} Hz" if facts["mains_hz"] else "",
+        "Channels": listed(f"{name} ({why})" for name, why in facts["bad_channels"].items()),
+        "Spans": listed(spans, 40),
+        "Components": "; ".join(component_title(cleaning, n) for n in facts["removed"]),
+    }
+    rows = [(kind, what or "none") for kind, what in removed.items()]
+    return Table("What cleaning removed", ("Kind", "Removed"), rows)
 
 
 def spectrum_chart(cleaning: Result, channel: str = "") -> Chart:
@@ -66,6 +84,19 @@ def sample_traces(cleaning: Result, when: str) -> Chart:
     y = Axis("", (-len(data) - 0.2, 1.2), ticks)
     caption = f"Rows are {spacing:g} {unit} apart; negative is up."
     return Chart(title, Axis("Time (s)", (time[0], time[-1])), y, lines, caption=caption)
+
+
+def typical_traces(cleaning: Result) -> Chart:
+    """A few cleaned seconds, from front to back down the left side and then the right."""
+    facts, data = cleaning.facts, cleaning.arrays["sample_after"]
+    names = [facts["names"][row] for row in facts["sample_rows"]]
+    rows = [names.index(site) for site in _TYPICAL_SITES if site in names]
+    if len(rows) < 6:
+        rows = np.unique(np.linspace(0, len(names) - 1, 8).round().astype(int)).tolist()
+    data = data[rows, : round(_TYPICAL_S * facts["sfreq"])]
+    some = facts | {"sample_rows": [facts["sample_rows"][row] for row in rows]}
+    chart = sample_traces(Result(arrays={"sample_after": data}, facts=some), "after")
+    return replace(chart, title=f"Typical {'MEG' if facts['kind'] in ('mag', 'grad') else 'EEG'}")
 
 
 def component_title(cleaning: Result, number: int) -> str:

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ..analyses.methods.fractal_dimension import NETWORKS
-from ..analyses.registry import describe_key, feature_of
+from ..analyses.names import place_name
+from ..analyses.registry import describe_key
 from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.arrays import Array
 from ..people.clues import visit_order
+from ..people.groups import group_title, spoken
 from ..stats.finding import CompareSettings, Comparison, Finding
 from ..stats.papers import Replication
 from ..study.decoding import DecodingMap
@@ -23,6 +25,7 @@ from .charts.scales import colour_bar, named_axis
 from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
 from .score_charts import roc_chart
 from .summary_figures import forest, map_figures
+from .units import axis_label, in_units
 from .view import view_module
 from .views.criticality import regions_of
 from .views.fractal_dimension import network_map
@@ -130,13 +133,20 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
     rows = [
         (label, replace(own, p_corrected=np.nan)) for label, own in [*rows, ("Pooled", pooled[0])]
     ]
-    return [forest("By site", rows, f"{groups[1]} minus {groups[0]} (Hedges' g)", pooled[0].why)]
+    return [
+        forest(
+            "By site",
+            rows,
+            f"{group_title(groups[1])} minus {spoken(groups[0])} (Hedges' g)",
+            pooled[0].why,
+        )
+    ]
 
 
 def _by_visit(table: FeatureTable, key: Key) -> Chart:
     """One line a person."""
     visits = sorted({row.visit for row in table.rows} - {""}, key=visit_order)
-    values, layers = table.column(key), list[Layer]()
+    values, layers = in_units(key, table.column(key)), list[Layer]()
     for group, colour in zip(sorted({row.group for row in table.rows}), cycle(GROUP_COLOURS)):
         courses: dict[str, list[tuple[float, float]]] = {}
         for row, value in zip(table.rows, values.tolist(), strict=True):
@@ -144,8 +154,8 @@ def _by_visit(table: FeatureTable, key: Key) -> Chart:
                 courses.setdefault(row.person, []).append((visits.index(row.visit), value))
         points = [at for own in courses.values() for at in (*sorted(own), (np.nan, np.nan))]
         x, y = np.reshape(points, (-1, 2)).T
-        layers.append(Line(x, y, colour, group, width=1.2))
-    axes = named_axis("Visit", visits), Axis(feature_of(key).label)
+        layers.append(Line(x, y, colour, group_title(group), width=1.2))
+    axes = named_axis("Visit", visits), Axis(axis_label(key))
     return Chart(describe_key(key), *axes, layers, caption="Each line is one person.")
 
 
@@ -158,15 +168,19 @@ def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
 
 
 def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -> list[Figure]:
-    key, about = finding.key, feature_of(finding.key)
-    values, label = table.column(key), f"{about.label} ({about.unit})".removesuffix(" ()")
+    key = finding.key
+    values, label = in_units(key, table.column(key)), axis_label(key)
     if finding.question == "slopes":
         values, label = values - table.column(key._replace(feature="beta_lo")), "β_hi − β_lo"
     figures: list[Figure] = []
     if finding.question in ("correlation", "ancova"):
-        name = finding.term.rpartition(" in ")[0] or "Fractal power (share)"
+        name = finding.term.rpartition(" in ")[0] or "Fractal power (%)"
         is_clinical = finding.question == "correlation"
-        x = table.numbers(name) if is_clinical else table.column(key._replace(feature="fractal"))
+        x = (
+            table.numbers(name)
+            if is_clinical
+            else 100 * table.column(key._replace(feature="fractal"))
+        )
         layers = [_people(table, group, side, x, values) for side, group in enumerate(groups)]
         figures.append(Chart(describe_key(key), Axis(name), Axis(label), layers, selects="subject"))
     samples = [values[table.in_group(group) & np.isfinite(values)] for group in groups]
@@ -189,7 +203,7 @@ def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> P
     own = table.in_group(group) & np.isfinite(x) & np.isfinite(y)
     names = [row.name for row, kept in zip(table.rows, own, strict=True) if kept]
     tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[own], strict=True)]
-    label = f"{group} (n = {len(names)})"
+    label = f"{group_title(group)} (n = {len(names)})"
     return Points(
         x[own],
         y[own],
@@ -222,7 +236,7 @@ def _violins(
             Line([side - 0.25, side + 0.25], [np.median(own)] * 2, "ink", width=2),
             _people(table, group, side, side + jitter, values),
         ]
-    axes = named_axis("", list(groups)), Axis(label)
+    axes = named_axis("", list(map(group_title, groups))), Axis(label)
     return Chart(
         title,
         *axes,
@@ -251,7 +265,7 @@ def _across(
         if part == "threshold"
         else named_axis("Band", [_short_band(name) for name in names])
     )
-    curves = {group: alike.values[alike.in_group(group)] for group in groups}
+    curves = {group: in_units(key, alike.values[alike.in_group(group)]) for group in groups}
     return [
         Chart(
             f"Across {part}s",
@@ -302,7 +316,10 @@ def decoding_figures(decoded: DecodingMap) -> list[Figure]:
         f"time in 20; n = {sum(decoded.n)}."
     )
     best = np.argsort(-found.accuracy)[:15]
-    rows = [[decoded.places[n], f"{found.accuracy[n]:.0%}", p_text(found.p[n])] for n in best]
+    rows = [
+        [place_name(decoded.places[n]), f"{found.accuracy[n]:.0%}", p_text(found.p[n])]
+        for n in best
+    ]
     table = Table("The best places", ("Place", "Accuracy", "Corrected p"), rows)
     if (owner := decoded.place_of_source) is None:
         marked = [place for place, p in zip(decoded.places, found.p, strict=True) if p < 0.05]
@@ -330,7 +347,9 @@ def demographics_table(comparison: Comparison) -> Table:
         [c.name.replace("_", " "), *c.summaries, c.test, p_text(c.p)]
         for c in comparison.demographics
     ]
-    return Table("The groups", ("Characteristic", *comparison.groups, "Test", "p"), rows)
+    return Table(
+        "The groups", ("Characteristic", *map(group_title, comparison.groups), "Test", "p"), rows
+    )
 
 
 def replication_table(title: str, replications: list[Replication]) -> Table:

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from ..analyses.registry import describe_key, feature_of
+from ..analyses.registry import describe_key
 from ..base.text import listed
 from ..classify.firm_zones import firm_margin, firm_record
 from ..classify.metrics import at_prevalence
 from ..classify.model import Model
 from ..classify.prediction import INCONCLUSIVE, Prediction, Push
-from ..study.standing import Standing
+from ..people.groups import group_title, spoken
 from .charts.scales import bar, named_axis
-from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, p_text
 from .check_figures import check_sentences
 from .score_charts import UNIT, calibration_chart, learning_chart, learning_text, roc_chart
+from .units import axis_label, in_units, percent_text
 from .views.shared import GROUP_COLOURS
 
 _FIGURE_NAMES = {
@@ -31,25 +32,59 @@ def headline(prediction: Prediction) -> str:
         return "No prediction"
     if prediction.label == INCONCLUSIVE:
         return "Inconclusive"
-    return f"More like the {prediction.label} group"
+    return f"More like {spoken(prediction.label)}"
 
 
 def probability_text(model: Model, prediction: Prediction) -> str:
     if prediction.probability is None or prediction.interval is None:
         return "There is too little to go on."
-    (low, high), (first, second) = prediction.interval, model.card.groups
+    (low, high), (first, second) = prediction.interval, map(spoken, model.card.groups)
     return (
-        f"Probability of {second}: {prediction.probability:.0%}, among equally many {second} and "
-        f"{first}. Its calibration alone allows {low:.0%}–{high:.0%}; the whole doubt is wider."
+        f"Among equally many {second} and {first}, {prediction.probability:.0%} of those with this "
+        f"result would be {second}. Calibration alone allows {low:.0%}–{high:.0%}; the whole doubt "
+        "is wider."
     )
 
 
 def prevalence_text(model: Model, probability: float, prevalence: float) -> str:
     chance = at_prevalence(probability, prevalence)
     return (
-        f"Where {100 * prevalence:.3g}% of those tested are {model.card.groups[1]}, this result "
-        f"would mean a probability of {100 * chance:.2g}%."
+        f"Where {100 * prevalence:.3g}% of those tested are {spoken(model.card.groups[1])}, it "
+        f"would be {percent_text(chance)}."
     )
+
+
+def record_text(model: Model) -> str:
+    """Its accuracy without a specialist's terms."""
+    validation, right = model.card.validation, model.card.validation.figures["balanced_accuracy"]
+    text = (
+        f"On {model.card.n_people} people it had not seen, this model was right {right.value:.0%} "
+        "of the time, where guessing gives 50%."
+    )
+    by_site = validation.across_sites | validation.stand_in
+    better = [site for site, auc in by_site.items() if auc.low > 0.5]
+    if failed := [site for site in by_site if site not in better]:
+        stand_in = ", where a simpler stand-in was tried" * set(failed).issubset(
+            validation.stand_in
+        )
+        passed = (
+            f"It beat guessing in {listed(better)}, but not"
+            if better
+            else "It did not beat guessing"
+        )
+        return f"{text} {passed} in {listed(failed)}{stand_in}."
+    return f"{text} It beat guessing in {listed(better)}, each unseen." if better else text
+
+
+def prediction_lines(model: Model, prediction: Prediction, prevalence: float) -> list[str]:
+    """What the number means, and then the model's record."""
+    if prediction.probability is None:
+        return [str(flag) for flag in prediction.flags if flag.severity == "no result"]
+    meaning = (
+        probability_text(model, prediction),
+        prevalence_text(model, prediction.probability, prevalence),
+    )
+    return [" ".join(meaning), f"{record_text(model)} {prediction.checked}"]
 
 
 def accuracy_text(model: Model) -> str:
@@ -103,8 +138,12 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
             Line(prediction.interval, [2, 2], "ink", width=3),
             Points([prediction.probability], [2], size=13),
         ]
-    y = named_axis("", [*model.card.groups, "This subject"])
-    x = Axis(f"Probability of {model.card.groups[1]}", UNIT)
+    y = named_axis("", [*_titles(model), "This person"])
+    x = Axis(
+        f"Likeness to {spoken(model.card.groups[1])}",
+        UNIT,
+        [(n / 4, f"{25 * n}%") for n in range(5)],
+    )
     return Chart(
         "Among the training groups",
         x,
@@ -114,49 +153,34 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
     )
 
 
+def _titles(model: Model) -> list[str]:
+    return [group_title(group) for group in model.card.groups]
+
+
 def push_text(model: Model, push: Push) -> str:
     middle = (push.spreads[0][2] + push.spreads[1][2]) / 2
     side = "high" if push.value > middle else "low"
-    return (
-        f"It is on the {side} side, which points towards {model.card.groups[bool(push.size > 0)]}."
-    )
+    towards = spoken(model.card.groups[bool(push.size > 0)])
+    return f"It is on the {side} side, which points towards {towards}."
 
 
 def push_chart(model: Model, push: Push) -> Chart:
     layers: list[Layer] = []
-    for row, (levels, colour) in enumerate(zip(push.spreads, GROUP_COLOURS[:2], strict=True)):
+    spreads = in_units(push.key, np.array(push.spreads))
+    for row, (levels, colour) in enumerate(zip(spreads, GROUP_COLOURS[:2], strict=True)):
         layers += [
             Line(levels[::4], [row, row], colour),
             bar(levels[1], levels[3], row - 0.25, row + 0.25, colour),
         ]
         layers.append(Line([levels[2]] * 2, [row - 0.25, row + 0.25], "paper", width=2))
-    layers.append(Line([push.value] * 2, [-0.55, 1.55], "ink", "This subject", width=2.5))
-    about = feature_of(push.key)
-    axes = Axis(about.unit or about.label), named_axis("", list(model.card.groups))
+    value = in_units(push.key, push.value)
+    layers.append(Line([value] * 2, [-0.55, 1.55], "ink", "This person", width=2.5))
+    axes = Axis(axis_label(push.key)), named_axis("", _titles(model))
     return Chart(describe_key(push.key), *axes, layers, caption=push_text(model, push))
 
 
-def standing_table(standings: list[Standing], who: str) -> Table:
-    rows = [
-        [
-            describe_key(s.key),
-            f"{cell_text(s.value)} {feature_of(s.key).unit}".strip(),
-            f"{cell_text(s.usual[0])} to {cell_text(s.usual[2])}",
-            _percentile_text(s.percentile),
-        ]
-        for s in standings
-    ]
-    return Table(f"Against {who}", ("Measure", "Value", "Middle 90%", "Percentile"), rows)
-
-
-def _percentile_text(percentile: float) -> str:
-    if percentile in (0, 100):
-        return "above all" if percentile else "below all"
-    return f"{np.clip(percentile, 1, 99):.0f}"
-
-
 def validation_figures(model: Model) -> list[Figure]:
-    validation, groups = model.card.validation, model.card.groups
+    validation, groups = model.card.validation, [spoken(own) for own in model.card.groups]
     first, second = map(np.array, validation.held_out)
     rows = [
         [label, validation.figures[name].text(name != "auc")]

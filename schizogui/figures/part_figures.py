@@ -34,14 +34,11 @@ _SPANS_LISTED = 12
 
 def minutes_used(cleaning: Result) -> str:
     facts = cleaning.facts
-    text = (
-        f"{duration(facts['quality']['usable_s'])} of {facts['part']}, from "
-        f"{_listed(facts['pieces'])}."
-    )
+    usable = duration(facts["quality"]["usable_s"])
+    text = f"{usable} of {facts['part']}, from {_listed(facts['pieces'])}"
     if rejected := facts["rejected"]:
-        spans = counted(len(rejected), "span")
-        text += f" Within that, {duration(total(rejected))} in {spans} was rejected."
-    return text
+        text += f", less {duration(total(rejected))} in {counted(len(rejected), 'rejected span')}"
+    return f"{text}."
 
 
 def time_behind(result: Result) -> str:

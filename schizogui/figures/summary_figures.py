@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..analyses.names import band_name
 from ..analyses.registry import describe_key, feature_of
 from ..analyses.result import Key
-from ..base.text import counted, listed
+from ..base.text import capitalised, counted, listed
+from ..people.groups import group_title, spoken
 from ..stats.finding import ALPHA, CLUSTER_MEANING, Comparison, Finding
 from .charts.head import cortex, scalp
 from .charts.scales import colour_bar
 from .charts.spec import Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
+from .views.shared import marked_if_noisy
 
 _MOST_CLUSTERS, _MOST_BANDS, _MOST_NAMED = 4, 3, 3
 _PLAIN_NAMES = {
@@ -21,27 +24,24 @@ _PLAIN_NAMES = {
     "c1": "self-similarity",
     "fdi": "fractal dimension index",
 }
-_PLAIN_BANDS = {
-    "alpha1": "low alpha", "alpha2": "high alpha", "beta1": "low beta", "beta2": "high beta",
-}  # fmt: skip
 
 
 def plain_name(key: Key) -> str:
     """Such as 'low alpha power', without its place."""
-    bands = listed(_PLAIN_BANDS.get(band, band) for band in key.band.split())
+    bands = listed(map(band_name, key.band.split()))
     if key.feature == "log_power":
         return f"{bands} power"
     label = _PLAIN_NAMES.get(key.feature) or feature_of(key).label
     estimator = key.estimator if key.analysis == "connectivity" else ""
     bands = "" if key.analysis == "dynamic" else bands
-    return " ".join(filter(None, [bands, estimator, label[0].lower() + label[1:]]))
+    name = " ".join(filter(None, [bands, estimator, label[0].lower() + label[1:]]))
+    return marked_if_noisy(name, key)
 
 
 def _label(finding: Finding) -> str:
     if finding.is_primary:
         return f"★ {describe_key(finding.key)}"
-    name = plain_name(finding.key)
-    return name[0].upper() + name[1:]
+    return capitalised(plain_name(finding.key))
 
 
 def forest(title: str, rows: Sequence[tuple[str, Finding]], axis: str, caption: str) -> Chart:
@@ -80,7 +80,7 @@ def summary_figures(comparison: Comparison) -> list[Figure]:
         caption = "95% intervals, in colour where the p passes Holm's correction."
         if any(finding.is_primary for finding in measures):
             caption += " Primary measures (★) are corrected apart."
-        axis = f"{second} minus {first} ({measures[0].effect_name})"
+        axis = f"{group_title(second)} minus {spoken(first)} ({measures[0].effect_name})"
         figures.append(forest("Whole head", [(_label(f), f) for f in measures], axis, caption))
     for cluster in significant_clusters(comparison)[:_MOST_CLUSTERS]:
         figures += map_figures(cluster, most_bands=1)
@@ -101,7 +101,7 @@ def map_figures(finding: Finding, most_bands: int = _MOST_BANDS) -> list[Figure]
     for n in sorted(heaviest):
         name = plain_name(finding.key._replace(band=place_map.bands[n]))
         score = finding.term if finding.question == "sources" else ""
-        title = ": ".join(filter(None, [name[0].upper() + name[1:], score]))
+        title = ": ".join(filter(None, [capitalised(name), score]))
         # Places that could not be tested have a t of exactly zero.
         values, held = np.where(place_map.values[n] == 0, np.nan, place_map.values[n]), members[n]
         if place_map.level == "electrodes":
@@ -151,7 +151,7 @@ def _direction(finding: Finding) -> str:
 def _measures_sentence(comparison: Comparison, measures: list[Finding]) -> str:
     first, second = comparison.groups[:2]
     n_first, n_second = comparison.demographics[0].summaries[:2]
-    who = f"{second} (n = {n_second}) against {first} (n = {n_first})"
+    who = f"{spoken(second)} (n = {n_second}) against {spoken(first)} (n = {n_first})"
     found = sorted(
         (f for f in measures if f.p_corrected < ALPHA), key=lambda f: (not f.is_primary, f.p)
     )

@@ -21,6 +21,8 @@ class Control:
     options: Sequence[str]
     default: str = ""
     is_slider: bool = False
+    # An option as it is shown.
+    spelled: Callable[[str], str] = str
 
     def settled(self, choices: Choices) -> str:
         wanted = (choices.get(self.name), self.default, self.options[0])

@@ -73,6 +73,15 @@ def known_group(text: str) -> str:
     return "" if found.others or signs(text) else found.group
 
 
+def spoken(group: str) -> str:
+    """For a sentence or a figure. The user's own names stay as they are."""
+    return {HC: "controls", SZ: "patients"}.get(group, group)
+
+
+def group_title(group: str) -> str:
+    return spoken(group).capitalize() if group in (HC, SZ) else group
+
+
 def signs(text: str) -> str:
     """Those of "Control?", "SZ+" and "SZ-" are someone's reservation, or make a subgroup."""
     return "".join(re.findall(r"[?+]|(?<=\w)[-−]$", text))

@@ -49,7 +49,7 @@ def judge(cleaning: Cleaning) -> Quality:
     findings = {
         time: max(2 * (clean.usable_s < MINIMUM_S), int(share < 0.8) + int(share < 0.5)),
         channels if bad else "No channel was replaced.": (bad_share > 0.1) + (bad_share > 0.25),
-        f"ICA removed {lost:.0%} of the variance.": (lost > 0.5) + (lost > 0.9),
+        f"Removing artefacts took {lost:.0%} of the power.": (lost > 0.5) + (lost > 0.9),
     }
     if not cleaning.fits.stages:
         findings.popitem()

@@ -17,6 +17,7 @@ from ..figures.summary_figures import (
     summary_method,
     summary_sentences,
 )
+from ..people.groups import spoken
 from ..stats.finding import Comparison, Finding
 from ..stats.papers import CLAIMS, replicate
 from ..study.coding import for_export
@@ -24,13 +25,19 @@ from ..study.group_jobs import compare_cohort, exclusions, summarise_cohort
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from .document import Document, Paper
-from .provenance import command, methods, provenance
-from .subject_report import add_provenance
+from .letterhead import Letterhead
+from .provenance import add_provenance, command, methods, provenance
 
 _LISTED, _DRAWN = 8, 6
 
 
-def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bool = False) -> Path:
+def write_cohort_report(
+    folder: Path,
+    path: Path,
+    paper: Paper = "a4",
+    coded: bool = False,
+    letterhead: Letterhead | None = None,
+) -> Path:
     now = for_export(folder, coded)
     cohort = now.cohort()
     table = now.table(cohort)
@@ -38,7 +45,9 @@ def write_cohort_report(folder: Path, path: Path, paper: Paper = "a4", coded: bo
         f"{counted(len(now.subjects), 'recording')}, {len(table.rows)} "
         f"analysed · report of {date.today()}"
     )
-    document = Document("Cohort report", subtitle, paper, any(row.simulated for row in table.rows))
+    document = Document(
+        "Cohort report", subtitle, paper, any(row.simulated for row in table.rows), letterhead
+    )
     comparison = None
     try:
         # Without a chosen pair, all groups go into one model.
@@ -110,7 +119,7 @@ def _findings_table(title: str, findings: list[Finding]) -> Table:
 def _findings(
     document: Document, now: Snapshot, table: FeatureTable, comparison: Comparison
 ) -> None:
-    first, second = comparison.groups[:2]
+    first, second = map(spoken, comparison.groups[:2])
     direction = "as named" if comparison.groups[2:] else f"{second} minus {first}"
     if (name := now.settings.preset) in CLAIMS and not comparison.groups[2:]:
         document.heading(f"Beside {preset_title(name)}")

@@ -9,6 +9,7 @@ from ..classify.model import Card, Model
 from ..figures import model_figures
 from ..figures.charts.spec import Table
 from ..figures.check_figures import check_figures, check_sentences
+from ..people.groups import spoken
 from .document import Document, Paper
 from .provenance import methods, software
 
@@ -19,7 +20,7 @@ _OPEN_SCIENCE = ("Funding", "Conflicts of interest", "Protocol", "Registration",
 def write_model_report(model: Model, path: Path, paper: Paper = "a4") -> Path:
     if path.suffix.lower() != ".pdf":
         raise InputError(f"{path.name}: A model's report is saved as .pdf.")
-    card, (first, second) = model.card, model.card.groups
+    card, (first, second) = model.card, map(spoken, model.card.groups)
     subtitle = f"A model that tells {second} from {first} at rest · report of {date.today()}"
     document = Document(card.name, subtitle, paper, card.simulated)
     document.add(

@@ -14,6 +14,7 @@ from ..base.version import VERSION
 from ..study.earlier import EARLIER_VERSION
 from ..study.snapshot import Snapshot
 from ..study.subject import Subject
+from .document import Document
 
 LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
 
@@ -52,6 +53,15 @@ def provenance(now: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict
             if subject.survey
         },
     }
+
+
+def add_provenance(document: Document, made_by: str, more: list[tuple[str, str]]) -> None:
+    versions = ", ".join(f"{name} {version}" for name, version in software().items())
+    attached = "Every setting and checksum is attached to this PDF as provenance.json."
+    document.heading("Provenance", 2)
+    document.paragraphs(
+        [*more, ("Software", versions), ("Command", made_by), ("Settings", attached)]
+    )
 
 
 def methods(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..analyses.registry import analyses
+from ..analyses.registry import analyses, is_noisy
 from ..figures.charts.spec import Cell
 from ..stats.finding import QUESTIONS, Comparison, Finding
 from ..study.coding import for_export
@@ -20,7 +20,7 @@ _OF_FINDING = (
 _HEADINGS = (
     *KEY_COLUMNS, *DETAIL_COLUMNS, "question", "term", "test", "group_1", "group_2", "n_1", "n_2",
     "mean_1", "mean_2", "sd_1", "sd_2", *_OF_FINDING, "flags", "df", "detectable_effect",
-    "heterogeneity_i2", "extent", "places",
+    "heterogeneity_i2", "extent", "places", "noisy",
 )  # fmt: skip
 
 
@@ -68,6 +68,7 @@ def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
         *(comparison.codes[key.analysis], finding.df, finding.detectable, finding.heterogeneity_i2),
         len(places) if finding.map else None,
         " ".join(places) if is_listed else "",
+        int(is_noisy(key)),
     )
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..analyses.registry import analyses, describe_key, feature_of
+from ..analyses.registry import analyses, describe_key, feature_of, is_noisy
 from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.errors import Incomplete
@@ -69,7 +69,7 @@ def write_quality(now: Snapshot, path: Path) -> None:
                 row.subject.excluded,
                 " | ".join(sentences(row.flags)),
             ),
-            *(row.subject.person or row.subject.name, row.subject.visit),
+            *(row.subject.person_name, row.subject.visit),
         )
         for row in cohort_quality(now)
     ]
@@ -93,7 +93,7 @@ def export_key(folder: Path, path: Path) -> None:
     now = Snapshot.load(folder)
     now.refuse_to_overwrite(path)
     pairs = zip(with_codes(now).subjects.values(), now.subjects.values(), strict=True)
-    rows = [(code.name, own.name, code.person, own.person or own.name) for code, own in pairs]
+    rows = [(code.name, own.name, code.person, own.person_name) for code, own in pairs]
     write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
 
@@ -114,6 +114,8 @@ def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
         "flags",
         "person",
         "visit",
+        "margin",
+        "noisy",
     )
     described: dict[Key, list[Cell]] = {}
     for subject in now.subjects.values():
@@ -126,7 +128,8 @@ def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
                 if key not in described:
                     described[key] = [feature_of(key).unit, *_details(key)]
                 about = (*described[key], subject.group, simulated, *basis, row.person, row.visit)
-                yield (subject.name, *key[:4], value, *about)
+                steadiness = (result.margins.get(key), int(is_noisy(key)))
+                yield (subject.name, *key[:4], value, *about, *steadiness)
 
 
 def column_name(key: Key) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..analyses.methods.rhythms import BANDS
+from ..analyses.methods.rhythms import BANDS, RATIOS
 from ..analyses.registry import feature_of
 from ..analyses.result import GLOBAL, Key
 from ..base.text import listed
@@ -30,6 +30,13 @@ def summary_keys(keys: Sequence[Key]) -> list[Key]:
     """In the list's order. A network is taken under the first reference that the study has."""
     plain = {key._replace(reference=""): key for key in reversed(keys) if key.location == GLOBAL}
     return [plain[key] for key in _SUMMARY if key in plain]
+
+
+def headline_keys(keys: Sequence[Key]) -> list[Key]:
+    """One person's: the summary's, then the ratios and absolute power."""
+    more = [Key("rhythms", name) for name in RATIOS]
+    more += [Key("rhythms", "log_absolute_power", band) for band in BANDS]
+    return summary_keys(keys) + [key for key in more if key in keys]
 
 
 def name_of(key: Key) -> str:

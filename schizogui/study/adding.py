@@ -115,7 +115,7 @@ def remove_columns(study: Study, names: Iterable[str]) -> None:
 
 def personal_columns(now: Snapshot) -> list[str]:
     """Those that a table would not bring in today. Version 1.0 kept almost any."""
-    rows = [(own.person or own.name, own.clinical) for own in now.subjects.values()]
+    rows = [(own.person_name, own.clinical) for own in now.subjects.values()]
     rows += [(row.id, row.clinical) for row in now.description.waiting]
     names = dict.fromkeys(name for _, clinical in rows for name in clinical)
     people = [person for person, _ in rows]

@@ -19,7 +19,7 @@ def with_codes(now: Snapshot) -> Snapshot:
     people: dict[str, str] = {}
     subjects = {}
     for subject in now.subjects.values():
-        person = people.setdefault(subject.person or subject.name, f"P{subject.order:03}")
+        person = people.setdefault(subject.person_name, f"P{subject.order:03}")
         subjects[subject.id] = subject.model_copy(
             update={
                 "name": code_of(subject),

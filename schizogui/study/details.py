@@ -3,29 +3,22 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..base.text import natural_order
 from ..io.text import to_number
+from ..people.clues import visit_order
 from ..people.groups import known_group
 from .subject import Subject
 
 OWN_FIELDS = ("name", "group", "person", "visit", "site")
 # These belong to the person. Any other column belongs to the visit.
 _OF_THE_PERSON = ("group", "site", "sex")
-_FIRST_VISITS = ("pre", "before", "baseline", "vorher", "avant", "antes", "до")
 
 
 def by_person(subjects: Iterable[Subject]) -> list[list[Subject]]:
     """Each person's recordings, in the order of their visits."""
     people: dict[str, list[Subject]] = {}
     for subject in subjects:
-        people.setdefault(subject.person or subject.name, []).append(subject)
+        people.setdefault(subject.person_name, []).append(subject)
     return [sorted(own, key=lambda subject: visit_order(subject.visit)) for own in people.values()]
-
-
-def visit_order(visit: str) -> tuple[bool, list[tuple[int, str]]]:
-    """Before comes before after, and visit 2 before visit 10."""
-    label = visit.casefold().removeprefix("ses-")
-    return not label.startswith(_FIRST_VISITS), natural_order(label)
 
 
 def detail(subject: Subject, column: str) -> float | str:
@@ -60,6 +53,6 @@ def detail_changes(
 def _follows(subject: Subject, edited: Subject, column: str) -> bool:
     if subject.id == edited.id or column in ("name", "person", "visit"):
         return subject.id == edited.id
-    is_same_person = (subject.person or subject.name) == (edited.person or edited.name)
+    is_same_person = subject.person_name == edited.person_name
     is_same_time = column in _OF_THE_PERSON or subject.visit == edited.visit
     return is_same_person and is_same_time and detail(subject, column) == detail(edited, column)

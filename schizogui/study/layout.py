@@ -35,6 +35,8 @@ class Description(Frozen):
     prevalence: float = Field(0.01, gt=0, lt=1)
     # The file in models/ that predicts. Empty means the bundled model.
     model: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
+    # The saved reference group, in references/. Empty means the bundled one.
+    reference: str = Field("", pattern=r"^([0-9a-f]+\.json)?$")
     # Validations of any model on this study. They show on that model's card.
     checks: tuple[SiteCheck, ...] = ()
     # Rows of participant tables that wait for their recording.
@@ -87,6 +89,10 @@ def write_record(path: Path, record: Frozen) -> None:
 
 def subject_path(folder: Path, subject_id: str) -> Path:
     return folder / "subjects" / f"{subject_id}.json"
+
+
+def reference_path(folder: Path, name: str) -> Path:
+    return folder / "references" / name
 
 
 def result_path(folder: Path, subject_id: str, key: str) -> Path:

@@ -221,6 +221,11 @@ class Snapshot:
             features |= result.features
         return features
 
+    def identity(self, subject: Subject) -> Row:
+        """Only who it is, which takes no result."""
+        fingerprint = subject.survey.signal_fingerprint if subject.survey else ""
+        return Row(subject.name, subject.group, subject.person_name, fingerprint=fingerprint)
+
     def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
         survey, cleaning = subject.survey, self.summary(subject, CLEANING, pipeline)
         facts = cleaning.facts if cleaning else {}
@@ -228,7 +233,7 @@ class Snapshot:
         return Row(
             name=subject.name,
             group=subject.group,
-            person=subject.person or subject.name,
+            person=subject.person_name,
             site=subject.site,
             visit=subject.visit,
             rejected_share=rejected_s and rejected_s / (rejected_s + facts["quality"]["usable_s"]),

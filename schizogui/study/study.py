@@ -20,6 +20,7 @@ from ..base.frozen import digest
 from ..base.text import listed
 from ..classify.model import Model
 from ..preprocess.settings import Shape
+from ..stats.reference_group import ReferenceGroup
 from .earlier import EARLIER_VERSION
 from .layout import (
     STUDY_FILE,
@@ -28,6 +29,7 @@ from .layout import (
     is_study,
     read_description,
     read_subjects,
+    reference_path,
     subject_path,
     write_record,
 )
@@ -114,6 +116,13 @@ class Study:
         if model:
             model.save(self.folder / "models" / name)
         self.describe(model=name)
+
+    def use_reference(self, group: ReferenceGroup | None) -> None:
+        name = f"{digest(group)}.json" if group else ""
+        if group:
+            self.require_writing()
+            group.save(reference_path(self.folder, name))
+        self.describe(reference=name)
 
     def put(self, subject: Subject) -> None:
         with self._guard:

@@ -65,6 +65,10 @@ class Subject(Frozen):
         return Path(self.path.replace("\\", "/") if is_windows_path(self.path) else self.path)
 
     @property
+    def person_name(self) -> str:
+        return self.person or self.name
+
+    @property
     def is_earlier(self) -> bool:
         """Whether its results are those of an earlier version."""
         return self.survey is not None and self.survey.version < SURVEY_VERSION

@@ -28,6 +28,7 @@ def test_from_a_drop_to_every_view_and_a_pdf(user, tmp_path, save_to):
     page = user.step("Preprocess").traces.canvas.page
     assert page.before.values.shape == page.samples.values.shape
     analyze = user.step("Analyze")
+    user.tab(analyze.analysis_tabs, "IRASA spectra")
     assert user.titles(analyze.page.grid)[0] == "Spectrum, whole head"
     user.tab(analyze.analysis_tabs, "Connectivity")
     assert user.titles(analyze.page.grid) == ["PLI, alpha", "The strongest 30% of edges"]
@@ -35,7 +36,8 @@ def test_from_a_drop_to_every_view_and_a_pdf(user, tmp_path, save_to):
     assert "two groups" in compare.standbys[compare.summary].reason
     (expected,) = schizogui.predict(path)
     assert (
-        f"SZ: {expected['probability']:.0%}" in user.step("Classify").prediction.probability.text()
+        f"controls, {expected['probability']:.0%} of"
+        in user.step("Classify").prediction.probability.text()
     )
     assert user.window.errors.lines == []
 
@@ -83,7 +85,7 @@ def test_the_example_is_labelled_and_cancel_pauses_it(user):
     user.click(user.window.status.cancel)
     user.wait(user.window.status.resume.isVisible)
     assert len(user.workspace.now.subjects) == 16
-    assert "cancelled" in user.step("Analyze").standby.reason
+    assert "cancelled" in user.step("Analyze").overview.reason
 
 
 def test_an_unsaved_study_is_offered_again_and_can_be_saved(user, tmp_path, save_to):

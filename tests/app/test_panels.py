@@ -69,11 +69,12 @@ def test_a_wrong_setting_is_explained_and_not_applied(researcher):
 
 def test_changes_in_mid_run_end_on_the_right_result(researcher):
     panel, workspace = researcher.step("Analyze"), researcher.workspace
+    researcher.tab(panel.analysis_tabs, "IRASA spectra")
     for knee, subject_id in zip(("10", "11", "12"), list(workspace.now.subjects)[3:], strict=False):
         researcher.type_into(panel.forms["irasa"].fields["knee_hz"], knee)
         workspace.select(subject_id)
         researcher.qtbot.wait(5)
-        assert panel.standby.reason == "Working on it…"
+        assert panel.standby.progress.text.text().startswith("IRASA spectra…")
     researcher.settle()
     result = workspace.now.result(workspace.subject, "irasa")
     assert result.facts["knee_hz"] == 12
@@ -84,7 +85,9 @@ def test_changes_in_mid_run_end_on_the_right_result(researcher):
 
 
 def test_a_click_on_an_electrode_selects_it_everywhere(researcher):
-    page = researcher.step("Analyze").page
+    panel = researcher.step("Analyze")
+    researcher.tab(panel.analysis_tabs, "IRASA spectra")
+    page = panel.page
     researcher.titles(page.grid)
     card = page.grid.cards[2]
     points = next(layer for layer in card.figure.layers if isinstance(layer, Points))
@@ -161,7 +164,7 @@ def test_a_third_group_asks_for_the_pair(researcher, qtbot):
     panel = researcher.step("Compare")
     assert "Pick two" in panel.standbys[panel.summary].reason
     researcher.tab(panel.pages, "Findings")
-    qtbot.keyClicks(panel.pair, "SZ against HC")
+    qtbot.keyClicks(panel.pair, "Patients against controls")
     researcher.settle()
     assert panel.findings.model.rows[0].n == (7, 8)
 
@@ -217,7 +220,7 @@ def test_the_bundled_model_is_validated_adapted_and_reported(researcher, tmp_pat
     researcher.click(panel.validate)
     researcher.wait(lambda: workspace.now.model.card.checks)
     researcher.settle()
-    assert "tested on 8 SZ and 8 HC" in panel.site_check.answer.text()
+    assert "tested on 8 patients and 8 controls" in panel.site_check.answer.text()
     assert "By site, sex and age, with 95% intervals" in researcher.titles(panel.site_check)
     researcher.click(panel.site_check.adapt)
     researcher.wait(lambda: workspace.now.model.card.before_adapting)

@@ -9,13 +9,14 @@ from ...base.errors import NotApplicable
 from ...base.flags import Flag, caution
 from ...base.frozen import Frozen, option
 from ...measures import graphs
+from ...measures.margins import consecutive_parts, jackknife_margin
 from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.settings import REFERENCES, Reference
 from ..coupling import BANDS, ESTIMATORS, Coupling
 from ..declaration import Analysis, Feature, Needs
 from ..places import layout_of, time_used
-from ..result import Key, Result
+from ..result import GLOBAL, Key, Result
 
 NAME = "connectivity"
 # Percentages of the edges that are removed, weakest first.
@@ -25,11 +26,12 @@ NODE_THRESHOLD = 70
 SHOWN_TRIALS = 6
 _MIDLINE = 0.05
 _MOST_NODES = 128
+_LAGS = ("PLI", "wPLI")
 
 
 class ConnectivitySettings(Frozen):
     references: tuple[Reference, ...] = option(
-        (), "References", "Those to take indices under. None ticked takes the cleaning's."
+        (), "References", "Those to take indices under. By default, the cleaning's."
     )
     trials: int | None = option(
         None, "Trials at most", "Empty takes every clean trial. The paper takes 3.", ge=1, le=1000
@@ -82,6 +84,10 @@ def compute(clean: Clean, settings: ConnectivitySettings) -> Result:
         result.arrays[reference] = weights.astype(np.float32)
         if reference in asked:
             result.flags += coupling.flags()
+            headline = Key(NAME, "strength", "alpha", GLOBAL, "PLI", reference, str(NODE_THRESHOLD))
+            is_edge = weights[ESTIMATORS.index("PLI"), list(bands).index("alpha")] > 0
+            by_trial = coupling.pli_by_trial("alpha") * is_edge
+            result.margins[headline] = _strength_margin(by_trial, settings.threshold_of)
             for estimator, by_band in zip(ESTIMATORS, weights, strict=True):
                 for band, matrix in zip(bands, by_band, strict=True):
                     key = Key(NAME, "", band, estimator=estimator, reference=reference)
@@ -114,6 +120,17 @@ def thresholded(matrix: Array, percent: int, directed: bool, threshold_of: str) 
         return np.where(matrix >= percent / 100 * matrix.max(), matrix, 0)
     present = float(graphs.density(matrix)) if threshold_of == "significant" else 1.0
     return graphs.strongest(matrix, present * (1 - percent / 100), directed)
+
+
+def _strength_margin(by_trial: Array, threshold_of: str) -> float:
+    if len(by_trial) < 2:
+        return np.nan
+    strengths = []
+    for part in consecutive_parts(len(by_trial)):
+        matrix = np.delete(by_trial, part, axis=0).mean(axis=0)
+        kept = thresholded(matrix, NODE_THRESHOLD, False, threshold_of)
+        strengths.append(graphs.strength(kept, False).mean())
+    return jackknife_margin(np.array(strengths))
 
 
 def _add_indices(
@@ -171,16 +188,24 @@ ANALYSIS = Analysis(
     settings=ConnectivitySettings,
     needs=Needs(channels=4, placed=True),
     features={
-        "degree": Feature("Degree", "edges", "How many edges a node has."),
-        "strength": Feature("Strength", "", "The summed weight of a node's edges."),
+        "degree": Feature("Degree", "edges", "How many edges a node has.", noisy_with=_LAGS),
+        "strength": Feature(
+            "Strength", "", "The summed weight of a node's edges.", noisy_with=_LAGS
+        ),
         "density": Feature("Density", "share", "The share of possible edges that exist."),
-        "clustering": Feature("Clustering", "", "How strongly a node's neighbours are linked."),
+        "clustering": Feature(
+            "Clustering", "", "How strongly a node's neighbours are linked.", noisy_with=_LAGS
+        ),
         "path_length": Feature("Path length", "", "The mean shortest path between linked pairs."),
         "reachable": Feature("Reachable pairs", "share", "The share of pairs that a path joins."),
         "efficiency": Feature("Efficiency", "", "The mean inverse of the shortest paths."),
-        "d_fp": Feature("Front–back density D_FP", "", "Positive where the front is denser."),
+        "d_fp": Feature(
+            "Front–back density D_FP", "", "Positive where the front is denser.", noisy_with=_LAGS
+        ),
         "i_fp": Feature("Front–back flow I_FP", "", "Positive where more flows to the front."),
-        "d_lr": Feature("Left–right density D_LR", "", "Positive where the left is denser."),
+        "d_lr": Feature(
+            "Left–right density D_LR", "", "Positive where the left is denser.", noisy_with=_LAGS
+        ),
         "i_lr": Feature("Left–right flow I_LR", "", "Positive where more flows to the left."),
     },
     compute=compute,

@@ -205,6 +205,10 @@ def _add_level(
         place: np.quantile(found.resampled[:, own].mean(axis=1), [0.025, 0.975], axis=1).T
         for place, own in rows.items()
     }
+    for feature, (low, high) in zip(
+        ("c1", "c2"), result.facts[f"{level}_intervals"][GLOBAL], strict=True
+    ):
+        result.margins[Key(NAME, feature, estimator=level)] = float(high - low) / 2
     if rough := (~found.regular).sum():
         text = f"{rough} {level} are too rough for this p."
         result.flags.append(caution("too-rough", text, "Raise the integration."))
@@ -237,7 +241,12 @@ ANALYSIS = Analysis(
     needs=Needs(highest_hz=5),
     features={
         "c1": Feature("Self-similarity c1", "", "Higher where slow fluctuations rule fast ones."),
-        "c2": Feature("Multifractality c2", "", "More negative where activity comes in bursts."),
+        "c2": Feature(
+            "Multifractality c2",
+            "",
+            "More negative where activity comes in bursts.",
+            noisy_with=("sensors", "sources"),
+        ),
     },
     compute=compute,
     describe=describe,

@@ -6,12 +6,13 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.frozen import Frozen, option
+from ...measures.margins import margin_of_series
 from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.timeline import samples_of
 from ..declaration import Analysis, Feature, Needs
 from ..places import layout_of, time_used
-from ..result import Key, Result
+from ..result import GLOBAL, Key, Result
 
 NAME = "dynamic"
 BANDS = {
@@ -150,6 +151,8 @@ def _add_indices(
             for cost, value in zip(COSTS, values, strict=True):
                 result.features[key._replace(threshold=f"{cost:.2f}")] = float(value)
             result.features[key._replace(threshold="area")] = float(np.trapezoid(values, COSTS))
+        mean = Key(NAME, f"{measure}_mean", settings.band, GLOBAL, settings.estimator, "", "area")
+        result.margins[mean] = margin_of_series(np.trapezoid(series[m], COSTS, axis=0))
     result.arrays["scales"] = scalings[0][0].scales
     for part in ("log_fluctuation", "focus", "hurst", "holder", "dimension"):
         result.arrays[part] = np.array([[getattr(s, part) for s in row] for row in scalings], "f4")
@@ -183,7 +186,12 @@ ANALYSIS = Analysis(
     settings=DynamicSettings,
     needs=Needs(channels=4, highest_hz=4, placed=True),
     features={
-        f"{letter}_{index}": Feature(label.format(measure), unit, meaning.format(measure))
+        f"{letter}_{index}": Feature(
+            label.format(measure),
+            unit,
+            meaning.format(measure),
+            noisy_with=() if index in ("static", "mean") else ("SL", "PLI", "wPLI"),
+        )
         for letter, measure in MEASURES.items()
         for index, (label, unit, meaning) in INDICES.items()
     },

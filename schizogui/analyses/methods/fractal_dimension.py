@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.frozen import Frozen, option
+from ...measures.margins import margin_of_series
 from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.timeline import samples_of
@@ -63,6 +64,7 @@ def compute(clean: Clean, settings: FractalDimensionSettings) -> Result:
             result.features[Key(NAME, feature, "", network)] = (
                 known.mean() if known.size else np.nan
             )
+        result.margins[Key(NAME, "fdi", "", network)] = margin_of_series(fd4 * hfd)
         result.features[Key(NAME, "silent", "", network)] = float((in_space[0] == 0).mean())
     step = max(1, round(clean.sfreq / _FRAME_HZ))
     result.arrays = {

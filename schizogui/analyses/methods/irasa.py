@@ -8,6 +8,7 @@ from pydantic import model_validator
 from ...base.arrays import Array, Span, longest_span
 from ...base.errors import NotApplicable
 from ...base.frozen import Frozen, option
+from ...measures.margins import consecutive_parts, margin_of_mean
 from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.timeline import samples_of
@@ -69,6 +70,7 @@ def compute(clean: Clean, settings: IrasaSettings) -> Result:
     result.flags += clean.filter_flags(1 / settings.h_max, top * settings.h_max, "IRASA", _SKIRT)
     places = places_of(clean)
     fits = _add_features(result, (freqs, mixed, fractal), places, settings, "")
+    result.margins = _slope_margins(data, mask, clean.sfreq, factors, settings)
     if "beta_hi" in fits:
         edges = (1.0, settings.knee_hz, top)
         f_values = irasa.bimodality_f(freqs, fractal, edges)
@@ -84,6 +86,26 @@ def compute(clean: Clean, settings: IrasaSettings) -> Result:
     return result
 
 
+def _slope_ranges(settings: IrasaSettings) -> dict[str, tuple[float, float]]:
+    ranges = {"beta_lo": (1.0, settings.knee_hz), "beta_hi": (settings.knee_hz, settings.fmax_hz)}
+    # Much under an octave gives no usable slope.
+    return {name: (low, high) for name, (low, high) in ranges.items() if high >= 1.6 * low}
+
+
+def _slope_margins(
+    data: Array, mask: Array, sfreq: float, factors: Array, settings: IrasaSettings
+) -> dict[Key, float]:
+    from ...measures.irasa import fit_slope, irasa
+
+    parts = [part for part in consecutive_parts(len(mask)) if mask[part].mean() > 0.5]
+    spectra = [irasa(data[:, part], sfreq, factors, _TOTAL[1], mask[part]) for part in parts]
+    margins = {}
+    for name, edges in _slope_ranges(settings).items():
+        slopes = [fit_slope(own.freqs, own.fractal, *edges)[0].mean() for own in spectra]
+        margins[Key(NAME, name)] = margin_of_mean(np.array(slopes))
+    return margins
+
+
 def _add_features(
     result: Result,
     spectra: tuple[Array, Array, Array],
@@ -96,12 +118,9 @@ def _add_features(
 
     freqs, mixed, fractal = spectra
     fits = {}
-    ranges = {"beta_lo": (1.0, settings.knee_hz), "beta_hi": (settings.knee_hz, settings.fmax_hz)}
-    for name, (low, high) in ranges.items():
-        # Much under an octave gives no usable slope.
-        if high >= 1.6 * low:
-            fits[name] = np.array(fit_slope(freqs, fractal, low, high))
-            result.add_with_means(Key(NAME, name, estimator=variant), fits[name][0], places)
+    for name, (low, high) in _slope_ranges(settings).items():
+        fits[name] = np.array(fit_slope(freqs, fractal, low, high))
+        result.add_with_means(Key(NAME, name, estimator=variant), fits[name][0], places)
     total = mixed[:, (freqs >= _TOTAL[0]) & (freqs <= _TOTAL[1])].sum(axis=1)
     parts = {"mixed": mixed, "fractal": fractal, "oscillatory": mixed - fractal}
     for band, (low, high) in BANDS.items():

@@ -8,12 +8,13 @@ from ...base.frozen import Frozen, option
 from ...electrodes.nearest import rows_at_sites
 from ...electrodes.sites import TEN_TWENTY
 from ...io.units import MICROVOLTS
+from ...measures.margins import consecutive_parts, jackknife_margin
 from ...preprocess.clean import Clean
 from ...preprocess.quality import usable_windows
 from ...preprocess.timeline import mask_of
 from ..declaration import Analysis, Feature, Needs
 from ..places import layout_of, places_of, time_used
-from ..result import Key, Result
+from ..result import GLOBAL, Key, Result
 
 NAME = "rhythms"
 BANDS = {
@@ -53,31 +54,57 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
     inside = (freqs >= 1) & (freqs < 30)
     freqs = freqs[inside]
     spectra = np.array([fft.rfft(data[:, window] * taper)[:, inside] for window in windows])
-    power = (np.abs(spectra) ** 2).mean(axis=0)
+    # By Parseval's theorem, each bin's part of the signal's variance.
+    variances = 2 * np.abs(spectra) ** 2 / (len(taper) * (taper**2).sum())
+    result = _from_power(clean, freqs, variances.mean(axis=0), places_of(clean))
+    _add_covariances(result, clean, spectra)
+    result.margins = _margins(clean, freqs, variances)
+    result.flags = clean.filter_flags(1, 30, "Band power")
+    covered = mask_of(((window.start, window.stop) for window in windows), data.shape[1])
+    result.facts = layout_of(clean) | time_used(clean, clean.timeline.runs(covered))
+    return result
+
+
+def _from_power(
+    clean: Clean, freqs: Array, variance: Array, places: dict[str, list[int]]
+) -> Result:
+    """All that follows from `variance` (channels, frequencies)."""
     with np.errstate(invalid="ignore"):
-        shares = power / power.sum(axis=1, keepdims=True)
-    result = Result(arrays={"freqs": freqs, "shares": shares}, facts=layout_of(clean))
-    places, nodes = places_of(clean), rows_at_sites(clean.channels, clean.shape.sites or TEN_TWENTY)
+        shares = variance / variance.sum(axis=1, keepdims=True)
+    result = Result(arrays={"freqs": freqs, "shares": shares})
     for band, (low, high) in BANDS.items():
-        bins = (freqs >= low) & (freqs < high)
-        result.add_with_means(
-            Key(NAME, "log_power", band), np.log10(shares[:, bins].sum(1)), places
-        )
-        if len(nodes) > 1:
-            logs, names = _log_covariance(spectra[:, list(nodes.values())][..., bins]), list(nodes)
-            for a, b in zip(*np.triu_indices(len(names)), strict=True):
-                key = Key(NAME, "log_covariance", band, names[a], partner=names[b])
-                result.features[key] = float(logs[a, b])
+        share = shares[:, (freqs >= low) & (freqs < high)].sum(axis=1)
+        result.add_with_means(Key(NAME, "log_power", band), np.log10(share), places)
     back = [row for row, c in enumerate(clean.channels) if c.xy and c.xy[1] < _POSTERIOR_Y]
     posterior = np.nan_to_num(shares[back or slice(None)]).mean(axis=0)
     result.features[Key(NAME, "alpha_peak")] = _alpha_peak(freqs, posterior)
-    # By Parseval's theorem, each bin's part of the signal's variance.
-    variance = 2 * power / (len(taper) * (taper**2).sum())
     _add_secondary(result, clean, variance, places)
-    result.flags = clean.filter_flags(1, 30, "Band power")
-    covered = mask_of(((window.start, window.stop) for window in windows), data.shape[1])
-    result.facts |= time_used(clean, clean.timeline.runs(covered))
     return result
+
+
+def _add_covariances(result: Result, clean: Clean, spectra: Array) -> None:
+    """`spectra` are complex (windows, channels, frequencies)."""
+    freqs = result.arrays["freqs"]
+    nodes = rows_at_sites(clean.channels, clean.shape.sites or TEN_TWENTY)
+    if len(nodes) < 2:
+        return
+    names, at_nodes = list(nodes), spectra[:, list(nodes.values())]
+    for band, (low, high) in BANDS.items():
+        logs = _log_covariance(at_nodes[..., (freqs >= low) & (freqs < high)])
+        for a, b in zip(*np.triu_indices(len(names)), strict=True):
+            key = Key(NAME, "log_covariance", band, names[a], partner=names[b])
+            result.features[key] = float(logs[a, b])
+
+
+def _margins(clean: Clean, freqs: Array, variances: Array) -> dict[Key, float]:
+    """`variances` are (windows, channels, frequencies)."""
+    if len(variances) < 2:
+        return {}
+    head = {GLOBAL: list(range(len(clean.channels)))}
+    others = (np.delete(variances, part, axis=0) for part in consecutive_parts(len(variances)))
+    each = [_from_power(clean, freqs, own.mean(axis=0), head).features for own in others]
+    keys = [key for key in each[0] if key.location == GLOBAL]
+    return {key: jackknife_margin(np.array([own[key] for own in each])) for key in keys}
 
 
 def _add_secondary(
@@ -141,7 +168,10 @@ ANALYSIS = Analysis(
     needs=Needs(),
     features={
         "log_power": Feature(
-            "Relative power", "log10", "A band's share of all power between 1 and 30 Hz."
+            "Relative power",
+            "log10",
+            "A band's share of all power between 1 and 30 Hz.",
+            is_log_share=True,
         ),
         "alpha_peak": Feature(
             "Alpha peak frequency", "Hz", "How fast the alpha rhythm is at the back of the head."

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...analyses.names import place_name
 from ...base.arrays import Array
 from ...sources.template import source_at_pixel, template
 from .scales import colour_bar
@@ -73,6 +74,7 @@ def scalp(
     marked: Sequence[str] = (),
     diverging: bool = False,
     caption: str = "",
+    bar: ColourBar | None = None,
 ) -> Chart | Table:
     """Marked electrodes get a ring. Without positions the values come as a table."""
     data = Table(
@@ -82,7 +84,7 @@ def scalp(
     if len(rows) < 4:
         return data
     places, known = _inside([xy[n] for n in rows]), np.asarray(values)[rows]
-    shown, bar = [names[n] for n in rows], colour_bar(known, label, diverging)
+    shown, bar = [names[n] for n in rows], bar or colour_bar(known, label, diverging)
     weights, opacity = _interpolation(tuple(map(tuple, places)))
     pixels = bar.paint((weights @ known).reshape(_PIXELS, _PIXELS))
     pixels[..., 3] = opacity
@@ -187,6 +189,11 @@ def template_regions(n_sources: int) -> Array:
     return np.asarray(template()["region_names"][template()["regions"][:n_sources]])
 
 
+def _in_words(regions: Array) -> Array:
+    names, of_source = np.unique(regions, return_inverse=True)
+    return np.asarray(np.array([place_name(str(name)) for name in names])[of_source])
+
+
 def cortex(
     title: str,
     values: Array,
@@ -213,8 +220,8 @@ def cortex(
     regions = template_regions(len(values)) if regions is None else regions
     height = shade.shape[0] / shade.shape[1]
     layers: list[Layer] = [
-        Picture(pixels, (0, 1, 0, height), entry=source, names=regions, values=values),
-        Texts([0.25, 0.75], [height + 0.025] * 2, ["Left", "Right"], "muted"),
+        Picture(pixels, (0, 1, 0, height), entry=source, names=_in_words(regions), values=values),
+        Texts([0.25, 0.75], [height + 0.025] * 2, ["Left", "Right"], "muted", is_large=True),
     ]
     axes = Axis("", (0, 1)), Axis("", (0, height + 0.06))
     return Chart(title, *axes, layers, True, bar, caption or "Outer faces above, inner below.")

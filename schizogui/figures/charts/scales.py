@@ -31,6 +31,10 @@ def colour_bar(values: Values, label: str, diverging: bool = False) -> ColourBar
     return ColourBar(low, high if high > low else low + 1, label, _SEQUENTIAL)
 
 
+def around_zero(reach: float, label: str) -> ColourBar:
+    return colour_bar([reach], label, diverging=True)
+
+
 def log_axis(label: str, logs: Values) -> Axis:
     """An axis for values that are already log10."""
     known = np.asarray(logs)[np.isfinite(logs)]

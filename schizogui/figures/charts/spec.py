@@ -67,6 +67,8 @@ class Texts:
     y: Values
     texts: Sequence[str]
     colour: Colour = "ink"
+    # As large as an axis's labels, rather than an electrode's.
+    is_large: bool = False
 
 
 @dataclass(frozen=True)

@@ -134,7 +134,8 @@ def _draw(axes: Any, layer: Layer, order: int) -> None:
             mew=0.7 if is_ring else 0.3, label=layer.label, zorder=order,
         )  # fmt: skip
     else:
+        size = 6.5 if layer.is_large else 5.5
         for x, y, text in zip(layer.x, layer.y, layer.texts, strict=True):
             axes.text(
-                x, y, text, color=colour, size=5.5, ha="center", va="center_baseline", zorder=order
+                x, y, text, color=colour, size=size, ha="center", va="center_baseline", zorder=order
             )

@@ -1,5 +1,7 @@
 """Static networks: matrix, graph, indices against threshold, and references side by side."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...analyses.coupling import ESTIMATORS
@@ -13,13 +15,15 @@ from ...analyses.methods.connectivity import (
 from ...analyses.result import Key, Result
 from ...analyses.table import mean_of_present
 from ...base.arrays import Array
+from ...base.text import capitalised
 from ...measures.graphs import strongest
+from ...people.groups import spoken
 from ...preprocess.settings import REFERENCE_NAMES, REFERENCES
 from ..charts.head import matrix, network
 from ..charts.scales import colour_bar
 from ..charts.spec import SERIES, Axis, Chart, Figure, Line
 from ..view import CHANNEL, Choices, Control, View
-from .shared import ByGroup
+from .shared import ByGroup, marked_if_noisy
 
 _BY_NAME = {name: reference for reference, name in REFERENCE_NAMES.items()}
 _REMOVED = "Weakest edges removed (%)"
@@ -72,6 +76,13 @@ def _network(result: Result, choices: Choices) -> list[Figure]:
     ]
 
 
+def alpha_network(result: Result) -> Chart:
+    """For a reader who knows no estimator."""
+    choices = {"estimator": "PLI", "band": "alpha", "threshold": "85"}
+    chart = _graph(result, choices, result.facts["references"][0], "Alpha network")
+    return replace(chart, caption="The most closely coupled pairs. Single links are noisy.")
+
+
 def _references(result: Result, choices: Choices) -> list[Figure]:
     return [
         _graph(result, choices, reference, f"{choices['estimator']}, {REFERENCE_NAMES[reference]}")
@@ -91,7 +102,12 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
         return Line(THRESHOLDS, values, SERIES[colour], label, dashed=colour % 2 == 1)
 
     charts: list[Figure] = [
-        Chart(about.label, Axis(_REMOVED), Axis(about.unit or about.label), [line(feature)])
+        Chart(
+            marked_if_noisy(about.label, base._replace(feature=feature)),
+            Axis(_REMOVED),
+            Axis(about.unit or about.label),
+            [line(feature)],
+        )
         for feature in ("strength", "degree", "clustering", "path_length", "efficiency")
         if (about := ANALYSIS.features[feature])
     ]
@@ -99,7 +115,12 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
     lines = [line(feature, n, feature.upper()) for n, feature in enumerate(sides)]
     return [
         *charts,
-        Chart("Asymmetry", Axis(_REMOVED), Axis("Density difference"), lines),
+        Chart(
+            marked_if_noisy("Asymmetry", base._replace(feature="d_lr")),
+            Axis(_REMOVED),
+            Axis("Density difference"),
+            lines,
+        ),
     ]
 
 
@@ -117,8 +138,17 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     directed, bar = key.estimator == "DTF", colour_bar(np.array([low, high]), key.estimator)
     difference = colour_bar(high - low, "Difference", diverging=True)
     return [
-        *(matrix(f"{group} mean", names, mean, bar, directed) for group, mean in means.items()),
-        matrix(f"{second} minus {first}", names, high - low, difference, directed),
+        *(
+            matrix(f"Mean of {spoken(group)}", names, mean, bar, directed)
+            for group, mean in means.items()
+        ),
+        matrix(
+            capitalised(f"{spoken(second)} minus {spoken(first)}"),
+            names,
+            high - low,
+            difference,
+            directed,
+        ),
     ]
 
 
@@ -133,7 +163,7 @@ VIEWS = [
     View(
         "Graph indices",
         "Each index as the weakest edges are removed. Trust a "
-        "pattern that holds across thresholds.",
+        "pattern that holds across thresholds. Those marked noisy say little about one person.",
         _indices,
         lambda result: _controls(result, "analysed"),
     ),

@@ -3,13 +3,15 @@
 import numpy as np
 
 from ...analyses.methods.criticality import ANALYSIS, NAME
+from ...analyses.names import place_name
+from ...analyses.registry import NOISY
 from ...analyses.result import GLOBAL, Key, Result
 from ...base.arrays import Array
 from ..charts.head import cortex
 from ..charts.scales import colour_bar, log_axis
 from ..charts.spec import Axis, Chart, Figure, Layer, Line, Points, Table, cell_text
 from ..view import CHANNEL, Choices, Control, View
-from .shared import feature_map, place_control, place_text, rows_of
+from .shared import feature_map, marked_if_noisy, place_control, rows_of
 
 _FEATURES = ("c1", "c2")
 _WIDTHS = "interval widths"
@@ -36,7 +38,8 @@ def _fit(result: Result, choices: Choices) -> list[Figure]:
             f"{feature} = "
             f"{_with_interval(result, 'sensors', place, feature)}, with its 95% interval."
         )
-        title = f"{feature} fit, {place_text(place)}"
+        key = Key(NAME, feature, estimator="sensors")
+        title = marked_if_noisy(f"{feature} fit, {place_name(place)}", key)
         charts.append(
             Chart(
                 title,
@@ -62,7 +65,7 @@ def _singularities(c1: float, c2: float) -> Chart:
     )
     half = max(0.3, 1.1 * reach[-1])
     axes = Axis("p-exponent h", (c1 - half, c1 + half)), Axis("Dimension D(h)", (0, 1.08))
-    return Chart("Singularity spectrum", *axes, layers, caption=caption)
+    return Chart(f"Singularity spectrum ({NOISY})", *axes, layers, caption=caption)
 
 
 def regions_of(result: Result) -> Array:
@@ -88,13 +91,14 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
         title = (
             f"Width of {feature}'s 95% interval" if is_width else ANALYSIS.features[feature].label
         )
+        title = marked_if_noisy(title, Key(NAME, feature, estimator="sources"))
         charts.append(cortex(title, values, bar, regions))
     places = [GLOBAL, *(name for name in result.facts["region_names"] if name)]
     rows = [
-        [place, *(_with_interval(result, "sources", place, f) for f in _FEATURES)]
+        [place_name(place), *(_with_interval(result, "sources", place, f) for f in _FEATURES)]
         for place in places
     ]
-    return [*charts, Table("Regions, with 95% intervals", ("Region", *_FEATURES), rows)]
+    return [*charts, Table("Regions, with 95% intervals", ("Region", "c1", f"c2 ({NOISY})"), rows)]
 
 
 VIEWS = [

@@ -9,7 +9,7 @@ from ..charts.head import network
 from ..charts.scales import log_axis
 from ..charts.spec import SERIES, Axis, Cell, Chart, Figure, Layer, Line, Points, Table
 from ..view import CHANNEL, Choices, Control, Motion, View
-from .shared import frame_times, parted
+from .shared import frame_times, marked_if_noisy, parted
 
 _COSTS = [f"{cost:.2f}" for cost in COSTS]
 _COST = Control("cost", "Cost", _COSTS, "0.35", is_slider=True)
@@ -70,11 +70,11 @@ def _scaling(result: Result, choices: Choices) -> list[Figure]:
         Chart(f"Scaling of {choices['measure']}", *axes, layers),
         Chart("Generalised Hurst exponent", Axis("Moment q"), Axis("H(q)"), [Line(q, hurst)]),
         Chart(
-            "Multifractal spectrum",
+            _marked(result, "Multifractal spectrum", "fwhm"),
             Axis("Hölder exponent h"),
             Axis("Dimension D(h)"),
             spectrum,
-            caption=f"hmax {hmax:.3f} and FWHM {fwhm:.3f}; white noise gives about 0.51 and 0.24.",
+            caption=f"hmax {hmax:.2f} and FWHM {fwhm:.2f}; white noise gives about 0.51 and 0.24.",
         ),
         *_surrogate_tests(result),
     ]
@@ -96,9 +96,9 @@ def _by_cost(result: Result, choices: Choices) -> list[Figure]:
     letter = next(letter for letter, name in MEASURES.items() if name == choices["measure"])
     charts = [
         Chart(
-            (about := ANALYSIS.features[f"{letter}_{index}"]).label,
+            _marked(result, ANALYSIS.features[f"{letter}_{index}"].label, index),
             Axis("Cost (share of edges kept)"),
-            Axis(about.unit or "Value"),
+            Axis(INDICES[index][1] or "Value"),
             [Line(COSTS, [_value(result, letter, index, cost) for cost in _COSTS])],
         )
         for index in INDICES
@@ -106,7 +106,12 @@ def _by_cost(result: Result, choices: Choices) -> list[Figure]:
     rows: list[list[Cell]] = [
         [name, *(_value(result, own, i, "area") for i in INDICES)] for own, name in MEASURES.items()
     ]
-    return [*charts, Table("The 21 features: areas over the costs", ("Measure", *INDICES), rows)]
+    headings = ["Measure", *(_marked(result, index, index) for index in INDICES)]
+    return [*charts, Table("The 21 features: areas over the costs", headings, rows)]
+
+
+def _marked(result: Result, title: str, index: str) -> str:
+    return marked_if_noisy(title, Key(NAME, f"D_{index}", estimator=result.facts["estimator"]))
 
 
 VIEWS = [

@@ -3,14 +3,17 @@
 import numpy as np
 
 from ...analyses.methods.fractal_dimension import ANALYSIS, NAME, NETWORKS, network_sources
+from ...analyses.names import place_name
 from ...analyses.result import GLOBAL, Key, Result
+from ...base.text import capitalised
 from ..charts.head import cortex, template_regions
 from ..charts.scales import colour_bar
-from ..charts.spec import Axis, Chart, Figure, Line, Table
+from ..charts.spec import Axis, Cell, Chart, Figure, Line, Table
+from ..units import in_units
 from ..view import Choices, Control, Motion, View
 from .shared import ByGroup, frame_times, group_curves, parted
 
-_NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN")
+_NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN", spelled=place_name)
 # Their rows in a result's courses.
 _COURSES = {"fdi": 0, "fd4": 1, "hfd": 2}
 _ACTIVE = colour_bar([1, 2.5], "Current / threshold")
@@ -26,7 +29,7 @@ def _courses(result: Result, choices: Choices) -> list[Figure]:
     time = result.arrays.get("course_times", _span(result)[0] + 0.5 + np.arange(len(fdi[GLOBAL])))
     lines = [Line(*parted(time, fdi[GLOBAL]), "muted", "Whole cortex", dashed=True)]
     lines += [
-        Line(*parted(time, fdi[name]), label=name)
+        Line(*parted(time, fdi[name]), label=capitalised(place_name(name)))
         for name in [choices["network"]]
         if name != GLOBAL
     ]
@@ -51,17 +54,21 @@ def network_map(values: dict[str, float], n_sources: int = 8196) -> np.ndarray:
     return by_source
 
 
+def _keys(network: str) -> list[Key]:
+    return [Key(NAME, feature, "", network) for feature in ANALYSIS.features]
+
+
 def _networks(result: Result, _: Choices) -> list[Figure]:
     names = result.facts["networks"]
     values = network_map({name: result.features[Key(NAME, "fdi", "", name)] for name in names})
-    rows = [
-        [name, *(result.features[Key(NAME, f, "", name)] for f in ANALYSIS.features)]
+    rows: list[list[Cell]] = [
+        [place_name(name), *(in_units(key, result.features[key]) for key in _keys(name))]
         for name in names
     ]
     return [
         cortex("Mean index of each network", values, colour_bar(values, "FDI")),
         Table(
-            "Means over time", ("Network", "FDI", "4-D dimension", "Higuchi", "Silent share"), rows
+            "Means over time", ("Network", "FDI", "4-D dimension", "Higuchi", "Silent (%)"), rows
         ),
     ]
 
@@ -83,7 +90,7 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
         for group, own in courses.items()
     }
     label = ANALYSIS.features[key.feature if key.feature in _COURSES else "fdi"].label
-    where = "whole cortex" if key.location == GLOBAL else key.location
+    where = "whole cortex" if key.location == GLOBAL else place_name(key.location)
     axes = Axis("Clean time (s)"), Axis(label)
     layers = group_curves(np.arange(length) + 0.5, curves)
     return [Chart(f"Over time, {where}", *axes, layers, caption="Group means with 95% intervals.")]
@@ -101,8 +108,7 @@ VIEWS = [
     ),
     View(
         "Networks",
-        "The default mode (DMN), dorsal attention (DAN), salience (SAN), auditory (AUD) and visual "
-        "(VIS) networks. Larger networks score higher, so compare people, not networks.",
+        "Larger networks score higher, so compare people, not networks.",
         _networks,
     ),
 ]

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ...analyses.methods.irasa import BANDS, NAME
+from ...analyses.names import place_name
 from ...analyses.places import SCALP_NETWORKS
 from ...analyses.result import GLOBAL, Key, Result
 from ..charts.scales import between, log10, log_axis
 from ..charts.spec import Axis, Chart, Figure, Layer, Line, Table
+from ..units import value_text
 from ..view import CHANNEL, Choices, Control, View
-from .shared import ByGroup, feature_map, group_spectra, place_control, place_text, rows_of
+from .shared import ByGroup, feature_map, group_spectra, place_control, rows_of
 
 _PARTS = ("fractal", "oscillatory", "mixed")
 _DENSITY = "Power (1/Hz)"
@@ -41,7 +43,7 @@ def _spectra(result: Result, choices: Choices) -> list[Figure]:
     ]
     return [
         Chart(
-            f"Spectrum, {place_text(place)}",
+            f"Spectrum, {place_name(place)}",
             frequency,
             log_axis(_DENSITY, np.append(mixed, fractal)),
             layers,
@@ -75,7 +77,7 @@ def _bands(result: Result, choices: Choices) -> list[Figure]:
     places = [place for place in (*SCALP_NETWORKS, GLOBAL) if place in result.facts["places"]]
     columns = [*keys, Key(NAME, "beta_lo"), Key(NAME, "beta_hi")]
     rows = [
-        [place_text(place), *(result.features.get(key._replace(location=place)) for key in columns)]
+        [place_name(place), *(_text(result, key._replace(location=place)) for key in columns)]
         for place in places
     ]
     note = " (pure noise leaves about 16% in all)" if choices["part"] == "oscillatory" else ""
@@ -84,11 +86,16 @@ def _bands(result: Result, choices: Choices) -> list[Figure]:
     return [*(feature_map(result, key, choices) for key in keys), table]
 
 
+def _text(result: Result, key: Key) -> str:
+    value = result.features.get(key, np.nan)
+    return f"{value:.2f}" if np.isfinite(value) and not key.band else value_text(key, value)
+
+
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     freqs = next(iter(results.values()))[0].arrays["freqs"]
     return [
         group_spectra(
-            f"{part.capitalize()} spectra, {place_text(key.location)}",
+            f"{part.capitalize()} spectra, {place_name(key.location)}",
             freqs,
             {
                 group: np.array(
@@ -112,9 +119,8 @@ VIEWS = [
     ),
     View(
         "Band shares",
-        "Each band's share of all power from 1 to 30 Hz. The networks are groups of electrodes: "
-        "visual (VN), somatomotor (SM), dorsal attention (DA), ventral attention and limbic (VAL) "
-        "and frontal (FR).",
+        "Each band's share of all power from 1 to 30 Hz. The networks are groups of electrodes, "
+        "named after the cortex beneath them.",
         _bands,
         lambda _: [Control("part", "Part", _PARTS)],
     ),

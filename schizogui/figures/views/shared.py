@@ -5,12 +5,16 @@ from itertools import cycle
 
 import numpy as np
 
-from ...analyses.registry import describe_key, feature_of
+from ...analyses.names import band_name, place_name
+from ...analyses.registry import NOISY, describe_key, is_noisy
 from ...analyses.result import GLOBAL, Key, Result
 from ...base.arrays import Array
+from ...base.text import capitalised
+from ...people.groups import spoken
 from ..charts.head import scalp
 from ..charts.scales import between, log10, log_axis
 from ..charts.spec import Chart, Colour, Figure, Layer, Line
+from ..units import in_units, unit_of
 from ..view import CHANNEL, Choices, Control
 
 GROUP_COLOURS: tuple[Colour, ...] = ("first", "second", "green", "purple", "muted")
@@ -19,11 +23,20 @@ ByGroup = Mapping[str, Sequence[Result]]
 
 
 def place_control(places: Sequence[str]) -> Control:
-    return Control(CHANNEL, "Place", list(dict.fromkeys([GLOBAL, *places])))
+    return Control(CHANNEL, "Place", list(dict.fromkeys([GLOBAL, *places])), spelled=place_name)
 
 
-def place_text(place: str) -> str:
-    return "whole head" if place == GLOBAL else place
+def band_title(band: str, edges_hz: tuple[float, float]) -> str:
+    return f"{capitalised(band_name(band))}, {edges_hz[0]:g}–{edges_hz[1]:g} Hz"
+
+
+def band_label(band: str, edges_hz: tuple[float, float], value: str) -> str:
+    """Two short lines, for under a small map."""
+    return f"{capitalised(band_name(band))} {value}\n{edges_hz[0]:g}–{edges_hz[1]:g} Hz"
+
+
+def marked_if_noisy(title: str, key: Key) -> str:
+    return f"{title} ({NOISY})" if is_noisy(key) else title
 
 
 def rows_of(result: Result, place: str) -> list[int]:
@@ -37,7 +50,12 @@ def feature_map(result: Result, key: Key, choices: Choices, title: str = "") -> 
     values = [result.features.get(key._replace(location=name), np.nan) for name in names]
     title = title or describe_key(key)
     return scalp(
-        title, names, result.facts["xy"], values, feature_of(key).unit, [choices.get(CHANNEL, "")]
+        title,
+        names,
+        result.facts["xy"],
+        in_units(key, np.array(values)),
+        unit_of(key),
+        [choices.get(CHANNEL, "")],
     )
 
 
@@ -53,7 +71,10 @@ def group_curves(x: Array, curves: Mapping[str, Array]) -> list[Layer]:
     layers: list[Layer] = []
     for (group, rows), colour in zip(curves.items(), cycle(GROUP_COLOURS)):
         mean, low, high = mean_and_interval(rows)
-        layers += [between(x, low, high, colour), Line(x, mean, colour, group, colour == "second")]
+        layers += [
+            between(x, low, high, colour),
+            Line(x, mean, colour, spoken(group), colour == "second"),
+        ]
     return layers
 
 

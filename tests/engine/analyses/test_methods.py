@@ -147,8 +147,8 @@ def test_the_groups_fdi_courses_are_their_means_in_each_second():
     results = {"HC": [result(1, 4), result(3, 4), result(5, 2)], "SZ": [result(0, 9)] * 2}
     (chart,) = fdi_group_figures(results, Key("fractal-dimension", "fdi", "", "AUD"))
     assert {line.label: line.y.tolist() for line in chart.layers if line.label} == {
-        "HC": [3, 4, 4, 5],
-        "SZ": [0, 1, 2, 3],
+        "controls": [3, 4, 4, 5],
+        "patients": [0, 1, 2, 3],
     }
 
 

@@ -129,7 +129,7 @@ def test_a_model_that_failed_at_a_site_gives_no_label_there(model, changes):
     )
     assert (there.label, home.label, elsewhere.label) == (INCONCLUSIVE, "SZ", INCONCLUSIVE)
     assert "failed-here" in {flag.code for flag in there.flags} - {f.code for f in elsewhere.flags}
-    assert "checked on 30 SZ and 30 HC" in there.checked
+    assert "checked on 30 patients and 30 controls" in there.checked
     assert "cross-validated" in home.checked
     assert "not been checked" in elsewhere.checked
     assert not bundled_model().with_checks([found]).card.checks

@@ -39,8 +39,8 @@ def test_the_subject_report(study_folder, renamed, tmp_path, paper, width):
     assert all("SIMULATED DATA. For research use, not a diagnosis" in page for page in pages)
     for text in (
         "Quality: ",
-        "Probability of SZ",
-        "AUC",
+        "would be patients",
+        "where guessing gives 50%",
         "*Seen* today",
         "Żółć Щукин</b>",
         '#read("x") $a$',

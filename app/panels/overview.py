@@ -1,0 +1,159 @@
+"""Analyze's first page: one recording at a glance, its measures, and its follow-up."""
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from schizogui.analyses.cleaning import CLEANING
+from schizogui.base.text import NO_DIAGNOSIS
+from schizogui.figures.charts.spec import Figure
+from schizogui.figures.deviation_words import MEASURES_NOTE
+from schizogui.figures.follow_up import DAY_TO_DAY
+from schizogui.figures.model_figures import headline, prediction_lines
+from schizogui.figures.overview import Overview, overview_in_study
+from schizogui.stats.reference_group import load_reference
+from schizogui.stats.usual_range import FEWEST_CONTROLS
+from schizogui.study.controls import save_controls
+
+from ..dialogs.files import file_to_save, files_to_open
+from ..plots.figure_grid import FigureGrid
+from ..state.workspace import Workspace
+from ..widgets.basics import button, column, frame, label, row
+from ..widgets.notice import Notice, Standby
+from .awaited import Awaited
+from .prediction import current_prediction
+
+VIEWS = ("At a glance", "Measures", "Follow-up")
+_NO_VISITS = (
+    "A follow-up needs two or more visits of one person. Give their recordings the same person "
+    "and a visit each, with Edit… above the list."
+)
+# The sentences would be wrong without these.
+_NEEDED = (CLEANING, "rhythms", "irasa")
+
+
+def _heading(*parts: QWidget) -> QWidget:
+    header = frame(column(frame(column(*parts, margin=10, spacing=4), "card")))
+    header.setContentsMargins(0, 0, 0, 6)
+    return header
+
+
+class OverviewPage(Awaited):
+    def __init__(self, workspace: Workspace) -> None:
+        self.pages = QStackedWidget()
+        super().__init__(workspace, self.pages)
+        self.overview: Overview | None = None
+        self._shown_id: str | None = None
+        self.answer, self.reference, self.change = label(), label(role="muted"), label()
+        self.follow_up_flags = Notice(most=2)
+        self.glance = FigureGrid(workspace, 215, _heading(self.answer, self.reference))
+        self.measure_flags = Notice(most=2)
+        self.measures = FigureGrid(
+            workspace, header=_heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
+        )
+        words = _heading(self.change, label(DAY_TO_DAY, "muted"), self.follow_up_flags)
+        self.follow_up = FigureGrid(workspace, 170, words, least_width=190)
+        self.visits = Standby(self.follow_up)
+        for page in (self.glance, self.measures, self.visits):
+            self.pages.addWidget(page)
+        self.side = OverviewSide(workspace)
+
+    def load(self) -> None:
+        workspace, now, subject = self._workspace, self._workspace.now, self._workspace.subject
+        workspace.jobs.forget(self)
+        self.side.show_prediction()
+        results = [workspace.result(step) for step in _NEEDED if now and step in now.pipeline.steps]
+        waiting = next((own for own in results if own == workspace.waiting_text()), "")
+        reason = results[0] if isinstance(results[0], str) else str(waiting)
+        if reason or workspace.subject_id != self._shown_id:
+            self._clear(reason or "Comparing it with healthy people…")
+        if now and subject and not reason:
+            job = workspace.jobs.helpers.submit(overview_in_study, now.folder, subject.id)
+            workspace.jobs.latest(self, job, self._show, lambda error: self._clear(str(error)))
+
+    def _clear(self, reason: str) -> None:
+        self.overview = self._shown_id = None
+        self.side.show_quality(None)
+        self.explain(reason)
+
+    def _show(self, overview: Overview) -> None:
+        self.overview, self._shown_id = overview, self._workspace.subject_id
+        self.explain("")
+        self.side.show_quality(overview)
+        self.answer.setText("\n".join(f"•  {sentence}" for sentence in overview.sentences))
+        self.reference.setText(overview.reference)
+        self.reference.setVisible(bool(overview.reference))
+        self.glance.show_figures([*overview.charts, *filter(None, [overview.bands])])
+        self.measure_flags.show_flags(overview.measure_flags)
+        tables = (overview.measures, overview.by_electrode)
+        self.measures.show_figures([table for table in tables if table.rows])
+        self.visits.explain("" if overview.follow_up else _NO_VISITS)
+        if own := overview.follow_up:
+            self.change.setText(own.sentence)
+            self.follow_up_flags.show_flags(own.flags)
+            figures: list[Figure] = [*filter(None, [own.maps]), *own.scores, *own.measures]
+            self.follow_up.show_figures(figures)
+
+
+class OverviewSide(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.verdict, self.quality, self.flags = label(role="heading"), label(), Notice(most=2)
+        self.headline, self.meaning, self.record = (
+            label(role="heading"),
+            label(),
+            label(role="muted"),
+        )
+        self.warnings = Notice(most=1)
+        self._bundled = button("Use the bundled reference", lambda: workspace.use_reference(None))
+        self.open = button(
+            "Open…",
+            self._open,
+            meaning=f"Saved controls, for this and new studies with under {FEWEST_CONTROLS}.",
+        )
+        self.save = button("Save these…", self._save, meaning="This study's controls.")
+        self.setLayout(
+            column(
+                *(self.verdict, self.quality, self.flags),
+                *(self.headline, self.meaning, self.record, self.warnings),
+                label(NO_DIAGNOSIS),
+                *(label("Controls to compare with", "heading"), row(self.open, self.save)),
+                self._bundled,
+                spacing=6,
+            )
+        )
+
+    def show_quality(self, overview: Overview | None) -> None:
+        self.verdict.setText(f"Quality: {overview.verdict if overview else 'not known yet'}")
+        self.quality.setText(f"{overview.quality}\nUsed: {overview.minutes}" if overview else "")
+        self.flags.show_flags(overview.flags if overview else [])
+
+    def show_prediction(self) -> None:
+        now, subject = self._workspace.now, self._workspace.subject
+        prediction, lines = current_prediction(self._workspace), []
+        if now and subject and prediction:
+            lines = prediction_lines(now.model_for(subject), prediction, now.description.prevalence)
+        self.headline.setText(
+            f"Classifier: {headline(prediction) if prediction else 'not run yet'}"
+        )
+        for widget, text in zip((self.meaning, self.record), (*lines, "", ""), strict=False):
+            widget.setText(text)
+            widget.setVisible(bool(text))
+        flags = prediction.flags if prediction else []
+        self.warnings.show_flags([flag for flag in flags if flag.severity != "no result"])
+        self._bundled.setVisible(bool(now and now.description.reference))
+
+    def _open(self) -> None:
+        jobs = self._workspace.jobs
+        for path in files_to_open(self, "Open saved controls", "References (*.json)")[:1]:
+            jobs.then(jobs.writer.submit(load_reference, path), self._workspace.use_reference)
+
+    def _save(self) -> None:
+        workspace, now = self._workspace, self._workspace.now
+        if now and (path := file_to_save(self, "Save the controls", "controls", ".json")):
+
+            def save() -> None:
+                job = workspace.jobs.helpers.submit(save_controls, now.folder, path)
+                workspace.jobs.then(job, lambda _: workspace.told.emit([f"Saved {path.name}."]))
+                workspace.jobs.show("Saving the controls", [job])
+
+            workspace.run.when_done(save)

@@ -1,0 +1,171 @@
+"""Reports, tables and a reference group, from what a study holds."""
+
+import warnings
+from concurrent.futures import as_completed
+from pathlib import Path
+
+from ..base.errors import Incomplete, InputError, SchizoGUIError
+from ..report.batch import report_paths
+from ..report.cohort_report import write_cohort_report
+from ..report.deviations_table import export_deviations
+from ..report.letterhead import Letterhead, read_logo
+from ..report.recordings import write_cleaned
+from ..report.subject_report import write_subject_report
+from ..report.tables import export_features, export_key
+from ..stats.reference_group import load_reference
+from ..study.cluster import workers
+from ..study.coding import code_of, with_codes
+from ..study.controls import save_controls
+from ..study.snapshot import Snapshot
+from ..study.study import Study
+from ..study.subject import Subject
+from .recordings import Outcome
+from .running import (
+    AnyPath,
+    Progress,
+    about_file,
+    named,
+    paper_size,
+    renew,
+    run_to_end,
+    tell,
+    tell_personal_columns,
+)
+
+
+def write_reports(
+    study: AnyPath,
+    out: AnyPath,
+    *,
+    subject: str | None = None,
+    paper: str = "a4",
+    jobs: int | None = None,
+    progress: Progress = None,
+    codes: bool = False,
+    short: bool = False,
+    clinic: str | None = None,
+    logo: AnyPath | None = None,
+    reference: AnyPath | None = None,
+) -> Outcome:
+    """One PDF a subject and one for the cohort, or only the named subject's.
+
+    With `codes`, no name appears in them or in their files' names. A `short` report has two
+    pages, and a third for a person with several visits.
+    """
+    size, outcome = paper_size(paper), Outcome([], {})
+    letterhead = Letterhead(clinic or "", read_logo(Path(logo)) if logo else b"")
+    with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
+        _use_reference(opened, reference)
+        renew(opened, jobs, progress)
+        tell_personal_columns(opened.now, None if codes else progress)
+        now = with_codes(opened.now) if codes else opened.now
+        ids = [_named_or_coded(opened.now, subject).id] if subject else list(now.subjects)
+        subjects = [now.subjects[id_] for id_ in ids]
+        run_to_end(opened, executor, slots, progress, analyse=False)
+        cohort, paths = report_paths(Path(out).absolute(), subjects)
+        started = (
+            {}
+            if subject
+            else {
+                executor.submit(
+                    write_cohort_report, now.folder, cohort, size, codes, letterhead
+                ): "cohort"
+            }
+        )
+        for own in subjects:
+            started[
+                executor.submit(
+                    write_subject_report,
+                    now.folder,
+                    own.id,
+                    paths[own.id],
+                    size,
+                    codes,
+                    letterhead,
+                    short,
+                )
+            ] = own.name
+        for job in as_completed(started):
+            try:
+                outcome.files.append(job.result())
+                tell(progress, f"[{len(outcome.files)}/{len(started)}] {outcome.files[-1].name}")
+            except SchizoGUIError as error:
+                outcome.failed[started[job]] = str(error)
+    if not outcome.files:
+        raise InputError("\n".join(dict.fromkeys(outcome.failed.values())))
+    return outcome
+
+
+def export(
+    study: AnyPath,
+    out: AnyPath,
+    *,
+    subject: str | None = None,
+    wide: bool = False,
+    progress: Progress = None,
+    codes: bool = False,
+    key: bool = False,
+    strict: bool = False,
+    deviations: bool = False,
+    reference: AnyPath | None = None,
+) -> Path:
+    """The features as .csv or .xlsx, or the named subject's cleaned recording as .edf or .fif.
+
+    `codes` replaces all names, and `key` saves instead which code is whose. Subjects that the
+    table lacks are named in a warning, or with `strict` in an error, once it is written.
+    `deviations` saves z scores against healthy people instead of the features.
+    """
+    if deviations and (subject or wide or key):
+        raise InputError(
+            "--deviations is a table of its own: leave out --subject, --wide and --key."
+        )
+    path = Path(out).absolute()
+    with Study(Path(study)) as opened:
+        _use_reference(opened, reference)
+        renew(opened, None, progress)
+        if subject:
+            own = _named_or_coded(opened.now, subject)
+            with workers(1) as (executor, _):
+                job = executor.submit(write_cleaned, opened.folder, own.id, path, codes)
+                return about_file(own.name, job)
+        if path.suffix.lower() not in ((".csv",) if key else (".csv", ".xlsx")):
+            raise InputError(
+                f"{path.name}: Features are saved as .csv or .xlsx; a recording needs --subject."
+            )
+        if key:
+            export_key(opened.folder, path)
+            return path
+        tell_personal_columns(opened.now, None if codes else progress)
+        try:
+            if deviations:
+                export_deviations(opened.folder, path, codes)
+            else:
+                export_features(opened.folder, path, wide, codes)
+        except Incomplete as error:
+            if strict:
+                raise
+            warnings.warn(str(error), stacklevel=2)
+    return path
+
+
+def save_reference(
+    study: AnyPath, out: AnyPath, *, name: str | None = None, progress: Progress = None
+) -> Path:
+    """The usual ranges of the study's controls, for other studies' `reference`."""
+    path = Path(out).absolute()
+    with Study(Path(study)) as opened:
+        renew(opened, None, progress)
+        group = save_controls(opened.folder, path, name or "")
+    tell(progress, f"{group.name} holds the usual ranges of {group.size} controls.")
+    return path
+
+
+def _use_reference(study: Study, path: AnyPath | None) -> None:
+    if path:
+        study.use_reference(load_reference(Path(path)))
+
+
+def _named_or_coded(now: Snapshot, name: str) -> Subject:
+    is_name = any(subject.name == name for subject in now.subjects.values())
+    coded = [subject for subject in now.subjects.values() if code_of(subject) == name]
+    return coded[0] if coded and not is_name else named(now, name)

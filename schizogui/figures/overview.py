@@ -1,0 +1,152 @@
+"""One recording at a glance. The window's Overview and page one of its PDF both show this."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..analyses.cleaning import CLEANING
+from ..analyses.methods.rhythms import BANDS
+from ..analyses.result import Key, Result
+from ..base.errors import InputError
+from ..base.flags import Flag, cautions
+from ..base.text import duration
+from ..study.controls import Controls
+from ..study.deviations import USUAL_Z, Deviations, deviations_of
+from ..study.profile import percent_spectra, profile_of
+from ..study.snapshot import Snapshot
+from ..study.subject import Subject
+from .charts.gallery import heads_in_a_row
+from .charts.head import scalp
+from .charts.scales import around_zero, bar, between, colour_bar, log_axis
+from .charts.spec import Axis, Chart, Figure, Layer, Line, Table
+from .cleaning_figures import typical_traces
+from .deviation_words import measures_table, reference_text, summary_sentences, z_table
+from .follow_up import FollowUp, follow_up
+from .part_figures import minutes_used
+from .units import in_units, value_text
+from .views.connectivity import alpha_network
+from .views.shared import band_label
+
+_Z_REACH = 3.0
+_LARGEST_PERCENT = 60.0
+
+
+@dataclass(frozen=True)
+class Overview:
+    verdict: str
+    quality: str
+    minutes: str
+    sentences: list[str]
+    reference: str
+    flags: list[Flag]
+    # Traces, spectrum and network, as far as there are any.
+    charts: list[Chart]
+    bands: Chart | None
+    measures: Table
+    # Those of the other analyses that the table draws on.
+    measure_flags: list[Flag]
+    by_electrode: Table
+    follow_up: FollowUp | None
+
+
+def overview_in_study(folder: Path, subject_id: str) -> Overview:
+    now = Snapshot.load(folder)
+    return overview_of(now, now.subjects[subject_id])
+
+
+def overview_of(now: Snapshot, subject: Subject) -> Overview:
+    cleaning = now.result(subject, CLEANING)
+    if cleaning is None or cleaning.skipped:
+        raise InputError(cleaning.skipped if cleaning else "It has not been analysed yet.")
+    profile = profile_of(now, subject)
+    deviations = deviations_of(profile, Controls(now), now.settings)
+    shown = [name for name in ("rhythms", "irasa", "connectivity") if name in now.settings.analyses]
+    results = {name: own for name in shown if (own := now.result(subject, name))}
+    usable = {name: own for name, own in results.items() if not own.skipped}
+    charts = [typical_traces(cleaning)]
+    charts += [_spectrum(usable["irasa"], deviations)] if "irasa" in usable else []
+    charts += [alpha_network(usable["connectivity"])] if "connectivity" in usable else []
+    quality, sentences = cleaning.facts["quality"], summary_sentences(profile, deviations)
+    if not profile.values:
+        sentences[1:] = dict.fromkeys(own.skipped for own in results.values() if own.skipped)
+    of_rhythms = usable["rhythms"].flags if "rhythms" in usable else []
+    of_others = profile.row.flags_on(now.settings.analyses)
+    # The verdict's reasons say these already.
+    said = ("poor-quality", "eyes-look-open")
+    flags = [*now.cautions_before_analyses(subject), *cautions([*of_rhythms, *deviations.flags])]
+    notes = [str(flag) for flag in deviations.flags if flag.severity == "note"]
+    return Overview(
+        verdict=quality["verdict"],
+        quality=" ".join(quality["reasons"]),
+        minutes=minutes_used(cleaning)
+        if "pieces" in cleaning.facts
+        else duration(quality["usable_s"]) + ".",
+        sentences=sentences,
+        reference=" ".join([reference_text(deviations.group), *notes]) if deviations.group else "",
+        flags=[flag for flag in flags if flag.code not in said],
+        charts=charts,
+        bands=_bands(usable["rhythms"], deviations) if "rhythms" in usable else None,
+        measures=measures_table(profile, deviations),
+        measure_flags=[flag for flag in cautions(of_others) if flag not in flags],
+        by_electrode=z_table(deviations),
+        follow_up=follow_up(now, subject),
+    )
+
+
+def _spectrum(irasa: Result, deviations: Deviations) -> Chart:
+    freqs, mixed, fractal = percent_spectra(irasa)
+    layers: list[Layer] = []
+    limits = np.array([(own.low, own.high) for own in deviations.spectrum.values()])
+    if len(limits) == len(freqs):
+        layers.append(between(freqs, limits[:, 0], limits[:, 1], "muted", "Usual range"))
+    layers += [
+        replace(
+            between(freqs, fractal, np.maximum(mixed, fractal), "green", "Rhythms"), opacity=0.45
+        ),
+        Line(freqs, fractal, "accent", "Background", dashed=True),
+        Line(freqs, mixed, "ink", "This person", width=1.8),
+    ]
+    y = log_axis("% of power per Hz", np.concatenate([mixed, fractal, limits.ravel()]))
+    x = Axis(
+        "Frequency (Hz)", (1, np.ceil(freqs[-1])), [(hz, str(hz)) for hz in (1, 4, 8, 13, 20, 30)]
+    )
+    return Chart("Spectrum, whole head", x, y, layers)
+
+
+def _bands(rhythms: Result, deviations: Deviations) -> Chart:
+    """Maps of z; without a reference, of the power itself; and without positions, bars."""
+    names, xy = rhythms.facts["names"], rhythms.facts["xy"]
+    z_maps, power_maps = dict[str, Figure](), dict[str, Figure]()
+    z_bar, power_bar = around_zero(_Z_REACH, "z"), colour_bar([0, _LARGEST_PERCENT], "%")
+    for band, edges in BANDS.items():
+        whole = Key("rhythms", "log_power", band)
+        keys = [whole._replace(location=name) for name in names]
+        z = np.array([own.z if (own := deviations.measures.get(key)) else np.nan for key in keys])
+        outside = [name for name, own in zip(names, z, strict=True) if abs(own) > USUAL_Z]
+        percent = in_units(whole, np.array([rhythms.features[key] for key in keys]))
+        label = band_label(band, edges, value_text(whole, rhythms.features[whole]))
+        z_maps[label] = scalp("", names, xy, z, "z", outside, bar=z_bar)
+        power_maps[label] = scalp("", names, xy, percent, "%", bar=power_bar)
+    caption = (
+        "Orange is more than usual and blue less, in standard deviations (z). Rings are outside "
+        "the usual range."
+    )
+    for figure in (
+        heads_in_a_row("Each band's share of the power, against the reference", z_maps, caption),
+        heads_in_a_row("Each band's share of the power", power_maps, "Seen from above, nose up."),
+    ):
+        if isinstance(figure, Chart):
+            return figure
+    return _band_bars(rhythms)
+
+
+def _band_bars(rhythms: Result) -> Chart:
+    keys = [Key("rhythms", "log_power", band) for band in BANDS]
+    percents = [in_units(key, rhythms.features[key]) for key in keys]
+    bars = [bar(n - 0.3, n + 0.3, 0, percent, "accent") for n, percent in enumerate(percents)]
+    ticks = [(n, f"{low:g}–{high:g}") for n, (low, high) in enumerate(BANDS.values())]
+    data = Table("", ("band", "percent"), list(zip(BANDS, percents, strict=True)))
+    caption = "There are no maps, as its channels have no single place on the head."
+    axes = Axis("Band (Hz)", (-0.5, len(keys) - 0.5), ticks), Axis("% of power")
+    return Chart("Each band's share of the power", *axes, bars, caption=caption, data=data)

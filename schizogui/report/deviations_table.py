@@ -1,0 +1,56 @@
+"""Every recording's z scores as a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..analyses.registry import feature_of, is_noisy
+from ..base.errors import Incomplete, InputError
+from ..base.flags import cautions, codes
+from ..figures.charts.spec import Cell
+from ..study.coding import for_export
+from ..study.controls import Controls
+from ..study.deviations import deviations_of
+from ..study.profile import profile_of
+from .provenance import command
+from .spreadsheets import write_csv, write_xlsx
+from .tables import KEY_COLUMNS, write_provenance
+
+_HEADINGS = (
+    "subject", *KEY_COLUMNS, "value", "z", "reference", "reference_n", "usual_low", "usual_high",
+    "margin", "unit", "partner", "noisy", "stands_out", "flags", "simulated",
+)  # fmt: skip
+
+
+def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
+    """Writes what there is, and then raises `Incomplete` if anyone is missing from it."""
+    now = for_export(folder, coded)
+    now.refuse_to_overwrite(path)
+    controls, missing = Controls(now), now.lacking_results()
+    rows: list[Sequence[Cell]] = []
+    for subject in now.subjects.values():
+        profile = profile_of(now, subject)
+        found = deviations_of(profile, controls, now.settings)
+        if found.group is None:
+            missing.setdefault(subject.name, str(found.flags[0]))
+            continue
+        standing_out = set(found.standing_out())
+        for key, own in found.measures.items():
+            flags = [*cautions(profile.row.flags_on([key.analysis])), *found.flags]
+            rows.append(
+                (
+                    *(subject.name, *key[:4], own.value, own.z, found.group.name, found.group.size),
+                    *(own.low, own.high, profile.margins.get(key), feature_of(key).unit),
+                    *(key.partner, int(is_noisy(key)), int(key in standing_out), codes(flags)),
+                    "simulated" if profile.row.simulated else "",
+                )
+            )
+    if not rows:
+        reasons = " ".join(list(dict.fromkeys(missing.values()))[:3])
+        raise InputError(f"No recording can be set against a reference group. {reasons}")
+    if path.suffix.lower() == ".xlsx":
+        write_xlsx(path, {"deviations": [_HEADINGS, *rows]})
+    else:
+        write_csv(path, [_HEADINGS, *rows])
+    write_provenance(now, path, command(now, "export", "--out", path.name, "--deviations"))
+    if missing:
+        raise Incomplete(path, missing)
