@@ -64,6 +64,13 @@ class Menus:
         self._add(menu, "Open a &folder or study…", do.open_folder, "Ctrl+Shift+O")
         recent = menu.addMenu("&Recent studies")
         recent.aboutToShow.connect(lambda: self._fill_recent(recent))
+        self._add(
+            menu,
+            "Record from an a&mplifier…",
+            window.recording.choose_stream,
+            needs=lambda: not window.recording.panel,
+        )
+        window.recording.changed.connect(self._enable)
         self._add(menu, "&Try an example", window.intake.try_example)
         self._add(menu, "Download the public &Warsaw cohort…", do.download_warsaw)
         menu.addSeparator()

@@ -71,3 +71,25 @@ def logo_path() -> Path:
 def letterhead() -> Letterhead:
     logo = logo_path().read_bytes() if logo_path().exists() else b""
     return Letterhead(preference("clinic", ""), logo)
+
+
+def recordings_folder() -> Path:
+    return Path(preference("recordings", str(data_folder() / "recordings")))
+
+
+def new_recording_path(is_simulated: bool) -> Path:
+    """A number that was never used here, so that no study takes it for an earlier recording."""
+    number, stem = (
+        int(preference("recordings_made", "0")),
+        "simulated-" * is_simulated + "recording",
+    )
+    while (path := recordings_folder() / f"{stem}-{number + 1:03}.bdf").exists():
+        number += 1
+    preferences().setValue("recordings_made", number + 1)
+    return path
+
+
+def unfinished_recording() -> Path | None:
+    """One that was under way when the app last ended."""
+    path = Path(preference("unfinished_recording", ""))
+    return path if path.is_file() and path.stat().st_size else None

@@ -24,6 +24,7 @@ from .panels.privacy_offer import PrivacyOffer
 from .panels.subject_list import SubjectList
 from .panels.welcome import Welcome
 from .preferences import preferences, study_title
+from .recording import Recording
 from .state.intake import Intake
 from .state.workspace import Workspace
 from .widgets.basics import button, column, frame, label, row
@@ -45,7 +46,11 @@ class MainWindow(QMainWindow):
         self._panels: dict[str, Panel] = {}
         self._asked_about: set[str] = set()
         self._shows_side = True
-        self.welcome = Welcome(self.intake, self.commands.open_files, self.commands.open_folder)
+        self.recording = Recording(self, workspace, self.intake)
+        self.recording.changed.connect(self._refresh)
+        self.welcome = Welcome(
+            self.intake, self.recording, self.commands.open_files, self.commands.open_folder
+        )
         self.subjects, self._stack = SubjectList(workspace), QStackedWidget()
         self.messages, self.errors = Notice("info", closable=True), Notice("error", closable=True)
         self.privacy = PrivacyOffer(workspace)
@@ -148,6 +153,7 @@ class MainWindow(QMainWindow):
         saved = preferences()
         saved.setValue("geometry", self.saveGeometry())
         saved.setValue("halves", self._halves.saveState())
+        self.recording.close()
         self.workspace.close()
 
     def _restore_layout(self) -> None:
@@ -162,10 +168,12 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         study, subject = self.workspace.study, self.workspace.subject
         self.setWindowTitle(f"{study_title(study.folder)} – SchizoGUI" if study else "SchizoGUI")
-        was_empty = self._body.currentWidget() is self.welcome
-        self._top.setVisible(study is not None)
-        self._body.setCurrentIndex(study is not None)
-        if study and was_empty:
+        was_empty, live = self._body.currentWidget() is not self._halves, self.recording.panel
+        self._top.setVisible(study is not None and live is None)
+        if live and self._body.indexOf(live) < 0:
+            self._body.addWidget(live)
+        self._body.setCurrentWidget(live or (self._halves if study else self.welcome))
+        if study and was_empty and not live:
             self.turn_to(self.STEPS[0])
         self._name.setText(subject.name if subject else "")
         self.export.setEnabled(subject is not None)
@@ -176,7 +184,12 @@ class MainWindow(QMainWindow):
     def _ask_if_unclear(self) -> None:
         """Once for each kind of file that the user has just added."""
         now = self.workspace.now
-        if now is None or self.workspace.run.is_busy or self.findChild(ReadingDialog):
+        if (
+            now is None
+            or self.workspace.run.is_busy
+            or self.findChild(ReadingDialog)
+            or self.recording.panel
+        ):
             return
         for subject in filter(None, map(now.subjects.get, self.intake.added)):
             if is_unclear(subject) and subject.id not in self._asked_about:

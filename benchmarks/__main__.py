@@ -26,6 +26,7 @@ BENCHMARKS = {
         "thousand",
         "dense_cap",
     ),
+    "live": ("live_view", "live_hour"),
     "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
     "cleaning": (
         "artefacts",

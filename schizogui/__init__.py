@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .api.exporting import export, save_reference, write_reports
     from .api.models import predict, train
     from .api.recordings import Outcome, analyze, info
+    from .api.streams import list_streams, record
     from .api.validating import model_report, validate
 
 __all__ = [
@@ -26,8 +27,10 @@ __all__ = [
     "compare",
     "export",
     "info",
+    "list_streams",
     "model_report",
     "predict",
+    "record",
     "save_reference",
     "train",
     "validate",
@@ -37,7 +40,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the window and its workers start without them.
-    parts = ("recordings", "cohorts", "exporting", "models", "validating")
+    parts = ("recordings", "cohorts", "exporting", "models", "validating", "streams")
     for part in parts if name in __all__ else ():
         if found := getattr(importlib.import_module(f"{__name__}.api.{part}"), name, None):
             return found

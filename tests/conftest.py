@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 import schizogui
 from schizogui.io.example import write_example
 from schizogui.study.pool import WorkerPool
+from tests.lsl import Network
 from tests.support import SHARED
 
 settings.register_profile(
@@ -61,3 +62,13 @@ def analysed_example(example, tmp_path_factory, home):
 def study_folder(analysed_example, tmp_path):
     """A copy of the analysed example that a test may change."""
     return shutil.copytree(analysed_example, tmp_path / "study")
+
+
+@pytest.fixture
+def network(tmp_path):
+    try:
+        own = Network(tmp_path)
+    except OSError as error:
+        pytest.skip(f"streams are tried only in a network of their own: {error}")
+    yield own
+    own.close()

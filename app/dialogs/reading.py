@@ -1,15 +1,17 @@
 """Ask, once and with a preview, for the rate, unit or electrodes that a file does not give."""
 
 import re
+from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from schizogui.base.errors import InputError
 from schizogui.electrodes.caps import CAP_LAYOUTS
-from schizogui.io.recording import FORMATS_WITHOUT_RATE, ReadOptions
+from schizogui.io.recording import FORMATS_WITHOUT_RATE, Header, ReadOptions
 from schizogui.study.reading_preview import ReadingPreview, preview_reading
 from schizogui.study.subject import Subject
 
+from ..state.jobs import Jobs
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, label, offer, row
 from ..widgets.tables import RowsModel, table_view
@@ -31,13 +33,20 @@ def _kind_of_file(subject: Subject) -> object:
     return subject.file.suffix.lower(), labels or subject.problem or subject.id, subject.options
 
 
-class ReadingDialog(FormDialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
-        super().__init__(parent, "Rate, unit and channels", _why(subject))
-        self._workspace, self._subject, self._lacks_rate = workspace, subject, False
-        header, options = subject.survey.header if subject.survey else None, subject.options
-        everyone = workspace.now.subjects.values() if workspace.now else ()
-        self.alike = [own for own in everyone if _kind_of_file(own) == _kind_of_file(subject)]
+class ReadingForm(FormDialog):
+    """`apply` is a subclass's. `header` is None for a file that could not be read."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        jobs: Jobs,
+        why: str,
+        path: Path,
+        header: Header | None,
+        options: ReadOptions,
+    ) -> None:
+        super().__init__(parent, "Rate, unit and channels", why)
+        self._jobs, self._path, self._lacks_rate = jobs, path, False
         self.rate = QLineEdit(f"{options.sfreq:g}" if options.sfreq else "")
         self.rate.setAccessibleName("Rate")
         self.rate.setPlaceholderText(f"{header.sfreq:g}, from the file" if header else "")
@@ -52,12 +61,11 @@ class ReadingDialog(FormDialog):
         self.in_order.textChanged.connect(self._ask_for_preview)
         self.electrodes = ElectrodeEditor(options.rename)
         self.electrodes.changed.connect(self._ask_for_preview)
-        self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
-        self.similar.setChecked(True)
         self._rows = RowsModel(lambda cells, at: cells[at] if at < len(cells) else "")
         self._rows_view = table_view("Preview", self._rows)
         self._arrange()
-        self.finished.connect(lambda: workspace.jobs.forget(self))
+        self.form.setRowVisible(self.array, options.variable is not None)
+        self.finished.connect(lambda: jobs.forget(self))
         self._ask_for_preview()
 
     def _arrange(self) -> None:
@@ -70,10 +78,7 @@ class ReadingDialog(FormDialog):
         self.form.addRow("Rate (Hz)", row(self.rate, unit, self.unit, cap, self.cap))
         self.form.addRow("Names", self.in_order)
         self.form.addRow(self.electrodes)
-        self.form.addRow(self.similar)
         self.form.setRowVisible(self._rows_view, False)
-        self.form.setRowVisible(self.array, self._subject.options.variable is not None)
-        self.form.setRowVisible(self.similar, len(self.alike) > 1)
 
     def _options(self, with_rate: bool = True) -> ReadOptions:
         typed = self.in_order.text()
@@ -92,8 +97,8 @@ class ReadingDialog(FormDialog):
         )
 
     def _ask_for_preview(self, *_: object) -> None:
-        jobs, options = self._workspace.jobs, self._options(with_rate=False)
-        job = jobs.viewer.submit(preview_reading, self._subject.file, options)
+        jobs, options = self._jobs, self._options(with_rate=False)
+        job = jobs.viewer.submit(preview_reading, self._path, options)
         jobs.latest(self, job, self._show_preview, lambda error: self.problem.setText(str(error)))
 
     def _show_preview(self, preview: ReadingPreview) -> None:
@@ -110,6 +115,21 @@ class ReadingDialog(FormDialog):
         if not preview.problem:
             self.electrodes.show_preview(preview)
 
+
+class ReadingDialog(ReadingForm):
+    def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
+        header = subject.survey.header if subject.survey else None
+        super().__init__(
+            parent, workspace.jobs, _why(subject), subject.file, header, subject.options
+        )
+        self._workspace, self._subject = workspace, subject
+        everyone = workspace.now.subjects.values() if workspace.now else ()
+        self.alike = [own for own in everyone if _kind_of_file(own) == _kind_of_file(subject)]
+        self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
+        self.similar.setChecked(True)
+        self.form.addRow(self.similar)
+        self.form.setRowVisible(self.similar, len(self.alike) > 1)
+
     def apply(self) -> None:
         options = self._options()
         if self._lacks_rate and options.sfreq is None:
@@ -122,6 +142,9 @@ def _why(subject: Subject) -> str:
     name = subject.file.name
     if subject.needs_rate:
         return f"{name} does not say all that is needed to read it."
-    unknown = subject.survey.header.unknown if subject.survey else ()
+    return what_is_unsaid(name, subject.survey.header.unknown if subject.survey else ())
+
+
+def what_is_unsaid(name: str, unknown: tuple[str, ...]) -> str:
     lacking = " or ".join(unknown).replace("names", "electrodes")
     return f"{name} does not give its {lacking}." if lacking else f"How to read {name}."

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from schizogui.base.files import resource
 
-from ..preferences import recent_studies, study_title
+from ..preferences import recent_studies, study_title, unfinished_recording
+from ..recording import Recording
 from ..state.intake import Intake
 from ..widgets.basics import button, clear, column, frame, label, row
 
@@ -18,7 +19,11 @@ _SHOWN = 5
 
 class Welcome(QWidget):
     def __init__(
-        self, intake: Intake, open_files: Callable[[], None], open_folder: Callable[[], None]
+        self,
+        intake: Intake,
+        recording: Recording,
+        open_files: Callable[[], None],
+        open_folder: Callable[[], None],
     ) -> None:
         super().__init__()
         self._intake, self.recent = intake, column(spacing=2)
@@ -46,12 +51,31 @@ class Welcome(QWidget):
             self.example,
             None,
         )
+        self.record = button("Record from an amplifier…", recording.choose_stream)
+        self.simulate = button(
+            "Try it without an amplifier",
+            lambda: recording.connect_to(None),
+            "link",
+            "A simulated signal, with no network.",
+        )
+        self.unfinished = button(
+            "Open the recording that was interrupted",
+            lambda: self._open_unfinished(recording),
+            "primary",
+        )
+        live = row(None, self.record, self.simulate, self.unfinished, None)
         target = frame(
-            column(None, *texts, buttons, row(None, self.recent, None), None, spacing=18), "drop"
+            column(None, *texts, buttons, live, row(None, self.recent, None), None, spacing=18),
+            "drop",
         )
         self.setLayout(column(target, margin=36))
 
+    def _open_unfinished(self, recording: Recording) -> None:
+        if path := unfinished_recording():
+            recording.add_to_study(path)
+
     def showEvent(self, _: QShowEvent) -> None:
+        self.unfinished.setVisible(unfinished_recording() is not None)
         clear(self.recent)
         for n, folder in enumerate(recent_studies()[:_SHOWN]):
             if n == 0:

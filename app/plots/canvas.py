@@ -84,7 +84,7 @@ class Canvas(QWidget):
         self.update()
 
     def rows_that_fit(self) -> int:
-        return max(1, (self.height() - _AXIS_HEIGHT) // 11 - 1)
+        return max(1, (self.height() - _AXIS_HEIGHT) // 10 - 1)
 
     def _area(self) -> QRectF:
         longest = max(

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QActionGroup
+from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from schizogui.study.display_filters import DisplayFilters
@@ -25,15 +25,20 @@ class FilterMenu(QPushButton):
         self.filters = DisplayFilters()
         self.setToolTip(tip("Only for looking. They change no result."))
         menu = QMenu(self)
+        self._actions: dict[tuple[str, float], QAction] = {}
         for name, (title, options) in _CHOICES.items():
             own = menu.addMenu(title)
             group = QActionGroup(own)
             for hz in options:
                 action = group.addAction(own.addAction(f"{hz:g} Hz" if hz else "Off"))
+                self._actions[name, hz] = action
                 action.setCheckable(True)
                 action.setChecked(not hz)
                 action.triggered.connect(partial(self._choose, name, hz))
         self.setMenu(menu)
+
+    def choose(self, name: str, hz: float) -> None:
+        self._actions[name, hz].trigger()
 
     def _choose(self, name: str, hz: float, *_: object) -> None:
         self.filters = self.filters._replace(**{name: hz})

@@ -14,7 +14,6 @@ from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
 from schizogui.io.events import Mark
 from schizogui.study.display_filters import DisplayFilters
-from schizogui.study.outline import Outline
 from schizogui.study.viewing import Block, cleaned_block, recorded_block
 
 from ..state.workspace import Workspace
@@ -36,12 +35,17 @@ _Key = Qt.Key
 class Traces(QWidget):
     """As recorded; cleaned, over what was recorded; or cleaned and following the shared cursor."""
 
-    def __init__(self, workspace: Workspace, mode: Literal["recorded", "both", "cursor"]) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        mode: Literal["recorded", "both", "cursor"],
+        feed: Feed | None = None,
+    ) -> None:
         super().__init__()
         self._workspace, self._mode, self._start_s = workspace, mode, 0.0
         self._cleaning: Result | None = None
         self._reason, self._per_row = "", 0.0
-        self.feed, self._behind = Feed(workspace.jobs), Feed(workspace.jobs)
+        self.feed, self._behind = feed or Feed(workspace.jobs), Feed(workspace.jobs)
         self.canvas, self.play = Canvas(), PlayButton()
         self.montage = choice("Montage", [REFERENTIAL], lambda _: self.draw())
         self.sensitivity = choice("Sensitivity", [], lambda _: self._set_sensitivity())
@@ -76,8 +80,8 @@ class Traces(QWidget):
         self.play.ticked.connect(self._advance)
         for signal in (self._rows.valueChanged, workspace.channel_selected):
             signal.connect(self.draw)
-        for feed in (self.feed, self._behind):
-            feed.arrived.connect(self._arrived)
+        for own in (self.feed, self._behind):
+            own.arrived.connect(self._arrived)
         if mode != "both":
             self.canvas.name_clicked.connect(workspace.select_channel)
         if mode == "cursor":
@@ -155,9 +159,17 @@ class Traces(QWidget):
             )
             page.before = self._before(block, page, self._cleaning.facts["reference"])
         page.pieces_s, page.analysed_s = block.pieces_s, self.navigator.strip.contents.used
-        page.marks = _marks_on(page, self.navigator.outline)
+        page.marks = self._marks_on(page)
         self.canvas.show_page(page)
         self.navigator.strip.show_page(page.start_s, min(page.start_s + length_s, last))
+
+    def _marks_on(self, page: Page) -> list[Mark]:
+        marks = self.navigator.outline.marks if self.navigator.outline else []
+        first, last = (
+            bisect_left(marks, time_s, key=lambda entry: entry[0].start_s)
+            for time_s in (page.start_s, page.start_s + page.length_s)
+        )
+        return [mark for mark, _ in marks[first:last]]
 
     def _before(self, cleaned: Block, page: Page, reference: str) -> Samples | None:
         """The same traces as recorded, against the average where cleaning changed the reference."""
@@ -255,15 +267,6 @@ class Traces(QWidget):
 
     def showEvent(self, _: object) -> None:
         self.draw()
-
-
-def _marks_on(page: Page, outline: Outline | None) -> list[Mark]:
-    marks = outline.marks if outline else []
-    first, last = (
-        bisect_left(marks, time_s, key=lambda entry: entry[0].start_s)
-        for time_s in (page.start_s, page.start_s + page.length_s)
-    )
-    return [mark for mark, _ in marks[first:last]]
 
 
 def _unit(block: Block) -> str:

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
 from schizogui.base.text import listed
+from schizogui.io.recording import ReadOptions
 from schizogui.people.finding import Drop, look_through
 from schizogui.people.plan import Answers
 from schizogui.study import adding
@@ -30,6 +31,7 @@ class Intake(QObject):
         self.last: Proposal | None = None
         # Each drop is planned against the study as the one before has left it.
         self._queue: list[tuple[Drop, Answers | None]] = []
+        self._recorded: dict[Path, ReadOptions] = {}
         workspace.study_changed.connect(self._forget_last)
 
     def add(self, paths: list[Path]) -> None:
@@ -41,6 +43,11 @@ class Intake(QObject):
         job = self.jobs.viewer.submit(look_through, paths, None, (), part)
         self.jobs.show("Looking through the files", [job])
         return self.jobs.then(job, self._take)
+
+    def add_recorded(self, path: Path, options: ReadOptions) -> None:
+        """As a drop, and then on to its Overview."""
+        self._recorded[path.resolve()] = options
+        self.add([path])
 
     def review(self) -> None:
         """Show the last drop's plan again, doubts or none."""
@@ -61,6 +68,10 @@ class Intake(QObject):
             if dropped := [ids[entry.path] for entry in proposal.drop.recordings]:
                 self.added += dropped
                 self._workspace.select(dropped[0])
+            for path, subject_id in ids.items():
+                if (options := self._recorded.pop(path.resolve(), None)) is not None:
+                    study.edit(subject_id, options=options)
+                    QTimer.singleShot(0, self, lambda: self._workspace.step_wanted.emit("Analyze"))
             summary = [plan.summary()] if len(plan.entries) > 1 else []
             self._finish([*summary, *plan.notes, *known])
             self.go_on()

@@ -61,15 +61,18 @@ class _Exclusion(Action):
 
 
 def parser() -> ArgumentParser:
-    reading, jobs, as_json, pair = (ArgumentParser(add_help=False) for _ in range(4))
-    unsaid = reading.add_argument_group("what a file does not say")
-    unsaid.add_argument("--sfreq", type=float, metavar="HZ", help="rate of text, arrays and XDF")
+    of_channels, jobs, as_json, pair = (ArgumentParser(add_help=False) for _ in range(4))
+    unsaid = of_channels.add_argument_group("what a file does not say")
+    unsaid.add_argument(
+        "--sfreq", type=float, metavar="HZ", help="rate of text, arrays and streams"
+    )
     unsaid.add_argument("--unit", choices=("nV", "uV", "mV", "V"))
     unsaid.add_argument("--channels", type=_names, metavar="A,B", help="channel names, in order")
     unsaid.add_argument("--rename", type=_pairs, metavar="OLD=NEW,...")
     unsaid.add_argument("--layout", choices=CAP_LAYOUTS, metavar="CAP", help=", ".join(CAP_LAYOUTS))
-    unsaid.add_argument("--variable", metavar="NAME", help="the signal's array in a .mat or .npz")
-    unsaid.add_argument(
+    reading = ArgumentParser(add_help=False, parents=[of_channels])
+    reading.add_argument("--variable", metavar="NAME", help="the signal's array in a .mat or .npz")
+    reading.add_argument(
         "--marks",
         type=_pairs,
         metavar="MARK=KIND,...",
@@ -147,6 +150,9 @@ def parser() -> ArgumentParser:
     controls.add_argument("--out", required=True, metavar="FILE")
     controls.add_argument("--name", help="default: the file's")
 
+    _record(
+        command("record", "Save an amplifier's Lab Streaming Layer stream.", of_channels, as_json)
+    )
     command("download-warsaw", "Download the public Warsaw cohort.").add_argument("folder")
     return root
 
@@ -229,6 +235,16 @@ def _train(own: ArgumentParser) -> None:
     own.add_argument("--method", choices=("logistic", "forest"))
     own.add_argument("--analyses", type=_names, metavar="A,B")
     own.add_argument("--preset", choices=("auto", "racz-2020"))
+
+
+def _record(own: ArgumentParser) -> None:
+    own.add_argument("--list", action="store_true", help="name the EEG streams that there are")
+    own.add_argument("--stream", metavar="NAME", help="its name or source id")
+    own.add_argument("--seconds", type=float, metavar="N")
+    own.add_argument("--out", metavar="FILE", help="a new .edf, or .bdf for 24 bits")
+    own.add_argument(
+        "--marker-stream", metavar="NAME", help="default: those of this computer and the sender's"
+    )
 
 
 def _validate(own: ArgumentParser) -> None:

@@ -41,10 +41,16 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
 
     if command == "download-warsaw":
         return _download(Path(given["folder"]))
+    if command == "record" and given.pop("list"):
+        return _list_streams(as_json)
+    if command == "record" and None in (given["stream"], given["seconds"], given["out"]):
+        raise InputError("Give --stream NAME, --seconds N and --out FILE.edf; or --list.")
     bundles = {"reading": READING_FLAGS, "anatomy": ANATOMY_FLAGS, "settings": COMPARE_FLAGS}
     for name, flags in bundles.items():
         if flags[0] in given:
-            given[name] = {flag: value for flag in flags if (value := given.pop(flag)) is not None}
+            given[name] = {
+                flag: value for flag in flags if (value := given.pop(flag, None)) is not None
+            }
     if command != "info":
         given["progress"] = _say
     if command == "export":
@@ -78,6 +84,18 @@ def _plan_lines(plan: list[dict[str, Any]]) -> list[str]:
         for entry in plan
     ]
     return ["\t".join(map(str, row)) for row in [[*names, *columns], *rows]]
+
+
+def _list_streams(as_json: bool) -> int:
+    from ..api.streams import list_streams
+
+    found = list_streams(progress=_say)
+    if as_json:
+        print(json.dumps(found, indent=1))
+    elif found:
+        rows = [list(found[0]), *(entry.values() for entry in found)]
+        print(*("\t".join(map(_plain, row)) for row in rows), sep="\n")
+    return 0
 
 
 def _download(folder: Path) -> int:

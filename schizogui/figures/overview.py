@@ -1,6 +1,6 @@
 """One recording at a glance. The window's Overview and page one of its PDF both show this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +18,13 @@ from ..study.snapshot import Snapshot
 from ..study.subject import Subject
 from .charts.gallery import heads_in_a_row
 from .charts.head import scalp
-from .charts.scales import around_zero, bar, between, colour_bar, log_axis
-from .charts.spec import Axis, Chart, Figure, Layer, Line, Table
+from .charts.scales import around_zero, bar, colour_bar
+from .charts.spec import Axis, Chart, Figure, Table
 from .cleaning_figures import typical_traces
 from .deviation_words import measures_table, reference_text, summary_sentences, z_table
 from .follow_up import FollowUp, follow_up
 from .part_figures import minutes_used
+from .spectra import split_spectrum
 from .units import in_units, value_text
 from .views.connectivity import alpha_network
 from .views.shared import band_label
@@ -96,22 +97,9 @@ def overview_of(now: Snapshot, subject: Subject) -> Overview:
 
 def _spectrum(irasa: Result, deviations: Deviations) -> Chart:
     freqs, mixed, fractal = percent_spectra(irasa)
-    layers: list[Layer] = []
     limits = np.array([(own.low, own.high) for own in deviations.spectrum.values()])
-    if len(limits) == len(freqs):
-        layers.append(between(freqs, limits[:, 0], limits[:, 1], "muted", "Usual range"))
-    layers += [
-        replace(
-            between(freqs, fractal, np.maximum(mixed, fractal), "green", "Rhythms"), opacity=0.45
-        ),
-        Line(freqs, fractal, "accent", "Background", dashed=True),
-        Line(freqs, mixed, "ink", "This person", width=1.8),
-    ]
-    y = log_axis("% of power per Hz", np.concatenate([mixed, fractal, limits.ravel()]))
-    x = Axis(
-        "Frequency (Hz)", (1, np.ceil(freqs[-1])), [(hz, str(hz)) for hz in (1, 4, 8, 13, 20, 30)]
-    )
-    return Chart("Spectrum, whole head", x, y, layers)
+    usual = limits.T if len(limits) == len(freqs) else None
+    return split_spectrum("Spectrum, whole head", freqs, mixed, fractal, usual)
 
 
 def _bands(rhythms: Result, deviations: Deviations) -> Chart:

@@ -17,6 +17,8 @@ Unknown = Literal["rate", "unit", "names"]
 FORMATS_WITHOUT_RATE = ("Text", "XDF", "MATLAB", "NumPy")
 # In the header of every file that the app simulates, or exports from a simulated one.
 SIMULATED_MARK = "SchizoGUI_simulated"
+# In that of a recorded stream, before the rate that its clock gave, where that was another.
+CLOCK_MARK = "clock_Hz_"
 
 
 class ReadOptions(Frozen):
@@ -99,6 +101,8 @@ class Recording:
     # MEG sensor geometry and compensation, as an `mne.Info` without personal details.
     meg_info: Any = None
     marks: Sequence[Mark] = ()
+    # What each stored channel is multiplied by.
+    gains: Sequence[float] = ()
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """Charts on the head: scalp maps, networks and their matrices, and the cortex."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from .scales import colour_bar
 from .spec import (
     Axis,
     Chart,
+    Colour,
     ColourBar,
     Layer,
     Line,
@@ -99,6 +100,25 @@ def scalp(
         Points(rings[:, 0], rings[:, 1], size=12, shape="ring"),
     ]
     return Chart(title, _X, _Y, layers, True, bar, caption, "channel", data=data)
+
+
+def electrodes(
+    title: str, names: Sequence[str], xy: Places, groups: Mapping[str, tuple[Colour, list[int]]]
+) -> Chart:
+    """Each group of rows has a colour. All but the first group's are named."""
+    places, layers = _inside(xy), list[Layer]([_outline()])
+    for number, (label, (colour, rows)) in enumerate(groups.items()):
+        x, y = places[rows].T
+        tips = [f"{names[row]}: {label}" for row in rows]
+        size = 16 if len(names) <= _MOST_LABELS else 9
+        layers.append(
+            Points(
+                x, y, colour, label if rows else "", size, "triangle" if number else "circle", tips
+            )
+        )
+        if number:
+            layers.append(Texts(x, y - 0.16, [names[row] for row in rows]))
+    return Chart(title, _X, _Y, layers, is_map=True)
 
 
 def network(

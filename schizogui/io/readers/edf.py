@@ -16,7 +16,7 @@ from ...base.flags import Flag, caution, note
 from ...base.text import counted, listed
 from ...electrodes.label_sets import interpret
 from ..limits import MAX_CHANNELS
-from ..recording import SIMULATED_MARK, Stored
+from ..recording import CLOCK_MARK, SIMULATED_MARK, Stored
 from .edf_annotations import read_annotations, spans_more
 from .edf_records import Records, Signal, field_number, field_text
 
@@ -72,13 +72,20 @@ def read_edf(path: Path) -> Stored:
         units=[signal.unit for signal in signals],
         read=read,
         lowpass_hz=_stated_lowpass(signals),
-        flags=flags + signal_flags,
+        flags=flags + signal_flags + _clock_flags(fixed, per_record / record_s),
         simulated=SIMULATED_MARK.encode() in fixed[88:168],
     )
     if annotations:
         has_gaps = fixed[196:197] == b"D" or spans_more(records, annotations[0], record_s)
         read_annotations(stored, records, annotations, record_s, has_gaps)
     return stored
+
+
+def _clock_flags(fixed: bytes, sfreq: float) -> list[Flag]:
+    if not (found := re.search(CLOCK_MARK + r"(\d+\.\d)", field_text(fixed[88:168]))):
+        return []
+    text = f"It was saved at {sfreq:g} Hz, but the amplifier's clock gave {found[1]} Hz."
+    return [caution("rate-mismatch", text, "If the clock is right, every frequency is off.")]
 
 
 def _layout(fixed: bytes, table: bytes, file_size: int) -> tuple[int, int]:

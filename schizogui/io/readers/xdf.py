@@ -14,19 +14,12 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import listed
-from ...electrodes.channel import Kind
 from ..recording import ReadOptions, Stored
 from ..sample_table import RowMark, SampleTable, evenly_sampled
+from .stream_types import EEG_TYPES, kinds_by_row
 from .xdf_chunks import sound_chunks
 
 Stream = dict[str, Any]
-_KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
-    **dict.fromkeys(("ECG", "EKG"), "ecg"),
-    **dict.fromkeys(("AUX", "MISC", "ACC", "TRG", "TRIGGER", "STIM", "MARKER", "MARKERS"), "other"),
-    **dict.fromkeys(("COUNTER", "SAMPLECOUNTER", "IMPEDANCE", "PPG", "GSR", "RESP"), "other"),
-    "EMG": "emg",
-}
 
 
 def read_xdf(path: Path, options: ReadOptions) -> Stored:
@@ -43,7 +36,6 @@ def read_xdf(path: Path, options: ReadOptions) -> Stored:
     data, clock = np.asarray(stream["time_series"], float).T, stream["time_stamps"]
     described = _described_channels(stream["info"])
     described = described if len(described) == len(data) else [{}] * len(data)
-    types = [_field(channel, "type").upper() for channel in described]
     table = SampleTable(
         format="XDF",
         labels=[
@@ -54,7 +46,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Stored:
         data=data,
         stated_sfreq=_stated_rate(stream) or None,
         seconds=clock,
-        kinds={row: _KINDS[kind] for row, kind in enumerate(types) if kind in _KINDS},
+        kinds=kinds_by_row([_field(channel, "type") for channel in described]),
         flags=_stream_flags(stream, streams, is_damaged),
     )
     for other in everything:
@@ -119,7 +111,7 @@ def _stated_rate(stream: Stream) -> float:
 
 
 def _is_eeg(stream: Stream) -> bool:
-    return _field(stream["info"], "type").upper() in ("EEG", "EXG")
+    return _field(stream["info"], "type").upper() in EEG_TYPES
 
 
 def _is_signal(stream: Stream) -> bool:

@@ -1,0 +1,64 @@
+"""The figures beside live traces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.text import listed
+from ..live.glance import Contact, Glance
+from .charts.head import electrodes, network, scalp
+from .charts.scales import colour_bar, log10, log_axis
+from .charts.spec import Chart, Colour, Figure
+from .spectra import split_spectrum
+
+_STYLES: dict[Contact, Colour] = {
+    "good": "green",
+    "flat": "muted",
+    "noisy": "second",
+    "line noise": "purple",
+}
+_ALPHA_SCALE = colour_bar([0, 100], "%")
+
+
+def contact_text(glance: Glance) -> str:
+    if not glance.contacts:
+        return "Listening to the electrodes…"
+    named = list(zip(glance.channels, glance.contacts, strict=True))
+    faults = {kind: [own.name for own, found in named if found == kind] for kind in _STYLES}
+    del faults["good"]
+    lines = [f"{kind.capitalize()}: {listed(names, 6)}." for kind, names in faults.items() if names]
+    return " ".join(lines) or f"All {len(named)} electrodes look good."
+
+
+def contact_chart(glance: Glance) -> Chart:
+    named = [pair for pair in zip(glance.channels, glance.contacts, strict=True) if pair[0].xy]
+    groups: dict[str, tuple[Colour, list[int]]] = {
+        kind: (colour, [n for n, (_, found) in enumerate(named) if found == kind])
+        for kind, colour in _STYLES.items()
+    }
+    return electrodes(
+        "Electrodes", [own.name for own, _ in named], [own.xy for own, _ in named], groups
+    )
+
+
+def running_figures(glance: Glance) -> list[Figure]:
+    """Empty where the last seconds hold no clean run."""
+    if glance.spectra is None:
+        return []
+    freqs, mixed, fractal = glance.spectra
+    spectrum = split_spectrum("Spectrum", freqs, log10(mixed), log10(fractal))
+    figures: list[Figure] = [replace(spectrum, y=log_axis(spectrum.y.label, [-1.3, 1.8]))]
+    names, xy = [own.name for own in glance.channels], [own.xy for own in glance.channels]
+    alpha = [glance.alpha.get(name, np.nan) for name in names]
+    figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
+    if glance.network is not None:
+        chart = network(
+            "Alpha network (noisy)",
+            list(glance.nodes),
+            list(glance.nodes.values()),
+            glance.network,
+            top=1.0,
+        )
+        metrics = ", ".join(f"{name} {value:.2f}" for name, value in glance.graph_metrics.items())
+        figures.append(replace(chart, caption=metrics.capitalize()))
+    return figures

@@ -1,0 +1,214 @@
+"""Lab Streaming Layer's streams. They are only looked for and read, and none is published."""
+
+import socket
+import threading
+import time
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.text import listed
+from ..io.limits import MAX_CHANNELS
+from ..io.readers.stream_types import EEG_TYPES, kinds_by_row
+from .stream import Chunk, StreamDescription
+
+HOW_TO_START = (
+    "Start the amplifier's own program or its LSL connector, and turn on its Lab Streaming Layer "
+    "(LSL) output. It must run on this computer or on the same network, and the firewall must "
+    "let both programs through."
+)
+_SEARCH_S, _ANSWER_S = 1.5, 5.0
+# A cut cable raises no error, so after this much silence the stream is looked for again.
+_SILENCE_S = 3.0
+_MARKERS_EVERY_S = 2.0
+_MOST_SAMPLES = 4096
+# MNE-LSL gives a unit as the power of ten of a volt.
+_POWERS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
+# liblsl's errors, as MNE-LSL raises them.
+_FAILURES = (RuntimeError, TimeoutError)
+
+
+class StreamEntry(NamedTuple):
+    name: str
+    source_id: str
+    host: str
+    type: str
+    n_channels: int
+    sfreq: float
+
+    def __str__(self) -> str:
+        rate = f"{self.sfreq:g} Hz" if self.sfreq else "no stated rate"
+        return f"{self.name}: {self.n_channels} channels, {rate}, on {self.host}"
+
+
+def _resolve(seconds: float = _SEARCH_S) -> list[Any]:
+    from mne_lsl.lsl import resolve_streams
+
+    return list(resolve_streams(seconds))
+
+
+def _entry(info: Any) -> StreamEntry:
+    about = (info.name, info.source_id, info.hostname, info.stype)
+    return StreamEntry(*about, info.n_channels, info.sfreq)
+
+
+def _is_marker(info: Any) -> bool:
+    return bool(info.stype.lower().startswith(("marker", "event", "annotation")))
+
+
+def _is_numeric(info: Any) -> bool:
+    return not (isinstance(info.dtype, str) or _is_marker(info))
+
+
+def eeg_streams() -> list[StreamEntry]:
+    """Those that call themselves EEG, or a signal of no kind."""
+    kinds = (*EEG_TYPES, "SIGNAL", "")
+    return sorted(
+        _entry(own) for own in _resolve() if _is_numeric(own) and own.stype.upper() in kinds
+    )
+
+
+def stream_named(name: str) -> StreamEntry:
+    """By its name or its source id. A sender may take a moment to start."""
+    deadline = time.monotonic() + _ANSWER_S
+    while True:
+        found = [_entry(info) for info in _resolve(1) if _is_numeric(info)]
+        named = [own for own in found if name in (own.name, own.source_id)]
+        # One program may publish its EEG and its motion sensors under one name.
+        named = [own for own in named if own.type.upper() in EEG_TYPES] or named
+        if len(named) == 1:
+            return named[0]
+        if named:
+            ids = listed(f"{own.source_id or 'none'} on {own.host}" for own in named)
+            raise InputError(f"Several streams are called {name}. Give one's source id: {ids}.")
+        if time.monotonic() > deadline:
+            others = f"There is {listed(own.name for own in found)}." if found else HOW_TO_START
+            raise InputError(f"No stream of samples is called {name}. {others}")
+
+
+def _opened(info: Any) -> Any:
+    from mne_lsl.lsl import StreamInlet
+
+    # liblsl's own recovery would join the two sides of a break without a word.
+    inlet = StreamInlet(info, recover=False)
+    inlet.open_stream(_ANSWER_S)
+    return inlet
+
+
+def _described(info: Any) -> StreamDescription:
+    nodes, node = [], info.desc.child("channels").child("channel")
+    while not node.empty():
+        nodes.append(node)
+        node = node.next_sibling("channel")
+    is_whole = len(nodes) == info.n_channels
+
+    def column(name: str) -> list[str]:
+        return (
+            [own.child_value(name).strip() for own in nodes] if is_whole else [""] * info.n_channels
+        )
+
+    names = zip(column("label"), column("name"), strict=True)
+    labels = [label or name or f"Channel {n}" for n, (label, name) in enumerate(names, 1)]
+    units = [_POWERS.get(unit, unit) for unit in column("unit")]
+    return StreamDescription(labels, units, info.sfreq, kinds_by_row(column("type")))
+
+
+class LslSource:
+    """Without a `marker_stream`, all markers of the sender's computer and of this one are read."""
+
+    def __init__(self, entry: StreamEntry, marker_stream: str = "") -> None:
+        if entry.n_channels > MAX_CHANNELS:
+            raise InputError(f"It has {entry.n_channels} channels; the limit is {MAX_CHANNELS}.")
+        self._entry, self._marker_stream = entry, marker_stream
+        self._marker_inlets: dict[str, Any] = {}
+        self._closing = threading.Event()
+        self._lost = self._last_read = None
+        found = _resolve(1)
+        self._open_markers(found)
+        if marker_stream and not self._marker_inlets:
+            raise InputError(f"No stream of markers is called {marker_stream}.")
+        try:
+            info = next(own for own in found if _entry(own) == entry)
+            self._inlet, self._uid = _opened(info), info.uid
+            self.description = _described(self._inlet.get_sinfo(_ANSWER_S))
+        except (StopIteration, *_FAILURES):
+            raise InputError(f"The stream {entry.name} does not answer. {HOW_TO_START}") from None
+        self._heard = time.monotonic()
+        self._searcher = threading.Thread(target=self._search, daemon=True)
+        self._searcher.start()
+
+    def pull(self) -> Chunk | None:
+        inlet = self._inlet
+        try:
+            samples, stamps = inlet.pull_chunk(0.0, _MOST_SAMPLES)
+        except _FAILURES:
+            self._lost = inlet
+            return None
+        if not len(stamps):
+            return None
+        resumes = self._last_read not in (None, inlet)
+        self._heard, self._last_read = time.monotonic(), inlet
+        # Both are views of a buffer that the next call overwrites.
+        return Chunk(np.array(samples.T, float), stamps.copy(), resumes)
+
+    def markers(self) -> list[tuple[float, str]]:
+        found = []
+        for uid, inlet in list(self._marker_inlets.items()):
+            try:
+                samples, stamps = inlet.pull_chunk(0.0, 64)
+            except UnicodeDecodeError:
+                found.append((np.nan, "Unreadable marker"))
+                continue
+            except _FAILURES:
+                del self._marker_inlets[uid]
+                continue
+            texts = [own[0] if isinstance(own[0], str) else f"{own[0]:g}" for own in samples]
+            shift = self._clock_shift(inlet) if texts else 0.0
+            found += [(at + shift, text) for at, text in zip(stamps.tolist(), texts, strict=True)]
+        return [(at, text) for at, text in found if text not in ("", "0")]
+
+    def close(self) -> None:
+        self._closing.set()
+        self._searcher.join()
+
+    def _clock_shift(self, marker_inlet: Any) -> float:
+        """From the markers' computer to the amplifier's; NaN where either does not say."""
+        try:
+            return float(marker_inlet.time_correction(1.0) - self._inlet.time_correction(1.0))
+        except _FAILURES:
+            return np.nan
+
+    def _search(self) -> None:
+        """For a sender that returns, and for late markers. Each search blocks."""
+        searched = time.monotonic()
+        while not self._closing.wait(0.1):
+            is_silent = self._lost is self._inlet or time.monotonic() - self._heard > _SILENCE_S
+            if is_silent or time.monotonic() - searched > _MARKERS_EVERY_S:
+                found = _resolve(0.5)
+                self._open_markers(found)
+                if is_silent:
+                    self._reconnect(found)
+                searched = time.monotonic()
+
+    def _reconnect(self, found: list[Any]) -> None:
+        is_lost = self._lost is self._inlet
+        for info in found:
+            if _entry(info) == self._entry and (is_lost or info.uid != self._uid):
+                with suppress(*_FAILURES):
+                    inlet = _opened(info)
+                    # Other channels, or another unit, would go into the file under the old names.
+                    if _described(inlet.get_sinfo(_ANSWER_S)) == self.description:
+                        self._inlet, self._uid = inlet, info.uid
+                        self._heard = time.monotonic()
+                        return
+
+    def _open_markers(self, found: list[Any]) -> None:
+        """Another computer's may be those of the experiment next door."""
+        for info in found:
+            is_near = _is_marker(info) and info.hostname in (self._entry.host, socket.gethostname())
+            is_wanted = info.name == self._marker_stream if self._marker_stream else is_near
+            if is_wanted and info.uid not in self._marker_inlets:
+                with suppress(*_FAILURES):
+                    self._marker_inlets[info.uid] = _opened(info)
