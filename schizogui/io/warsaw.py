@@ -1,4 +1,4 @@
-"""Download the public Warsaw cohort. It is the app's only network request, and only on request."""
+"""Download the public Warsaw cohort, when the user asks for it."""
 
 import hashlib
 import http.client

@@ -3,6 +3,7 @@
 import socket
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.text import listed
+from ..io.events import Mark
 from ..io.limits import MAX_CHANNELS
 from ..io.readers.stream_types import EEG_TYPES, kinds_by_row
 from .stream import Chunk, StreamDescription
@@ -115,6 +117,14 @@ def _described(info: Any) -> StreamDescription:
     return StreamDescription(labels, units, info.sfreq, kinds_by_row(column("type")))
 
 
+def _mark(stamp: float, sample: Any, names: Sequence[str]) -> Mark:
+    """MNE-LSL has a channel for each text, with `names`, and its value is the mark's length."""
+    if names:
+        which = int(np.abs(sample).argmax())
+        return Mark(stamp, max(float(sample[which]), 0), names[which])
+    return Mark(stamp, 0, sample[0] if isinstance(sample[0], str) else f"{sample[0]:g}")
+
+
 class LslSource:
     """Without a `marker_stream`, all markers of the sender's computer and of this one are read."""
 
@@ -122,7 +132,7 @@ class LslSource:
         if entry.n_channels > MAX_CHANNELS:
             raise InputError(f"It has {entry.n_channels} channels; the limit is {MAX_CHANNELS}.")
         self._entry, self._marker_stream = entry, marker_stream
-        self._marker_inlets: dict[str, Any] = {}
+        self._marker_inlets: dict[str, tuple[Any, Sequence[str]]] = {}
         self._closing = threading.Event()
         self._lost = self._last_read = None
         found = _resolve(1)
@@ -153,21 +163,20 @@ class LslSource:
         # Both are views of a buffer that the next call overwrites.
         return Chunk(np.array(samples.T, float), stamps.copy(), resumes)
 
-    def markers(self) -> list[tuple[float, str]]:
+    def markers(self) -> list[Mark]:
         found = []
-        for uid, inlet in list(self._marker_inlets.items()):
+        for uid, (inlet, names) in list(self._marker_inlets.items()):
             try:
                 samples, stamps = inlet.pull_chunk(0.0, 64)
             except UnicodeDecodeError:
-                found.append((np.nan, "Unreadable marker"))
+                found.append(Mark(np.nan, 0, "Unreadable marker"))
                 continue
             except _FAILURES:
                 del self._marker_inlets[uid]
                 continue
-            texts = [own[0] if isinstance(own[0], str) else f"{own[0]:g}" for own in samples]
-            shift = self._clock_shift(inlet) if texts else 0.0
-            found += [(at + shift, text) for at, text in zip(stamps.tolist(), texts, strict=True)]
-        return [(at, text) for at, text in found if text not in ("", "0")]
+            times = stamps + self._clock_shift(inlet) if len(stamps) else stamps
+            found += [_mark(*own, names) for own in zip(times.tolist(), samples, strict=True)]
+        return [mark for mark in found if mark.text not in ("", "0")]
 
     def close(self) -> None:
         self._closing.set()
@@ -211,4 +220,7 @@ class LslSource:
             is_wanted = info.name == self._marker_stream if self._marker_stream else is_near
             if is_wanted and info.uid not in self._marker_inlets:
                 with suppress(*_FAILURES):
-                    self._marker_inlets[info.uid] = _opened(info)
+                    inlet = _opened(info)
+                    is_one_hot = info.stype == "annotations" and not isinstance(info.dtype, str)
+                    names = _described(inlet.get_sinfo(_ANSWER_S)).labels if is_one_hot else ()
+                    self._marker_inlets[info.uid] = inlet, names

@@ -111,9 +111,9 @@ class Recorder:
         return chunk
 
     def _take_markers(self) -> None:
-        for stamp, text in self._source.markers():
-            self._marks.append((self.clock.index_at(stamp), Mark(0, 0, text)))
-            self.new_markers = [*self.new_markers[-20:], text]
+        for mark in self._source.markers():
+            self._marks.append((self.clock.index_at(mark.start_s), replace(mark, start_s=0)))
+            self.new_markers = [*self.new_markers[-20:], mark.text]
 
     def _settle(self, now_s: float) -> None:
         for run in self.clock.settled(now_s):
@@ -130,8 +130,7 @@ class Recorder:
         for index, mark in self._marks:
             if self.take and index < n_settled:
                 at_s = (self.clock.number_of(index) - self._take_from) / self.sfreq
-                start_s = max(at_s + mark.start_s, 0) if at_s >= 0 else at_s
-                self.take.mark(replace(mark, start_s=start_s, length_s=min(mark.length_s, at_s)))
+                self.take.mark(replace(mark, start_s=at_s + mark.start_s))
         self._marks = [own for own in self._marks if own[0] >= n_settled]
 
     def _remember(self, run: Run) -> None:

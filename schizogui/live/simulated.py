@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from ..electrodes.sites import TEN_TWENTY
+from ..io.events import Mark
 from ..io.example import simulate
 from .stream import Chunk, StreamDescription
 
@@ -24,7 +25,7 @@ class SimulatedSource:
         data = self._signal.take(numbers, axis=1, mode="wrap")
         return Chunk(data, self._began + numbers / _SFREQ) if len(numbers) else None
 
-    def markers(self) -> list[tuple[float, str]]:
+    def markers(self) -> list[Mark]:
         return []
 
     def close(self) -> None:

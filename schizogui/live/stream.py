@@ -53,7 +53,7 @@ class Source(Protocol):
     def pull(self) -> Chunk | None:
         """What has arrived since the last call."""
 
-    def markers(self) -> list[tuple[float, str]]:
-        """Likewise, each with its time by the samples' clock."""
+    def markers(self) -> list[Mark]:
+        """Likewise, each starting at its time by the samples' clock."""
 
     def close(self) -> None: ...

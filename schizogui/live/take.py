@@ -85,8 +85,11 @@ class Take:
         return 2**62 if self._most is None else self._most - self.n_samples
 
     def mark(self, mark: Mark) -> None:
-        if mark.start_s >= 0 and (self._most is None or mark.start_s * self._sfreq < self._most):
-            self._file.mark(mark)
+        """Whatever of it lies within the recording."""
+        start_s, stop_s = max(mark.start_s, 0), mark.start_s + mark.length_s
+        is_late = self._most is not None and start_s * self._sfreq >= self._most
+        if stop_s >= 0 and not is_late:
+            self._file.mark(Mark(start_s, stop_s - start_s, mark.text))
 
     def note_clock(self, other_rate: float | None) -> None:
         others = [own for own in self._file.remarks if not own.startswith(CLOCK_MARK)]
