@@ -6,15 +6,18 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from schizogui.base.files import resource
 from schizogui.base.version import VERSION
 
+from .handover import Inbox
 from .theme import theme
 from .window import MainWindow
+
+_INBOX_MS = 300
 
 
 class _OpenWith(QObject):
@@ -45,6 +48,20 @@ def start() -> tuple[QApplication, MainWindow]:
     window.show()
     QTimer.singleShot(0, lambda: _get_ready(window))
     return application, window
+
+
+def listen_to(inbox: Inbox, window: MainWindow) -> None:
+    def look() -> None:
+        if (paths := inbox.collect()) is not None:
+            window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+            window.raise_()
+            window.activateWindow()
+        if paths:
+            window.intake.add(paths)
+
+    timer = QTimer(window, interval=_INBOX_MS)
+    timer.timeout.connect(look)
+    timer.start()
 
 
 def _get_ready(window: MainWindow) -> None:

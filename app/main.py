@@ -13,10 +13,17 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or a study")
     paths = parser.parse_args(argv).paths
 
-    from .application import start
+    from .handover import Inbox
+
+    inbox = Inbox()
+    if inbox.hand_over(paths):
+        return 0
+
+    from .application import listen_to, start
 
     application, window = start()
     sys.excepthook = lambda _, error, __: window.workspace.report(error)
+    listen_to(inbox, window)
     if paths:
         window.intake.add(paths)
     return application.exec()

@@ -1,11 +1,14 @@
 """Light and dark colours, following the system unless the user says otherwise."""
 
+import importlib.util
+import sys
 from functools import cache
+from pathlib import Path
 from string import Template
 from typing import cast
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication
 
 from schizogui.base.files import resource
@@ -37,6 +40,7 @@ class Theme(QObject):
         super().__init__()
         self.colours: dict[str, str] = {**{str(k): v for k, v in LIGHT.items()}, **_LIGHT}
         QApplication.setStyle("Fusion")
+        QApplication.setFont(_bundled_font())
         QApplication.styleHints().colorSchemeChanged.connect(self.follow_preference)
 
     def follow_preference(self) -> None:
@@ -56,6 +60,19 @@ class Theme(QObject):
         sheet = Template(resource("style.qss").read_text(encoding="utf-8"))
         application.setStyleSheet(sheet.substitute(self.colours, resources=resource("").as_posix()))
         self.changed.emit()
+
+
+def _bundled_font() -> QFont:
+    """The PDF's typeface, which comes with matplotlib. Importing that would slow the start."""
+    found = importlib.util.find_spec("matplotlib")
+    assert found is not None
+    folder = Path(str(found.origin)).parent / "mpl-data" / "fonts" / "ttf"
+    for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+        QFontDatabase.addApplicationFont(str(folder / name))
+    font = QFont("DejaVu Sans")
+    # macOS counts 72 points to the inch of the others' 96.
+    font.setPointSizeF(12 if sys.platform == "darwin" else 9)
+    return font
 
 
 @cache

@@ -1,8 +1,9 @@
-"""Build the self-contained app for this system, into dist/.
+"""Build the self-contained app, into dist/.
 
-    python3 installer/build.py
+    python3 installer/build.py          for this system
+    python3 installer/build.py windows  on Debian, for Windows, under Wine
 
-Linux gives a .deb and a .tar.gz, Windows an installer (with Inno Setup), and macOS a disk image.
+Linux gives a .deb and a .tar.gz, Windows an installer (with NSIS), and macOS a disk image.
 """
 
 import os
@@ -11,7 +12,11 @@ import runpy
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+
+import wine
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -34,24 +39,21 @@ def freeze() -> Path:
     shutil.rmtree(ROOT / "build" / "lib", ignore_errors=True)
     run(sys.executable, "-m", "venv", "venv")
     run(PYTHON, "-m", "pip", "install", "-q", "-c", HERE / "constraints.txt", f"{ROOT}[package]")
-    run(PYTHON, HERE / "extras.py", WORK, QT_QPA_PLATFORM="offscreen")
-    spec = HERE / "schizogui.spec"
-    run(
-        PYTHON,
-        "-m",
-        "PyInstaller",
-        "-y",
-        "--log-level=WARN",
-        spec,
-        SCHIZOGUI_ICON=str(WORK / "icon.png"),
-        ORT_DISABLE_TELEMETRY="1",
-    )
-    app = WORK / "dist" / "schizogui"
+    app = freeze_with(partial(run, PYTHON), WORK)
     if sys.platform == "linux":
         # Only these: stripping breaks the libraries that wheels have patched.
         large = ("libpython*.so*", "libllvmlite.so", "_typst*.so")
         run("strip", *(path for pattern in large for path in app.rglob(pattern)))
-    for document in (WORK / "THIRD-PARTY.txt", ROOT / "LICENSE"):
+    return app
+
+
+def freeze_with(python: Callable[..., None], work: Path) -> Path:
+    """`python` runs in `work`."""
+    python(HERE / "extras.py", work, QT_QPA_PLATFORM="offscreen")
+    options = ("-y", "--log-level=WARN", HERE / "schizogui.spec")
+    python("-m", "PyInstaller", *options, ORT_DISABLE_TELEMETRY="1")
+    app = work / "dist" / "schizogui"
+    for document in (work / "THIRD-PARTY.txt", ROOT / "LICENSE"):
         shutil.copy(document, app)
     return app
 
@@ -100,15 +102,13 @@ def package_for_linux(app: Path) -> list[Path]:
 
 
 def package_for_windows(app: Path) -> list[Path]:
-    compiler = shutil.which("iscc") or r"C:\Program Files (x86)\Inno Setup 6\ISCC.exe"
-    run(
-        compiler,
-        f"/DVersion={VERSION}",
-        f"/DSource={app}",
-        f"/O{DIST}",
-        HERE / "windows" / "schizogui.iss",
-    )
-    return [DIST / f"SchizoGUI-{VERSION}-setup.exe"]
+    compiler = shutil.which("makensis") or r"C:\Program Files (x86)\NSIS\makensis.exe"
+    installer = DIST / "SchizoGUI-setup.exe"
+    defined = {"VERSION": VERSION, "APP": app, "ICON": app.parents[1] / "icon.ico"}
+    defined |= {"KILOBYTES": size_of(app) >> 10, "OUTPUT": installer}
+    options = [f"-D{name}={value}" for name, value in defined.items()]
+    subprocess.run([compiler, "-V2", *options, HERE / "windows" / "schizogui.nsi"], check=True)
+    return [installer]
 
 
 def package_for_macos(app: Path) -> list[Path]:
@@ -128,9 +128,14 @@ def size_of(folder: Path) -> int:
 
 def main() -> None:
     DIST.mkdir(exist_ok=True)
-    app = freeze()
+    if sys.argv[1:] not in ([], ["windows"]):
+        sys.exit(__doc__)
+    system = "win32" if sys.argv[1:] else sys.platform
+    if system != sys.platform:
+        wine.set_up()
+    app = freeze() if system == sys.platform else freeze_with(wine.python, wine.WORK)
     package = {"win32": package_for_windows, "darwin": package_for_macos}
-    for path in package.get(sys.platform, package_for_linux)(app):
+    for path in package.get(system, package_for_linux)(app):
         print(f"{path}: {path.stat().st_size / 1e6:.0f} MB")
     print(f"Installed: {size_of(app) / 1e6:.0f} MB")
 

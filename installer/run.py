@@ -1,14 +1,17 @@
-"""Set SchizoGUI up from source, then open it or test it. It needs only Python 3.11 or newer.
+"""Set SchizoGUI up from source, then open it or test it. It needs only Python 3.11 to 3.14.
 
 python3 installer/run.py [PATH...]        open the app
 python3 installer/run.py test [OPTION...] run the tests
 python3 installer/run.py setup            only install
 """
 
+from __future__ import annotations
+
 import ctypes
 import hashlib
 import importlib.util
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -37,7 +40,25 @@ QT_LIBRARIES = {
     "libxcb-shape.so.0": "libxcb-shape0",
     "libxcb-xkb.so.1": "libxcb-xkb1",
 }
+SYSTEMS = {("Linux", "x86_64"), ("Linux", "aarch64"), ("Windows", "amd64"), ("Darwin", "arm64")}
 FONT = "fonts-dejavu-core"
+
+
+def why_unsupported(
+    python: tuple[int, int], system: str, machine: str, macos: str, is_64_bit: bool
+) -> str:
+    """Said here, since pip would only try to compile what has no wheel."""
+    if not (3, 11) <= python <= (3, 14):
+        return "SchizoGUI needs Python 3.11 to 3.14, and this is {}.{}.".format(*python)
+    is_old_mac = system == "Darwin" and int(macos.partition(".")[0] or 0) < 14
+    if (system, machine.lower()) not in SYSTEMS or is_old_mac or not is_64_bit:
+        name = f"macOS {macos}" if macos else system
+        return (
+            "SchizoGUI's libraries exist for Linux and Windows on x86-64, Linux on ARM64, and "
+            f"macOS 14 or newer on Apple silicon. This is {name} on {machine}, in "
+            f"{64 if is_64_bit else 32} bits."
+        )
+    return ""
 
 
 def can_load(library: str) -> bool:
@@ -106,8 +127,9 @@ def run(command: list[str], environment: dict[str, str] | None = None) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.hexversion < 0x030B0000:
-        sys.exit("SchizoGUI needs Python 3.11 or newer.")
+    python, system = sys.version_info[:2], (platform.system(), platform.machine())
+    if why := why_unsupported(python, *system, platform.mac_ver()[0], sys.maxsize > 2**32):
+        sys.exit(why)
     action = arguments[0] if arguments else ""
     if packages := missing_packages():
         install_system_packages(packages)

@@ -24,7 +24,7 @@ jobs:
           sudo apt-get update
           sudo apt-get install -y $(cd installer && python -c "import run; print(*run.QT_LIBRARIES.values(), run.FONT)")
       - if: runner.os == 'Windows'
-        run: choco install innosetup --no-progress
+        run: choco install nsis --no-progress
       - run: python installer/build.py
       - run: ${{ matrix.python }} installer/smoke_test.py build/app/dist/schizogui
       - uses: actions/upload-artifact@v4

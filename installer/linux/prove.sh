@@ -25,14 +25,7 @@ fail() {
     exit 1
 }
 
-# wait_for SECONDS COMMAND...
-wait_for() {
-    local end=$((SECONDS + $1))
-    until "${@:2}" >/dev/null 2>&1; do
-        ((SECONDS < end)) || fail "waited in vain for: ${*:2}"
-        sleep 1
-    done
-}
+source "$project/installer/proving.sh"
 
 make_root() {
     chmod 755 "$root"
@@ -41,10 +34,8 @@ make_root() {
     cp /etc/hosts "$root/etc/hosts"
     mount -t proc proc "$root/proc"
     # The screen runs on the host, so that it brings no library into the root.
-    Xvfb -displayfd 3 -screen 0 1366x768x24 -ac 3>"$root/display" 2>/dev/null &
-    until [ -s "$root/display" ]; do sleep 0.2; done
-    export DISPLAY=:$(cat "$root/display") DEBIAN_FRONTEND=noninteractive
-    openbox 2>/dev/null &
+    start_screen "$root/display"
+    export DEBIAN_FRONTEND=noninteractive
     chroot "$root" apt-get update -qq
 }
 
@@ -79,12 +70,7 @@ prove_deb() {
     xdotool key Return
     wait_for 400 test -s "$home/report.pdf"
     cp "$home/report.pdf" "$proof/"
-    local text
-    text=$(pdftotext "$proof/report.pdf" -)
-    for expected in "Probability of SZ" "Mixed minus fractal" "Path length" "Multifractal spectrum" \
-        "Singularity spectrum" "Regions, with 95%" "Mean index of each network"; do
-        [[ $text == *"$expected"* ]] || fail "the report lacks: $expected"
-    done
+    check_report "$proof/report.pdf"
     for step in 2 3 5; do
         xdotool key ctrl+$step sleep 3
         import -window root "$proof/step-$step.png"

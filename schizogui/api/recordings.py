@@ -144,7 +144,10 @@ def analyze(
             return Outcome(
                 [], dict(text.split(": ", 1) for text in found.refused), {}, *_as_plain(plan)
             )
-    with Study(folder, create=True) as opened, workers(jobs, scheduler) as (executor, slots):
+    with (
+        Study(folder, create=True) as opened,
+        workers(jobs, scheduler, progress) as (executor, slots),
+    ):
         opened.require_writing()
         # A file that could never be read, and has since been taken away, is no subject.
         for gone in [opened.now.subjects[id_] for id_ in opened.moved]:

@@ -3,16 +3,28 @@
 import errno
 import os
 import re
+import time
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import resources
 from pathlib import Path
+from typing import TypeVar
 
 import platformdirs
 
 from .errors import StorageError
 
+T = TypeVar("T")
 PARTIAL_SUFFIX = ".partial"
+# About 3 s in all. A reader lets go within milliseconds, so the first tries come quickly.
+_WAITS_S = (0.002,) * 25 + (0.02,) * 25 + (0.25,) * 10
+_UNLIMITED = "\\\\?\\"
+# It leaves room for the name of a file inside or beside it.
+_LONG = 180
+_DEVICE = re.compile(
+    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE
+)
 
 
 def data_folder() -> Path:
@@ -31,19 +43,54 @@ def resource(name: str) -> Path:
     return Path(str(resources.files("schizogui_resources"))) / name
 
 
-def write_atomic(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+def patiently(action: Callable[[], T]) -> T:
+    """Windows refuses a file for a moment while a worker, a virus scanner or a sync has it open."""
+    for wait_s in _WAITS_S:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(wait_s)
+    return action()
+
+
+def read_saved(path: Path) -> bytes:
+    """Only a file that is not there raises `FileNotFoundError`."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        return patiently(long_path(path).read_bytes)
+    except FileNotFoundError:
+        raise
+    except OSError as error:
+        raise cannot_read(path, error) from error
+
+
+def long_path(path: Path, always: bool = False) -> Path:
+    """On Windows, in the form that may pass 260 characters."""
+    text = os.path.abspath(path)  # noqa: PTH100
+    if os.name != "nt" or text.startswith(_UNLIMITED) or (len(text) < _LONG and not always):
+        return path
+    return Path(f"{_UNLIMITED}UNC{text[1:]}" if text.startswith("\\\\") else _UNLIMITED + text)
+
+
+def write_atomic(path: Path, content: bytes) -> None:
+    target = long_path(path)
+    partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        patiently(lambda: partial.replace(target))
     except OSError as error:
         with suppress(OSError):
             partial.unlink()
         raise cannot_write(path, error) from error
+
+
+def cannot_read(path: Path, error: OSError) -> StorageError:
+    cause = (error.strerror or "the system refused").lower()
+    return StorageError(
+        f"Could not read {path}: {cause}. Another program may have it open; try again."
+    )
 
 
 def cannot_write(path: Path, error: OSError) -> StorageError:
@@ -59,6 +106,12 @@ def cannot_write(path: Path, error: OSError) -> StorageError:
 def safe_filename(text: str) -> str:
     """`text` as one path component that every system accepts."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .")
-    name = name.encode()[:150].decode(errors="ignore")
-    reserved = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name, re.IGNORECASE)
-    return f"_{name}" if reserved or not name else name
+    name = (
+        name.encode(errors="replace")[:150].decode(errors="ignore").replace("?", "_").rstrip(" .")
+    )
+    return f"_{name}" if is_device_name(name) or not name else name
+
+
+def is_device_name(name: str) -> bool:
+    """Windows keeps these for itself, with any ending."""
+    return bool(_DEVICE.fullmatch(name))

@@ -13,7 +13,7 @@ from ..analyses.result import Key
 from ..analyses.settings import Settings
 from ..analyses.table import Row
 from ..base.errors import InputError
-from ..base.files import resource, write_atomic
+from ..base.files import patiently, resource, write_atomic
 from ..base.frozen import Frozen, digest
 from .fitted import Fitted, Numbers
 from .metrics import Estimate
@@ -161,7 +161,7 @@ class Model(Frozen):
 def load_model(path: Path) -> Model:
     try:
         too_large = path.stat().st_size > _LARGEST_BYTES
-        content = None if too_large else json.loads(path.read_bytes())
+        content = None if too_large else json.loads(patiently(path.read_bytes))
     except OSError as error:
         raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
     except (ValueError, RecursionError):

@@ -3,6 +3,7 @@
 They are unpacked into the cache, never into a study: their headers may name people.
 """
 
+import re
 import shutil
 import tempfile
 import zipfile
@@ -10,11 +11,12 @@ import zlib
 from pathlib import Path, PureWindowsPath
 
 from ..base.errors import InputError
-from ..base.files import cache_folder, cannot_write
+from ..base.files import cache_folder, cannot_write, is_device_name, long_path, patiently
 from ..base.frozen import digest
 from .limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES, MAX_ARCHIVE_RATIO
 
 _UTF8_NAMES = 0x800
+_PRIVATE = 0xF000
 _ALWAYS_ALLOWED_BYTES = 2**28
 
 
@@ -29,20 +31,39 @@ def container(path: Path) -> Path | None:
 
 def on_disk(path: Path) -> Path:
     archive = container(path)
-    return unpack(archive) / path.relative_to(archive) if archive else path
+    if archive is None:
+        return long_path(path)
+    unpack(archive)
+    return long_path(_folder_of(archive).joinpath(*map(_storable, path.relative_to(archive).parts)))
+
+
+def _storable(name: str) -> str:
+    """What Windows refuses in a name moves into Unicode's private area, and can return."""
+    pattern = r'[\x00-\x1f<>:"|?*]|[. ]$' + "|^." * is_device_name(name)
+    return re.sub(pattern, lambda found: chr(_PRIVATE + ord(found[0])), name)
+
+
+def name_in_archive(unpacked: str) -> str:
+    return "".join(
+        chr(ord(own) - _PRIVATE) if 0 <= ord(own) - _PRIVATE < 128 else own for own in unpacked
+    )
+
+
+def _folder_of(archive: Path) -> Path:
+    status = archive.stat()
+    key = digest(str(archive.resolve()), status.st_size, status.st_mtime_ns)
+    return cache_folder() / "archives" / key
 
 
 def unpack(archive: Path) -> Path:
-    status = archive.stat()
-    key = digest(str(archive.resolve()), status.st_size, status.st_mtime_ns)
-    target = cache_folder() / "archives" / key
+    target = long_path(_folder_of(archive), always=True)
     if target.is_dir():
         return target
     try:
         target.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         with tempfile.TemporaryDirectory(dir=target.parent) as partial:
             _extract(archive, Path(partial, "content"))
-            Path(partial, "content").rename(target)
+            patiently(lambda: Path(partial, "content").rename(target))
     except (zipfile.BadZipFile, zlib.error, EOFError):
         raise InputError("The archive is damaged or cut short. Copy it again.") from None
     except NotImplementedError:
@@ -60,7 +81,11 @@ def _extract(archive: Path, folder: Path) -> None:
         _check_limits(members, archive.stat().st_size)
         folder.mkdir()
         for member in members:
-            path = folder.joinpath(*_safe_parts(member))
+            path = folder.joinpath(*map(_storable, _safe_parts(member)))
+            if path.exists():
+                raise InputError(
+                    f"The archive has two files that would both be {member.filename} on this disk."
+                )
             path.parent.mkdir(parents=True, exist_ok=True)
             with zipped.open(member) as source, path.open("wb") as copy:
                 shutil.copyfileobj(source, copy)

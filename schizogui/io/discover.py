@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..base.errors import SchizoGUIError
-from .archive import is_archive, unpack
+from .archive import is_archive, name_in_archive, unpack
 from .companions import FOLDER_FORMATS, is_litter, main_file, missing_main, sibling
 from .detect import ARRAY_ENDINGS, RECORDING_ENDINGS, TEXT_ENDINGS, format_by_signature
 from .readers.text_layout import preview
@@ -66,15 +66,17 @@ def _search(
     path: Path, shown_as: Path, dropped: Path, is_table: Callable[[Path], bool], found: Found
 ) -> Iterator[Path]:
     """Yield recordings by the address that the study keeps, which may point into an archive."""
+    name_of = name_in_archive if path != shown_as else str
     try:
         main = main_file(path)
         if is_archive(path) and path == shown_as:
             yield from _search(unpack(path), path, dropped, is_table, found)
         elif main.is_dir() and main.suffix.lower() not in FOLDER_FORMATS:
             for child in _children(path):
-                yield from _search(child, shown_as / child.name, dropped, is_table, found)
+                yield from _search(child, shown_as / name_of(child.name), dropped, is_table, found)
         elif main != path:
-            yield Path(os.path.normpath(shown_as / os.path.relpath(main, path)))
+            steps = map(name_of, Path(os.path.relpath(main, path)).parts)
+            yield Path(os.path.normpath(shown_as.joinpath(*steps)))
         elif is_table(path):
             found.tables += [shown_as] if shown_as not in found.tables else []
         elif path == dropped or _looks_like_recording(path):

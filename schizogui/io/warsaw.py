@@ -3,6 +3,7 @@
 import hashlib
 import http.client
 import json
+import ssl
 import urllib.error
 import urllib.request
 from pathlib import Path
@@ -63,7 +64,7 @@ def _fetch(remote: Remote, partial: Path, what: str) -> None:
     request = urllib.request.Request(remote.url, headers={"Range": f"bytes={have}-"})
     try:
         with (
-            urllib.request.urlopen(request, timeout=_TIMEOUT_S) as response,
+            urllib.request.urlopen(request, timeout=_TIMEOUT_S, context=_trust()) as response,
             # A server that cannot resume sends the whole file again.
             partial.open("ab" if response.status == 206 else "wb") as file,
         ):
@@ -74,11 +75,31 @@ def _fetch(remote: Remote, partial: Path, what: str) -> None:
                 raise ConnectionError
     except urllib.error.HTTPError as error:
         raise InputError(f"The server refused {remote.name} (HTTP {error.code}).") from None
-    except (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError):
+    except (
+        urllib.error.URLError,
+        http.client.HTTPException,
+        ConnectionError,
+        TimeoutError,
+        ssl.SSLError,
+    ) as error:
+        if isinstance(getattr(error, "reason", None), ssl.SSLCertVerificationError):
+            raise InputError(
+                "The server's certificate is not trusted. Check this computer's date, or ask "
+                "whether a proxy inspects your connections."
+            ) from None
         raise InputError(
             "The server cannot be reached, or the connection broke. Check that you are online and "
             "try again: the download goes on from where it stopped."
         ) from None
+
+
+def _trust() -> ssl.SSLContext:
+    """The system's certificates, and bundled ones since a packaged app may find none."""
+    import certifi
+
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
 
 
 def _sha256(path: Path) -> str:

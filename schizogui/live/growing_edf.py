@@ -18,7 +18,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..base.files import PARTIAL_SUFFIX, cannot_write
+from ..base.files import PARTIAL_SUFFIX, cannot_write, patiently
 from ..io.edf_writing import (
     LEAST_ANNOTATION_BYTES,
     EdfLayout,
@@ -122,7 +122,7 @@ class GrowingEdf:
         header = self._layout.header(self._n_records + 1, self.remarks)
         end = len(header) + self._n_records * len(content)
         try:
-            with self.path.open("r+b") as file:
+            with patiently(lambda: self.path.open("r+b")) as file:
                 file.seek(end)
                 file.write(content)
                 file.flush()
@@ -168,7 +168,7 @@ class GrowingEdf:
                     file.write(layout.record(number, exact.reshape(shape) + self._offsets, waiting))
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            patiently(lambda: partial.replace(path))
         finally:
             partial.unlink(missing_ok=True)
         return layout

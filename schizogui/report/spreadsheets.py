@@ -1,13 +1,17 @@
 """CSV and XLSX files in which users' text stays text."""
 
 import csv
+import errno
 import io
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from ..base.files import write_atomic
+from ..base.files import cannot_write, write_atomic
 from ..figures.charts.spec import Cell
 
 Rows = Iterable[Sequence[Cell]]
@@ -29,21 +33,36 @@ def _csv_cell(cell: Cell) -> Cell:
 
 def write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
     book, content = Workbook(write_only=True), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "B2"
-
-        def typed(cell: Cell) -> object:
-            if not isinstance(cell, str):
-                return cell if cell is not None and math.isfinite(cell) else None
-            text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", cell))  # noqa: B023
-            text.data_type = "s"
-            return text
-
-        for row in rows:
-            sheet.append([typed(cell) for cell in row])
-    book.save(content)
+    try:
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "B2"
+            for row in rows:
+                sheet.append([_xlsx_cell(sheet, cell) for cell in row])
+            sheet.close()
+        book.save(content)
+    except Exception as error:
+        # Where lxml is installed, it reports the system's error as one of its own.
+        code = getattr(errno, str(error).removeprefix("IO_"), None)
+        cause = OSError(code, os.strerror(code)) if isinstance(code, int) else error
+        if not isinstance(cause, OSError):
+            raise
+        # Each sheet goes through a temporary file. One left open would complain again at exit.
+        for sheet in book.worksheets:
+            for writer in (sheet._rows, sheet._writer):
+                with suppress(Exception):
+                    writer.close()
+        raise cannot_write(path, cause) from None
     write_atomic(path, content.getvalue())
+
+
+def _xlsx_cell(sheet: Any, cell: Cell) -> object:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(cell, str):
+        return cell if cell is not None and math.isfinite(cell) else None
+    text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", cell))
+    text.data_type = "s"
+    return text

@@ -14,7 +14,7 @@ from ..analyses.result import Key
 from ..analyses.settings import Settings
 from ..analyses.table import FINGERPRINT_LENGTH, FeatureTable
 from ..base.errors import InputError
-from ..base.files import resource, write_atomic
+from ..base.files import patiently, resource, write_atomic
 from ..base.frozen import Frozen
 from .usual_range import UsualRanges, fit_usual_ranges
 
@@ -97,7 +97,9 @@ def reference_group(
 
 def load_reference(path: Path) -> ReferenceGroup:
     try:
-        content = None if path.stat().st_size > _LARGEST_BYTES else json.loads(path.read_bytes())
+        content = (
+            None if path.stat().st_size > _LARGEST_BYTES else json.loads(patiently(path.read_bytes))
+        )
     except OSError as error:
         raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
     except (ValueError, RecursionError):

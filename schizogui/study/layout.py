@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..analyses.settings import Settings
 from ..base.errors import InputError, StorageError
-from ..base.files import write_atomic
+from ..base.files import cannot_read, long_path, patiently, read_saved, write_atomic
 from ..base.frozen import Frozen
 from ..classify.recipe import Recipe
 from ..classify.site_check import SiteCheck
@@ -50,7 +50,7 @@ class Description(Frozen):
 
 
 def is_study(folder: Path) -> bool:
-    return (folder / STUDY_FILE).is_file()
+    return long_path(folder / STUDY_FILE).is_file()
 
 
 def read_description(folder: Path) -> Description:
@@ -74,12 +74,27 @@ def read_description(folder: Path) -> Description:
 def read_subjects(folder: Path) -> tuple[dict[str, Subject], list[str]]:
     """The subjects in their order, and a sentence for each whose file is damaged."""
     subjects, problems = [], []
-    for path in (folder / "subjects").glob("[!.]*.json"):
+    for path in _subject_files(folder):
         try:
             subjects.append(Subject.parse(_read_json(path)))
-        except (InputError, StorageError):
+        except FileNotFoundError:
+            # It was removed since the folder was listed.
+            continue
+        except InputError:
             problems.append(f"The subject file {path.name} is damaged, and was left as it is.")
     return {s.id: s for s in sorted(subjects, key=lambda s: (s.order, s.id))}, problems
+
+
+def _subject_files(folder: Path) -> list[Path]:
+    """Unlike `glob`, this does not take a folder that it may not read for an empty one."""
+    subjects = long_path(folder / "subjects")
+    try:
+        paths = patiently(lambda: list(subjects.iterdir()))
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise cannot_read(subjects, error) from error
+    return [path for path in paths if path.suffix == ".json" and not path.name.startswith(".")]
 
 
 def write_record(path: Path, record: Frozen) -> None:
@@ -88,7 +103,7 @@ def write_record(path: Path, record: Frozen) -> None:
 
 
 def subject_path(folder: Path, subject_id: str) -> Path:
-    return folder / "subjects" / f"{subject_id}.json"
+    return long_path(folder / "subjects" / f"{subject_id}.json")
 
 
 def reference_path(folder: Path, name: str) -> Path:
@@ -96,11 +111,12 @@ def reference_path(folder: Path, name: str) -> Path:
 
 
 def result_path(folder: Path, subject_id: str, key: str) -> Path:
-    return folder / "results" / subject_id / f"{key}.npz"
+    return long_path(folder / "results" / subject_id / f"{key}.npz")
 
 
 def _read_json(path: Path) -> object:
+    """None for a damaged file."""
     try:
-        return json.loads(path.read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
-        raise StorageError(f"{path} is damaged or cannot be read.") from error
+        return json.loads(read_saved(path))
+    except (ValueError, RecursionError):
+        return None

@@ -11,6 +11,7 @@ from ..analyses.result import Key, Result
 from ..analyses.settings import Settings
 from ..analyses.table import READING, FeatureTable, Row
 from ..base.errors import InputError, StorageError
+from ..base.files import read_saved
 from ..base.flags import Flag, caution, cautions, no_result, note
 from ..base.text import listed
 from ..classify.model import Model, bundled_model, earlier_bundled_model, load_model
@@ -105,11 +106,9 @@ class Snapshot:
     ) -> Result | None:
         """The result for exactly these settings and this content, if there is one yet."""
         try:
-            content = self.path_of(subject, step, pipeline).read_bytes()
+            content = read_saved(self.path_of(subject, step, pipeline))
         except FileNotFoundError:
             return None
-        except OSError as error:
-            raise StorageError(f"A result of {subject.name} cannot be read.") from error
         try:
             return Result.from_bytes(content, arrays, features)
         except StorageError:
@@ -209,7 +208,7 @@ class Snapshot:
             others = set(own.parent.glob(f"{CLEANING}-*"))
             others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {own}
             newest = max(others, key=lambda path: (path == own, path.stat().st_mtime), default=None)
-            earlier = newest.read_bytes() if newest else None
+            earlier = read_saved(newest) if newest else None
         return Task(subject, pipeline.settings, step, earlier)
 
     def features(

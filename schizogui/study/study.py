@@ -1,6 +1,7 @@
 """An open study. Every change is saved before it shows, and one process at a time may make any."""
 
 import errno
+import io
 import os
 import shutil
 import threading
@@ -15,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from ..analyses.settings import Settings
 from ..base.errors import InputError, StorageError
-from ..base.files import PARTIAL_SUFFIX, cannot_write, write_atomic
+from ..base.files import PARTIAL_SUFFIX, cannot_write, patiently, read_saved, write_atomic
 from ..base.frozen import digest
 from ..base.text import listed
 from ..classify.model import Model
@@ -163,7 +164,7 @@ class Study:
             self.require_writing()
             path = subject_path(self.folder, subject_id)
             try:
-                path.unlink(missing_ok=True)
+                patiently(lambda: path.unlink(missing_ok=True))
             except OSError as error:
                 raise cannot_write(path, error) from error
             subjects = {id_: s for id_, s in self.now.subjects.items() if id_ != subject_id}
@@ -247,9 +248,11 @@ class Study:
         """A damaged result counts as missing, and the user is told."""
         if path in self._verified:
             return True
-        if not path.exists():
+        try:
+            content = read_saved(path)
+        except FileNotFoundError:
             return False
-        with suppress(Exception), zipfile.ZipFile(path) as archive:
+        with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:
             if archive.testzip() is None and "about.npy" in archive.namelist():
                 self._verified.add(path)
                 return True

@@ -7,8 +7,10 @@ from pypdf import PdfReader
 from PySide6.QtWidgets import QPushButton
 
 import schizogui
+from schizogui_app.application import listen_to
 from schizogui_app.dialogs.plan import PlanDialog
 from schizogui_app.dialogs.reading import ReadingDialog
+from schizogui_app.handover import Inbox
 from tests.support import eeg, write_edf
 
 
@@ -114,3 +116,14 @@ def test_an_unsaved_study_is_offered_again_and_can_be_saved(user, tmp_path, save
 def test_the_window_starts_without_the_heavy_libraries(heavy):
     script = f"import sys, schizogui_app.application; sys.exit({heavy!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_second_start_hands_its_file_to_the_open_window(user, tmp_path):
+    inbox = Inbox()
+    assert inbox.claim()
+    listen_to(inbox, user.window)
+    command = [sys.executable, "-m", "schizogui_app.main", "a.edf"]
+    with subprocess.Popen(command, cwd=write_edf(tmp_path / "a.edf").parent) as second:
+        user.wait(lambda: user.workspace.subject and second.poll() is not None)
+    assert (second.returncode, user.workspace.subject.file) == (0, tmp_path / "a.edf")
+    inbox.release()
