@@ -2,25 +2,38 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
+from .commands import Commands
 from .dialogs.clinic import ClinicDialog
 from .dialogs.help import HelpDialog
+from .panels.panel import STEPS
+from .panels.subject_list import SubjectList
 from .preferences import is_unsaved, preference, preferences, recent_studies, study_title
+from .recording import Recording
+from .state.intake import Intake
+from .state.workspace import Workspace
 from .theme import theme
-
-if TYPE_CHECKING:
-    from .window import MainWindow
 
 _Standard = QKeySequence.StandardKey
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._workspace = window, window.workspace
+    def __init__(
+        self,
+        window: QMainWindow,
+        workspace: Workspace,
+        commands: Commands,
+        intake: Intake,
+        recording: Recording,
+        subjects: SubjectList,
+        toggle_side_pane: Callable[[], None],
+    ) -> None:
+        self._window, self._workspace, self._commands = window, workspace, commands
+        self._intake, self._recording, self._subjects = intake, recording, subjects
+        self._toggle_side_pane = toggle_side_pane
         self.actions: dict[str, QAction] = {}
         self._needs: dict[QAction, Callable[[], object]] = {}
         bar = window.menuBar()
@@ -59,7 +72,7 @@ class Menus:
         return self._workspace.subject
 
     def _file(self, menu: QMenu) -> None:
-        window, do, workspace = self._window, self._window.commands, self._workspace
+        window, do, workspace = self._window, self._commands, self._workspace
         self._add(menu, "&Open files…", do.open_files, _Standard.Open)
         self._add(menu, "Open a &folder or study…", do.open_folder, "Ctrl+Shift+O")
         recent = menu.addMenu("&Recent studies")
@@ -67,11 +80,11 @@ class Menus:
         self._add(
             menu,
             "Record from an a&mplifier…",
-            window.recording.choose_stream,
-            needs=lambda: not window.recording.panel,
+            self._recording.choose_stream,
+            needs=lambda: not self._recording.panel,
         )
-        window.recording.changed.connect(self._enable)
-        self._add(menu, "&Try an example", window.intake.try_example)
+        self._recording.changed.connect(self._enable)
+        self._add(menu, "&Try an example", self._intake.try_example)
         self._add(menu, "Download the public &Warsaw cohort…", do.download_warsaw)
         menu.addSeparator()
         self._add(menu, "&Save the study as…", do.save_as, _Standard.Save, self._study)
@@ -118,7 +131,7 @@ class Menus:
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
     def _edit(self, menu: QMenu) -> None:
-        workspace, do, intake = self._workspace, self._window.commands, self._window.intake
+        workspace, do, intake = self._workspace, self._commands, self._intake
         undo, redo = (
             workspace.history.createUndoAction(menu, "&Undo"),
             workspace.history.createRedoAction(menu, "&Redo"),
@@ -131,7 +144,7 @@ class Menus:
         self._add(
             menu,
             "Edit the &selected subjects…",
-            self._window.subjects.edit_selected,
+            self._subjects.edit_selected,
             "Ctrl+I",
             self._subject,
         )
@@ -158,19 +171,24 @@ class Menus:
         workspace.jobs.activities_changed.connect(self._enable)
 
     def _view(self, menu: QMenu) -> None:
-        window = self._window
-        for n, step in enumerate(window.STEPS, 1):
-            self._add(menu, step, partial(window.turn_to, step), f"Ctrl+{n}", self._study)
+        for n, step in enumerate(STEPS, 1):
+            self._add(
+                menu,
+                step,
+                partial(self._workspace.step_wanted.emit, step),
+                f"Ctrl+{n}",
+                self._study,
+            )
         menu.addSeparator()
         self._add(
             menu, "&Previous subject", partial(self._step_subject, -1), "Ctrl+Up", self._subject
         )
         self._add(
-            menu, "&Find a subject", window.subjects.search.setFocus, _Standard.Find, self._subject
+            menu, "&Find a subject", self._subjects.search.setFocus, _Standard.Find, self._subject
         )
         self._add(menu, "&Next subject", partial(self._step_subject, 1), "Ctrl+Down", self._subject)
         self._add(
-            menu, "Show or hide the &side pane", window.toggle_side_pane, "Ctrl+B", self._study
+            menu, "Show or hide the &side pane", self._toggle_side_pane, "Ctrl+B", self._study
         )
         themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
         self._options(menu.addMenu("&Theme"), "theme", themes, theme().follow_preference)
@@ -189,7 +207,7 @@ class Menus:
             action.setChecked(value == preference(name, next(iter(titles))))
 
     def _step_subject(self, by: int) -> None:
-        ids = list(self._window.subjects.model.rows)
+        ids = list(self._subjects.model.rows)
         if self._workspace.subject_id in ids:
             self._workspace.select(ids[(ids.index(self._workspace.subject_id) + by) % len(ids)])
 

@@ -18,7 +18,7 @@ from .panels.analyze import AnalyzePanel
 from .panels.classify import ClassifyPanel
 from .panels.compare import ComparePanel
 from .panels.load import LoadPanel
-from .panels.panel import Panel
+from .panels.panel import STEPS, Panel
 from .panels.preprocess import PreprocessPanel
 from .panels.privacy_offer import PrivacyOffer
 from .panels.subject_list import SubjectList
@@ -36,7 +36,7 @@ _USUAL_SIZE = QSize(1500, 920)
 
 
 class MainWindow(QMainWindow):
-    STEPS = ("Load", "Preprocess", "Analyze", "Compare", "Classify")
+    STEPS = STEPS
 
     def __init__(self) -> None:
         super().__init__()
@@ -77,7 +77,15 @@ class MainWindow(QMainWindow):
         )
         self.status = StatusBar(workspace)
         self.setStatusBar(self.status)
-        self.menus = Menus(self)
+        self.menus = Menus(
+            self,
+            workspace,
+            self.commands,
+            self.intake,
+            self.recording,
+            self.subjects,
+            self.toggle_side_pane,
+        )
         self.setAcceptDrops(True)
         self._restore_layout()
         for signal in (workspace.changed, workspace.selected, workspace.subject_changed):

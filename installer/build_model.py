@@ -160,7 +160,7 @@ def main(cohorts: Path) -> None:
         limits=LIMITS,
         age_range=ages,
     )
-    model.changed(card=card, settings=SETTINGS).save(OUTPUT)
+    model.changed(card=card, settings=SETTINGS.changed(analyses=["rhythms"])).save(OUTPUT)
     print({name: figure.text() for name, figure in card.validation.figures.items()})
     print(card.validation.permutation_p, card.validation.confounds, outside)
 

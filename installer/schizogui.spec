@@ -10,7 +10,7 @@ from schizogui.report.provenance import LIBRARIES
 
 ICON = os.path.abspath("icon.ico" if sys.platform == "win32" else "icon.png")
 UNUSED_MODULES = [
-    "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch",
+    "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch", "sklearn",
     "mne.commands", "mne_lsl.stream_viewer", "qtpy", "pyqtgraph.opengl", "pyqtgraph.examples", "onnxruntime.tools", "onnxruntime.transformers",
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
 ]
@@ -44,12 +44,12 @@ def modules_of(package):
 
 
 # MNE loads its parts through stub files, which no import analysis can follow.
-hidden = [name for own in ("schizogui", "schizogui_app", "mne", "mne_icalabel") for name in modules_of(own)]
-hidden += ["schizogui_resources", "picard", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
-hidden += [*modules_of("pyreadstat"), "python_calamine", "mne_lsl.lsl"]
+hidden = [name for own in ("schizogui", "schizogui_app", "mne") for name in modules_of(own)]
+hidden += ["schizogui_resources", "onnxruntime", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
+hidden += [*modules_of("pyreadstat"), "python_calamine", "mne_lsl.lsl", "mne_icalabel"]
 hidden += ["matplotlib.backends.backend_svg", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
 data = [entry for own in ("schizogui_resources", "mne", "mne_icalabel", "mffpy", "certifi") for entry in collect_data_files(own)]
-data += [entry for name in (*LIBRARIES, "mffpy", "edfio", "pyxdf", "pymatreader", "curryreader", "python-picard", "mne-lsl") for entry in copy_metadata(name)]
+data += [entry for name in (*LIBRARIES, "mffpy", "edfio", "pyxdf", "pymatreader", "curryreader", "mne-lsl") for entry in copy_metadata(name)]
 
 analysis = Analysis(
     ["launcher.py"],

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
 from ..state.workspace import Workspace
 from ..widgets.basics import Item, column, frame, row, scrolled
 
+STEPS = ("Load", "Preprocess", "Analyze", "Compare", "Classify")
 _SIDE_WIDTH = 268
 
 

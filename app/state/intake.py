@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
 from schizogui.base.text import listed
+from schizogui.io.example import write_example
 from schizogui.io.recording import ReadOptions
 from schizogui.people.finding import Drop, look_through
 from schizogui.people.plan import Answers
@@ -14,7 +15,6 @@ from schizogui.study import adding
 from schizogui.study.adding import Proposal
 from schizogui.study.layout import STUDY_FILE, is_study
 from schizogui.study.locating import find_moved
-from schizogui.study.viewing import write_example_cohort
 
 from .workspace import Workspace
 
@@ -85,7 +85,7 @@ class Intake(QObject):
         self._plan_first()
 
     def try_example(self) -> None:
-        job = self.jobs.viewer.submit(write_example_cohort, data_folder() / "simulated example")
+        job = self.jobs.viewer.submit(write_example, data_folder() / "simulated example")
         self.jobs.show("Simulating the example", [job])
         self.jobs.then(job, self.add_to_new_study)
 

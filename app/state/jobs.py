@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from schizogui.study.pool import Job, WorkerPool, affordable_workers
-from schizogui.study.viewing import warm_up
+from schizogui.study.warm_up import is_prepared, prepare_once, warm_up_analyser, warm_up_reader
 
 T = TypeVar("T")
 Failed = Callable[[BaseException], None]
 # Ending a job costs a warm worker, so one that is no longer wanted gets this long to finish.
 _GRACE_S = 2.0
+# As many as one recording can keep busy. Each holds memory.
+_MOST_WARMED = 2
 
 
 @dataclass(eq=False)
@@ -56,12 +58,22 @@ class Jobs(QObject):
         """One worker, so that Compare's summary goes to the one that has loaded the tests."""
         return WorkerPool(1, background=True)
 
+    @cached_property
+    def preparer(self) -> WorkerPool:
+        return WorkerPool(1, background=True)
+
     @property
     def is_idle(self) -> bool:
         return not (self.activities or self._latest)
 
     def warm_up(self) -> None:
-        self.viewer.submit(warm_up)
+        self.viewer.submit(warm_up_reader)
+        for _ in range(min(self.analysers.size, _MOST_WARMED)):
+            self.analysers.submit(warm_up_analyser)
+        if not is_prepared():
+            # A failure here is met again, and told, where the analysis is really asked for.
+            job = self.preparer.submit(prepare_once)
+            job.add_done_callback(lambda _: self.preparer.shutdown(wait=False))
 
     def post(self, call: Callable[[], object]) -> None:
         """From any thread: run `call` on the window's."""
@@ -149,7 +161,7 @@ class Jobs(QObject):
         self.is_closed = True
         self.reader.shutdown(cancel_futures=True)
         for pool in filter(
-            None, map(vars(self).get, ("viewer", "analysers", "helpers", "summariser"))
+            None, map(vars(self).get, ("viewer", "analysers", "helpers", "summariser", "preparer"))
         ):
             pool.shutdown()
         self.writer.shutdown()

@@ -107,8 +107,11 @@ class Run(QObject):
         return self.state_changed.emit()
 
     def _describe(self) -> str:
-        running = list(self._runner.running.values()) if self._runner else []
-        doing = ", ".join(f"{work.subject.name[:24]} ({work.step})" for work, _ in running[:2])
+        running = list(self._runner.running.items()) if self._runner else []
+        doing = ", ".join(
+            f"{work.subject.name[:24]} ({getattr(job, 'progress', '') or work.step})"
+            for job, (work, _) in running[:2]
+        )
         return f"Analysing {doing}".strip() + ("; your export follows" if self._waiting else "")
 
     def _share(self) -> float | None:

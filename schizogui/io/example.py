@@ -8,7 +8,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.files import write_atomic
 from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
-from ..measures.noise import power_law_noise
 from .recording import SIMULATED_MARK
 
 _PER_GROUP = 8
@@ -19,6 +18,8 @@ def simulate(seed: int, patient: bool, seconds: int = 60, sfreq: int = 128) -> A
 
     A "patient" has slower, weaker alpha and more theta, so that the views have something to show.
     """
+    from ..measures.noise import power_law_noise
+
     rng, n_samples = np.random.default_rng(seed), seconds * sfreq
     xy = np.array([map_position(site, standard_positions()[site]) for site in TEN_TWENTY])
     freqs = np.fft.rfftfreq(n_samples, 1 / sfreq)

@@ -27,10 +27,9 @@ def fit_autoregression(
     """One least-squares model of several (channels, samples), fitted within `subspace`."""
     rank = subspace.shape[1]
     moments = np.zeros((rank * (order + 1),) * 2)
-    for own in trials:
-        trial, length = subspace.T @ (own - own.mean(axis=1, keepdims=True)), own.shape[1]
-        lagged = np.vstack([trial[:, order - lag : length - lag] for lag in range(order + 1)])
-        moments += lagged @ lagged.T
+    for trial in trials:
+        centred = trial - trial.mean(axis=1, keepdims=True)
+        moments += _lagged_moments(subspace.T @ centred, order)
     past, cross = moments[rank:, rank:], moments[rank:, :rank]
     # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
     ridge = 1e-12 * np.diag(np.diag(past))
@@ -40,6 +39,24 @@ def fit_autoregression(
     aic = float(np.linalg.slogdet(noise)[1] + 2 * order * rank**2 / n_fitted)
     by_lag = weights.reshape(order, rank, rank).transpose(0, 2, 1)
     return Autoregression(subspace @ by_lag @ subspace.T, aic)
+
+
+def _lagged_moments(trial: Array, order: int) -> Array:
+    """The sums of x(t - i) x(t - j)ᵀ over all t that have `order` samples before them.
+
+    Only lag 0's row of blocks is summed in full. Each further row is the one above, moved along
+    by a sample at both ends.
+    """
+    rank, length = trial.shape
+    blocks = np.empty((order + 1, rank, order + 1, rank))
+    for lag in range(order + 1):
+        blocks[0, :, lag] = trial[:, order:] @ trial[:, order - lag : length - lag].T
+    blocks[:, :, 0] = blocks[0].transpose(1, 2, 0)
+    entering, leaving = trial[:, :order].T[::-1], trial[:, length - order :].T[::-1]
+    ends = np.multiply.outer(entering, entering) - np.multiply.outer(leaving, leaving)
+    for lag in range(order):
+        blocks[lag + 1, :, 1:] = blocks[lag, :, :-1] + ends[lag]
+    return blocks.reshape(rank * (order + 1), -1)
 
 
 def best_order(trials: Sequence[Array] | Array, highest: int, subspace: Array) -> int:
@@ -60,7 +77,10 @@ def spectral_radius(coefficients: Array) -> float:
 
 
 def dtf(coefficients: Array, freqs: Array, sfreq: float) -> Array:
-    """Squared DTF as (frequency, from, to). What flows into a channel sums to 1."""
+    """Squared DTF as (frequency, from, to), from coefficients (lag, to, from) and Hz.
+
+    What flows into a channel sums to 1 (Kamiński and Blinowska 1991, doi:10.1007/BF00198091).
+    """
     lags = np.arange(1, len(coefficients) + 1)
     turns = np.exp(-2j * np.pi * np.outer(freqs, lags) / sfreq)
     transfer = np.linalg.inv(np.eye(coefficients.shape[1]) - np.tensordot(turns, coefficients, 1))

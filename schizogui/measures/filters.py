@@ -1,6 +1,7 @@
 """Zero-phase filters along the last axis."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -18,9 +19,18 @@ def band_pass(
     high = high if high and high < _HIGHEST_EDGE * sfreq else None
     if not (low or high):
         return data
-    edges, kind = ((low, high), "band") if low and high else (low, "high") if low else (high, "low")
-    sections = scipy.signal.butter(order, edges, f"{kind}pass", fs=sfreq, output="sos")
-    return _both_ways(sections, data, round(sfreq * (2 / low if low else 1)))
+    padding_s = 2 / low if low else 1
+    return _both_ways(_butterworth(sfreq, low, high, order), data, round(sfreq * padding_s))
+
+
+@lru_cache(64)
+def _butterworth(sfreq: float, low: float | None, high: float | None, order: int) -> Array:
+    if low and high:
+        return np.asarray(
+            scipy.signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
+        )
+    kind = "highpass" if low else "lowpass"
+    return np.asarray(scipy.signal.butter(order, low or high, kind, fs=sfreq, output="sos"))
 
 
 def notch(data: Array, sfreq: float, mains_hz: float) -> Array:

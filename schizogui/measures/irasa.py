@@ -12,6 +12,8 @@ from .noise import power_law_noise
 
 _SEGMENTS = 15
 _PADDING = 8
+# Short segments of several channels are transformed together, up to this many samples.
+_CACHED_SAMPLES = 8192
 _RAMP_S = 0.25
 _NULL_SIGNALS, _NULL_BATCH = 200, 10
 
@@ -63,13 +65,15 @@ def _mean_periodogram(data: Array, mask: Array, length: int, nfft: int) -> Array
     energy = np.mean([np.sum((window * mask[at : at + length]) ** 2) for at in starts])
     window = (window / np.sqrt(energy)).astype(np.float32)
     power = np.empty((len(data), nfft // 2 + 1), np.float32)
-    for row, values in enumerate(level.astype(np.float32)):
-        segments = np.lib.stride_tricks.sliding_window_view(values, length)[starts] * window
+    level, together = level.astype(np.float32), max(1, _CACHED_SAMPLES // length)
+    for first in range(0, len(data), together):
+        rows = slice(first, first + together)
+        windows = np.lib.stride_tricks.sliding_window_view(level[rows], length, axis=1)
         # The mean periodogram is the transform of the mean autocorrelation, which twofold
         # padding already gives exactly. Only that one series needs the fine transform.
-        coarse = fft.rfft(segments, 2 * length)
-        lags = fft.irfft((coarse.real**2 + coarse.imag**2).mean(axis=0, dtype=float))[:length]
-        power[row] = np.abs(2 * fft.rfft(lags, nfft).real - lags[0])
+        coarse = fft.rfft(windows[:, starts] * window, 2 * length)
+        lags = fft.irfft((coarse.real**2 + coarse.imag**2).mean(axis=1, dtype=float))[:, :length]
+        power[rows] = np.abs(2 * fft.rfft(lags, nfft).real - lags[:, :1])
     return power
 
 

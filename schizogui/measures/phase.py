@@ -10,11 +10,11 @@ from .compiled import compiled, compiled_loosely
 def phase_coupling(trials: Array) -> Array:
     """PLV, PLI and wPLI as (3, channels, channels): the mean over (trials, channels, samples)."""
     trials = trials.astype(np.complex64, copy=False)
-    size = np.abs(trials)
-    unit = trials * (1 / np.maximum(size, np.float32(1e-30)))
+    real, imag = trials.real.copy(), trials.imag.copy()
+    unit = trials * (1 / np.sqrt(np.maximum(real * real + imag * imag, np.float32(1e-36))))
     plv = np.abs(unit @ unit.conj().transpose(0, 2, 1)).mean(axis=0) / trials.shape[2]
     np.fill_diagonal(plv, 0)
-    lagged = [_lag_indices(trial.real.copy(), trial.imag.copy()) for trial in trials]
+    lagged = [_lag_indices(*trial) for trial in zip(real, imag, strict=True)]
     return np.array([(plv + plv.T) / 2, *np.mean(lagged, axis=0)])
 
 

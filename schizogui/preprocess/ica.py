@@ -1,17 +1,16 @@
 """Independent components: find them, label them, and take chosen ones out."""
 
-import os
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array, Span
 from ..electrodes.channel import Channel
 from ..measures.autoregression import signal_subspace
+from ..measures.infomax import extended_infomax
 from ..measures.spectra import welch
-from .operators import FEWEST_PLACED, eeg_info
+from .iclabel import class_probabilities
+from .operators import FEWEST_PLACED
 from .stretch import Stretch
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
@@ -22,8 +21,7 @@ _SAMPLES_PER_WEIGHT = 10
 _FIT_S, _LABEL_S = 120, 600
 _FEWEST_COMPONENTS = 3
 _MUSCLE_RISE = 2.0
-# Its network takes a second of autocorrelation in 100 steps, and fails on fewer.
-_ICLABEL_LEAST_HZ = 128
+_TYPICAL_UV = 10.0
 # Rounding in a cleaned file leaves dimensions that are weaker than this.
 _SMALLEST_SHARE = 1e-6
 # The band in which a monitor channel is compared, and the correlation that settles a label.
@@ -45,24 +43,10 @@ class Decomposition:
         return np.asarray(data - self.mixing[:, components] @ (self.unmixing[components] @ data))
 
 
-class _Tanh:
-    """Picard's own density in single precision, which is several times faster."""
-
-    def log_lik(self, sources: Array) -> Array:
-        size = np.abs(sources)
-        return np.asarray(size + np.log1p(np.exp(-2 * size.astype(np.float32))))
-
-    def score_and_der(self, sources: Array) -> tuple[Array, Array]:
-        score = np.tanh(sources.astype(np.float32)).astype(float)
-        return score, 1 - score**2
-
-
 def decompose(
     stretch: Stretch, data: Array, channels: tuple[Channel, ...], usable: Array, label: bool = True
 ) -> Decomposition | None:
     """Components of the good channels' broadband `data`; None where it has too few dimensions."""
-    import mne
-
     spans = stretch.timeline.runs(usable)
     recorded = stretch.band(data, 1, 100, spans=spans)[:, usable]
     if recorded.shape[1] < 10 * stretch.sfreq or len(data) < _FEWEST_COMPONENTS:
@@ -81,23 +65,18 @@ def decompose(
     if count < _FEWEST_COMPONENTS:
         return None
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)
-    with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
-        unplaced = mne.create_info(len(data), stretch.sfreq, "eeg")
-        # At one typical size, so that no label depends on the file's gain.
-        sample *= 1e-5 / sample.std()
-        raw = mne.io.RawArray(sample, eeg_info(channels, stretch.sfreq) if placed else unplaced)
-        options = {
-            "ortho": False,
-            "extended": True,
-            "tol": 1e-4,
-            "fun": _Tanh(),
-            "check_fun": False,
-        }
-        ica = mne.preprocessing.ICA(count, method="picard", fit_params=options, max_iter=200, rng=0)
-        ica.fit(raw, decim=thinning)
-        unlabelled = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
-        probabilities = _iclabel(raw, ica) if label and placed else unlabelled
-    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[:count] @ reference
+    # At one typical size, so that no label depends on the file's gain.
+    sample *= _TYPICAL_UV / sample.std()
+    unmixing = extended_infomax(sample[:, ::thinning], count)
+    probabilities = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
+    if label and placed:
+        positions = np.array([channel.position for channel in channels])
+        # The size of a source is free. This is the one that MNE gives ICLabel.
+        sources = unmixing @ sample * _TYPICAL_UV
+        probabilities = class_probabilities(
+            np.linalg.pinv(unmixing), sources, positions, stretch.sfreq
+        )
+    unmixing = unmixing @ reference
     unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
     sources = unmixing @ recorded
     # Regression on the recorded channels takes a component out of the reference electrode too.
@@ -115,18 +94,6 @@ def _spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:
     run = round(10 * sfreq)
     starts = np.linspace(0, n_samples - run, most_s // 10).astype(int)
     return np.asarray((starts[:, None] + np.arange(run)).ravel())
-
-
-def _iclabel(raw: Any, ica: Any) -> Array:
-    # Left alone, ONNX Runtime reports its use to its maker. It reads this when first imported.
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    import onnxruntime
-    from mne_icalabel.iclabel import iclabel_label_components
-
-    onnxruntime.disable_telemetry_events()
-    if raw.info["sfreq"] < _ICLABEL_LEAST_HZ:
-        raw = raw.copy().resample(_ICLABEL_LEAST_HZ)
-    return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"), float)
 
 
 def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> None:

@@ -16,7 +16,7 @@ from ..study.snapshot import Snapshot
 from ..study.subject import Subject
 from .document import Document
 
-LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
+LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "statsmodels")
 
 
 def software() -> dict[str, str]:

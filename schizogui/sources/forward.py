@@ -2,9 +2,11 @@
 
 import hashlib
 import io
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
@@ -70,7 +72,21 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
 @cache
 def _template_bem(is_meg: bool) -> Any:
     """Most of a lead field's cost, and the same for every montage."""
-    return _bem(template_head(), is_meg)
+    import mne
+
+    layers = hashlib.sha256(np.concatenate([rr for rr, _ in template_head().layers]).tobytes())
+    path = (
+        cache_folder() / "heads" / f"{layers.hexdigest()[:16]}-{_VERSION}-{int(is_meg)}-bem-sol.fif"
+    )
+    with suppress(Exception):
+        return mne.read_bem_solution(path)
+    # It is read back even now, so that the first use gives the same digits as every later one.
+    with tempfile.TemporaryDirectory() as folder:
+        written = Path(folder, path.name)
+        mne.write_bem_solution(written, _bem(template_head(), is_meg))
+        with suppress(StorageError):
+            write_atomic(path, written.read_bytes())
+        return mne.read_bem_solution(written)
 
 
 def _bem(head: Head, is_meg: bool) -> Any:

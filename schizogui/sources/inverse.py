@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.frozen import Frozen, option
+from ..base.progress import report_progress
 from .forward import cached, forward_model, geometry
 from .head import Head
 
@@ -35,6 +36,7 @@ def _compute(head: Head, info: Any, settings: InverseSettings, noise: Array | No
     import mne
     from scipy.spatial import KDTree
 
+    report_progress("fitting the head to this montage")
     forward = forward_model(head, info, settings.n_sources)
     with mne.use_log_level("error"):
         n_sensors = forward["nchan"]
@@ -56,6 +58,7 @@ def _compute(head: Head, info: Any, settings: InverseSettings, noise: Array | No
         )
         method = "sLORETA" if is_sloreta else "MNE"
         kernel = mne.minimum_norm.apply_inverse(evoked, operator, settings.snr**-2, method).data
+    report_progress("")
     # A source that an individual's skull surface cuts off takes its nearest neighbour's values.
     points = head.points[: settings.n_sources]
     kernel = kernel[KDTree(points[forward["src"][0]["vertno"]]).query(points)[1]]

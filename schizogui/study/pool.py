@@ -153,6 +153,10 @@ def _settle_in(background: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if background and hasattr(os, "nice"):
         os.nice(10)
+    elif background:
+        import psutil
+
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 

@@ -236,7 +236,9 @@ class Runner:
 
     def _note_reading(self, work: _Work, **found: object) -> None:
         asked = (work.subject.path, work.subject.options)
-        self.study.edit(work.subject.id, lambda now: (now.path, now.options) == asked, **found)
+        self.study.edit(
+            work.subject.id, lambda current: (current.path, current.options) == asked, **found
+        )
 
 
 def _is_unread(subject: Subject) -> bool:

@@ -1,13 +1,11 @@
 """Pages of traces for the window, read in a worker because a reader can crash."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..electrodes.channel import Channel
-from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from .steps import Task, cleaned, opened
 from .subject import Subject
 
@@ -77,16 +75,3 @@ def _around(
     margin = int(np.clip((_MOST_VALUES // n_channels - length) // 2, length // 2, 4 * length))
     start = int(np.clip(start_s * sfreq, 0, max(0, n_samples - length)))
     return max(0, start - margin), min(n_samples, start + length + margin)
-
-
-def write_example_cohort(folder: Path) -> Path:
-    from ..io.example import write_example
-
-    return write_example(folder)
-
-
-def warm_up() -> None:
-    """Load the readers and montages, so that the first file need not wait for them."""
-    from ..io.readers import arrays, delimited, vendor  # noqa: F401
-
-    map_position(TEN_TWENTY[0], standard_positions()[TEN_TWENTY[0]])

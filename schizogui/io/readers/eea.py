@@ -19,13 +19,11 @@ _ASSUMED = "An .eea file has no header: the Moscow cohort's channels and 128 Hz 
 
 
 def read_eea(path: Path) -> Stored:
-    words = [line.strip(' \t",;') for line in read_text(path).text.splitlines()]
-    values = []
-    for line, word in enumerate(words, 1):
-        try:
-            values += [float(word.replace(",", ".").replace("−", "-"))] if word else []
-        except ValueError:
-            raise InputError(f"Line {line} is not one number, as .eea lines must be.") from None
+    lines = read_text(path).text.splitlines()
+    try:
+        values = list(map(float, lines))
+    except ValueError:
+        values = _leniently(lines)
     # The format has no header, so with any other count the channels' boundaries are unknown.
     if len(values) != N_VALUES:
         fault = "is cut short" if len(values) < N_VALUES else "is too long"
@@ -43,3 +41,15 @@ def read_eea(path: Path) -> Stored:
         read=lambda start, stop: data[:, start:stop],
         flags=[note("header-assumed", _ASSUMED)],
     )
+
+
+def _leniently(lines: list[str]) -> list[float]:
+    """As a spreadsheet or an editor may have left them."""
+    values = []
+    for number, line in enumerate(lines, 1):
+        word = line.strip(' \t",;').replace(",", ".").replace("−", "-")
+        try:
+            values += [float(word)] if word else []
+        except ValueError:
+            raise InputError(f"Line {number} is not one number, as .eea lines must be.") from None
+    return values

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+import scipy
 
 from schizogui.measures.fluctuation import Q, fmf_ssc, true_multifractality
 from schizogui.measures.irregularity import excursions_from_median, modified_permutation_entropy
+from schizogui.measures.spectra import welch
 from tests import slow
 from tests.support import fractional_noise
 
@@ -53,3 +55,11 @@ def test_entropy_with_ties_equals_the_obvious_version(rng):
 def test_excursions_of_a_known_series():
     series = np.array([1, 1, -2, -3, -1, 4, 2, -1, -1, 5, 0.0])
     assert excursions_from_median(series) == pytest.approx(3**0.9 * 3 + 2**0.9 * 4 + 2**0.9)
+
+
+@pytest.mark.parametrize("shape", [(3, 1000), (2, 4, 256), (2, 75)])
+def test_welchs_spectrum_is_scipys(rng, shape):
+    data = rng.normal(5, 2, shape)
+    expected = scipy.signal.welch(data, 62.5, nperseg=min(125, shape[-1]))
+    for ours, theirs in zip(welch(data, 62.5), expected, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9)
