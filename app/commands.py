@@ -85,8 +85,8 @@ class Commands:
             self._workspace.update()
 
     def run_everything(self) -> None:
-        if now := self._workspace.now:
-            self._workspace.use_settings(now.settings.changed(analyses=["all"]))
+        if snapshot := self._workspace.snapshot:
+            self._workspace.use_settings(snapshot.settings.changed(analyses=["all"]))
 
     def write_note(self) -> None:
         if subject := self._workspace.subject:
@@ -116,8 +116,8 @@ class Commands:
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
             style = _style()
-            now = with_codes(study.now) if _is_coded() else study.now
-            cohort, paths = report_paths(folder, now.subjects.values())
+            snapshot = with_codes(study.snapshot) if _is_coded() else study.snapshot
+            cohort, paths = report_paths(folder, snapshot.subjects.values())
             first = (write_cohort_report, study.folder, cohort, *style)
             rest = [
                 (write_subject_report, study.folder, *own, *style, _is_short())

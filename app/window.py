@@ -191,15 +191,15 @@ class MainWindow(QMainWindow):
 
     def _ask_if_unclear(self) -> None:
         """Once for each kind of file that the user has just added."""
-        now = self.workspace.now
+        snapshot = self.workspace.snapshot
         if (
-            now is None
+            snapshot is None
             or self.workspace.run.is_busy
             or self.findChild(ReadingDialog)
             or self.recording.panel
         ):
             return
-        for subject in filter(None, map(now.subjects.get, self.intake.added)):
+        for subject in filter(None, map(snapshot.subjects.get, self.intake.added)):
             if is_unclear(subject) and subject.id not in self._asked_about:
                 dialog = ReadingDialog(self, self.workspace, subject)
                 self._asked_about |= {subject.id, *(own.id for own in dialog.alike)}

@@ -19,8 +19,8 @@ from schizogui.measures.filters import band_pass
 from schizogui.preprocess import pipeline
 from schizogui.preprocess.flat_reference import reference_row
 from schizogui.preprocess.quality import usable_spectrum
+from schizogui.preprocess.raw_signal import read_raw_signal
 from schizogui.preprocess.settings import CleaningSettings, Corrections
-from schizogui.preprocess.stretch import read_stretch
 from schizogui.study.quality import cohort_quality
 from schizogui.study.snapshot import Snapshot
 from tests.routine import assemble, real_sources, single_channel_artefacts, ten_twenty_minute
@@ -59,8 +59,8 @@ def simulated_artefacts(channels, n_samples, sfreq):
 
 def with_decisions_of(cleaning, recording):
     """Cleaning is linear once decided, so this shows what it leaves of one part of the signal."""
-    verdicts = {c.name: c.name in cleaning.bad_channels for c in cleaning.stretch.channels}
-    mains = f"{cleaning.stretch.mains_hz:g}" if cleaning.stretch.mains_hz else "off"
+    verdicts = {c.name: c.name in cleaning.bad_channels for c in cleaning.raw.channels}
+    mains = f"{cleaning.raw.mains_hz:g}" if cleaning.raw.mains_hz else "off"
     with mock.patch.object(pipeline, "_fit", return_value=cleaning.fits):
         return cleaning_of(
             recording, Corrections(channels=verdicts), bad_spans=False, mains=mains
@@ -146,15 +146,15 @@ def flat_reference(given):
     files = [*cohorts.glob("*/*.edf"), *cohorts.glob("moscow/*/*.eea")]
     settings = CleaningSettings(only_sites=TEN_TWENTY, longest_s=30)
     for recording in map(read_recording, files):
-        stretch = read_stretch(recording, settings, Corrections(), None)
-        data, names = stretch.data, [channel.name for channel in stretch.channels]
+        raw = read_raw_signal(recording, settings, Corrections(), None)
+        data, names = raw.data, [channel.name for channel in raw.channels]
         for site in ("Cz", "Pz", "C3", "O1"):
             row = names.index(site)
             for what, changed in (("the reference", data - data[row]), ("dead", data.copy())):
                 changed[row] = 0
                 still = np.zeros(data.shape, bool)
                 still[row] = True
-                taken = reference_row(replace(stretch, data=changed, still=still))
+                taken = reference_row(replace(raw, data=changed, still=still))
                 found[f"{site} is {what}"] += taken == row
     for what, count in found.items():
         show(what, f"taken for the reference in {count} of {len(files)}")
@@ -227,12 +227,12 @@ def coverage(given):
         for name in ("moscow", "semmelweis", "kyiv"):
             study, analyses = given.inside / name, ["all"] if preset == "auto" else None
             outcome = schizogui.analyze(cohorts / name, study, preset=preset, analyses=analyses)
-            now = Snapshot.load(study)
-            rows = cohort_quality(now)
+            snapshot = Snapshot.load(study)
+            rows = cohort_quality(snapshot)
             lacking = Counter(
                 f"{step} ({flag.code})"
                 for row in rows
-                for step, flags in now.flags(row.subject).items()
+                for step, flags in snapshot.flags(row.subject).items()
                 for flag in flags
                 if flag.severity == "no result"
             )

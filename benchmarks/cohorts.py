@@ -87,15 +87,21 @@ def thousand(given):
         workspace.adopt(None)
         workspace.ensure_study()
         workspace.use_settings(
-            workspace.now.settings.updated({"cleaning": {"ica": False}, "analyses": ["rhythms"]})
+            workspace.snapshot.settings.updated(
+                {"cleaning": {"ica": False}, "analyses": ["rhythms"]}
+            )
         )
         spin(1)
         began, stalls = time.perf_counter(), Stalls()
         window.intake.add(sorted((given.inside / "data").iterdir())[:count])
-        spin(until=lambda own=count: len(workspace.now.subjects) == own and workspace.run.is_busy)
+        spin(
+            until=lambda own=count: (
+                len(workspace.snapshot.subjects) == own and workspace.run.is_busy
+            )
+        )
         spin(until=lambda: not workspace.run.is_busy)
         each, stall = (time.perf_counter() - began) / count, stalls.longest
-        switch = statistics.median(map(shown, list(workspace.now.subjects)[:: -count // 10]))
+        switch = statistics.median(map(shown, list(workspace.snapshot.subjects)[:: -count // 10]))
         found.append(
             f"{count:,}: {1000 * each:.0f} ms a subject, longest stall {1000 * stall:.0f} ms, "
             f"another subject in {1000 * switch:.0f} ms"
@@ -128,9 +134,9 @@ def candidates(given):
     for cohort in ("moscow", "semmelweis"):
         study = given.inside / cohort
         analysed(shared_folder(given, "Training's candidates") / "cohorts" / cohort, study)
-        now = Snapshot.load(study)
+        snapshot = Snapshot.load(study)
         problems = {
-            features: pose_problem(now.table(), now.pair(), Recipe(features=features))[0]
+            features: pose_problem(snapshot.table(), snapshot.pair(), Recipe(features=features))[0]
             for features in ("auto", "mean", "best-family")
         }
         whole = problems["auto"]

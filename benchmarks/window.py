@@ -80,7 +80,7 @@ def drop(given):
     path, window = write_edf(given.inside / "a.edf", eeg(0, 900, 250), sfreq=250), opened()
     workspace, began = window.workspace, time.perf_counter()
     show("Drop a 15-minute, 19-channel EDF, to traces", f"{dropped(window, path):.2f} s")
-    spin(until=lambda: workspace.now.prediction(workspace.subject))
+    spin(until=lambda: workspace.snapshot.prediction(workspace.subject))
     predicted = time.perf_counter() - began
     spin(until=lambda: not workspace.run.is_busy)
     show(

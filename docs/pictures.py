@@ -39,7 +39,7 @@ def main(cohort, study):
     workspace = window.workspace
     window.intake.add([study])
     settle(workspace)
-    workspace.select(next(s.id for s in workspace.now.subjects.values() if s.name == SUBJECT))
+    workspace.select(next(s.id for s in workspace.snapshot.subjects.values() if s.name == SUBJECT))
 
     def take(name):
         settle(workspace)

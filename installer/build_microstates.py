@@ -18,7 +18,7 @@ from schizogui.electrodes.sites import TEN_TWENTY, map_position, standard_positi
 from schizogui.io.reading import read_recording
 from schizogui.measures.filters import band_pass
 from schizogui.preprocess.pipeline import clean_recording
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "microstates.json"
 _ROUNDS = 100
@@ -49,7 +49,7 @@ def four_maps(data: Array) -> Array:
 def maps_at_peaks(path: Path) -> Array:
     # Its authors have already removed artefacts by ICA.
     settings = CleaningSettings(ica=False)
-    clean = clean_recording(read_recording(path), settings, Shape(), Corrections()).clean
+    clean = clean_recording(read_recording(path), settings, Harmonisation(), Corrections()).clean
     rows, found = [clean.names.index(site) for site in TEN_TWENTY], []
     for start, stop in clean.timeline.runs(~clean.rejected, 2):
         run = band_pass(clean.data(slice(start, stop))[rows], clean.sfreq, *BAND_HZ, FILTER_ORDER)

@@ -36,7 +36,7 @@ from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections
 from schizogui.study.cluster import workers
 from schizogui.study.model_jobs import with_slow_tests
-from schizogui.study.steps import survey_file
+from schizogui.study.steps import summarise_file
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_model.json"
 SHARED_SITES = [site for site in TEN_TWENTY if site not in ("Fp1", "Fp2", "Fz")]
@@ -102,7 +102,7 @@ def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, flo
     features: dict[Key, float] = {}
     for name in settings.analyses:
         features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
-    survey = survey_file(who.path, ReadOptions())[0]
+    survey = summarise_file(who.path, ReadOptions())[0]
     about = (who.name, who.group, who.person, who.site, who.clinical)
     row = Row(
         *about,

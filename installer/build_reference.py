@@ -57,10 +57,10 @@ def main(cohorts: Path, studies: Path) -> None:
     by_site, within = {}, []
     for name in COHORTS:
         schizogui.analyze(cohorts / name, studies / name)
-        now = Snapshot.load(studies / name)
-        controls = Controls(now)
+        snapshot = Snapshot.load(studies / name)
+        controls = Controls(snapshot)
         by_site[name] = [at_ten_twenty_sites(own) for own in controls.profiles]
-        within += [deviations_of(own, controls, now.settings) for own in controls.profiles]
+        within += [deviations_of(own, controls, snapshot.settings) for own in controls.profiles]
     print("| Left out | All measures | Whole-head measures | People in whom any stands out |")
     unseen = []
     for name, members in by_site.items():

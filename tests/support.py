@@ -21,9 +21,9 @@ from schizogui.io.standardise import standardise
 from schizogui.people.finding import look_through
 from schizogui.people.plan import Answers
 from schizogui.preprocess.pipeline import clean_recording
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 from schizogui.study import adding
-from schizogui.study.steps import survey_file
+from schizogui.study.steps import summarise_file
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -78,7 +78,7 @@ def in_memory(data, labels=TEN_TWENTY, sfreq=128, options=None, **more):
 
 def cleaning_of(recording, corrections=None, shape=None, **settings):
     own = CleaningSettings(**{"ica": False} | settings)
-    return clean_recording(recording, own, shape or Shape(), corrections or Corrections())
+    return clean_recording(recording, own, shape or Harmonisation(), corrections or Corrections())
 
 
 def run_analysis(name, clean, **options):
@@ -115,12 +115,12 @@ def circulant(rng, covariance, count):
     ]
 
 
-def unreliable_survey(path, *how):
+def unreliable_summary(path, *how):
     if "crash" in path.name:
         os.abort()
     if "hang" in path.name:
         time.sleep(600)
-    return survey_file(path, *how)
+    return summarise_file(path, *how)
 
 
 def fail_with(text):
@@ -136,7 +136,7 @@ def wait_until(condition, seconds=120):
 
 def add_to(study, *paths):
     """Add recordings and tables as a drop would, and return the plan."""
-    plan = adding.propose(study.now, look_through(paths), Answers()).plan
+    plan = adding.propose(study.snapshot, look_through(paths), Answers()).plan
     adding.carry_out(study, plan)
     return plan
 

@@ -24,7 +24,7 @@ class MarksDialog(FormDialog):
             "recording of the study. A mark without a length holds until the next.",
         )
         self._workspace = workspace
-        given = workspace.now.description.meanings if workspace.now else {}
+        given = workspace.snapshot.description.meanings if workspace.snapshot else {}
         counts = Counter(mark.text for mark, _ in outline.marks)
         kinds = {mark.text: kind for mark, kind in outline.marks}
         unknown_first = sorted(counts, key=lambda text: (kinds[text] != "other", -counts[text]))
@@ -42,10 +42,12 @@ class MarksDialog(FormDialog):
         self.form.addRow(area)
 
     def apply(self) -> None:
-        if (now := self._workspace.now) is None:
+        if (snapshot := self._workspace.snapshot) is None:
             return
         shown = {mark_key(text) for text in self.answers}
-        kept = {key: kind for key, kind in now.description.meanings.items() if key not in shown}
+        kept = {
+            key: kind for key, kind in snapshot.description.meanings.items() if key not in shown
+        }
         chosen: dict[str, EventKind] = {
             mark_key(text): EVENT_KINDS[box.currentIndex() - 1]
             for text, box in self.answers.items()

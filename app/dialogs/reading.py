@@ -123,7 +123,7 @@ class ReadingDialog(ReadingForm):
             parent, workspace.jobs, _why(subject), subject.file, header, subject.options
         )
         self._workspace, self._subject = workspace, subject
-        everyone = workspace.now.subjects.values() if workspace.now else ()
+        everyone = workspace.snapshot.subjects.values() if workspace.snapshot else ()
         self.alike = [own for own in everyone if _kind_of_file(own) == _kind_of_file(subject)]
         self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
         self.similar.setChecked(True)

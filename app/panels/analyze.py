@@ -65,7 +65,7 @@ class AnalyzePanel(Panel):
         return ["", *analyses()][self.analysis_tabs.currentIndex()]
 
     def refresh(self) -> None:
-        if (now := self.workspace.now) is None:
+        if (snapshot := self.workspace.snapshot) is None:
             return
         name = self.name
         if self.is_new(self.view_tabs, name):
@@ -81,25 +81,25 @@ class AnalyzePanel(Panel):
             self._settings.setVisible(bool(name))
             self.overview.side.setVisible(not name)
         if name:
-            self._show_analysis(now, name)
+            self._show_analysis(snapshot, name)
         else:
-            self._show_overview(now)
+            self._show_overview(snapshot)
 
-    def _show_overview(self, now: Snapshot) -> None:
+    def _show_overview(self, snapshot: Snapshot) -> None:
         self.overview.pages.setCurrentIndex(self.view_tabs.currentIndex())
         workspace, subject = self.workspace, self.workspace.subject
         # Other people's results count too, but only once they have stopped arriving.
         others = None if workspace.run.is_busy else workspace.revision
-        own = subject and (subject, progress_of(now, subject))
-        if self.is_new(self.overview, (own, now.description, others, workspace.run.is_paused)):
+        own = subject and (subject, progress_of(snapshot, subject))
+        if self.is_new(self.overview, (own, snapshot.description, others, workspace.run.is_paused)):
             self.overview.load()
 
-    def _show_analysis(self, now: Snapshot, name: str) -> None:
+    def _show_analysis(self, snapshot: Snapshot, name: str) -> None:
         analysis, views = analyses()[name], views_of(name)
-        options, is_included = now.settings.options[name], name in now.settings.analyses
+        options, is_included = snapshot.settings.options[name], name in snapshot.settings.analyses
         self._title.setText(analysis.title)
         self._method.setText(f"{analysis.describe(options)}\n\n{analysis.citation}".strip())
-        self.forms[name].show_value(_in_effect(options, now))
+        self.forms[name].show_value(_in_effect(options, snapshot))
         self.forms[name].hide_only(settings_that_do_not_apply(self.workspace.subject))
         self.included.setChecked(is_included)
         self.run_it.setVisible(not is_included)
@@ -122,20 +122,20 @@ class AnalyzePanel(Panel):
             self.page.show_view(view, result)
 
     def _include(self, wanted: bool) -> None:
-        if now := self.workspace.now:
-            others = [name for name in now.settings.analyses if name != self.name]
+        if snapshot := self.workspace.snapshot:
+            others = [name for name in snapshot.settings.analyses if name != self.name]
             self.workspace.use_settings(
-                now.settings.changed(analyses=others + [self.name] * wanted)
+                snapshot.settings.changed(analyses=others + [self.name] * wanted)
             )
 
     def _change_options(self, options: Frozen) -> None:
-        if now := self.workspace.now:
-            saved = now.settings.options[self.name]
-            if _references(options) == _references(_in_effect(saved, now)) != ():
+        if snapshot := self.workspace.snapshot:
+            saved = snapshot.settings.options[self.name]
+            if _references(options) == _references(_in_effect(saved, snapshot)) != ():
                 # Untouched ticks go on following the cleaning.
                 options = options.changed(references=_references(saved))
             self.workspace.use_settings(
-                now.settings.changed(options=now.settings.options | {self.name: options})
+                snapshot.settings.changed(options=snapshot.settings.options | {self.name: options})
             )
 
 
@@ -143,8 +143,8 @@ def _references(options: Frozen) -> tuple[str, ...]:
     return tuple(getattr(options, "references", ()))
 
 
-def _in_effect(options: Frozen, now: Snapshot) -> Frozen:
+def _in_effect(options: Frozen, snapshot: Snapshot) -> Frozen:
     """No reference named means the cleaning's, which is then ticked."""
     if hasattr(options, "references") and not _references(options):
-        return options.changed(references=[now.settings.cleaning.reference])
+        return options.changed(references=[snapshot.settings.cleaning.reference])
     return options

@@ -27,9 +27,9 @@ class Progress(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        now, subject = self._workspace.now, self._workspace.subject
-        if self.isVisible() and now and subject:
-            doing, done, count = progress_of(now, subject)
+        snapshot, subject = self._workspace.snapshot, self._workspace.subject
+        if self.isVisible() and snapshot and subject:
+            doing, done, count = progress_of(snapshot, subject)
             self.text.setText(f"{doing}… {done} of {count} steps are done.")
             self.bar.setRange(0, count)
             self.bar.setValue(done)

@@ -96,17 +96,17 @@ class ClassifyPanel(Panel):
         )
 
     def refresh(self) -> None:
-        if (now := self.workspace.now) is None:
+        if (snapshot := self.workspace.snapshot) is None:
             return
-        recipe, model = now.description.recipe, now.model
+        recipe, model = snapshot.description.recipe, snapshot.model
         self._name.setText(model.card.name)
-        self._bundled.setVisible(bool(now.description.model))
-        self.prevalence.show_value(_Prevalence(percent=100 * now.description.prevalence))
+        self._bundled.setVisible(bool(snapshot.description.model))
+        self.prevalence.show_value(_Prevalence(percent=100 * snapshot.description.prevalence))
         self.form.show_value(recipe)
         for name, tick in self._ticks.items():
-            tick.setVisible(name in now.settings.analyses)
+            tick.setVisible(name in snapshot.settings.analyses)
             tick.setChecked(not recipe.analyses or name in recipe.analyses)
-        self._why_not.setText(self._obstacle(now))
+        self._why_not.setText(self._obstacle(snapshot))
         self._why_not.setVisible(bool(self._why_not.text()))
         self.train.setEnabled(not self._why_not.text())
         if self.prediction.isVisible():
@@ -114,7 +114,7 @@ class ClassifyPanel(Panel):
             state = (
                 self.workspace.subject_id,
                 repr(prediction),
-                now.description,
+                snapshot.description,
                 self.workspace.run.is_busy,
             )
             if self.is_new(self.prediction, state):
@@ -122,7 +122,7 @@ class ClassifyPanel(Panel):
         if self.validation.isVisible() and self.is_new(self.validation, model.card):
             self.verdict.setText(verdict_text(model))
             self.validation.show_figures(validation_figures(model))
-        self.site_check.show_study(now, self._busy_text())
+        self.site_check.show_study(snapshot, self._busy_text())
         if self.is_new(self._card, model.card):
             clear(self._card)
             self._card.addWidget(label(model.card.name, "title"))
@@ -131,9 +131,9 @@ class ClassifyPanel(Panel):
                 self._card.addWidget(label(text))
             self._card.addStretch(1)
 
-    def _obstacle(self, now: Snapshot) -> str:
+    def _obstacle(self, snapshot: Snapshot) -> str:
         try:
-            now.pair()
+            snapshot.pair()
         except InputError as error:
             return str(error).replace("(--pair A,B)", "in Compare")
         return self._busy_text()
@@ -153,15 +153,17 @@ class ClassifyPanel(Panel):
 
     def _use_racz(self) -> None:
         self._use_recipe(RACZ_2020)
-        if now := self.workspace.now:
+        if snapshot := self.workspace.snapshot:
             self.workspace.use_settings(
-                now.settings.changed(analyses=[*now.settings.analyses, *RACZ_2020.analyses])
+                snapshot.settings.changed(
+                    analyses=[*snapshot.settings.analyses, *RACZ_2020.analyses]
+                )
             )
 
     def _choose_analyses(self) -> None:
-        if now := self.workspace.now:
-            ticked = [name for name in now.settings.analyses if self._ticks[name].isChecked()]
-            self._use_recipe(now.description.recipe.changed(analyses=ticked))
+        if snapshot := self.workspace.snapshot:
+            ticked = [name for name in snapshot.settings.analyses if self._ticks[name].isChecked()]
+            self._use_recipe(snapshot.description.recipe.changed(analyses=ticked))
             self.outdate()
 
     def _open(self) -> None:
@@ -170,16 +172,16 @@ class ClassifyPanel(Panel):
             jobs.then(jobs.writer.submit(load_model, path), self.training.use)
 
     def _save(self) -> None:
-        jobs, now = self.workspace.jobs, self.workspace.now
-        if now and (path := file_to_save(self, "Save the model", "model", ".json")):
+        jobs, snapshot = self.workspace.jobs, self.workspace.snapshot
+        if snapshot and (path := file_to_save(self, "Save the model", "model", ".json")):
             jobs.then(
-                jobs.writer.submit(now.model.save, path),
+                jobs.writer.submit(snapshot.model.save, path),
                 lambda _: self.workspace.told.emit([f"Saved {path.name}."]),
             )
 
     def _export(self) -> None:
-        jobs, now = self.workspace.jobs, self.workspace.now
-        if now and (path := file_to_save(self, "Export the model's report", "model", ".pdf")):
-            job = jobs.helpers.submit(write_model_report, now.model, path, paper_size())
+        jobs, snapshot = self.workspace.jobs, self.workspace.snapshot
+        if snapshot and (path := file_to_save(self, "Export the model's report", "model", ".pdf")):
+            job = jobs.helpers.submit(write_model_report, snapshot.model, path, paper_size())
             jobs.then(job, lambda _: self.workspace.told.emit([f"Saved {path.name}."]))
             jobs.show("Writing the report", [job])

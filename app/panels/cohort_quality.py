@@ -95,9 +95,9 @@ class CohortQuality(QWidget):
     def refresh(self) -> None:
         workspace = self._workspace
         is_current = self._shown_revision == workspace.revision
-        if workspace.now and self.isVisible() and not (is_current or self._is_reading):
+        if workspace.snapshot and self.isVisible() and not (is_current or self._is_reading):
             self._is_reading, self._shown_revision = True, workspace.revision
-            job = workspace.jobs.helpers.submit(quality_in_study, workspace.now.folder)
+            job = workspace.jobs.helpers.submit(quality_in_study, workspace.snapshot.folder)
             workspace.jobs.latest(self, job, self._show, self._fail)
 
     def _show(self, rows: list[QualityRow]) -> None:
@@ -118,7 +118,7 @@ class CohortQuality(QWidget):
 
     def _subjects(self) -> list[Subject]:
         """The chosen ones, as they are now."""
-        known = self._workspace.now.subjects if self._workspace.now else {}
+        known = self._workspace.snapshot.subjects if self._workspace.snapshot else {}
         rows = [self.model.rows[at.row()] for at in self.view.selectionModel().selectedRows()]
         return [known[own.subject.id] for own in rows if own.subject.id in known]
 

@@ -92,8 +92,8 @@ class ComparePanel(Panel):
         )
 
     def _use_settings(self, settings: CompareSettings) -> None:
-        if now := self.workspace.now:
-            saved = now.description.compare
+        if snapshot := self.workspace.snapshot:
+            saved = snapshot.description.compare
             # The form shows the covariates in effect, which need not be the saved ones.
             is_edited = settings.covariates != self._shown_covariates
             own = {"covariates_are_named": True} if is_edited else {"covariates": saved.covariates}
@@ -120,14 +120,14 @@ class ComparePanel(Panel):
             self._headings[name].setVisible(is_shown)
 
     def refresh(self) -> None:
-        if (now := self.workspace.now) is None:
+        if (snapshot := self.workspace.snapshot) is None:
             return None
         page = list(self.standbys)[self.pages.currentIndex()]
         question = list(QUESTIONS)[self.question.currentIndex()]
-        self._show_side(page, question, now.description.compare)
-        pairs = list(map(_pair_title, _pairs(now.groups())))
+        self._show_side(page, question, snapshot.description.compare)
+        pairs = list(map(_pair_title, _pairs(snapshot.groups())))
         try:
-            offer(self.pair, pairs, _pair_title(now.pair()))
+            offer(self.pair, pairs, _pair_title(snapshot.pair()))
         except InputError as error:
             offer(self.pair, pairs, "")
             self.pair.setCurrentIndex(-1)
@@ -139,7 +139,7 @@ class ComparePanel(Panel):
         paper = PAPERS[self.paper.currentIndex()]
         if self.workspace.run.is_busy:
             return self._wait(page, "The groups are compared when the analyses have finished.")
-        if page is self.papers and now.settings.preset != paper:
+        if page is self.papers and snapshot.settings.preset != paper:
             return self._wait(
                 page, f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
             )
@@ -156,7 +156,7 @@ class ComparePanel(Panel):
         }
         work, arguments, show = jobs[page]
         if self.is_new(page, (self.workspace.revision, arguments)):
-            self._ask(page, partial(work, now.folder, *arguments), show)
+            self._ask(page, partial(work, snapshot.folder, *arguments), show)
         elif page in self._flags:
             self.notes.show_flags(self._flags[page])
         return None
@@ -218,10 +218,10 @@ class ComparePanel(Panel):
         self.decoding.show_figures(decoding_figures(decoded))
 
     def _choose_pair(self, _: str) -> None:
-        if now := self.workspace.now:
+        if snapshot := self.workspace.snapshot:
             self.workspace.describe(
                 "choice of groups",
-                pair=_pairs(now.groups())[self.pair.currentIndex()],
+                pair=_pairs(snapshot.groups())[self.pair.currentIndex()],
             )
 
     def _run_paper(self) -> None:

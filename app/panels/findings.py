@@ -103,10 +103,10 @@ class Findings(QWidget):
         self.view.selectRow(0)
 
     def _toggle_primary(self) -> None:
-        index, now = self.view.currentIndex(), self._workspace.now
-        if not index.isValid() or now is None:
+        index, snapshot = self.view.currentIndex(), self._workspace.snapshot
+        if not index.isValid() or snapshot is None:
             return
-        finding, settings = self.model.rows[index.row()], now.description.compare
+        finding, settings = self.model.rows[index.row()], snapshot.description.compare
         keys = list(dict.fromkeys(own.key for own in self._all))
         names = [n for n in settings.primary if primary_keys([n], keys)[0] != [finding.key]]
         names += [] if finding.is_primary else [name_of(finding.key)]

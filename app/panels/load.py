@@ -71,7 +71,7 @@ class LoadPanel(Panel):
         survey = subject.survey if subject else None
         self.facts.setText(_facts(survey.header) if survey else "")
         self.facts.setVisible(survey is not None)
-        flags = study.now.reading_flags(subject) if subject and study else []
+        flags = study.snapshot.reading_flags(subject) if subject and study else []
         self.notes.show_flags([*flags, *self.workspace.cautions()], MOVED if has_moved else "")
 
     def _ask_how_to_read(self) -> None:

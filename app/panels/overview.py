@@ -57,16 +57,24 @@ class OverviewPage(Awaited):
         self.side = OverviewSide(workspace)
 
     def load(self) -> None:
-        workspace, now, subject = self._workspace, self._workspace.now, self._workspace.subject
+        workspace, snapshot, subject = (
+            self._workspace,
+            self._workspace.snapshot,
+            self._workspace.subject,
+        )
         workspace.jobs.forget(self)
         self.side.show_prediction()
-        results = [workspace.result(step) for step in _NEEDED if now and step in now.pipeline.steps]
+        results = [
+            workspace.result(step)
+            for step in _NEEDED
+            if snapshot and step in snapshot.pipeline.steps
+        ]
         waiting = next((own for own in results if own == workspace.waiting_text()), "")
         reason = results[0] if isinstance(results[0], str) else str(waiting)
         if reason or workspace.subject_id != self._shown_id:
             self._clear(reason or "Comparing it with healthy people…")
-        if now and subject and not reason:
-            job = workspace.jobs.helpers.submit(overview_in_study, now.folder, subject.id)
+        if snapshot and subject and not reason:
+            job = workspace.jobs.helpers.submit(overview_in_study, snapshot.folder, subject.id)
             workspace.jobs.latest(self, job, self._show, lambda error: self._clear(str(error)))
 
     def _clear(self, reason: str) -> None:
@@ -128,10 +136,12 @@ class OverviewSide(QWidget):
         self.flags.show_flags(overview.flags if overview else [])
 
     def show_prediction(self) -> None:
-        now, subject = self._workspace.now, self._workspace.subject
+        snapshot, subject = self._workspace.snapshot, self._workspace.subject
         prediction, lines = current_prediction(self._workspace), []
-        if now and subject and prediction:
-            lines = prediction_lines(now.model_for(subject), prediction, now.description.prevalence)
+        if snapshot and subject and prediction:
+            lines = prediction_lines(
+                snapshot.model_for(subject), prediction, snapshot.description.prevalence
+            )
         self.headline.setText(
             f"Classifier: {headline(prediction) if prediction else 'not run yet'}"
         )
@@ -140,7 +150,7 @@ class OverviewSide(QWidget):
             widget.setVisible(bool(text))
         flags = prediction.flags if prediction else []
         self.warnings.show_flags([flag for flag in flags if flag.severity != "no result"])
-        self._bundled.setVisible(bool(now and now.description.reference))
+        self._bundled.setVisible(bool(snapshot and snapshot.description.reference))
 
     def _open(self) -> None:
         jobs = self._workspace.jobs
@@ -148,11 +158,11 @@ class OverviewSide(QWidget):
             jobs.then(jobs.writer.submit(load_reference, path), self._workspace.use_reference)
 
     def _save(self) -> None:
-        workspace, now = self._workspace, self._workspace.now
-        if now and (path := file_to_save(self, "Save the controls", "controls", ".json")):
+        workspace, snapshot = self._workspace, self._workspace.snapshot
+        if snapshot and (path := file_to_save(self, "Save the controls", "controls", ".json")):
 
             def save() -> None:
-                job = workspace.jobs.helpers.submit(save_controls, now.folder, path)
+                job = workspace.jobs.helpers.submit(save_controls, snapshot.folder, path)
                 workspace.jobs.then(job, lambda _: workspace.told.emit([f"Saved {path.name}."]))
                 workspace.jobs.show("Saving the controls", [job])
 

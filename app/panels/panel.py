@@ -45,7 +45,7 @@ class Panel(QWidget):
         subject, study = self.workspace.subject, self.workspace.study
         if subject is None or study is None:
             return None
-        path = study.now.path_of(subject, step)
+        path = study.snapshot.path_of(subject, step)
         return (
             path
             if path.exists()

@@ -20,7 +20,9 @@ class _Model(RowsModel):
         self._workspace, self._chosen = workspace, chosen
 
     def _text(self, subject_id: str, at: int) -> str:
-        subject = self._workspace.now.subjects.get(subject_id) if self._workspace.now else None
+        subject = (
+            self._workspace.snapshot.subjects.get(subject_id) if self._workspace.snapshot else None
+        )
         value = detail(subject, self.headings[at]) if subject else ""
         return value if isinstance(value, str) else f"{value:.10g}"
 
@@ -28,15 +30,21 @@ class _Model(RowsModel):
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        now, text, heading = self._workspace.now, str(value).strip(), self.headings[index.column()]
+        snapshot, text, heading = (
+            self._workspace.snapshot,
+            str(value).strip(),
+            self.headings[index.column()],
+        )
         ids = [self.rows[index.row()]] if heading == "name" else self._chosen(index)
-        if now is None or all(text == self._text(id_, index.column()) for id_ in ids):
+        if snapshot is None or all(text == self._text(id_, index.column()) for id_ in ids):
             return False
-        others = {other.name.casefold() for other in now.subjects.values() if other.id not in ids}
+        others = {
+            other.name.casefold() for other in snapshot.subjects.values() if other.id not in ids
+        }
         if heading == "name" and (not text or text.casefold() in others):
             self._workspace.told.emit(["Every subject needs a name of its own."])
         else:
-            self._workspace.set_details([now.subjects[id_] for id_ in ids], {heading: text})
+            self._workspace.set_details([snapshot.subjects[id_] for id_ in ids], {heading: text})
         return True
 
 
@@ -59,7 +67,7 @@ class Participants(QWidget):
         self.setLayout(column(top, self.view))
 
     def refresh(self) -> None:
-        subjects = self._workspace.now.subjects if self._workspace.now else {}
+        subjects = self._workspace.snapshot.subjects if self._workspace.snapshot else {}
         clinical = [name for subject in subjects.values() for name in subject.clinical]
         headings = list(dict.fromkeys([*OWN_FIELDS, *clinical, *self._added]))
         ids = [subject.id for own in by_person(subjects.values()) for subject in own]
@@ -73,7 +81,7 @@ class Participants(QWidget):
     def _add_column(self) -> None:
         if name := column_name(QInputDialog.getText(self, "Add a column", "Its name:")[0]):
             self._added.append(name)
-            if now := self._workspace.now:
-                kept = (*now.description.kept_columns, name)
+            if snapshot := self._workspace.snapshot:
+                kept = (*snapshot.description.kept_columns, name)
                 self._workspace.describe("a new column", kept_columns=kept)
             self.refresh()

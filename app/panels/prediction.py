@@ -21,12 +21,12 @@ def current_prediction(workspace: Workspace) -> Prediction | None:
     study, subject = workspace.study, workspace.subject
     if study is None or subject is None:
         return None
-    pipeline = study.now.model_pipeline
+    pipeline = study.snapshot.model_pipeline
     try:
         failure = next(
             filter(None, (failure_of(study, subject, s, pipeline) for s in pipeline.steps)), None
         )
-        return no_prediction(str(failure)) if failure else study.now.prediction(subject)
+        return no_prediction(str(failure)) if failure else study.snapshot.prediction(subject)
     except SchizoGUIError as error:
         return no_prediction(str(error))
 
@@ -61,14 +61,18 @@ class PredictionPage(Awaited):
         super().__init__(workspace, self.grid)
 
     def show_prediction(self, prediction: Prediction | None) -> None:
-        workspace, now, subject = self._workspace, self._workspace.now, self._workspace.subject
-        if prediction is None or now is None or subject is None:
+        workspace, snapshot, subject = (
+            self._workspace,
+            self._workspace.snapshot,
+            self._workspace.subject,
+        )
+        if prediction is None or snapshot is None or subject is None:
             return self.explain(
                 workspace.waiting_text() if subject else "Drop a recording on the window."
             )
         self.explain("")
-        model, chance = now.model_for(subject), prediction.probability
-        lines = model_figures.prediction_lines(model, prediction, now.description.prevalence)
+        model, chance = snapshot.model_for(subject), prediction.probability
+        lines = model_figures.prediction_lines(model, prediction, snapshot.description.prevalence)
         self.headline.setText(model_figures.headline(prediction))
         self.probability.setText("" if chance is None else lines[0])
         self.accuracy.setText(f"{model_figures.record_text(model)} {prediction.checked}")

@@ -5,7 +5,7 @@ from schizogui.analyses.presets import PRESETS, preset, preset_title
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.cleaning_figures import spectrum_chart
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 
 from ..plots.figure_grid import FigureGrid
 from ..plots.traces import Traces
@@ -58,7 +58,7 @@ class PreprocessPanel(Panel):
         self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
         self.form, self.shape, self.own = (
             SettingsForm(CleaningSettings),
-            SettingsForm(Shape),
+            SettingsForm(Harmonisation),
             SettingsForm(Corrections),
         )
         self.form.edited.connect(lambda cleaning: self._change(cleaning=cleaning))
@@ -75,22 +75,22 @@ class PreprocessPanel(Panel):
             self.shape,
             button(
                 "Propose again",
-                lambda: self._change(shape=Shape()),
+                lambda: self._change(shape=Harmonisation()),
                 meaning="From all recordings now in the study.",
             ),
         )
 
     def refresh(self) -> None:
-        now, subject = self.workspace.now, self.workspace.subject
-        if now is None:
+        snapshot, subject = self.workspace.snapshot, self.workspace.subject
+        if snapshot is None:
             return
-        self.preset.setCurrentText(preset_title(now.settings.preset))
-        self.form.show_value(now.settings.cleaning)
+        self.preset.setCurrentText(preset_title(snapshot.settings.preset))
+        self.form.show_value(snapshot.settings.cleaning)
         # One that is set stays in sight, as it may be why this recording has no result.
-        is_set = now.settings.cleaning.sensors != "auto"
+        is_set = snapshot.settings.cleaning.sensors != "auto"
         idle = settings_that_do_not_apply(subject)
         self.form.hide_only([name for name in idle if not (is_set and name == "sensors")])
-        self.shape.show_value(now.settings.shape)
+        self.shape.show_value(snapshot.settings.shape)
         self.own.show_value(subject.corrections if subject else Corrections())
         if self.is_new(self.traces, self.result_state(CLEANING)):
             self._show(self.workspace.result(CLEANING))
@@ -129,8 +129,8 @@ class PreprocessPanel(Panel):
         self.workspace.use_settings(preset(PRESETS[self.preset.currentIndex()]))
 
     def _change(self, **parts: Frozen) -> None:
-        if now := self.workspace.now:
-            self.workspace.describe("settings", settings=now.settings.changed(**parts))
+        if snapshot := self.workspace.snapshot:
+            self.workspace.describe("settings", settings=snapshot.settings.changed(**parts))
 
     def _correct(self, corrections: Frozen) -> None:
         if subject := self.workspace.subject:

@@ -26,7 +26,7 @@ class PrivacyOffer(QFrame):
         self.hide()
         if study := self._workspace.study:
             jobs = self._workspace.jobs
-            job = jobs.reader.submit(adding.personal_columns, study.now)
+            job = jobs.reader.submit(adding.personal_columns, study.snapshot)
             jobs.then(job, lambda names: study is self._workspace.study and self._offer(names))
 
     def _offer(self, names: list[str]) -> bool:
@@ -45,6 +45,6 @@ class PrivacyOffer(QFrame):
 
     def _keep(self) -> None:
         self.hide()
-        if now := self._workspace.now:
-            kept = (*now.description.kept_columns, *self.names)
+        if snapshot := self._workspace.snapshot:
+            kept = (*snapshot.description.kept_columns, *self.names)
             self._workspace.describe("keeping columns", kept_columns=kept)

@@ -39,15 +39,17 @@ class SiteCheckPage(FigureGrid):
         self._offered: object = None
         self._shown: SiteCheck | None = None
 
-    def show_study(self, now: Snapshot, obstacle: str) -> None:
-        self._offer(now.model.card.groups, now.groups())
-        obstacle = obstacle or ("" if now.groups() else "Give the subjects their groups first.")
+    def show_study(self, snapshot: Snapshot, obstacle: str) -> None:
+        self._offer(snapshot.model.card.groups, snapshot.groups())
+        obstacle = obstacle or (
+            "" if snapshot.groups() else "Give the subjects their groups first."
+        )
         self._why_not.setText(obstacle)
         self._why_not.setVisible(bool(obstacle))
         for own in (self.validate, self.adapt):
             own.setEnabled(not obstacle)
-        fit = now.model.fit_digest
-        check = next((own for own in reversed(now.description.checks) if own.fit == fit), None)
+        fit = snapshot.model.fit_digest
+        check = next((own for own in reversed(snapshot.description.checks) if own.fit == fit), None)
         self.answer.setText(" ".join(check_sentences(check)) if check else _INVITATION)
         if check != self._shown:
             self._shown = check

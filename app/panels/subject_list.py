@@ -45,7 +45,9 @@ class _Model(RowsModel):
         self.further: set[str] = set()
 
     def _subject(self, subject_id: str) -> Subject | None:
-        return self._workspace.now.subjects.get(subject_id) if self._workspace.now else None
+        return (
+            self._workspace.snapshot.subjects.get(subject_id) if self._workspace.snapshot else None
+        )
 
     def text(self, subject_id: str, at: int) -> str:
         subject, summary = self._subject(subject_id), self.summaries.of(subject_id)
@@ -153,9 +155,9 @@ class SubjectList(QWidget):
             self.view.viewport().update(0, top, self.view.width(), self.view.rowHeight(at))
 
     def _refill(self) -> None:
-        now = self._workspace.now
+        snapshot = self._workspace.snapshot
         people = self._sorted(
-            by_person(filter(self._is_sought, now.subjects.values() if now else ()))
+            by_person(filter(self._is_sought, snapshot.subjects.values() if snapshot else ()))
         )
         ids = [subject.id for own in people for subject in own]
         self.model.further = {subject.id for own in people for subject in own[1:]}
@@ -163,11 +165,15 @@ class SubjectList(QWidget):
             "Subject",
             "Group",
             "Quality",
-            _one_of(now.model.card.groups[1])[:8].capitalize() + "?" if now else "",
+            _one_of(snapshot.model.card.groups[1])[:8].capitalize() + "?" if snapshot else "",
         )
         try:
             self.model.group_colours = dict(
-                zip(map(_one_of, now.pair() if now else ()), ("first", "second"), strict=False)
+                zip(
+                    map(_one_of, snapshot.pair() if snapshot else ()),
+                    ("first", "second"),
+                    strict=False,
+                )
             )
         except InputError:
             self.model.group_colours = {_one_of(HC): "first", _one_of(SZ): "second"}
@@ -175,7 +181,7 @@ class SubjectList(QWidget):
             self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)
             header = self.view.horizontalHeader()
-            header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
+            header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.RawSignal)
             for at in (_GROUP, _QUALITY, _PREDICTION):
                 header.resizeSection(at, self.fontMetrics().horizontalAdvance("excluded") + 9)
             self._follow()
@@ -204,9 +210,9 @@ class SubjectList(QWidget):
         return sorted(people, key=rank, reverse=descending) if 0 <= at <= _PREDICTION else people
 
     def edit_selected(self) -> None:
-        now, rows = self._workspace.now, self.view.selectionModel().selectedRows()
-        if now and rows:
-            subjects = [now.subjects[self.model.rows[index.row()]] for index in rows]
+        snapshot, rows = self._workspace.snapshot, self.view.selectionModel().selectedRows()
+        if snapshot and rows:
+            subjects = [snapshot.subjects[self.model.rows[index.row()]] for index in rows]
             DetailsDialog(self, self._workspace, subjects).open()
 
     def _chosen(self, index: Index) -> None:

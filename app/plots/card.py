@@ -70,8 +70,8 @@ class Card(QFrame):
 
     def save(self, path: Path) -> None:
         workspace = self._workspace
-        if workspace.now:
-            workspace.now.refuse_to_overwrite(path)
+        if workspace.snapshot:
+            workspace.snapshot.refuse_to_overwrite(path)
         if path.suffix.lower() != ".png":
             job: Future[None] = workspace.jobs.helpers.submit(write_figure, self.figure, path)
         else:
@@ -98,9 +98,9 @@ class Card(QFrame):
         workspace = self._workspace
         if kind == "channel":
             workspace.select_channel("" if name == workspace.channel else name)
-        elif workspace.now:
+        elif workspace.snapshot:
             workspace.select(
-                next((s.id for s in workspace.now.subjects.values() if s.name == name), None)
+                next((s.id for s in workspace.snapshot.subjects.values() if s.name == name), None)
             )
             workspace.step_wanted.emit("Analyze")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Signal
 
 from schizogui.study.display_filters import DisplayFilters, filtered_block
-from schizogui.study.viewing import Block
+from schizogui.study.trace_pages import Block
 
 from ..state.jobs import Jobs
 

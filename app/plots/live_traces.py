@@ -6,7 +6,7 @@ from schizogui.base.arrays import Array
 from schizogui.io.events import Mark
 from schizogui.live.station import SHOWN_S, Traced
 from schizogui.study.display_filters import DisplayFilters
-from schizogui.study.viewing import Block
+from schizogui.study.trace_pages import Block
 
 from ..state.live import LiveSession
 from ..state.workspace import Workspace

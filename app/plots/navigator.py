@@ -67,9 +67,9 @@ class Navigator(QWidget):
         self.meanings.setVisible(bool(self.outline and self.outline.marks))
 
     def _cleaning(self, subject: Subject) -> Result:
-        now = self._workspace.now
+        snapshot = self._workspace.snapshot
         try:
-            return (now.summary(subject, CLEANING) if now else None) or Result()
+            return (snapshot.summary(subject, CLEANING) if snapshot else None) or Result()
         except SchizoGUIError:
             # Preprocess reports it, and has it made again.
             return Result()

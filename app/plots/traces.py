@@ -14,7 +14,7 @@ from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
 from schizogui.io.events import Mark
 from schizogui.study.display_filters import DisplayFilters
-from schizogui.study.viewing import Block, cleaned_block, recorded_block
+from schizogui.study.trace_pages import Block, cleaned_block, recorded_block
 
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, column, frame, offer, row, tip
@@ -89,12 +89,12 @@ class Traces(QWidget):
             self.canvas.time_clicked.connect(workspace.move_cursor)
 
     def follow_subject(self, cleaning: Result | str = "") -> None:
-        subject, now = self._workspace.subject, self._workspace.now
+        subject, snapshot = self._workspace.subject, self._workspace.snapshot
         self._cleaning = cleaning if isinstance(cleaning, Result) else None
         self._reason = cleaning if isinstance(cleaning, str) else ""
         if self._mode != "cursor":
             self.navigator.follow_subject()
-        if subject is None or now is None:
+        if subject is None or snapshot is None:
             self.feed.follow(None, None)
             return self.draw()
         source = (subject.id, subject.path, subject.stamp, subject.options)
@@ -105,8 +105,8 @@ class Traces(QWidget):
             self._start_s, self._per_row = 0.0, 0.0
         if self._cleaning:
             is_new = self.feed.follow(
-                (source, now.path_of(subject, CLEANING)),
-                lambda: partial(cleaned_block, now.task(subject, CLEANING)),
+                (source, snapshot.path_of(subject, CLEANING)),
+                lambda: partial(cleaned_block, snapshot.task(subject, CLEANING)),
             )
             if is_new and not self._start_s:
                 self._start_s = int(self._cleaning.facts.get("pieces", [[0]])[0][0])

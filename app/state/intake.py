@@ -38,8 +38,8 @@ class Intake(QObject):
         folder = paths[0].parent if paths[0].name == STUDY_FILE else paths[0]
         if len(paths) == 1 and is_study(folder):
             return self._workspace.open(folder)
-        now = self._workspace.now
-        part = (now.settings if now else Settings()).cleaning.part
+        snapshot = self._workspace.snapshot
+        part = (snapshot.settings if snapshot else Settings()).cleaning.part
         job = self.jobs.viewer.submit(look_through, paths, None, (), part)
         self.jobs.show("Looking through the files", [job])
         return self.jobs.then(job, self._take)
@@ -96,7 +96,9 @@ class Intake(QObject):
     def relink(self, place: Path) -> None:
         if not (study := self._workspace.study):
             return
-        subjects = [study.now.subjects[id_] for id_ in study.moved if id_ in study.now.subjects]
+        subjects = [
+            study.snapshot.subjects[id_] for id_ in study.moved if id_ in study.snapshot.subjects
+        ]
         wanted = {subject.id: subject.survey.checksum for subject in subjects if subject.survey}
 
         def apply(found: dict[str, Path]) -> list[str]:
@@ -124,7 +126,7 @@ class Intake(QObject):
     def _plan_first(self) -> None:
         if not self._queue:
             return
-        (drop, earlier), now = self._queue[0], self._workspace.now
+        (drop, earlier), snapshot = self._queue[0], self._workspace.snapshot
 
         def planned(proposal: Proposal) -> None:
             if earlier or proposal.plan.doubts:
@@ -132,7 +134,7 @@ class Intake(QObject):
             else:
                 self.carry_out(proposal)
 
-        job = self.jobs.writer.submit(adding.propose, now, drop, earlier or Answers())
+        job = self.jobs.writer.submit(adding.propose, snapshot, drop, earlier or Answers())
         self.jobs.then(job, planned, self._fail)
 
     def _fail(self, error: BaseException) -> None:

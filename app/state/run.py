@@ -115,5 +115,5 @@ class Run(QObject):
         return f"Analysing {doing}".strip() + ("; your export follows" if self._waiting else "")
 
     def _share(self) -> float | None:
-        total = len(self._runner.study.now.subjects) if self._runner else 0
+        total = len(self._runner.study.snapshot.subjects) if self._runner else 0
         return 1 - len(self._runner.unfinished) / total if self._runner and total > 1 else None

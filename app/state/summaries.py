@@ -21,17 +21,19 @@ class Summary(NamedTuple):
 
 
 def summarise(study: Study, subject_id: str) -> Summary:
-    now = study.now
-    subject = now.subjects.get(subject_id)
+    snapshot = study.snapshot
+    subject = snapshot.subjects.get(subject_id)
     if subject is None or subject.survey is None:
         return Summary(problem=subject.problem if subject else "")
-    steps = [(step, own) for own in (now.pipeline, now.model_pipeline) for step in own.steps]
-    done = sum(now.path_of(subject, *step).exists() for step in steps) / len(steps)
+    steps = [
+        (step, own) for own in (snapshot.pipeline, snapshot.model_pipeline) for step in own.steps
+    ]
+    done = sum(snapshot.path_of(subject, *step).exists() for step in steps) / len(steps)
     failure = next(filter(None, (failure_of(study, subject, *step) for step in steps)), "")
     try:
-        cleaning = now.result(subject, CLEANING, arrays=False)
+        cleaning = snapshot.result(subject, CLEANING, arrays=False)
         verdict = cleaning.facts.get("quality", {}).get("verdict", "poor") if cleaning else ""
-        return Summary(done, verdict, now.prediction(subject), str(failure))
+        return Summary(done, verdict, snapshot.prediction(subject), str(failure))
     except SchizoGUIError as error:
         return Summary(problem=str(error))
 

@@ -45,11 +45,11 @@ class Training(QObject):
     def validate(self, pair: tuple[str, str]) -> None:
         def keep(found: Checked) -> None:
             if study and study is self._workspace.study:
-                checks = latest([*study.now.description.checks, found.check])
+                checks = latest([*study.snapshot.description.checks, found.check])
                 self._workspace.describe("validation", checks=checks)
 
         if study := self._workspace.study:
-            job = self._jobs.helpers.submit(check_study, study.folder, study.now.model, pair)
+            job = self._jobs.helpers.submit(check_study, study.folder, study.snapshot.model, pair)
             self._follow("Validating", job, keep)
 
     def adapt(self, pair: tuple[str, str]) -> None:
@@ -59,7 +59,9 @@ class Training(QObject):
             self._workspace.told.emit(["The study now uses the adapted model. Save… keeps a copy."])
 
         if study := self._workspace.study:
-            job = self._jobs.helpers.submit(adapt_to_study, study.folder, study.now.model, pair)
+            job = self._jobs.helpers.submit(
+                adapt_to_study, study.folder, study.snapshot.model, pair
+            )
             self._follow("Adapting", job, use)
 
     def use(self, model: Model | None) -> None:
@@ -74,7 +76,7 @@ class Training(QObject):
     def _cross_validated(self, study: Study, model: Model, problem: Problem) -> None:
         def replace_if_in_use(tested: Model) -> None:
             # The user may have turned to another model in the meantime.
-            if study.now.model.fit_digest == model.fit_digest:
+            if study.snapshot.model.fit_digest == model.fit_digest:
                 study.use_model(tested)
 
         def complete(tested: Model) -> None:

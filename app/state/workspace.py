@@ -73,18 +73,23 @@ class Workspace(QObject):
             signal.connect(self._warm_up_summariser)
 
     def _warm_up_summariser(self) -> None:
-        now = self.now
-        if not self._is_summariser_warm and now and not self.run.is_busy and now.groups()[1:]:
+        snapshot = self.snapshot
+        if (
+            not self._is_summariser_warm
+            and snapshot
+            and not self.run.is_busy
+            and snapshot.groups()[1:]
+        ):
             self._is_summariser_warm = True
             self.jobs.summariser.submit(warm_up_statistics)
 
     @property
     def now(self) -> Snapshot | None:
-        return self.study.now if self.study else None
+        return self.study.snapshot if self.study else None
 
     @property
     def subject(self) -> Subject | None:
-        return self.study.now.subjects.get(self.subject_id or "") if self.study else None
+        return self.study.snapshot.subjects.get(self.subject_id or "") if self.study else None
 
     def open(self, folder: Path) -> None:
         if not (self.study and self.study.folder == folder.absolute()):
@@ -143,9 +148,9 @@ class Workspace(QObject):
         """Tell the views that the study has changed, and bring its results up to date."""
         self.revision += 1
         if self.subject is None:
-            self.select(next(iter(self.now.subjects), None) if self.now else None)
+            self.select(next(iter(self.snapshot.subjects), None) if self.snapshot else None)
         self.changed.emit()
-        if self.study and self.study.now.subjects:
+        if self.study and self.study.snapshot.subjects:
             self.run.start(self.study, afresh)
 
     def select(self, subject_id: str | None) -> None:
@@ -172,8 +177,8 @@ class Workspace(QObject):
 
     def set_details(self, subjects: list[Subject], texts: dict[str, str]) -> None:
         """As typed, by column. What belongs to a person or a visit goes to all their recordings."""
-        if self.now:
-            changes = detail_changes(self.now.subjects.values(), subjects, texts)
+        if self.snapshot:
+            changes = detail_changes(self.snapshot.subjects.values(), subjects, texts)
             self._edit_each(" and ".join(texts), changes)
 
     def _edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
@@ -181,7 +186,7 @@ class Workspace(QObject):
             for subject_id, own in by_id.items():
                 study.edit(subject_id, **own)
 
-        known = self.now.subjects if self.now else {}
+        known = self.snapshot.subjects if self.snapshot else {}
         new = {id_: own for id_, own in new.items() if id_ in known}
         old = {id_: {name: getattr(known[id_], name) for name in own} for id_, own in new.items()}
         if old != new:
@@ -190,14 +195,15 @@ class Workspace(QObject):
     def describe(self, text: str, **changes: Any) -> None:
         """Change the study's own settings, with undo."""
         if (
-            self.now
-            and (old := {name: getattr(self.now.description, name) for name in changes}) != changes
+            self.snapshot
+            and (old := {name: getattr(self.snapshot.description, name) for name in changes})
+            != changes
         ):
             self._record(text, lambda study, own: study.describe(**own), old, changes)
 
     def use_settings(self, settings: Settings) -> None:
         if self.study:
-            self.describe("settings", settings=self.study.with_shape(settings))
+            self.describe("settings", settings=self.study.with_harmonisation(settings))
 
     def result(self, step: str) -> Result | str:
         """The selected subject's current result, or a sentence on why there is none."""
@@ -207,7 +213,7 @@ class Workspace(QObject):
         if failure := failure_of(study, subject, step):
             return str(failure)
         try:
-            result = study.now.result(subject, step) if subject.survey else None
+            result = study.snapshot.result(subject, step) if subject.survey else None
         except SchizoGUIError as error:
             study.distrust_results()
             self.run.start(study)
@@ -218,10 +224,10 @@ class Workspace(QObject):
 
     def cautions(self) -> list[Flag]:
         """Those that touch all of the selected subject's numbers."""
-        if self.now is None or self.subject is None:
+        if self.snapshot is None or self.subject is None:
             return []
         try:
-            return self.now.cautions_before_analyses(self.subject)
+            return self.snapshot.cautions_before_analyses(self.subject)
         except SchizoGUIError:
             # `result` reports a damaged one, and has it made again.
             return []

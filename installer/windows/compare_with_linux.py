@@ -20,9 +20,12 @@ _CLOSE, _MOST_APART = 1e-4, 0.01
 
 def features_of(study: Path, name: str) -> dict[Key, float]:
     """The first result of each analysis: a later recording may have changed the study's shape."""
-    now = Snapshot.load(study)
-    (subject,) = (own for own in now.subjects.values() if own.name == name)
-    of_model = {now.path_of(subject, step, now.model_pipeline) for step in now.model_pipeline.steps}
+    snapshot = Snapshot.load(study)
+    (subject,) = (own for own in snapshot.subjects.values() if own.name == name)
+    of_model = {
+        snapshot.path_of(subject, step, snapshot.model_pipeline)
+        for step in snapshot.model_pipeline.steps
+    }
     features: dict[Key, float] = {}
     for analysis in analyses():
         stored = set((study / "results" / subject.id).glob(f"{analysis}-*")) - of_model

@@ -13,7 +13,7 @@ from ..io.events import Block
 from ..preprocess.ica import Decomposition
 from ..preprocess.pipeline import Cleaning, Fits
 from ..preprocess.quality import judge, quality_flags, usable_spectrum
-from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Shape
+from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Harmonisation
 from ..preprocess.timeline import Seconds, total
 from .places import layout_of
 from .result import Result
@@ -26,9 +26,9 @@ _PARTS = ("unmixing", "mixing", "probabilities")
 
 
 def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
-    clean, stretch = cleaning.clean, cleaning.stretch
-    recorded = stretch.data if stretch.with_mains is None else stretch.with_mains
-    all_names = [channel.name for channel in stretch.channels]
+    clean, raw = cleaning.clean, cleaning.raw
+    recorded = raw.data if raw.with_mains is None else raw.with_mains
+    all_names = [channel.name for channel in raw.channels]
     recorded = recorded[[all_names.index(name) for name in clean.names]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
@@ -42,10 +42,10 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
         "unit": clean.unit,
         "recorded_unit": clean.channels[0].unit,
         "reference": clean.reference,
-        "part": stretch.part.title,
+        "part": raw.part.title,
         "pieces": pieces_s,
-        "dropped_s": _dropped_s(stretch.part.spans, pieces_s),
-        "mains_hz": stretch.mains_hz,
+        "dropped_s": _dropped_s(raw.part.spans, pieces_s),
+        "mains_hz": raw.mains_hz,
         "all_channels": all_names,
         "bad_channels": cleaning.bad_channels,
         "rejected": timeline.seconds(timeline.runs(clean.rejected)),
@@ -107,7 +107,9 @@ def stored_fits(result: Result) -> Fits:
     )
 
 
-def describe_cleaning(settings: CleaningSettings, shape: Shape, is_earlier: bool = False) -> str:
+def describe_cleaning(
+    settings: CleaningSettings, shape: Harmonisation, is_earlier: bool = False
+) -> str:
     """`is_earlier` gives the steps as version 1.0 took them."""
     edges = {"high-pass": settings.highpass_hz, "low-pass": settings.lowpass_hz}
     filters = listed(f"{kind} at {hz:g} Hz" for kind, hz in edges.items() if hz)

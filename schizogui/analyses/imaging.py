@@ -60,13 +60,13 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
 
 def _empty_room(clean: Clean) -> Array | None:
     """The sensors' covariance with no one in the helmet, filtered as the recording was."""
-    from ..preprocess.stretch import read_stretch
+    from ..preprocess.raw_signal import read_raw_signal
 
     if not clean.anatomy.empty_room:
         return None
     settings = clean.settings.changed(longest_s=_NOISE_S, sensors=clean.kind, part="everything")
     try:
-        room = read_stretch(
+        room = read_raw_signal(
             read_recording(Path(clean.anatomy.empty_room)), settings, Corrections(), clean.sfreq
         )
     except (InputError, NotApplicable) as error:

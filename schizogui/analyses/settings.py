@@ -6,7 +6,7 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from ..base.errors import InputError
 from ..base.frozen import Frozen
-from ..preprocess.settings import CleaningSettings, Shape
+from ..preprocess.settings import CleaningSettings, Harmonisation
 from .registry import analyses
 
 DEFAULT_ANALYSES = ("rhythms", "irasa", "connectivity")
@@ -16,7 +16,7 @@ class Settings(Frozen):
     # The preset that these started from.
     preset: str = "auto"
     cleaning: CleaningSettings = Field(default_factory=CleaningSettings)
-    shape: Shape = Field(default_factory=Shape)
+    shape: Harmonisation = Field(default_factory=Harmonisation)
     # The rate at which to propose the shape where recordings allow; None keeps each as it is.
     wanted_sfreq: float | None = Field(256.0, ge=20)
     analyses: tuple[str, ...] = DEFAULT_ANALYSES

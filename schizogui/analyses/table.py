@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.flags import Flag, by_code, cautions
 from ..base.text import listed
-from ..io.survey import SURVEY_VERSION
+from ..io.recording_summary import SUMMARY_VERSION
 from ..people.groups import spoken
 from ..preprocess.quality import Quality
 from .cleaning import CLEANING
@@ -38,7 +38,7 @@ class Row:
     # By step: reading, cleaning and each analysis.
     flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
     # Numbers from different versions of the methods are not alike.
-    methods_version: int = SURVEY_VERSION
+    methods_version: int = SUMMARY_VERSION
     visit: str = ""
     # Of the part analysed.
     rejected_share: float = 0.0

@@ -42,7 +42,7 @@ _USUAL_TESTS: tuple[Question, ...] = ("groups",)
 
 def choose_pair(study: Study, pair: Sequence[str] | None) -> None:
     if pair is not None:
-        groups = study.now.groups()
+        groups = study.snapshot.groups()
         if len(pair) != 2 or len(set(pair) & set(groups)) != 2:
             raise InputError(f"Name two of the study's groups: {listed(groups) or 'it has none'}.")
         study.describe(pair=pair)
@@ -70,24 +70,26 @@ def compare(
     with Study(Path(study)) as opened:
         folder = opened.folder
         choose_pair(opened, pair)
-        asked = _for_design(opened.now, asked, needs_pair=bool(paper or decode))
-        chosen = _test_settings(opened.now, settings or {})
+        asked = _for_design(opened.snapshot, asked, needs_pair=bool(paper or decode))
+        chosen = _test_settings(opened.snapshot, settings or {})
         if paper:
             opened.use_settings(preset(paper))
         renew(opened, jobs, progress)
         with workers(jobs) as (executor, slots):
-            if opened.now.settings.analyses and (paper or not opened.moved):
+            if opened.snapshot.settings.analyses and (paper or not opened.moved):
                 run_to_end(opened, executor, slots, progress)
-        trial = replace(opened.now, description=opened.now.description.changed(compare=chosen))
+        trial = replace(
+            opened.snapshot, description=opened.snapshot.description.changed(compare=chosen)
+        )
         comparison = group_jobs.compare_cohort(trial, asked, only_pair=pair is not None)
         _refuse_if_unanswered(comparison, asked, "primary" in (settings or {}))
         # Only now, so that a refused setting is not kept.
         opened.describe(compare=chosen)
         files = [folder / "statistics.csv"]
-        write_statistics(opened.now, comparison, files[0])
+        write_statistics(opened.snapshot, comparison, files[0])
         if any(finding.question == "sources" for finding in comparison.findings):
             files.append(folder / "sources.csv")
-            write_source_maps(opened.now, comparison, files[-1])
+            write_source_maps(opened.snapshot, comparison, files[-1])
         tell(
             progress,
             *sentences(comparison.flags),
@@ -99,26 +101,26 @@ def compare(
             files.append(folder / f"{paper}.csv")
             write_csv(files[-1], [table.headings, *table.rows])
             write_provenance(
-                opened.now, files[-1], command(opened.now, "compare", "--paper", paper)
+                opened.snapshot, files[-1], command(opened.snapshot, "compare", "--paper", paper)
             )
         if decode:
-            files.append(_write_decoding(opened.now, *decode))
+            files.append(_write_decoding(opened.snapshot, *decode))
     return Outcome(files, {})
 
 
-def _for_design(now: Snapshot, asked: list[Question], needs_pair: bool) -> list[Question]:
+def _for_design(snapshot: Snapshot, asked: list[Question], needs_pair: bool) -> list[Question]:
     """One group that was recorded twice has only its change to compare."""
-    has_visits = len({subject.visit for subject in now.subjects.values()} - {""}) > 1
-    if asked == list(_USUAL_TESTS) and len(now.groups()) < 2 and has_visits and not needs_pair:
+    has_visits = len({subject.visit for subject in snapshot.subjects.values()} - {""}) > 1
+    if asked == list(_USUAL_TESTS) and len(snapshot.groups()) < 2 and has_visits and not needs_pair:
         return ["change"]
     if needs_pair or set(asked) - set(OF_ALL_GROUPS):
-        now.pair()
+        snapshot.pair()
     return asked
 
 
-def _test_settings(now: Snapshot, changes: Mapping[str, Any]) -> CompareSettings:
+def _test_settings(snapshot: Snapshot, changes: Mapping[str, Any]) -> CompareSettings:
     named = {"covariates_are_named": True} if "covariates" in changes else {}
-    return now.description.compare.changed(**{**named, **changes})
+    return snapshot.description.compare.changed(**{**named, **changes})
 
 
 def _refuse_if_unanswered(
@@ -137,14 +139,14 @@ def _verdict(comparison: Comparison, asked: list[Question]) -> list[str]:
     return [*summary_sentences(comparison), CLUSTER_MEANING]
 
 
-def _write_decoding(now: Snapshot, feature: str, level: str) -> Path:
+def _write_decoding(snapshot: Snapshot, feature: str, level: str) -> Path:
     if feature not in ("c1", "c2") or level not in ("sensors", "regions", "sources"):
         raise InputError("Decoding takes c1 or c2, at sensors, regions or sources.")
-    decoded = decode_study(now.folder, feature, cast(Level, level))
+    decoded = decode_study(snapshot.folder, feature, cast(Level, level))
     rows = zip(
         decoded.places, decoded.found.accuracy.tolist(), decoded.found.p.tolist(), strict=True
     )
-    path = now.folder / f"decoding-{feature}-{level}.csv"
+    path = snapshot.folder / f"decoding-{feature}-{level}.csv"
     write_csv(path, [("location", "accuracy", "p_corrected"), *rows])
-    write_provenance(now, path, command(now, "compare", "--decode", f"{feature},{level}"))
+    write_provenance(snapshot, path, command(snapshot, "compare", "--decode", f"{feature},{level}"))
     return path

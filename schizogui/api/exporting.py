@@ -57,10 +57,10 @@ def write_reports(
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
         _use_reference(opened, reference)
         renew(opened, jobs, progress)
-        tell_personal_columns(opened.now, None if codes else progress)
-        now = with_codes(opened.now) if codes else opened.now
-        ids = [_named_or_coded(opened.now, subject).id] if subject else list(now.subjects)
-        subjects = [now.subjects[id_] for id_ in ids]
+        tell_personal_columns(opened.snapshot, None if codes else progress)
+        snapshot = with_codes(opened.snapshot) if codes else opened.snapshot
+        ids = [_named_or_coded(opened.snapshot, subject).id] if subject else list(snapshot.subjects)
+        subjects = [snapshot.subjects[id_] for id_ in ids]
         run_to_end(opened, executor, slots, progress, analyse=False)
         cohort, paths = report_paths(Path(out).absolute(), subjects)
         started = (
@@ -68,7 +68,7 @@ def write_reports(
             if subject
             else {
                 executor.submit(
-                    write_cohort_report, now.folder, cohort, size, codes, letterhead
+                    write_cohort_report, snapshot.folder, cohort, size, codes, letterhead
                 ): "cohort"
             }
         )
@@ -76,7 +76,7 @@ def write_reports(
             started[
                 executor.submit(
                     write_subject_report,
-                    now.folder,
+                    snapshot.folder,
                     own.id,
                     paths[own.id],
                     size,
@@ -124,7 +124,7 @@ def export(
         _use_reference(opened, reference)
         renew(opened, None, progress)
         if subject:
-            own = _named_or_coded(opened.now, subject)
+            own = _named_or_coded(opened.snapshot, subject)
             with workers(1) as (executor, _):
                 job = executor.submit(write_cleaned, opened.folder, own.id, path, codes)
                 return about_file(own.name, job)
@@ -135,7 +135,7 @@ def export(
         if key:
             export_key(opened.folder, path)
             return path
-        tell_personal_columns(opened.now, None if codes else progress)
+        tell_personal_columns(opened.snapshot, None if codes else progress)
         try:
             if deviations:
                 export_deviations(opened.folder, path, codes)
@@ -165,7 +165,7 @@ def _use_reference(study: Study, path: AnyPath | None) -> None:
         study.use_reference(load_reference(Path(path)))
 
 
-def _named_or_coded(now: Snapshot, name: str) -> Subject:
-    is_name = any(subject.name == name for subject in now.subjects.values())
-    coded = [subject for subject in now.subjects.values() if code_of(subject) == name]
-    return coded[0] if coded and not is_name else named(now, name)
+def _named_or_coded(snapshot: Snapshot, name: str) -> Subject:
+    is_name = any(subject.name == name for subject in snapshot.subjects.values())
+    coded = [subject for subject in snapshot.subjects.values() if code_of(subject) == name]
+    return coded[0] if coded and not is_name else named(snapshot, name)

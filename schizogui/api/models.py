@@ -59,11 +59,11 @@ def train(
     recipe = RACZ_2020 if preset == "racz-2020" else Recipe()
     recipe = recipe.changed(**{name: value for name, value in given.items() if value is not None})
     with Study(Path(study)) as opened, workers(jobs) as (executor, threads):
-        opened.now.refuse_to_overwrite(Path(model))
+        opened.snapshot.refuse_to_overwrite(Path(model))
         choose_pair(opened, pair)
         opened.describe(recipe=recipe)
         renew(opened, jobs, progress)
-        tell(progress, *sentences(not_in_cohort(opened.now)), "Cross-validating")
+        tell(progress, *sentences(not_in_cohort(opened.snapshot)), "Cross-validating")
         trained, problem = awaited(executor.submit(train_study, opened.folder, threads), progress)
         tell(progress, f"AUC {trained.card.validation.figures['auc'].text()}")
         job = executor.submit(with_slow_tests, trained, problem, threads)
@@ -117,22 +117,26 @@ def predict(
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress, analyse=False)
         tell_unmet_marks(study, marks, progress)
-        now, entries = study.now, []
-        subjects = list(now.subjects.values())
+        snapshot, entries = study.snapshot, []
+        subjects = list(snapshot.subjects.values())
         if all(subject.problem for subject in subjects):
             raise InputError("\n".join(f"{s.file.name}: {s.problem}" for s in subjects))
         for subject in subjects:
             errors = (
-                failure_of(study, subject, s, now.model_pipeline) for s in now.model_pipeline.steps
+                failure_of(study, subject, s, snapshot.model_pipeline)
+                for s in snapshot.model_pipeline.steps
             )
             error = next(filter(None, errors), None)
             prediction = (
-                no_prediction(f"{subject.file.name}: {error}") if error else now.prediction(subject)
+                no_prediction(f"{subject.file.name}: {error}")
+                if error
+                else snapshot.prediction(subject)
             )
             prediction = prediction or no_prediction("It was not analysed.")
-            entries.append(_entry(subject.name, now.model, prediction, bool(error)))
+            entries.append(_entry(subject.name, snapshot.model, prediction, bool(error)))
     return entries + [
-        _entry(text.split(": ")[0], now.model, no_prediction(text), True) for text in found.refused
+        _entry(text.split(": ")[0], snapshot.model, no_prediction(text), True)
+        for text in found.refused
     ]
 
 

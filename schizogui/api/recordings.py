@@ -22,7 +22,7 @@ from ..study.layout import is_study, read_description
 from ..study.quality import cohort_quality
 from ..study.runner import Runner, failure_of
 from ..study.snapshot import Snapshot
-from ..study.steps import survey_with_triggers
+from ..study.steps import summarise_with_triggers
 from ..study.study import Study
 from ..study.subject import Subject
 from .running import (
@@ -72,7 +72,7 @@ def info(
         raise InputError(f"{Path(path).name}: It {what}.")
     asked = (recordings[0], read_options(reading) or ReadOptions(), meanings_from(marks or {}))
     with workers(1) as (executor, _):
-        job = executor.submit(survey_with_triggers, *asked)
+        job = executor.submit(summarise_with_triggers, *asked)
         survey, triggers = about_file(Path(path).name, job, Runner.step_timeout_s)
     header = survey.header
     channels = [header.channels[row] for row in header.rows(*BRAIN_KINDS)]
@@ -150,34 +150,34 @@ def analyze(
     ):
         opened.require_writing()
         # A file that could never be read, and has since been taken away, is no subject.
-        for gone in [opened.now.subjects[id_] for id_ in opened.moved]:
+        for gone in [opened.snapshot.subjects[id_] for id_ in opened.moved]:
             if gone.survey is None and gone.problem:
                 opened.remove(gone.id)
-        plan = adding.propose(opened.now, found, answers).plan
+        plan = adding.propose(opened.snapshot, found, answers).plan
         tell_plan(plan, progress)
         opened.use_settings(chosen)
         use_meanings(opened, marks)
         ids = adding.carry_out(opened, plan, answers, options)
-        tell_personal_columns(opened.now, progress)
+        tell_personal_columns(opened.snapshot, progress)
         given: dict[str, Any] = {"options": options} if options else {}
         if anatomy:
             given["anatomy"] = {name: str(Path(own).absolute()) for name, own in anatomy.items()}
         for entry in found.recordings:
             opened.edit(ids[entry.path], **given)
-        for subject, reason in [(named(opened.now, n), r) for n, r in (exclude or {}).items()]:
+        for subject, reason in [(named(opened.snapshot, n), r) for n, r in (exclude or {}).items()]:
             opened.edit(subject.id, excluded=reason)
         run_to_end(opened, executor, slots, progress)
         tell_unmet_marks(opened, marks, progress)
-        subjects = list(opened.now.subjects.values())
+        subjects = list(opened.snapshot.subjects.values())
         if all(subject.problem for subject in subjects):
             raise InputError(
                 "\n".join([*found.refused, *(f"{s.file.name}: {s.problem}" for s in subjects)])
             )
         failed = dict(text.split(": ", 1) for text in found.refused)
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
-        write_features(opened.now, folder / "features.csv")
-        write_quality(opened.now, folder / "quality.csv")
-        flags = {row.subject.name: row.flags for row in cohort_quality(opened.now)}
+        write_features(opened.snapshot, folder / "features.csv")
+        write_quality(opened.snapshot, folder / "quality.csv")
+        flags = {row.subject.name: row.flags for row in cohort_quality(opened.snapshot)}
     tell(
         progress, *grouped_lines(flags), f"Each recording's quality is in {folder / 'quality.csv'}"
     )
@@ -229,16 +229,16 @@ def _settings(
 
 def _failure(study: Study, subject: Subject, progress: Progress) -> str:
     """A subject fails where a step breaks or none applies."""
-    now = study.now
+    snapshot = study.snapshot
     skipped: dict[str, str] = {}
-    for step in now.settings.analyses:
-        result = now.summary(subject, step)
+    for step in snapshot.settings.analyses:
+        result = snapshot.summary(subject, step)
         if result is None:
             return (
                 f"{subject.file.name}: {failure_of(study, subject, step) or 'It was not analysed.'}"
             )
         skipped |= {step: result.skipped} if result.skipped else {}
-    if skipped and len(skipped) == len(now.settings.analyses):
+    if skipped and len(skipped) == len(snapshot.settings.analyses):
         return f"{subject.file.name}: {next(iter(skipped.values()))}"
     tell(progress, *(f"{subject.name}: no {step}. {why}" for step, why in skipped.items()))
     return ""

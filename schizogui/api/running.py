@@ -80,8 +80,8 @@ def tell_plan(plan: Plan, progress: Progress) -> None:
     tell(progress, *plan.notes, *summary, *(f"In doubt: {doubt}" for doubt in plan.doubts))
 
 
-def tell_personal_columns(now: Snapshot, progress: Progress) -> None:
-    if names := adding.personal_columns(now):
+def tell_personal_columns(snapshot: Snapshot, progress: Progress) -> None:
+    if names := adding.personal_columns(snapshot):
         answer = ",".join(f"{name}=ignore" for name in names)
         remedy = f'To remove them: analyze --study DIR --columns "{answer}" (or =keep).'
         tell(progress, f"{adding.personal_columns_text(names)} {remedy}")
@@ -91,7 +91,7 @@ def run_to_end(
     study: Study, executor: Executor, slots: int, progress: Progress, analyse: bool = True
 ) -> None:
     def on_step(subject: Subject, step: str) -> None:
-        total = len(study.now.subjects)
+        total = len(study.snapshot.subjects)
         done = "" if step == READING else f"[{total - len(runner.unfinished)}/{total}] "
         tell(progress, f"{done}{subject.name}: {step}")
 
@@ -114,17 +114,17 @@ def renew(study: Study, jobs: int | None, progress: Progress) -> None:
     if study.is_renewing:
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress)
-    if earlier := [own.name for own in study.now.subjects.values() if own.is_earlier]:
+    if earlier := [own.name for own in study.snapshot.subjects.values() if own.is_earlier]:
         tell(progress, f"{listed(earlier, 4)}: {EARLIER}")
 
 
 def use_meanings(study: Study, marks: Mapping[str, str] | None) -> None:
     if marks:
-        study.describe(meanings=study.now.description.meanings | meanings_from(marks))
+        study.describe(meanings=study.snapshot.description.meanings | meanings_from(marks))
 
 
 def tell_unmet_marks(study: Study, marks: Mapping[str, str] | None, progress: Progress) -> None:
-    surveys = [subject.survey for subject in study.now.subjects.values() if subject.survey]
+    surveys = [subject.survey for subject in study.snapshot.subjects.values() if subject.survey]
     met = {key for survey in surveys for key in survey.header.explained}
     if unmet := [str(text) for text in marks or () if mark_key(str(text)) not in met]:
         tell(
@@ -132,8 +132,8 @@ def tell_unmet_marks(study: Study, marks: Mapping[str, str] | None, progress: Pr
         )
 
 
-def named(now: Snapshot, name: str) -> Subject:
-    for subject in now.subjects.values():
+def named(snapshot: Snapshot, name: str) -> Subject:
+    for subject in snapshot.subjects.values():
         if subject.name == name:
             return subject
     raise InputError(f"The study has no subject named {name}.")

@@ -39,8 +39,8 @@ def validate(
         raise InputError("The adapted model is a new one. Give it another file name.")
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
         for path in filter(None, (adapt, pdf)):
-            opened.now.refuse_to_overwrite(Path(path))
-        groups = matching_groups(tried, opened.now.groups(), pair)
+            opened.snapshot.refuse_to_overwrite(Path(path))
+        groups = matching_groups(tried, opened.snapshot.groups(), pair)
         renew(opened, jobs, progress)
         opened.try_model(tried)
         run_to_end(opened, executor, slots, progress, analyse=False)
@@ -71,7 +71,7 @@ def _keep(found: Checked, study: Study, path: Path | None, progress: Progress) -
     except StorageError as error:
         tell(progress, f"The validation could not be kept on the model's card. {error}")
     if not study.is_read_only:
-        study.describe(checks=latest([*study.now.description.checks, found.check]))
+        study.describe(checks=latest([*study.snapshot.description.checks, found.check]))
 
 
 def _as_answer(found: Checked) -> dict[str, Any]:

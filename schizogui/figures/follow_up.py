@@ -43,9 +43,9 @@ class FollowUp:
     measures: list[Chart]
 
 
-def follow_up(now: Snapshot, subject: Subject) -> FollowUp | None:
+def follow_up(snapshot: Snapshot, subject: Subject) -> FollowUp | None:
     """The words and maps are of this visit against the one before; for the first, of the last."""
-    visits = profiles_by_visit(now, subject)
+    visits = profiles_by_visit(snapshot, subject)
     if not visits:
         return None
     at = next((n for n, own in enumerate(visits) if own.row.name == subject.name), 0)
@@ -57,7 +57,7 @@ def follow_up(now: Snapshot, subject: Subject) -> FollowUp | None:
         if key in before.values and not feature_of(key).is_absolute
         if is_one_setup or not depends_on_equipment(key)
     ]
-    survey = next(s for s in now.subjects.values() if s.name == after.row.name).survey
+    survey = next(s for s in snapshot.subjects.values() if s.name == after.row.name).survey
     return FollowUp(
         _sentence(keys, before, after),
         _flags(visits, is_one_setup),

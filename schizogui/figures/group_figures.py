@@ -86,16 +86,16 @@ def siblings_of(finding: Finding, findings: Sequence[Finding]) -> list[Finding]:
 def figures_of_study(folder: Path, finding: Finding, siblings: list[Finding]) -> list[Figure]:
     if finding.map:
         return map_figures(finding)
-    now = Snapshot.load(folder)
-    return finding_figures(now, analysed_table(now), finding, siblings)
+    snapshot = Snapshot.load(folder)
+    return finding_figures(snapshot, analysed_table(snapshot), finding, siblings)
 
 
 def finding_figures(
-    now: Snapshot, table: FeatureTable, finding: Finding, siblings: list[Finding]
+    snapshot: Snapshot, table: FeatureTable, finding: Finding, siblings: list[Finding]
 ) -> list[Figure]:
     if finding.map:
         return map_figures(finding)
-    key, groups = finding.key, finding.groups or now.groups_in_order()[:2]
+    key, groups = finding.key, finding.groups or snapshot.groups_in_order()[:2]
     table = table.where(lambda own: own.analysis == key.analysis)
     if finding.question == "change":
         figures: list[Figure] = [_by_visit(table, key)]
@@ -103,7 +103,7 @@ def finding_figures(
         table = table.among(lambda row: row.group in groups)
         figures = _of_values(table.by_person(), groups, finding)
         figures[1:1] = _sites_forest(table, groups, finding)
-    results = {group: _results(now, key.analysis, group) for group in groups or ("",)}
+    results = {group: _results(snapshot, key.analysis, group) for group in groups or ("",)}
     if all(results.values()):
         figures += _effect_map(next(iter(results.values()))[0], finding, siblings)
         own = getattr(view_module(key.analysis), "group_figures", None)
@@ -159,10 +159,10 @@ def _by_visit(table: FeatureTable, key: Key) -> Chart:
     return Chart(describe_key(key), *axes, layers, caption="Each line is one person.")
 
 
-def _results(now: Snapshot, analysis: str, group: str) -> list[Result]:
+def _results(snapshot: Snapshot, analysis: str, group: str) -> list[Result]:
     # Only the first one's layout is needed where the analysis has no figures of its own.
     most = _MOST_RESULTS if hasattr(view_module(analysis), "group_figures") else 1
-    found = (now.result(s, analysis) for s in now.cohort() if s.group == group)
+    found = (snapshot.result(s, analysis) for s in snapshot.cohort() if s.group == group)
     usable = (result for result in found if result and not result.skipped)
     return [result for _, result in zip(range(most), usable, strict=False)]
 

@@ -52,18 +52,20 @@ class Overview:
 
 
 def overview_in_study(folder: Path, subject_id: str) -> Overview:
-    now = Snapshot.load(folder)
-    return overview_of(now, now.subjects[subject_id])
+    snapshot = Snapshot.load(folder)
+    return overview_of(snapshot, snapshot.subjects[subject_id])
 
 
-def overview_of(now: Snapshot, subject: Subject) -> Overview:
-    cleaning = now.result(subject, CLEANING)
+def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
+    cleaning = snapshot.result(subject, CLEANING)
     if cleaning is None or cleaning.skipped:
         raise InputError(cleaning.skipped if cleaning else "It has not been analysed yet.")
-    profile = profile_of(now, subject)
-    deviations = deviations_of(profile, Controls(now), now.settings)
-    shown = [name for name in ("rhythms", "irasa", "connectivity") if name in now.settings.analyses]
-    results = {name: own for name in shown if (own := now.result(subject, name))}
+    profile = profile_of(snapshot, subject)
+    deviations = deviations_of(profile, Controls(snapshot), snapshot.settings)
+    shown = [
+        name for name in ("rhythms", "irasa", "connectivity") if name in snapshot.settings.analyses
+    ]
+    results = {name: own for name in shown if (own := snapshot.result(subject, name))}
     usable = {name: own for name, own in results.items() if not own.skipped}
     charts = [typical_traces(cleaning)]
     charts += [_spectrum(usable["irasa"], deviations)] if "irasa" in usable else []
@@ -72,10 +74,13 @@ def overview_of(now: Snapshot, subject: Subject) -> Overview:
     if not profile.values:
         sentences[1:] = dict.fromkeys(own.skipped for own in results.values() if own.skipped)
     of_rhythms = usable["rhythms"].flags if "rhythms" in usable else []
-    of_others = profile.row.flags_on(now.settings.analyses)
+    of_others = profile.row.flags_on(snapshot.settings.analyses)
     # The verdict's reasons say these already.
     said = ("poor-quality", "eyes-look-open")
-    flags = [*now.cautions_before_analyses(subject), *cautions([*of_rhythms, *deviations.flags])]
+    flags = [
+        *snapshot.cautions_before_analyses(subject),
+        *cautions([*of_rhythms, *deviations.flags]),
+    ]
     notes = [str(flag) for flag in deviations.flags if flag.severity == "note"]
     return Overview(
         verdict=quality["verdict"],
@@ -91,7 +96,7 @@ def overview_of(now: Snapshot, subject: Subject) -> Overview:
         measures=measures_table(profile, deviations),
         measure_flags=[flag for flag in cautions(of_others) if flag not in flags],
         by_electrode=z_table(deviations),
-        follow_up=follow_up(now, subject),
+        follow_up=follow_up(snapshot, subject),
     )
 
 

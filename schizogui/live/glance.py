@@ -17,7 +17,7 @@ from ..measures import graphs
 from ..preprocess.clean import Clean
 from ..preprocess.part import choose_part
 from ..preprocess.pipeline import clean_recording
-from ..preprocess.settings import CleaningSettings, Corrections, Shape
+from ..preprocess.settings import CleaningSettings, Corrections, Harmonisation
 from ..preprocess.timeline import Seconds
 from .recorder import Recent
 
@@ -56,7 +56,7 @@ def glance_at(recent: Recent, options: ReadOptions, counted_to_s: float) -> Glan
         return glance
     rows = [row for row in header.rows(header.main_kind) if not header.channels[row].is_reference]
     glance.channels = [header.channels[row] for row in rows]
-    shape = Shape(sfreq=recent.sfreq / np.ceil(recent.sfreq / _HIGHEST_RATE))
+    shape = Harmonisation(sfreq=recent.sfreq / np.ceil(recent.sfreq / _HIGHEST_RATE))
     try:
         cleaning = clean_recording(recording, _SETTINGS, shape, Corrections())
     except NotApplicable:

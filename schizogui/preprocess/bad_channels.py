@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array
-from .stretch import Stretch
+from .raw_signal import RawSignal
 
 FEWEST_TO_COMPARE = 8
 _FLAT_SHARE = 0.2
@@ -13,14 +13,14 @@ _HISS = 3.0
 _HISS_Z = 5.0
 
 
-def find_bad_channels(stretch: Stretch, data: Array, usable: Array) -> dict[int, str]:
+def find_bad_channels(raw: RawSignal, data: Array, usable: Array) -> dict[int, str]:
     """The reason for each bad row of the filtered `data`, going by its `usable` samples."""
-    usable = usable if usable.sum() >= stretch.sfreq else np.ones_like(usable)
-    seconds = _windows(data[:, usable], stretch.sfreq)
+    usable = usable if usable.sum() >= raw.sfreq else np.ones_like(usable)
+    seconds = _windows(data[:, usable], raw.sfreq)
     seconds = seconds[:, :: -(-seconds.shape[1] // 300)]
     size = np.median(seconds.std(axis=2), axis=1)
     typical = np.median(size[size > 0]) if size.any() else 1.0
-    flat = (stretch.still[:, usable].mean(axis=1) > _FLAT_SHARE) | (size < _FAINT * typical)
+    flat = (raw.still[:, usable].mean(axis=1) > _FLAT_SHARE) | (size < _FAINT * typical)
     reasons = dict.fromkeys(np.flatnonzero(flat).tolist(), "flat")
     if (~flat).sum() < FEWEST_TO_COMPARE:
         return reasons

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..measures.filters import band_pass
-from .stretch import Stretch
+from .raw_signal import RawSignal
 
 # Anything slower is drift, not a burst.
 DRIFT_HZ = 0.5
@@ -52,27 +52,27 @@ class _Bands:
     step: int
 
     @classmethod
-    def of(cls, stretch: Stretch, data: Array) -> "_Bands":
+    def of(cls, raw: RawSignal, data: Array) -> "_Bands":
         # A low order rings little, and so keeps a large burst short.
-        whole = stretch.band(data, DRIFT_HZ, _TOP_HZ, 2).astype(np.float32)
-        slow = stretch.band(whole, None, _SLOW_HZ)
-        fast = stretch.band(whole, _MUSCLE_HZ, None) if stretch.recorded_sfreq > 60 else whole[:0]
-        return cls(whole, slow, fast, round(_STEP_S * stretch.sfreq))
+        whole = raw.band(data, DRIFT_HZ, _TOP_HZ, 2).astype(np.float32)
+        slow = raw.band(whole, None, _SLOW_HZ)
+        fast = raw.band(whole, _MUSCLE_HZ, None) if raw.recorded_sfreq > 60 else whole[:0]
+        return cls(whole, slow, fast, round(_STEP_S * raw.sfreq))
 
 
-def find_bursts(stretch: Stretch, rows: Sequence[int], ignored: Array) -> Bursts:
+def find_bursts(raw: RawSignal, rows: Sequence[int], ignored: Array) -> Bursts:
     """In these rows of the stretch. The `ignored` samples set no usual size."""
-    bands = _Bands.of(stretch, stretch.data[list(rows)])
+    bands = _Bands.of(raw, raw.data[list(rows)])
     known = _known(ignored, bands.step)
     slow, fast = _shared_excess(bands, known)
     gross = np.vstack([slow, fast]).max(axis=0) > 1
     own_slow, own_fast = _own_excess(bands, known, gross)
-    places = [stretch.channels[row].xy for row in rows]
+    places = [raw.channels[row].xy for row in rows]
     front = np.array([bool(xy and xy[1] > _FRONT_Y) for xy in places])
     ocular = _ocular(bands, front)
     own_slow[np.ix_(front if front.any() else ~front, ocular)] = 0
     size = _sizes(bands.whole, bands.step)
-    still = _steps(stretch.still[list(rows)], bands.step).any(axis=2)
+    still = _steps(raw.still[list(rows)], bands.step).any(axis=2)
     dropout = 2 * (still | (size < _FAINT * _usual(size, known)))
     # A channel that is flat throughout, as a reference is, has no dropouts.
     dropout[dropout.mean(axis=1) > 1] = 0
@@ -89,11 +89,11 @@ def find_bursts(stretch: Stretch, rows: Sequence[int], ignored: Array) -> Bursts
 
 
 def find_remaining_blinks(
-    stretch: Stretch, before: Array, after: Array, ignored: Array, eyes_removed: bool
+    raw: RawSignal, before: Array, after: Array, ignored: Array, eyes_removed: bool
 ) -> Array:
     """Mask of the slow bursts that ICA has left, against the usual sizes `before` it."""
-    step = round(_STEP_S * stretch.sfreq)
-    old, new = (_sizes(stretch.band(own, None, _SLOW_HZ), step) for own in (before, after))
+    step = round(_STEP_S * raw.sfreq)
+    old, new = (_sizes(raw.band(own, None, _SLOW_HZ), step) for own in (before, after))
     limit = _BLINK_REMNANT if eyes_removed else _SLOW_BURST
     excess = new / (limit * _usual(old, _known(ignored, step)))
     return _mask(excess.max(axis=0), step, len(ignored))

@@ -14,7 +14,7 @@ from ..electrodes.channel import Channel, Kind
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
 from .operators import reference_matrix
-from .settings import Anatomy, CleaningSettings, Reference, Shape
+from .settings import Anatomy, CleaningSettings, Harmonisation, Reference
 from .timeline import Timeline
 
 _FEWEST_NODES = 4
@@ -32,7 +32,7 @@ class Clean:
     recorded_sfreq: float
     bandwidth_hz: float
     settings: CleaningSettings
-    shape: Shape
+    shape: Harmonisation
     # The same cleaning behind another high-pass, with zeros for what is rejected.
     with_highpass: Callable[[float], Array]
     anatomy: Anatomy = field(default_factory=Anatomy)

@@ -11,7 +11,7 @@ from ..measures.infomax import extended_infomax
 from ..measures.spectra import welch
 from .iclabel import class_probabilities
 from .operators import FEWEST_PLACED
-from .stretch import Stretch
+from .raw_signal import RawSignal
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 ARTEFACTS = CLASSES[1:-1]
@@ -44,23 +44,23 @@ class Decomposition:
 
 
 def decompose(
-    stretch: Stretch, data: Array, channels: tuple[Channel, ...], usable: Array, label: bool = True
+    raw: RawSignal, data: Array, channels: tuple[Channel, ...], usable: Array, label: bool = True
 ) -> Decomposition | None:
     """Components of the good channels' broadband `data`; None where it has too few dimensions."""
-    spans = stretch.timeline.runs(usable)
-    recorded = stretch.band(data, 1, 100, spans=spans)[:, usable]
-    if recorded.shape[1] < 10 * stretch.sfreq or len(data) < _FEWEST_COMPONENTS:
+    spans = raw.timeline.runs(usable)
+    recorded = raw.band(data, 1, 100, spans=spans)[:, usable]
+    if recorded.shape[1] < 10 * raw.sfreq or len(data) < _FEWEST_COMPONENTS:
         return None
-    is_eeg = stretch.kind == "eeg"
+    is_eeg = raw.kind == "eeg"
     reference = np.eye(len(data)) - (1 / len(data) if is_eeg else 0)
-    recorded = recorded[:, _spread(recorded.shape[1], _LABEL_S, stretch.sfreq)]
+    recorded = recorded[:, _spread(recorded.shape[1], _LABEL_S, raw.sfreq)]
     sample = reference @ recorded
     # Samples are fitted one by one, so a thinned copy of all stands for the whole best.
     thinning = max(
-        1, int(stretch.sfreq // 250), round(sample.shape[1] / (_FIT_S * min(stretch.sfreq, 256)))
+        1, int(raw.sfreq // 250), round(sample.shape[1] / (_FIT_S * min(raw.sfreq, 256)))
     )
     rank = signal_subspace(sample, _SMALLEST_SHARE).shape[1]
-    n_fitted = min(sample.shape[1], _FIT_S * stretch.sfreq)
+    n_fitted = min(sample.shape[1], _FIT_S * raw.sfreq)
     count = min(rank, _MOST_COMPONENTS, int(np.sqrt(n_fitted / _SAMPLES_PER_WEIGHT)))
     if count < _FEWEST_COMPONENTS:
         return None
@@ -73,17 +73,15 @@ def decompose(
         positions = np.array([channel.position for channel in channels])
         # The size of a source is free. This is the one that MNE gives ICLabel.
         sources = unmixing @ sample * _TYPICAL_UV
-        probabilities = class_probabilities(
-            np.linalg.pinv(unmixing), sources, positions, stretch.sfreq
-        )
+        probabilities = class_probabilities(np.linalg.pinv(unmixing), sources, positions, raw.sfreq)
     unmixing = unmixing @ reference
     unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
     sources = unmixing @ recorded
     # Regression on the recorded channels takes a component out of the reference electrode too.
     mixing = np.linalg.lstsq(sources @ sources.T, sources @ recorded.T)[0].T
     if label:
-        _label_by_spectrum(probabilities, sources, stretch.sfreq)
-        _label_by_monitors(probabilities, stretch, unmixing @ data, spans, usable)
+        _label_by_spectrum(probabilities, sources, raw.sfreq)
+        _label_by_monitors(probabilities, raw, unmixing @ data, spans, usable)
     return Decomposition(unmixing, mixing, probabilities)
 
 
@@ -114,11 +112,11 @@ def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> No
 
 
 def _label_by_monitors(
-    probabilities: Array, stretch: Stretch, sources: Array, spans: list[Span], usable: Array
+    probabilities: Array, raw: RawSignal, sources: Array, spans: list[Span], usable: Array
 ) -> None:
-    for kind, monitors in stretch.monitors.items():
+    for kind, monitors in raw.monitors.items():
         name, low, high, enough = _MONITORS[kind]
-        both = stretch.band(np.vstack([sources, monitors]), low, high, spans=spans)[:, usable]
+        both = raw.band(np.vstack([sources, monitors]), low, high, spans=spans)[:, usable]
         with np.errstate(invalid="ignore", divide="ignore"):
             correlation = np.nan_to_num(np.corrcoef(both)[: len(sources), len(sources) :])
         # An EOG electrode also picks up brain, so a component known to be brain stays.

@@ -16,9 +16,9 @@ from .bursts import DRIFT_HZ, find_remaining_blinks
 from .clean import Clean
 from .ica import ARTEFACTS, Decomposition, decompose, wavelet_artefact
 from .operators import FEWEST_PLACED, interpolation_matrix, reference_matrix
+from .raw_signal import RawSignal, read_raw_signal
 from .rejection import reject, settled
-from .settings import CleaningSettings, Corrections, Reference, Shape
-from .stretch import Stretch, read_stretch
+from .settings import CleaningSettings, Corrections, Harmonisation, Reference
 
 _FEWEST_TO_AVERAGE = 3
 
@@ -38,7 +38,7 @@ class Cleaning:
     """A cleaned recording with every decision that led to it."""
 
     clean: Clean
-    stretch: Stretch
+    raw: RawSignal
     bad_channels: dict[str, str]
     good_channels: tuple[Channel, ...]
     fits: Fits
@@ -51,31 +51,31 @@ class Cleaning:
 def clean_recording(
     recording: Recording,
     settings: CleaningSettings,
-    shape: Shape,
+    shape: Harmonisation,
     corrections: Corrections,
     known: Fits | None = None,
 ) -> Cleaning:
-    stretch = read_stretch(recording, settings, corrections, shape.sfreq)
-    flags = list(stretch.flags)
-    rejection = reject(stretch, recording.header, settings, corrections)
-    good, data = rejection.good, stretch.data[rejection.good]
-    before_ica = settled(stretch, rejection.besides_blinks, corrections)
-    fits = _fit(stretch, good, ~before_ica, settings, known)
+    raw = read_raw_signal(recording, settings, corrections, shape.sfreq)
+    flags = list(raw.flags)
+    rejection = reject(raw, recording.header, settings, corrections)
+    good, data = rejection.good, raw.data[rejection.good]
+    before_ica = settled(raw, rejection.besides_blinks, corrections)
+    fits = _fit(raw, good, ~before_ica, settings, known)
     wavelet, ica = fits.stages.get("wavelet"), fits.stages.get("ica")
     if settings.ica and not ica:
         text = "ICA was skipped: the recording is too short or has too few channels."
         flags.append(note("ica-skipped", text))
     removed = _components_to_remove(fits, settings, corrections, flags)
-    channels, fill = _fill_in(stretch, good, flags)
-    reference, left_out = _reference(stretch, channels, settings, flags), None
+    channels, fill = _fill_in(raw, good, flags)
+    reference, left_out = _reference(raw, channels, settings, flags), None
     if rejection.reference is not None:
-        electrode = stretch.channels[rejection.reference]
+        electrode = raw.channels[rejection.reference]
         channels, fill, left_out = _around_reference(electrode, channels, fill, reference, flags)
 
     def filtered(usable: Array, highpass: float | None = settings.highpass_hz) -> Array:
         # Run by run, so that no filter spreads what is rejected into its neighbours.
-        spans = None if usable.all() else stretch.timeline.runs(usable)
-        return stretch.band(data, highpass, settings.lowpass_hz, settings.filter_order, spans)
+        spans = None if usable.all() else raw.timeline.runs(usable)
+        return raw.band(data, highpass, settings.lowpass_hz, settings.filter_order, spans)
 
     def unmixed(signal: Array, usable: Array) -> tuple[Array, Array]:
         signal = signal - wavelet_artefact(signal, wavelet, usable) if wavelet else signal
@@ -88,10 +88,10 @@ def clean_recording(
         blinking = filtered(~before_ica, DRIFT_HZ)
         cleared = unmixed(blinking, ~before_ica)[0]
         eyes_removed = ica is not None and any(ica.labels()[n][0] == "eye" for n in removed)
-        left = find_remaining_blinks(stretch, blinking, cleared, before_ica, eyes_removed)
+        left = find_remaining_blinks(raw, blinking, cleared, before_ica, eyes_removed)
         found = rejection.besides_blinks | left
         del blinking, cleared
-    rejected = settled(stretch, found, corrections)
+    rejected = settled(raw, found, corrections)
     before = filtered(~rejected)
     after, sources = unmixed(before, ~rejected)
     lost = float(np.clip(1 - after.var(axis=1).sum() / (before.var(axis=1).sum() or 1), 0, 1))
@@ -100,41 +100,41 @@ def clean_recording(
         after = np.where(rejected, filtered(rejected), after)
     clean = Clean(
         unreferenced=fill @ after,
-        timeline=stretch.timeline,
-        kind=stretch.kind,
+        timeline=raw.timeline,
+        kind=raw.kind,
         channels=channels,
         rejected=rejected,
         reference=reference,
-        recorded_sfreq=stretch.recorded_sfreq,
-        bandwidth_hz=stretch.bandwidth_hz,
+        recorded_sfreq=raw.recorded_sfreq,
+        bandwidth_hz=raw.bandwidth_hz,
         settings=settings,
         shape=shape,
         with_highpass=lambda hz: fill @ unmixed(filtered(~rejected, hz), ~rejected)[0],
-        meg_info=_meg_info(stretch, good),
+        meg_info=_meg_info(raw, good),
         reference_left_out=left_out,
     )
-    reasons = {stretch.channels[row].name: why for row, why in sorted(rejection.channels.items())}
-    good_channels = tuple(stretch.channels[row] for row in good)
-    return Cleaning(clean, stretch, reasons, good_channels, fits, removed, sources, lost, flags)
+    reasons = {raw.channels[row].name: why for row, why in sorted(rejection.channels.items())}
+    good_channels = tuple(raw.channels[row] for row in good)
+    return Cleaning(clean, raw, reasons, good_channels, fits, removed, sources, lost, flags)
 
 
 def _fit(
-    stretch: Stretch, good: list[int], usable: Array, settings: CleaningSettings, known: Fits | None
+    raw: RawSignal, good: list[int], usable: Array, settings: CleaningSettings, known: Fits | None
 ) -> Fits:
     found: dict[str, Decomposition] = {}
     if not (settings.ica or settings.wavelet_ica):
         return Fits("", found)
-    channels, data = tuple(stretch.channels[row] for row in good), stretch.data[good]
+    channels, data = tuple(raw.channels[row] for row in good), raw.data[good]
     summed = hashlib.sha256()
-    for array in (data, usable, *stretch.monitors.values()):
+    for array in (data, usable, *raw.monitors.values()):
         summed.update(array.astype(np.float32).tobytes())
     inputs = digest(summed.hexdigest(), channels, settings.ica, settings.wavelet_ica)[:16]
     if known and known.inputs == inputs:
         return known
-    if settings.wavelet_ica and (first := decompose(stretch, data, channels, usable, label=False)):
-        filtered = stretch.band(data, DRIFT_HZ, None, spans=stretch.timeline.runs(usable))
+    if settings.wavelet_ica and (first := decompose(raw, data, channels, usable, label=False)):
+        filtered = raw.band(data, DRIFT_HZ, None, spans=raw.timeline.runs(usable))
         found["wavelet"], data = first, data - wavelet_artefact(filtered, first, usable)
-    if settings.ica and (second := decompose(stretch, data, channels, usable)):
+    if settings.ica and (second := decompose(raw, data, channels, usable)):
         found["ica"] = second
     return Fits(inputs, found)
 
@@ -164,11 +164,11 @@ def _components_to_remove(
 
 
 def _fill_in(
-    stretch: Stretch, good: list[int], flags: list[Flag]
+    raw: RawSignal, good: list[int], flags: list[Flag]
 ) -> tuple[tuple[Channel, ...], Array]:
     """The channels that remain, and the matrix from the good ones to them."""
-    channels = stretch.channels
-    placed = [row for row, c in enumerate(channels) if c.position and stretch.kind == "eeg"]
+    channels = raw.channels
+    placed = [row for row, c in enumerate(channels) if c.position and raw.kind == "eeg"]
     can_fill = len(set(placed) & set(good)) >= FEWEST_PLACED - 2
     filled = [row for row in placed if row not in good and can_fill]
     matrix = np.eye(len(channels))
@@ -184,13 +184,13 @@ def _fill_in(
 
 
 def _reference(
-    stretch: Stretch, channels: tuple[Channel, ...], settings: CleaningSettings, flags: list[Flag]
+    raw: RawSignal, channels: tuple[Channel, ...], settings: CleaningSettings, flags: list[Flag]
 ) -> Reference:
-    if stretch.kind == "eeg" and len(channels) >= _FEWEST_TO_AVERAGE:
+    if raw.kind == "eeg" and len(channels) >= _FEWEST_TO_AVERAGE:
         reference_matrix(channels, settings.reference)
         return settings.reference
     if settings.reference != "as-recorded":
-        what = {"eeg": "so few electrodes", "bipolar": "bipolar pairs"}.get(stretch.kind, "MEG")
+        what = {"eeg": "so few electrodes", "bipolar": "bipolar pairs"}.get(raw.kind, "MEG")
         flags.append(note("not-re-referenced", f"Re-referencing does not apply to {what}."))
     return "as-recorded"
 
@@ -213,10 +213,10 @@ def _around_reference(
     return (*channels[:row], electrode.changed(is_reference=True), *channels[row + 1 :]), fill, None
 
 
-def _meg_info(stretch: Stretch, good: list[int]) -> Any:
-    if stretch.meg_info is None:
+def _meg_info(raw: RawSignal, good: list[int]) -> Any:
+    if raw.meg_info is None:
         return None
     import mne
 
-    references = range(len(stretch.channels), stretch.meg_info["nchan"])
-    return mne.pick_info(stretch.meg_info, [*good, *references], verbose="error")
+    references = range(len(raw.channels), raw.meg_info["nchan"])
+    return mne.pick_info(raw.meg_info, [*good, *references], verbose="error")

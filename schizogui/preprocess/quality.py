@@ -38,12 +38,10 @@ class Quality(Frozen):
 def judge(cleaning: Cleaning) -> Quality:
     clean, bad = cleaning.clean, list(cleaning.bad_channels)
     share = 1 - clean.rejected.mean()
-    bad_share, lost = len(bad) / len(cleaning.stretch.channels), cleaning.variance_removed
+    bad_share, lost = len(bad) / len(cleaning.raw.channels), cleaning.variance_removed
     alpha = _alpha_prominence(clean)
     eyes_open = alpha < (_STRONG_ALPHA if _is_blinking(cleaning) else _WEAK_ALPHA)
-    time = (
-        f"{duration(clean.usable_s)} is usable, {share:.0%} of the {cleaning.stretch.part.title}."
-    )
+    time = f"{duration(clean.usable_s)} is usable, {share:.0%} of the {cleaning.raw.part.title}."
     channels = f"{counted(len(bad), 'channel')} replaced or left out: {listed(bad)}."
     # Each finding is 0 when fine, 1 when fair and 2 when poor.
     findings = {
@@ -96,7 +94,7 @@ def _not_eeg(clean: Clean) -> str:
 
 def _is_blinking(cleaning: Cleaning) -> bool:
     if (ica := cleaning.fits.stages.get("ica")) is None:
-        return cleaning.stretch.blinks_per_minute >= _BLINKS_PER_MINUTE
+        return cleaning.raw.blinks_per_minute >= _BLINKS_PER_MINUTE
     variance = cleaning.sources.var(axis=1) * ica.mixing.var(axis=0)
     from_eyes = variance[[name == "eye" for name, _ in ica.labels()]].sum()
     return bool(from_eyes > _BLINK_VARIANCE * variance.sum())

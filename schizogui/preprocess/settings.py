@@ -65,7 +65,7 @@ class CleaningSettings(Frozen):
         return self
 
 
-class Shape(Frozen):
+class Harmonisation(Frozen):
     """What all subjects of a study share, because some measures depend on it."""
 
     sfreq: float | None = option(

@@ -38,11 +38,11 @@ def write_cohort_report(
     coded: bool = False,
     letterhead: Letterhead | None = None,
 ) -> Path:
-    now = for_export(folder, coded)
-    cohort = now.cohort()
-    table = now.table(cohort)
+    snapshot = for_export(folder, coded)
+    cohort = snapshot.cohort()
+    table = snapshot.table(cohort)
     subtitle = (
-        f"{counted(len(now.subjects), 'recording')}, {len(table.rows)} "
+        f"{counted(len(snapshot.subjects), 'recording')}, {len(table.rows)} "
         f"analysed · report of {date.today()}"
     )
     document = Document(
@@ -51,10 +51,10 @@ def write_cohort_report(
     comparison = None
     try:
         # Without a chosen pair, all groups go into one model.
-        has_pair = len(now.groups()) <= 2 or now.description.pair is not None
+        has_pair = len(snapshot.groups()) <= 2 or snapshot.description.pair is not None
         if has_pair:
-            _summary(document, summarise_cohort(now, table))
-        comparison = compare_cohort(now, ["groups" if has_pair else "linear"], table=table)
+            _summary(document, summarise_cohort(snapshot, table))
+        comparison = compare_cohort(snapshot, ["groups" if has_pair else "linear"], table=table)
     except InputError as error:
         document.heading("Participants")
         document.paragraph(str(error), "No groups were compared.")
@@ -63,31 +63,33 @@ def write_cohort_report(
         document.flags([] if has_pair else comparison.flags)
         document.table(group_figures.demographics_table(comparison))
     document.heading("Exclusions", 2)
-    left_out = exclusions(now)
+    left_out = exclusions(snapshot)
     document.table(Table("", ("Subject", "Reason"), list(left_out.items())))
     if not left_out:
         document.paragraph("No subject was left out of any analysis.")
     document.heading("Quality", 2)
-    document.table(quality_table(cohort_quality(now)))
+    document.table(quality_table(cohort_quality(snapshot)))
     if comparison:
-        _findings(document, now, table, comparison)
-    document.heading(f"Classifier: {now.model.card.name}")
-    if not now.description.model:
+        _findings(document, snapshot, table, comparison)
+    document.heading(f"Classifier: {snapshot.model.card.name}")
+    if not snapshot.description.model:
         document.paragraph(
             "No model has been trained on this cohort. These figures are the bundled model's own."
         )
-    document.paragraphs(model_figures.card_sections(now.model))
-    figures = model_figures.validation_figures(now.model)
+    document.paragraphs(model_figures.card_sections(snapshot.model))
+    figures = model_figures.validation_figures(snapshot.model)
     document.figures(figures)
     document.heading("Methods")
     document.paragraphs(
-        methods(now.settings, now.settings.analyses, any(own.is_earlier for own in cohort))
+        methods(
+            snapshot.settings, snapshot.settings.analyses, any(own.is_earlier for own in cohort)
+        )
     )
     if comparison:
-        document.paragraph(_statistics_text(comparison, now.settings.preset), "Statistics.")
-    made_by = command(now, "report", "--out", ".", "--paper", paper)
+        document.paragraph(_statistics_text(comparison, snapshot.settings.preset), "Statistics.")
+    made_by = command(snapshot, "report", "--out", ".", "--paper", paper)
     add_provenance(document, made_by, [])
-    return document.save(path, provenance(now, now.subjects.values(), made_by))
+    return document.save(path, provenance(snapshot, snapshot.subjects.values(), made_by))
 
 
 def _summary(document: Document, summary: Comparison) -> None:
@@ -117,16 +119,16 @@ def _findings_table(title: str, findings: list[Finding]) -> Table:
 
 
 def _findings(
-    document: Document, now: Snapshot, table: FeatureTable, comparison: Comparison
+    document: Document, snapshot: Snapshot, table: FeatureTable, comparison: Comparison
 ) -> None:
     first, second = map(spoken, comparison.groups[:2])
     direction = "as named" if comparison.groups[2:] else f"{second} minus {first}"
-    if (name := now.settings.preset) in CLAIMS and not comparison.groups[2:]:
+    if (name := snapshot.settings.preset) in CLAIMS and not comparison.groups[2:]:
         document.heading(f"Beside {preset_title(name)}")
         document.table(
             group_figures.replication_table("", replicate(table, comparison.groups, name))
         )
-    for analysis in map(analyses().__getitem__, now.settings.analyses):
+    for analysis in map(analyses().__getitem__, snapshot.settings.analyses):
         own = [f for f in comparison.findings if f.key.analysis == analysis.name and f.p >= 0]
         if not own:
             continue
@@ -141,7 +143,7 @@ def _findings(
         document.table(_findings_table("", own[:_LISTED]))
         document.add("aside", text=f"The first. {group_figures.finding_text(own[0])}")
         figures = group_figures.finding_figures(
-            now, table, own[0], group_figures.siblings_of(own[0], own)
+            snapshot, table, own[0], group_figures.siblings_of(own[0], own)
         )
         document.figures(figures[:_DRAWN])
 

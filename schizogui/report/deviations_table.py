@@ -23,13 +23,13 @@ _HEADINGS = (
 
 def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
     """Writes what there is, and then raises `Incomplete` if anyone is missing from it."""
-    now = for_export(folder, coded)
-    now.refuse_to_overwrite(path)
-    controls, missing = Controls(now), now.lacking_results()
+    snapshot = for_export(folder, coded)
+    snapshot.refuse_to_overwrite(path)
+    controls, missing = Controls(snapshot), snapshot.lacking_results()
     rows: list[Sequence[Cell]] = []
-    for subject in now.subjects.values():
-        profile = profile_of(now, subject)
-        found = deviations_of(profile, controls, now.settings)
+    for subject in snapshot.subjects.values():
+        profile = profile_of(snapshot, subject)
+        found = deviations_of(profile, controls, snapshot.settings)
         if found.group is None:
             missing.setdefault(subject.name, str(found.flags[0]))
             continue
@@ -51,6 +51,8 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
         write_xlsx(path, {"deviations": [_HEADINGS, *rows]})
     else:
         write_csv(path, [_HEADINGS, *rows])
-    write_provenance(now, path, command(now, "export", "--out", path.name, "--deviations"))
+    write_provenance(
+        snapshot, path, command(snapshot, "export", "--out", path.name, "--deviations")
+    )
     if missing:
         raise Incomplete(path, missing)

@@ -19,7 +19,7 @@ _NOTE_CHARACTERS, _NOTE_LINES = 900, 8
 
 def add_first_pages(
     document: Document,
-    now: Snapshot,
+    snapshot: Snapshot,
     subject: Subject,
     cleaning: Result,
     overview: Overview | None,
@@ -30,9 +30,9 @@ def add_first_pages(
         _overview(document, overview)
     else:
         document.paragraph(cleaning.skipped, "Not analysed.")
-        document.flags(now.cautions_before_analyses(subject))
-    model = now.model_for(subject)
-    lines = model_figures.prediction_lines(model, prediction, now.description.prevalence)
+        document.flags(snapshot.cautions_before_analyses(subject))
+    model = snapshot.model_for(subject)
+    lines = model_figures.prediction_lines(model, prediction, snapshot.description.prevalence)
     title = f"Classifier: {model_figures.headline(prediction)}"
     document.add("verdict", title=title, lines=[*lines, NO_DIAGNOSIS])
     said = {flag.code for flag in overview.flags} if overview else set()

@@ -24,21 +24,21 @@ def software() -> dict[str, str]:
     return own | {name: metadata.version(name) for name in LIBRARIES}
 
 
-def command(now: Snapshot, verb: str, *arguments: str) -> str:
+def command(snapshot: Snapshot, verb: str, *arguments: str) -> str:
     """To run beside the study. The full path is left out, as it may name people."""
-    name = "STUDY" if now.is_coded else now.folder.name
+    name = "STUDY" if snapshot.is_coded else snapshot.folder.name
     study = ["--study", name] if verb == "analyze" else [name]
-    arguments += ("--codes",) if now.is_coded and verb in ("export", "report") else ()
+    arguments += ("--codes",) if snapshot.is_coded and verb in ("export", "report") else ()
     return shlex.join(["schizogui-cli", verb, *study, *arguments])
 
 
-def provenance(now: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict[str, Any]:
+def provenance(snapshot: Snapshot, subjects: Iterable[Subject], made_by: str) -> dict[str, Any]:
     return {
         "notice": DISCLAIMER,
         "command": made_by,
         "software": software(),
-        "settings": now.settings.model_dump(mode="json"),
-        "comparison": now.description.compare.model_dump(mode="json"),
+        "settings": snapshot.settings.model_dump(mode="json"),
+        "comparison": snapshot.description.compare.model_dump(mode="json"),
         "subjects": {
             subject.name: {
                 "sha256": subject.survey.checksum,

@@ -22,18 +22,18 @@ _TO_SI = {"µV": 1e-6, "µV/cm²": 1e-2, "fT": 1e-15, "fT/cm": 1e-13}
 
 
 def write_cleaned(folder: Path, subject_id: str, path: Path, coded: bool = False) -> Path:
-    now = for_export(folder, coded)
-    subject = now.subjects[subject_id]
+    snapshot = for_export(folder, coded)
+    subject = snapshot.subjects[subject_id]
     if subject.survey is None:
         raise InputError(f"{subject.name}: {subject.problem or 'It has not been read yet.'}")
-    now.refuse_to_overwrite(path)
+    snapshot.refuse_to_overwrite(path)
     if path.suffix.lower() not in (".edf", ".fif"):
         raise InputError(f"{path.name}: A cleaned recording is saved as .edf or .fif.")
-    clean = cleaned(now.task(subject, CLEANING)).clean
+    clean = cleaned(snapshot.task(subject, CLEANING)).clean
     mark = SIMULATED_MARK if subject.survey.header.simulated else "SchizoGUI_cleaned"
     write_atomic(path, _edf(clean, mark) if path.suffix.lower() == ".edf" else _fif(clean, mark))
-    made_by = command(now, "export", "--subject", subject.name, "--out", path.name)
-    about = json.dumps(provenance(now, [subject], made_by), indent=1)
+    made_by = command(snapshot, "export", "--subject", subject.name, "--out", path.name)
+    about = json.dumps(provenance(snapshot, [subject], made_by), indent=1)
     write_atomic(path.with_name(f"{path.name}.json"), about.encode())
     return path
 

@@ -25,26 +25,26 @@ _HEADINGS = (
 
 
 def export_statistics(folder: Path, path: Path, coded: bool = False) -> None:
-    now = for_export(folder, coded)
-    write_statistics(now, compare_cohort(now, list(QUESTIONS)), path)
+    snapshot = for_export(folder, coded)
+    write_statistics(snapshot, compare_cohort(snapshot, list(QUESTIONS)), path)
 
 
-def write_statistics(now: Snapshot, comparison: Comparison, path: Path) -> None:
-    now.refuse_to_overwrite(path)
+def write_statistics(snapshot: Snapshot, comparison: Comparison, path: Path) -> None:
+    snapshot.refuse_to_overwrite(path)
     write_csv(path, [_HEADINGS, *(_cells(finding, comparison) for finding in comparison.findings)])
-    write_provenance(now, path, _made_by(now, comparison))
+    write_provenance(snapshot, path, _made_by(snapshot, comparison))
 
 
-def write_source_maps(now: Snapshot, comparison: Comparison, path: Path) -> None:
+def write_source_maps(snapshot: Snapshot, comparison: Comparison, path: Path) -> None:
     """One row for each source of each map."""
     headings = ("feature", "term", "location", "region", "statistic_name", "statistic", "passes")
     write_csv(path, [headings, *(row for own in comparison.findings for row in _sources(own))])
-    write_provenance(now, path, _made_by(now, comparison))
+    write_provenance(snapshot, path, _made_by(snapshot, comparison))
 
 
-def _made_by(now: Snapshot, comparison: Comparison) -> str:
+def _made_by(snapshot: Snapshot, comparison: Comparison) -> str:
     asked = dict.fromkeys(finding.question for finding in comparison.findings)
-    return command(now, "compare", "--tests", ",".join(asked or ["clusters"]))
+    return command(snapshot, "compare", "--tests", ",".join(asked or ["clusters"]))
 
 
 def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:

@@ -49,9 +49,9 @@ def write_subject_report(
     short: bool = False,
 ) -> Path:
     """The short one is the full one's first pages."""
-    now = for_export(folder, coded)
-    subject = now.subjects[subject_id]
-    cleaning = now.result(subject, CLEANING)
+    snapshot = for_export(folder, coded)
+    subject = snapshot.subjects[subject_id]
+    cleaning = snapshot.result(subject, CLEANING)
     if subject.survey is None or cleaning is None:
         raise InputError(
             f"{subject.name}: {subject.problem or 'It has no result yet; Preprocess says why.'}"
@@ -66,26 +66,28 @@ def write_subject_report(
     ]
     subtitle = " · ".join(filter(None, about))
     document = Document(f"Report on {subject.name}", subtitle, paper, header.simulated, letterhead)
-    prediction = now.prediction(subject) or no_prediction("The model has not been run on it yet.")
-    overview = None if cleaning.skipped else overview_of(now, subject)
-    add_first_pages(document, now, subject, cleaning, overview, prediction)
+    prediction = snapshot.prediction(subject) or no_prediction(
+        "The model has not been run on it yet."
+    )
+    overview = None if cleaning.skipped else overview_of(snapshot, subject)
+    add_first_pages(document, snapshot, subject, cleaning, overview, prediction)
     arguments = ("--out", ".", "--subject", subject.name, "--paper", paper, *["--short"] * short)
-    made_by = command(now, "report", *arguments)
+    made_by = command(snapshot, "report", *arguments)
     if not short:
-        _details(document, now, subject, cleaning, overview, prediction)
+        _details(document, snapshot, subject, cleaning, overview, prediction)
         add_provenance(document, made_by, [("File checksum (SHA-256)", subject.survey.checksum)])
-    return document.save(path, provenance(now, [subject], made_by))
+    return document.save(path, provenance(snapshot, [subject], made_by))
 
 
 def _details(
     document: Document,
-    now: Snapshot,
+    snapshot: Snapshot,
     subject: Subject,
     cleaning: Result,
     overview: Overview | None,
     prediction: Prediction,
 ) -> None:
-    model = now.model_for(subject)
+    model = snapshot.model_for(subject)
     if prediction.probability is not None:
         document.heading("The prediction")
         document.charts([model_figures.probability_chart(model, prediction)], 1, 1.35)
@@ -96,14 +98,14 @@ def _details(
     if overview:
         document.append(overview.by_electrode)
     document.heading("Recording and cleaning")
-    document.flags([*now.reading_flags(subject), *cleaning.flags])
+    document.flags([*snapshot.reading_flags(subject), *cleaning.flags])
     _cleaning(document, cleaning)
-    results = {name: now.result(subject, name) for name in now.settings.analyses}
+    results = {name: snapshot.result(subject, name) for name in snapshot.settings.analyses}
     for name, result in results.items():
         _analysis(document, name, result)
     document.heading("Methods")
     done = [name for name, result in results.items() if result and not result.skipped]
-    document.paragraphs(methods(now.settings, done, subject.is_earlier))
+    document.paragraphs(methods(snapshot.settings, done, subject.is_earlier))
     document.heading(model.card.name, 2)
     document.paragraphs(model_figures.card_sections(model))
     document.paragraph("The model runs its own cleaning, whatever the settings above.")

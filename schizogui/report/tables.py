@@ -24,22 +24,22 @@ DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "thre
 _SHEET_COLUMNS = 16_000
 
 
-def write_provenance(now: Snapshot, export: Path, made_by: str) -> None:
-    content = json.dumps(provenance(now, now.subjects.values(), made_by), indent=1)
+def write_provenance(snapshot: Snapshot, export: Path, made_by: str) -> None:
+    content = json.dumps(provenance(snapshot, snapshot.subjects.values(), made_by), indent=1)
     write_atomic(export.with_name(f"{export.name}.json"), content.encode())
 
 
-def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
+def write_features(snapshot: Snapshot, path: Path, wide: bool = False) -> None:
     """One row a number, or with `wide` or as XLSX, one row a subject."""
-    now.refuse_to_overwrite(path)
-    made_by = command(now, "export", "--out", path.name, *["--wide"] * wide)
+    snapshot.refuse_to_overwrite(path)
+    made_by = command(snapshot, "export", "--out", path.name, *["--wide"] * wide)
     if path.suffix.lower() == ".xlsx":
-        table = now.table()
+        table = snapshot.table()
         sheets = {
             f"{name[:24]} {at // _SHEET_COLUMNS + 1}".removesuffix(" 1"): _wide(
                 own.where(set(own.keys[at : at + _SHEET_COLUMNS]).__contains__)
             )
-            for name in now.settings.analyses
+            for name in snapshot.settings.analyses
             for own in [table.where(lambda key, name=name: key.analysis == name)]  # type: ignore[misc]
             for at in range(0, len(own.keys), _SHEET_COLUMNS)
         }
@@ -48,13 +48,13 @@ def write_features(now: Snapshot, path: Path, wide: bool = False) -> None:
             path, {**sheets, "columns": [("column", "feature", "unit", "meaning"), *meanings]}
         )
     else:
-        write_csv(path, _wide(now.table()) if wide else _long(now))
-    write_provenance(now, path, made_by)
+        write_csv(path, _wide(snapshot.table()) if wide else _long(snapshot))
+    write_provenance(snapshot, path, made_by)
 
 
-def write_quality(now: Snapshot, path: Path) -> None:
+def write_quality(snapshot: Snapshot, path: Path) -> None:
     """One row a recording."""
-    now.refuse_to_overwrite(path)
+    snapshot.refuse_to_overwrite(path)
     headings = (
         "subject", "verdict", "used_s", "rejected_s", "channels_replaced", "components_removed",
         "flags", "group", "part", "replaced_names", "excluded", "messages", "person", "visit",
@@ -71,7 +71,7 @@ def write_quality(now: Snapshot, path: Path) -> None:
             ),
             *(row.subject.person_name, row.subject.visit),
         )
-        for row in cohort_quality(now)
+        for row in cohort_quality(snapshot)
     ]
     write_csv(path, [headings, *rows])
 
@@ -82,17 +82,17 @@ def export_quality(folder: Path, path: Path, coded: bool = False) -> None:
 
 def export_features(folder: Path, path: Path, wide: bool, coded: bool = False) -> None:
     """Writes what there is, and then raises `Incomplete` if anyone is missing from it."""
-    now = for_export(folder, coded)
-    write_features(now, path, wide)
-    if missing := now.lacking_results():
+    snapshot = for_export(folder, coded)
+    write_features(snapshot, path, wide)
+    if missing := snapshot.lacking_results():
         raise Incomplete(path, missing)
 
 
 def export_key(folder: Path, path: Path) -> None:
     """Which code stands for whom."""
-    now = Snapshot.load(folder)
-    now.refuse_to_overwrite(path)
-    pairs = zip(with_codes(now).subjects.values(), now.subjects.values(), strict=True)
+    snapshot = Snapshot.load(folder)
+    snapshot.refuse_to_overwrite(path)
+    pairs = zip(with_codes(snapshot).subjects.values(), snapshot.subjects.values(), strict=True)
     rows = [(code.name, own.name, code.person, own.person_name) for code, own in pairs]
     write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
@@ -101,7 +101,7 @@ def _details(key: Key) -> list[Cell]:
     return [*analyses()[key.analysis].bands.get(key.band, (None, None)), *key[4:]]
 
 
-def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
+def _long(snapshot: Snapshot) -> Iterator[Sequence[Cell]]:
     yield (
         "subject",
         *KEY_COLUMNS,
@@ -118,11 +118,11 @@ def _long(now: Snapshot) -> Iterator[Sequence[Cell]]:
         "noisy",
     )
     described: dict[Key, list[Cell]] = {}
-    for subject in now.subjects.values():
+    for subject in snapshot.subjects.values():
         simulated = "simulated" if subject.survey and subject.survey.header.simulated else ""
-        row = now.row(subject)
-        for name in now.settings.analyses:
-            result = now.result(subject, name, arrays=False) or Result()
+        row = snapshot.row(subject)
+        for name in snapshot.settings.analyses:
+            result = snapshot.result(subject, name, arrays=False) or Result()
             basis = (result.facts.get("used_s"), codes(cautions(row.flags_on([name]))))
             for key, value in result.features.items():
                 if key not in described:

@@ -33,9 +33,9 @@ class Proposal:
         return replace(self, answers=answers, plan=plan)
 
 
-def propose(now: Snapshot | None, drop: Drop, answers: Answers) -> Proposal:
+def propose(snapshot: Snapshot | None, drop: Drop, answers: Answers) -> Proposal:
     """A recording that is a copy of one in the study takes its place."""
-    subjects = list(now.subjects.values()) if now else []
+    subjects = list(snapshot.subjects.values()) if snapshot else []
     copies = recognised(subjects, [entry.path for entry in drop.recordings])
     known = [
         Entry(
@@ -51,7 +51,7 @@ def propose(now: Snapshot | None, drop: Drop, answers: Answers) -> Proposal:
         )
         for own in subjects
     ]
-    waiting = now.description.waiting if now else ()
+    waiting = snapshot.description.waiting if snapshot else ()
     return Proposal(drop, known, waiting, answers, make_plan(drop, answers, known, waiting))
 
 
@@ -59,12 +59,12 @@ def carry_out(
     study: Study, plan: Plan, answers: Answers | None = None, options: ReadOptions | None = None
 ) -> dict[Path, str]:
     """The id of each recording's subject. `options` are for the new ones."""
-    order = max((subject.order for subject in study.now.subjects.values()), default=0)
+    order = max((subject.order for subject in study.snapshot.subjects.values()), default=0)
     ids = {}
     for entry in plan.entries:
         about = {name: getattr(entry, name) for name in ("person", "visit", "group", "site")}
         about["clinical"] = dict(entry.clinical)
-        if subject := study.now.subjects.get(entry.subject_id):
+        if subject := study.snapshot.subjects.get(entry.subject_id):
             if subject.file != entry.path:
                 relink(study, {subject.id: entry.path})
             study.edit(subject.id, **about)
@@ -78,7 +78,7 @@ def carry_out(
                 depth=entry.depth,
                 stamp=file_stamp(entry.path),
                 options=options or ReadOptions(),
-                meanings=study.now.description.meanings,
+                meanings=study.snapshot.description.meanings,
                 **about,
             )
             study.put(subject)
@@ -86,7 +86,7 @@ def carry_out(
     told = (answers or Answers()).columns
     kept = [column_name(heading) for heading, meaning in told.items() if meaning == "keep"]
     study.describe(
-        waiting=plan.waiting, kept_columns=sorted({*study.now.description.kept_columns, *kept})
+        waiting=plan.waiting, kept_columns=sorted({*study.snapshot.description.kept_columns, *kept})
     )
     remove_columns(
         study, [column_name(own) for own, meaning in told.items() if meaning == "ignore"]
@@ -107,22 +107,22 @@ def remove_columns(study: Study, names: Iterable[str]) -> None:
     def without(clinical: Mapping[str, float | str]) -> dict[str, float | str]:
         return {name: value for name, value in clinical.items() if name not in unwanted}
 
-    for subject in study.now.subjects.values() if unwanted else ():
+    for subject in study.snapshot.subjects.values() if unwanted else ():
         study.edit(subject.id, clinical=without(subject.clinical))
-    waiting = study.now.description.waiting
+    waiting = study.snapshot.description.waiting
     study.describe(waiting=[replace(row, clinical=without(row.clinical)) for row in waiting])
 
 
-def personal_columns(now: Snapshot) -> list[str]:
+def personal_columns(snapshot: Snapshot) -> list[str]:
     """Those that a table would not bring in today. Version 1.0 kept almost any."""
-    rows = [(own.person_name, own.clinical) for own in now.subjects.values()]
-    rows += [(row.id, row.clinical) for row in now.description.waiting]
+    rows = [(own.person_name, own.clinical) for own in snapshot.subjects.values()]
+    rows += [(row.id, row.clinical) for row in snapshot.description.waiting]
     names = dict.fromkeys(name for _, clinical in rows for name in clinical)
     people = [person for person, _ in rows]
     return [
         name
         for name in names
-        if name not in now.description.kept_columns
+        if name not in snapshot.description.kept_columns
         if reason_to_leave_out(name, [clinical.get(name, "") for _, clinical in rows], people)
     ]
 

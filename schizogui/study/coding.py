@@ -13,12 +13,12 @@ def code_of(subject: Subject) -> str:
     return f"R{subject.order:03}"
 
 
-def with_codes(now: Snapshot) -> Snapshot:
+def with_codes(snapshot: Snapshot) -> Snapshot:
     """Also without anything typed freely, which may hold a name."""
-    personal = personal_columns(now)
+    personal = personal_columns(snapshot)
     people: dict[str, str] = {}
     subjects = {}
-    for subject in now.subjects.values():
+    for subject in snapshot.subjects.values():
         person = people.setdefault(subject.person_name, f"P{subject.order:03}")
         subjects[subject.id] = subject.model_copy(
             update={
@@ -30,9 +30,9 @@ def with_codes(now: Snapshot) -> Snapshot:
                 "clinical": {k: v for k, v in subject.clinical.items() if k not in personal},
             }
         )
-    return replace(now, subjects=subjects, is_coded=True)
+    return replace(snapshot, subjects=subjects, is_coded=True)
 
 
 def for_export(folder: Path, coded: bool) -> Snapshot:
-    now = Snapshot.load(folder)
-    return with_codes(now) if coded else now
+    snapshot = Snapshot.load(folder)
+    return with_codes(snapshot) if coded else snapshot

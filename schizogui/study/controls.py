@@ -36,8 +36,8 @@ _HIGHEST_HIGHPASS_HZ, _LOWEST_LOWPASS_HZ = 0.5, 40.0
 class Controls:
     """A study's controls, read once for any number of its recordings."""
 
-    def __init__(self, now: Snapshot) -> None:
-        self._now = now
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._now = snapshot
         self._fitted: dict[tuple[str, ...], ReferenceGroup | None] = {}
 
     @cached_property
@@ -173,8 +173,8 @@ def mismatch(group: ReferenceGroup, profile: Profile, settings: Settings) -> str
 
 
 def save_controls(folder: Path, path: Path, name: str = "") -> ReferenceGroup:
-    now = Snapshot.load(folder)
-    now.refuse_to_overwrite(path)
-    group = Controls(now).as_reference(name.strip() or path.stem)
+    snapshot = Snapshot.load(folder)
+    snapshot.refuse_to_overwrite(path)
+    group = Controls(snapshot).as_reference(name.strip() or path.stem)
     group.save(path)
     return group

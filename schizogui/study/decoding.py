@@ -31,13 +31,13 @@ class DecodingMap:
 
 
 def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
-    now = Snapshot.load(folder)
-    groups, subjects, example = now.pair(), [], None
-    for subject in now.cohort():
-        result = now.result(subject, NAME) if subject.group in groups else None
+    snapshot = Snapshot.load(folder)
+    groups, subjects, example = snapshot.pair(), [], None
+    for subject in snapshot.cohort():
+        result = snapshot.result(subject, NAME) if subject.group in groups else None
         if result and (values := _values(result, feature, level)):
             example = result
-            subjects.append((now.row(subject), values))
+            subjects.append((snapshot.row(subject), values))
     if example is None:
         raise InputError("Decoding needs the criticality analysis. Run it first.")
     table = FeatureTable.of(subjects).by_person()
@@ -51,7 +51,7 @@ def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
     if min(sizes) < _FEWEST or not shared.size:
         raise InputError(f"Decoding needs {_FEWEST} people in each group, with common {level}.")
     places = [table.keys[n].location for n in shared]
-    found = decode(table.values[:, shared], labels, now.description.compare.permutations)
+    found = decode(table.values[:, shared], labels, snapshot.description.compare.permutations)
     xy = dict(zip(example.facts["names"], example.facts["xy"], strict=True))
     number = {place: n for n, place in enumerate(places)}
     owner = (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from .viewing import Block
+from .trace_pages import Block
 
 
 class DisplayFilters(NamedTuple):

@@ -20,8 +20,8 @@ from .snapshot import Snapshot
 _EVERYONE = "everyone"
 
 
-def analysed_table(now: Snapshot) -> FeatureTable:
-    table = now.table(now.cohort())
+def analysed_table(snapshot: Snapshot) -> FeatureTable:
+    table = snapshot.table(snapshot.cohort())
     if not table.rows:
         raise InputError(
             "No subject has been analysed with the study's settings. Run the analyses."
@@ -29,11 +29,11 @@ def analysed_table(now: Snapshot) -> FeatureTable:
     return table
 
 
-def exclusions(now: Snapshot) -> dict[str, str]:
+def exclusions(snapshot: Snapshot) -> dict[str, str]:
     """By subject name, why all or part of it is missing from the feature table."""
-    reasons, left_out = {}, now.left_out()
-    for subject in now.subjects.values():
-        results = {step: now.summary(subject, step) for step in now.pipeline.steps}
+    reasons, left_out = {}, snapshot.left_out()
+    for subject in snapshot.subjects.values():
+        results = {step: snapshot.summary(subject, step) for step in snapshot.pipeline.steps}
         skipped = {
             result.skipped: step for step, result in results.items() if result and result.skipped
         }
@@ -51,7 +51,7 @@ def exclusions(now: Snapshot) -> dict[str, str]:
                 text if everything else f"No {step}: {text}" for text, step in skipped.items()
             )
             reasons[subject.name] = " ".join(prefixed)
-        elif not subject.group and now.groups():
+        elif not subject.group and snapshot.groups():
             reasons[subject.name] = "It has no group."
     return reasons
 
@@ -64,23 +64,23 @@ def summarise_study(folder: Path) -> Comparison:
     return summarise_cohort(Snapshot.load(folder))
 
 
-def summarise_cohort(now: Snapshot, table: FeatureTable | None = None) -> Comparison:
+def summarise_cohort(snapshot: Snapshot, table: FeatureTable | None = None) -> Comparison:
     """The fixed list of whole-head measures, and the clusters of the main analyses."""
     from ..stats.comparison import compare
 
-    with naming_the_left_out(now):
-        table = table or analysed_table(now)
-        primary = primary_keys(now.description.compare.primary, table.keys)[0]
+    with naming_the_left_out(snapshot):
+        table = table or analysed_table(snapshot)
+        primary = primary_keys(snapshot.description.compare.primary, table.keys)[0]
         listed_keys = {*primary, *summary_keys(table.keys)}
         table = table.where(lambda key: key in listed_keys or is_summary_map(key))
-        table, context = with_places(now, table)
-        settings = now.description.compare.changed(family="analysis")
-        comparison = compare(table, now.pair(), settings, ["summary", "clusters"], context)
-    return _with_exclusions(now, comparison)
+        table, context = with_places(snapshot, table)
+        settings = snapshot.description.compare.changed(family="analysis")
+        comparison = compare(table, snapshot.pair(), settings, ["summary", "clusters"], context)
+    return _with_exclusions(snapshot, comparison)
 
 
 def compare_cohort(
-    now: Snapshot,
+    snapshot: Snapshot,
     questions: list[Question],
     only_pair: bool = False,
     table: FeatureTable | None = None,
@@ -88,24 +88,24 @@ def compare_cohort(
     """`only_pair` keeps the other groups out of the questions that could take them."""
     from ..stats.comparison import compare
 
-    with naming_the_left_out(now):
-        table, groups = table or analysed_table(now), now.groups_in_order()
+    with naming_the_left_out(snapshot):
+        table, groups = table or analysed_table(snapshot), snapshot.groups_in_order()
         if not groups and questions == ["change"]:
             groups = (_EVERYONE,)
             table = replace(table, rows=[replace(row, group=_EVERYONE) for row in table.rows])
         takes_any = set(questions) <= set(OF_ALL_GROUPS) and (groups[1:] or questions == ["change"])
         if only_pair or not takes_any:
-            pair = now.pair()
+            pair = snapshot.pair()
             groups = pair if only_pair else groups
-        context = Context(now.settings.preset)
+        context = Context(snapshot.settings.preset)
         if {"clusters", "sources"} & set(questions):
-            table, context = with_places(now, table)
-        comparison = compare(table, groups, now.description.compare, questions, context)
-    return _with_exclusions(now, comparison)
+            table, context = with_places(snapshot, table)
+        comparison = compare(table, groups, snapshot.description.compare, questions, context)
+    return _with_exclusions(snapshot, comparison)
 
 
-def _with_exclusions(now: Snapshot, comparison: Comparison) -> Comparison:
-    flags = _left_out_flags(exclusions(now))
+def _with_exclusions(snapshot: Snapshot, comparison: Comparison) -> Comparison:
+    flags = _left_out_flags(exclusions(snapshot))
     comparison.flags.extend(flags)
     for analysis, own in comparison.codes.items() if flags else ():
         comparison.codes[analysis] = " ".join(dict.fromkeys([*own.split(), "left-out"]))
@@ -122,22 +122,24 @@ def _left_out_flags(reasons: dict[str, str]) -> list[Flag]:
     ]
 
 
-def not_in_cohort(now: Snapshot) -> list[Flag]:
-    return _left_out_flags({now.subjects[id_].name: why for id_, why in now.left_out().items()})
+def not_in_cohort(snapshot: Snapshot) -> list[Flag]:
+    return _left_out_flags(
+        {snapshot.subjects[id_].name: why for id_, why in snapshot.left_out().items()}
+    )
 
 
 @contextmanager
-def naming_the_left_out(now: Snapshot) -> Iterator[None]:
+def naming_the_left_out(snapshot: Snapshot) -> Iterator[None]:
     """They may be why a group is too small."""
     try:
         yield
     except InputError as error:
-        raise InputError(" ".join(map(str, [error, *not_in_cohort(now)]))) from None
+        raise InputError(" ".join(map(str, [error, *not_in_cohort(snapshot)]))) from None
 
 
 def replicate_paper(folder: Path, paper: str) -> list[Replication]:
-    now = Snapshot.load(folder)
-    return replicate(analysed_table(now), now.pair(), paper)
+    snapshot = Snapshot.load(folder)
+    return replicate(analysed_table(snapshot), snapshot.pair(), paper)
 
 
 def warm_up_statistics() -> None:

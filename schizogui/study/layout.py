@@ -13,7 +13,7 @@ from ..classify.recipe import Recipe
 from ..classify.site_check import SiteCheck
 from ..io.events import EventKind
 from ..people.plan import Participant
-from ..preprocess.settings import Shape
+from ..preprocess.settings import Harmonisation
 from ..stats.finding import CompareSettings
 from .subject import Subject
 
@@ -46,7 +46,7 @@ class Description(Frozen):
     # What the user says that marks mean, by `mark_key`.
     meanings: dict[str, EventKind] = Field(default_factory=dict)
     # A proposal that rests on one or two recordings. While it is in use, it is made again.
-    provisional_shape: Shape | None = None
+    provisional_shape: Harmonisation | None = None
 
 
 def is_study(folder: Path) -> bool:

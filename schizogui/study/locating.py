@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..base.errors import SchizoGUIError
 from ..io.discover import discover
-from ..io.survey import SURVEY_VERSION, checksums
+from ..io.recording_summary import SUMMARY_VERSION, checksums
 from ..io.tasks import EVERY_TASK
 from .subject import Subject, file_stamp, is_windows_path
 
@@ -87,5 +87,5 @@ def find_moved(place: Path, wanted: Mapping[str, str]) -> dict[str, Path]:
     by_content: dict[str, Path] = {}
     for path in discover([place], [EVERY_TASK]).recordings:
         with suppress(OSError, SchizoGUIError):
-            by_content |= dict.fromkeys(checksums(path, SURVEY_VERSION, SURVEY_VERSION - 1), path)
+            by_content |= dict.fromkeys(checksums(path, SUMMARY_VERSION, SUMMARY_VERSION - 1), path)
     return {id_: by_content[own] for id_, own in wanted.items() if own in by_content}

@@ -24,12 +24,16 @@ class Checked(NamedTuple):
 
 def train_study(folder: Path, threads: int = 1) -> tuple[Model, Problem]:
     """The cross-validated model, and the problem that `with_slow_tests` needs."""
-    now = Snapshot.load(folder)
-    with naming_the_left_out(now):
-        table, groups, recipe = analysed_table(now), now.pair(), now.description.recipe
-        model = train(table, groups, now.settings, recipe, threads)
+    snapshot = Snapshot.load(folder)
+    with naming_the_left_out(snapshot):
+        table, groups, recipe = (
+            analysed_table(snapshot),
+            snapshot.pair(),
+            snapshot.description.recipe,
+        )
+        model = train(table, groups, snapshot.settings, recipe, threads)
     # A model travels, so it counts who was left out and does not name them.
-    if count := len(now.left_out()):
+    if count := len(snapshot.left_out()):
         limit = f"{counted(count, 'recording')} of its study had been left out."
         model = model.changed(card=model.card.changed(limits=[*model.card.limits, limit]))
     return model, pose_problem(table, groups, recipe)[0]
@@ -47,17 +51,21 @@ def with_slow_tests(model: Model, problem: Problem, threads: int = 1) -> Model:
 def check_study(folder: Path, model: Model, pair: tuple[str, str] | None = None) -> Checked:
     """The model's own steps must have been run."""
     # Without its earlier checks, which would withhold the very labels that are being counted.
-    now = Snapshot.load(folder).trying(model.with_card(checks=()))
-    groups, left_out, scored = matching_groups(model, now.groups(), pair), now.left_out(), []
-    for subject in now.subjects.values():
+    snapshot = Snapshot.load(folder).trying(model.with_card(checks=()))
+    groups, left_out, scored = (
+        matching_groups(model, snapshot.groups(), pair),
+        snapshot.left_out(),
+        [],
+    )
+    for subject in snapshot.subjects.values():
         if subject.id in left_out:
             prediction = no_prediction(left_out[subject.id])
-        elif now.model_for(subject) is not now.model:
+        elif snapshot.model_for(subject) is not snapshot.model:
             prediction = no_prediction("Its results are by an earlier version. Relink it.")
         else:
             missing = "The model's steps could not be run on it; its file may have moved."
-            prediction = now.prediction(subject) or no_prediction(missing)
-        scored.append((now.row(subject, now.model_pipeline), prediction))
+            prediction = snapshot.prediction(subject) or no_prediction(missing)
+        scored.append((snapshot.row(subject, snapshot.model_pipeline), prediction))
     unseen = unseen_among(model, scored, groups)
     found = check(model, unseen)
     return Checked(model.with_checks([found]), found, unseen)

@@ -12,23 +12,25 @@ from .snapshot import Snapshot
 _FEATURES = ("c1", "c2")
 
 
-def with_places(now: Snapshot, table: FeatureTable) -> tuple[FeatureTable, Context]:
+def with_places(snapshot: Snapshot, table: FeatureTable) -> tuple[FeatureTable, Context]:
     """The table gains a column for each source, if the study has any."""
-    by_name = {subject.name: subject for subject in now.cohort()}
+    by_name = {subject.name: subject for subject in snapshot.cohort()}
     xy: dict[str, list[float]] = {}
     regions, sources = None, {}
     for n, row in enumerate(table.rows):
         subject = by_name[row.name]
-        facts = cleaning.facts if (cleaning := now.summary(subject, CLEANING)) else {}
+        facts = cleaning.facts if (cleaning := snapshot.summary(subject, CLEANING)) else {}
         placed = zip(facts.get("names", ()), facts.get("xy", ()), strict=True)
         xy |= {name: place for name, place in placed if place}
         result = (
-            now.result(subject, NAME, features=False) if NAME in now.settings.analyses else None
+            snapshot.result(subject, NAME, features=False)
+            if NAME in snapshot.settings.analyses
+            else None
         )
         if result and "sources" in result.arrays:
             sources[n] = result.arrays["sources"].ravel()
             regions = np.array(result.facts["region_names"])[result.arrays["region_of"]]
-    context = Context(now.settings.preset, xy, regions)
+    context = Context(snapshot.settings.preset, xy, regions)
     if regions is None:
         return table, context
     keys = [

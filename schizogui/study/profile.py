@@ -44,16 +44,16 @@ class Profile:
         return key._replace(location=self.site_of.get(key.location, key.location))
 
 
-def profile_of(now: Snapshot, subject: Subject) -> Profile:
-    row = now.row(subject)
+def profile_of(snapshot: Snapshot, subject: Subject) -> Profile:
+    row = snapshot.row(subject)
     values, margins, spectrum = (dict[Key, float]() for _ in range(3))
-    for name in now.settings.analyses:
-        result = now.result(subject, name, arrays=name == "irasa") or Result()
+    for name in snapshot.settings.analyses:
+        result = snapshot.result(subject, name, arrays=name == "irasa") or Result()
         wanted = [*_mapped(tuple(result.features)), *headline_keys(list(result.features))]
         values |= {key: result.features[key] for key in wanted}
         margins |= result.margins
         spectrum |= _spectrum(result) if "mixed" in result.arrays else {}
-    cleaning = now.summary(subject, CLEANING) or Result()
+    cleaning = snapshot.summary(subject, CLEANING) or Result()
     channels = subject.survey.header.channels if subject.survey else ()
     analysed = [own for own in channels if own.name in cleaning.facts.get("names", ())]
     # A helmet's sensors have no electrodes' names.

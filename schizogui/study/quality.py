@@ -25,9 +25,9 @@ class QualityRow:
     components_removed: int | None = None
 
 
-def quality_of(now: Snapshot, subject: Subject) -> QualityRow:
-    flags = gravest_first(flag for own in now.flags(subject).values() for flag in own)
-    cleaning = now.summary(subject, CLEANING)
+def quality_of(snapshot: Snapshot, subject: Subject) -> QualityRow:
+    flags = gravest_first(flag for own in snapshot.flags(subject).values() for flag in own)
+    cleaning = snapshot.summary(subject, CLEANING)
     if cleaning is None:
         return QualityRow(subject, "failed" if subject.problem else "", flags)
     if cleaning.skipped:
@@ -45,8 +45,8 @@ def quality_of(now: Snapshot, subject: Subject) -> QualityRow:
     )
 
 
-def cohort_quality(now: Snapshot) -> list[QualityRow]:
-    return [quality_of(now, subject) for subject in now.subjects.values()]
+def cohort_quality(snapshot: Snapshot) -> list[QualityRow]:
+    return [quality_of(snapshot, subject) for subject in snapshot.subjects.values()]
 
 
 def quality_in_study(folder: Path) -> list[QualityRow]:

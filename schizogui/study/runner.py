@@ -13,10 +13,10 @@ from ..analyses.cleaning import CLEANING
 from ..analyses.table import READING
 from ..base.errors import InputError, SchizoGUIError, Unanswered
 from ..base.log import explained
-from ..preprocess.settings import Shape
+from ..preprocess.settings import Harmonisation
+from .harmonisation import propose_harmonisation
 from .pool import WorkerDied
-from .shape import propose_shape
-from .steps import MOVED, Pipeline, execute, survey_file
+from .steps import MOVED, Pipeline, execute, summarise_file
 from .study import READ_ONLY_REMEDY, Study
 from .subject import Subject
 
@@ -95,9 +95,9 @@ class Runner:
 
     def _replan(self) -> None:
         # Before the flag falls too, or `is_done_with` would for a moment trust the old plan.
-        self.unfinished = dict.fromkeys(self.study.now.subjects)
+        self.unfinished = dict.fromkeys(self.study.snapshot.subjects)
         self._stale.clear()
-        subjects = self.study.now.subjects
+        subjects = self.study.snapshot.subjects
         self.unfinished = dict.fromkeys(subjects)
         self._unread = dict.fromkeys(
             id_ for id_, subject in subjects.items() if _is_unread(subject)
@@ -112,7 +112,7 @@ class Runner:
         # Everything is read first, because the study's common shape follows from all of it.
         self._start_from(self._unread, _is_unread)
         if not self._unread:
-            self._settle_shape()
+            self._settle_harmonisation()
             self._start_from(self.unfinished, lambda _: True)
 
     def _start_from(self, queue: dict[str, None], applies: Callable[[Subject], bool]) -> None:
@@ -121,7 +121,7 @@ class Runner:
         for subject_id in dict.fromkeys([*first, *queue]):
             if len(self.running) >= self.slots or self._cancelled.is_set():
                 return
-            subject = self.study.now.subjects.get(subject_id)
+            subject = self.study.snapshot.subjects.get(subject_id)
             wanted = list(self._wanted(subject)) if subject and applies(subject) else []
             if not wanted:
                 del queue[subject_id]
@@ -137,8 +137,8 @@ class Runner:
 
     def _end_renewal(self, subject: Subject) -> None:
         if subject.earlier_survey and subject.survey and not self.study.is_read_only:
-            now = self.study.now
-            paths = [now.path_of(subject, step) for step in now.pipeline.steps]
+            snapshot = self.study.snapshot
+            paths = [snapshot.path_of(subject, step) for step in snapshot.pipeline.steps]
             if self.analyse and not any(path in self.study.failures for path in paths):
                 self.study.edit(subject.id, earlier_survey=None)
 
@@ -147,10 +147,10 @@ class Runner:
             is_readable = _is_unread(subject) and not self.study.is_read_only
             yield from [_Work(subject, READING)] if is_readable else []
             return
-        now, failures = self.study.now, self.study.failures
-        for pipeline in [now.pipeline] * self.analyse + [now.model_pipeline]:
+        snapshot, failures = self.study.snapshot, self.study.failures
+        for pipeline in [snapshot.pipeline] * self.analyse + [snapshot.model_pipeline]:
             for step in pipeline.steps:
-                path = now.path_of(subject, step, pipeline)
+                path = snapshot.path_of(subject, step, pipeline)
                 if not self.study.has_result(subject, path):
                     if subject.id in self.study.moved or subject.is_earlier:
                         failures[path] = InputError(MOVED)
@@ -161,20 +161,26 @@ class Runner:
                     if step == CLEANING:
                         break
 
-    def _settle_shape(self) -> None:
-        now = self.study.now
-        shape, provisional = now.settings.shape, now.description.provisional_shape
+    def _settle_harmonisation(self) -> None:
+        snapshot = self.study.snapshot
+        shape, provisional = snapshot.settings.shape, snapshot.description.provisional_shape
         # Another shape would orphan the results of recordings that are not at hand.
-        is_open = shape == Shape() or (shape == provisional and not self.study.moved)
-        if self.study.is_read_only or not (is_open and now.settings.wanted_sfreq):
+        is_open = shape == Harmonisation() or (shape == provisional and not self.study.moved)
+        if self.study.is_read_only or not (is_open and snapshot.settings.wanted_sfreq):
             return
-        proposed, is_provisional = propose_shape(now.subjects.values(), now.settings)
+        proposed, is_provisional = propose_harmonisation(
+            snapshot.subjects.values(), snapshot.settings
+        )
         changes = {
-            "settings": now.settings.changed(shape=proposed),
+            "settings": snapshot.settings.changed(shape=proposed),
             "provisional_shape": proposed if is_provisional else None,
         }
         is_news = (proposed, changes["provisional_shape"]) != (shape, provisional)
-        if is_news and proposed != Shape() and self.study.now.settings is now.settings:
+        if (
+            is_news
+            and proposed != Harmonisation()
+            and self.study.snapshot.settings is snapshot.settings
+        ):
             self.study.describe(**changes)
             self._stale.set()
 
@@ -187,13 +193,13 @@ class Runner:
             future.set_exception(InputError(MOVED))
         elif work.step == READING:
             future = self.executor.submit(
-                survey_file, subject.file, subject.options, subject.meanings
+                summarise_file, subject.file, subject.options, subject.meanings
             )
             size = subject.file.stat().st_size if subject.file.is_file() else 0
             allowed = self.read_timeout_s + size / _SLOWEST_BYTES_PER_S
         else:
             future = self.executor.submit(
-                execute, self.study.now.task(subject, work.step, work.pipeline)
+                execute, self.study.snapshot.task(subject, work.step, work.pipeline)
             )
             allowed = self.step_timeout_s
         self.running[future] = work, time.monotonic() + allowed
@@ -249,7 +255,7 @@ def try_again(study: Study) -> None:
     """Forget what failed, so that the next run has another go at it."""
     study.failures.clear()
     study.distrust_results()
-    for subject in study.now.subjects.values():
+    for subject in study.snapshot.subjects.values():
         if subject.problem and not study.is_read_only:
             study.edit(subject.id, problem="")
 
@@ -260,5 +266,5 @@ def failure_of(
     """Why a step has no result, where that is settled."""
     if subject.problem:
         return InputError(subject.problem)
-    paths = (study.now.path_of(subject, own, pipeline) for own in (CLEANING, step))
+    paths = (study.snapshot.path_of(subject, own, pipeline) for own in (CLEANING, step))
     return next(filter(None, map(study.failures.get, paths)), None)

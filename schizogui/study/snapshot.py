@@ -16,13 +16,13 @@ from ..base.flags import Flag, caution, cautions, no_result, note
 from ..base.text import listed
 from ..classify.model import Model, bundled_model, earlier_bundled_model, load_model
 from ..classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
-from ..io.survey import SURVEY_VERSION
+from ..io.recording_summary import SUMMARY_VERSION
 from ..people.groups import HC, SZ
 from ..preprocess.quality import Quality
 from ..preprocess.timeline import total
 from .earlier import EARLIER
+from .harmonisation import shortfalls
 from .layout import Description, read_description, read_subjects, result_path
-from .shape import shortfalls
 from .steps import Pipeline, Task
 from .subject import Subject
 
@@ -244,7 +244,7 @@ class Snapshot:
             simulated=bool(survey and survey.header.simulated),
             shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
             flags=self.flags(subject, pipeline),
-            methods_version=survey.version if survey else SURVEY_VERSION,
+            methods_version=survey.version if survey else SUMMARY_VERSION,
             equipment=survey.header.equipment if survey else "",
         )
 

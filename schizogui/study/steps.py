@@ -15,7 +15,7 @@ from ..io.blocks import painted
 from ..io.events import Block, Meanings, trigger_number
 from ..io.reading import read_recording
 from ..io.recording import ReadOptions, Recording
-from ..io.survey import Survey, survey
+from ..io.recording_summary import RecordingSummary, summarise
 from ..preprocess.pipeline import Cleaning, clean_recording
 from ..preprocess.settings import Corrections
 from .earlier import digests_in_1_0
@@ -65,23 +65,23 @@ class Task:
     earlier: bytes | None
 
 
-def survey_file(
+def summarise_file(
     path: Path, options: ReadOptions, meanings: Meanings | None = None
-) -> tuple[Survey, str]:
+) -> tuple[RecordingSummary, str]:
     with explaining():
         stamp = file_stamp(path)
-        return survey(read_recording(path, options, meanings, scan_triggers=True), path), stamp
+        return summarise(read_recording(path, options, meanings, scan_triggers=True), path), stamp
 
 
-def survey_with_triggers(
+def summarise_with_triggers(
     path: Path, options: ReadOptions, meanings: Meanings
-) -> tuple[Survey, dict[str, int]]:
+) -> tuple[RecordingSummary, dict[str, int]]:
     """Also how often each numeric trigger comes. Other marks may hold names, and are not given."""
     with explaining():
         recording = read_recording(path, options, meanings, scan_triggers=True)
         numbers = Counter(trigger_number(mark.text) for mark in recording.marks)
         triggers = {str(n): numbers[n] for n in sorted(filter(None, numbers))}
-        return survey(recording, path), triggers
+        return summarise(recording, path), triggers
 
 
 def execute(task: Task) -> bytes:

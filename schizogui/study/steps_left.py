@@ -6,14 +6,16 @@ from .snapshot import Snapshot
 from .subject import Subject
 
 
-def progress_of(now: Snapshot, subject: Subject) -> tuple[str, int, int]:
+def progress_of(snapshot: Snapshot, subject: Subject) -> tuple[str, int, int]:
     """The first step without a result, how many have one, and how many there are."""
     titles = {CLEANING: "Cleaning"} | {name: own.title for name, own in analyses().items()}
     steps = {"Reading": subject.survey is not None}
-    steps |= {titles[step]: now.path_of(subject, step).exists() for step in now.pipeline.steps}
-    model = now.model_pipeline
+    steps |= {
+        titles[step]: snapshot.path_of(subject, step).exists() for step in snapshot.pipeline.steps
+    }
+    model = snapshot.model_pipeline
     steps["The classifier"] = all(
-        now.path_of(subject, step, model).exists() for step in model.steps
+        snapshot.path_of(subject, step, model).exists() for step in model.steps
     )
     doing = next((title for title, is_done in steps.items() if not is_done), "Drawing")
     return doing, sum(steps.values()), len(steps)

@@ -20,7 +20,7 @@ from ..base.files import PARTIAL_SUFFIX, cannot_write, patiently, read_saved, wr
 from ..base.frozen import digest
 from ..base.text import listed
 from ..classify.model import Model
-from ..preprocess.settings import Shape
+from ..preprocess.settings import Harmonisation
 from ..stats.reference_group import ReferenceGroup
 from .earlier import EARLIER_VERSION
 from .layout import (
@@ -56,7 +56,7 @@ class Study:
                 write_record(folder / STUDY_FILE, Description())
             # What the user should be told, oldest first.
             subjects, self.notices = read_subjects(folder)
-            self.now = Snapshot.of(folder, read_description(folder), subjects)
+            self.snapshot = Snapshot.of(folder, read_description(folder), subjects)
             # Why a step failed in this run, by its result's path. The next run tries again.
             self.failures: dict[Path, Exception] = {}
             self.moved: set[str] = set()
@@ -89,28 +89,30 @@ class Study:
 
     def describe(self, **changes: object) -> None:
         with self._guard:
-            description = self.now.description.changed(**changes)
-            if changes and description == self.now.description:
+            description = self.snapshot.description.changed(**changes)
+            if changes and description == self.snapshot.description:
                 return
             self.require_writing()
             description = description.changed(format=STUDY_FORMAT)
-            snapshot = Snapshot.of(self.folder, description, self.now.subjects)
+            snapshot = Snapshot.of(self.folder, description, self.snapshot.subjects)
             write_record(self.folder / STUDY_FILE, description)
-            self.now = snapshot.trying(self._on_trial) if self._on_trial else snapshot
+            self.snapshot = snapshot.trying(self._on_trial) if self._on_trial else snapshot
 
     def try_model(self, model: Model) -> None:
         """Run and predict with it until the study is closed. The study keeps its own."""
         with self._guard:
-            self._on_trial, self.now = model, self.now.trying(model)
+            self._on_trial, self.snapshot = model, self.snapshot.trying(model)
 
-    def with_shape(self, settings: Settings) -> Settings:
+    def with_harmonisation(self, settings: Settings) -> Settings:
         """Settings that give no shape keep the study's, unless they ask for another rate."""
-        old = self.now.settings
-        keeps_shape = settings.shape == Shape() and settings.wanted_sfreq == old.wanted_sfreq
+        old = self.snapshot.settings
+        keeps_shape = (
+            settings.shape == Harmonisation() and settings.wanted_sfreq == old.wanted_sfreq
+        )
         return settings.changed(shape=old.shape) if keeps_shape else settings
 
     def use_settings(self, settings: Settings) -> None:
-        self.describe(settings=self.with_shape(settings))
+        self.describe(settings=self.with_harmonisation(settings))
 
     def use_model(self, model: Model | None) -> None:
         name = f"{digest(model)}.json" if model else ""
@@ -128,10 +130,10 @@ class Study:
     def put(self, subject: Subject) -> None:
         with self._guard:
             self.require_writing()
-            if self.now.description.format < STUDY_FORMAT:
+            if self.snapshot.description.format < STUDY_FORMAT:
                 # First, so that an earlier version refuses the study rather than misreads it.
                 self.describe()
-            old = self.now.subjects.get(subject.id)
+            old = self.snapshot.subjects.get(subject.id)
             # The way to a recording that is not at hand is the best clue to where it will be.
             if old is None or old.path != subject.path:
                 subject = _seen_from(self.folder, subject)
@@ -139,14 +141,16 @@ class Study:
             self._show(subject)
 
     def _show(self, subject: Subject) -> None:
-        self.now = replace(self.now, subjects=self.now.subjects | {subject.id: subject})
+        self.snapshot = replace(
+            self.snapshot, subjects=self.snapshot.subjects | {subject.id: subject}
+        )
 
     def edit(
         self, subject_id: str, only_if: Callable[[Subject], bool] = bool, **changes: object
     ) -> None:
         """Change a subject, if it is still there. New read options have it read afresh."""
         with self._guard:
-            old = self.now.subjects.get(subject_id)
+            old = self.snapshot.subjects.get(subject_id)
             if old is None or not only_if(old):
                 return
             if changes.get("options", old.options) != old.options:
@@ -167,8 +171,8 @@ class Study:
                 patiently(lambda: path.unlink(missing_ok=True))
             except OSError as error:
                 raise cannot_write(path, error) from error
-            subjects = {id_: s for id_, s in self.now.subjects.items() if id_ != subject_id}
-            self.now = replace(self.now, subjects=subjects)
+            subjects = {id_: s for id_, s in self.snapshot.subjects.items() if id_ != subject_id}
+            self.snapshot = replace(self.snapshot, subjects=subjects)
             shutil.rmtree(self.folder / "results" / subject_id, ignore_errors=True)
             self._verified.clear()
             self.moved.discard(subject_id)
@@ -177,7 +181,7 @@ class Study:
         """Notice recordings that have moved or must be read anew, so no stale result shows."""
         moved: set[str] = set()
         renewed, changed = [], []
-        for subject in self.now.subjects.values():
+        for subject in self.snapshot.subjects.values():
             path = locate(subject, self.folder)
             if path is None:
                 moved.add(subject.id)
@@ -207,7 +211,7 @@ class Study:
                 earlier = subject.survey if subject.is_earlier else subject.earlier_survey
                 renewed += [subject.name] if subject.is_earlier else []
                 changes |= {"survey": None, "earlier_survey": earlier, "problem": ""}
-                changes["meanings"] = self.now.description.meanings
+                changes["meanings"] = self.snapshot.description.meanings
             self._settle(subject, **changes)
         self.moved = moved
         if renewed:
@@ -235,13 +239,13 @@ class Study:
 
     def _lacks_meanings(self, subject: Subject) -> bool:
         has_marks = subject.survey is None or subject.survey.header.n_marks > 0
-        return has_marks and subject.meanings != self.now.description.meanings
+        return has_marks and subject.meanings != self.snapshot.description.meanings
 
     @property
     def is_renewing(self) -> bool:
         """Whether results of an earlier version are still to be made again."""
         return not self.is_read_only and any(
-            subject.earlier_survey for subject in self.now.subjects.values()
+            subject.earlier_survey for subject in self.snapshot.subjects.values()
         )
 
     def has_result(self, subject: Subject, path: Path) -> bool:
@@ -288,10 +292,10 @@ class Study:
                 own.chmod(own.stat().st_mode | 0o700)
         except OSError as error:
             raise cannot_write(folder, error) from error
-        for subject in self.now.subjects.values():
+        for subject in self.snapshot.subjects.values():
             write_record(subject_path(folder, subject.id), _seen_from(folder, subject))
         # Written last: until then the copy is no study.
-        write_record(folder / STUDY_FILE, self.now.description.changed(format=STUDY_FORMAT))
+        write_record(folder / STUDY_FILE, self.snapshot.description.changed(format=STUDY_FORMAT))
         return Study(folder)
 
 

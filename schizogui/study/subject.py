@@ -12,7 +12,7 @@ from ..io.archive import container
 from ..io.companions import main_file, parts
 from ..io.events import EventKind
 from ..io.recording import ReadOptions
-from ..io.survey import SURVEY_VERSION, Survey
+from ..io.recording_summary import SUMMARY_VERSION, RecordingSummary
 from ..preprocess.settings import Anatomy, Corrections
 
 
@@ -40,9 +40,9 @@ class Subject(Frozen):
     options: ReadOptions = Field(default_factory=ReadOptions)
     corrections: Corrections = Field(default_factory=Corrections)
     anatomy: Anatomy = Field(default_factory=Anatomy)
-    survey: Survey | None = None
+    survey: RecordingSummary | None = None
     # What version 1.0 read, kept until its results have all been made again.
-    earlier_survey: Survey | None = None
+    earlier_survey: RecordingSummary | None = None
     # Sizes and times of the files when they were last read.
     stamp: str = ""
     anatomy_stamp: str = ""
@@ -53,7 +53,7 @@ class Subject(Frozen):
 
     @field_validator("survey")
     @classmethod
-    def _share_channels(cls, survey: Survey | None) -> Survey | None:
+    def _share_channels(cls, survey: RecordingSummary | None) -> RecordingSummary | None:
         """A cohort has few montages. A copy for each subject would slow the garbage collector."""
         if survey is None:
             return None
@@ -71,7 +71,7 @@ class Subject(Frozen):
     @property
     def is_earlier(self) -> bool:
         """Whether its results are those of an earlier version."""
-        return self.survey is not None and self.survey.version < SURVEY_VERSION
+        return self.survey is not None and self.survey.version < SUMMARY_VERSION
 
 
 def is_windows_path(path: str) -> bool:

@@ -9,10 +9,10 @@ from .snapshot import Snapshot
 from .subject import Subject
 
 
-def recordings_by_visit(now: Snapshot, subject: Subject) -> dict[str, list[Subject]]:
+def recordings_by_visit(snapshot: Snapshot, subject: Subject) -> dict[str, list[Subject]]:
     """In order of time. Excluded ones are left out, and so are those by another version."""
     visits: dict[str, list[Subject]] = {}
-    for other in now.subjects.values():
+    for other in snapshot.subjects.values():
         is_alike = other.is_earlier == subject.is_earlier and other.survey is not None
         is_wanted = other.id == subject.id or (is_alike and not other.excluded)
         if other.person_name == subject.person_name and other.visit and is_wanted:
@@ -20,13 +20,13 @@ def recordings_by_visit(now: Snapshot, subject: Subject) -> dict[str, list[Subje
     return {visit: visits[visit] for visit in sorted(visits, key=visit_order)}
 
 
-def profiles_by_visit(now: Snapshot, subject: Subject) -> list[Profile]:
+def profiles_by_visit(snapshot: Snapshot, subject: Subject) -> list[Profile]:
     """One a visit: this recording for its own, and else the one with most clean signal."""
-    by_visit, chosen = recordings_by_visit(now, subject), []
-    sensors = now.row(subject).sensors
+    by_visit, chosen = recordings_by_visit(snapshot, subject), []
+    sensors = snapshot.row(subject).sensors
     for recordings in by_visit.values() if len(by_visit) > 1 else ():
         own = [subject] if subject.visit == recordings[0].visit else recordings
-        profiles = [profile_of(now, recording) for recording in own]
+        profiles = [profile_of(snapshot, recording) for recording in own]
         usable = [one for one in profiles if _clean_s(one) and one.row.sensors == sensors]
         chosen += sorted(usable, key=_clean_s)[-1:]
     return chosen if len(chosen) > 1 else []

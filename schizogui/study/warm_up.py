@@ -15,7 +15,7 @@ from ..io.recording import ReadOptions, Stored
 from ..io.standardise import standardise
 from ..preprocess.iclabel import network
 from ..preprocess.pipeline import clean_recording
-from ..preprocess.settings import CleaningSettings, Corrections, Shape
+from ..preprocess.settings import CleaningSettings, Corrections, Harmonisation
 
 _SFREQ = 128
 
@@ -56,7 +56,9 @@ def prepare_once() -> None:
     units = ["uV"] * len(data)
     stored = Stored("Test", _SFREQ, data.shape[1], TEN_TWENTY, units, lambda a, b: data[:, a:b])
     recording = standardise(stored, ReadOptions())
-    clean = clean_recording(recording, CleaningSettings(ica=False), Shape(), Corrections()).clean
+    clean = clean_recording(
+        recording, CleaningSettings(ica=False), Harmonisation(), Corrections()
+    ).clean
     for name in ("fractal-dimension", "dynamic", "criticality"):
         analyses()[name].run(clean, Settings().options[name])
     values, labels, weights = data[:4, :20].T.copy(), np.arange(20) % 2 == 0, np.ones(20)

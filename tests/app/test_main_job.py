@@ -76,7 +76,7 @@ def test_the_rate_and_names_are_asked_once_for_similar_files(user, tmp_path):
     user.settle()
     assert [
         (s.group, s.survey.sites, s.survey.header.sfreq)
-        for s in user.workspace.now.subjects.values()
+        for s in user.workspace.snapshot.subjects.values()
     ] == [(group, ("O1", "O2"), 128) for group in ("HC", "SZ")]
     assert user.window.findChild(ReadingDialog) is None
 
@@ -86,7 +86,7 @@ def test_the_example_is_labelled_and_cancel_pauses_it(user):
     user.wait(user.window.simulated.isVisible)
     user.click(user.window.status.cancel)
     user.wait(user.window.status.resume.isVisible)
-    assert len(user.workspace.now.subjects) == 16
+    assert len(user.workspace.snapshot.subjects) == 16
     assert "cancelled" in user.step("Analyze").overview.reason
 
 

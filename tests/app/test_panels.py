@@ -64,19 +64,21 @@ def test_a_wrong_setting_is_explained_and_not_applied(researcher):
     form = researcher.step("Preprocess").form
     researcher.type_into(form.fields["highpass_hz"], "abc")
     assert form._problem.text().startswith("High-pass (Hz):")
-    assert researcher.workspace.now.settings.cleaning.highpass_hz == 0.5
+    assert researcher.workspace.snapshot.settings.cleaning.highpass_hz == 0.5
 
 
 def test_changes_in_mid_run_end_on_the_right_result(researcher):
     panel, workspace = researcher.step("Analyze"), researcher.workspace
     researcher.tab(panel.analysis_tabs, "IRASA spectra")
-    for knee, subject_id in zip(("10", "11", "12"), list(workspace.now.subjects)[3:], strict=False):
+    for knee, subject_id in zip(
+        ("10", "11", "12"), list(workspace.snapshot.subjects)[3:], strict=False
+    ):
         researcher.type_into(panel.forms["irasa"].fields["knee_hz"], knee)
         workspace.select(subject_id)
         researcher.qtbot.wait(5)
         assert panel.standby.progress.text.text().startswith("IRASA spectra…")
     researcher.settle()
-    result = workspace.now.result(workspace.subject, "irasa")
+    result = workspace.snapshot.result(workspace.subject, "irasa")
     assert result.facts["knee_hz"] == 12
     assert (
         panel.page.grid.figures[0].layers[2].label
@@ -160,7 +162,7 @@ def test_a_third_group_asks_for_the_pair(researcher, qtbot):
     model = load.participants.model
     model.setData(model.index(0, 1), "bipolar disorder")
     model.setData(model.index(1, model.headings.index("age")), "41,5")
-    assert list(researcher.workspace.now.subjects.values())[1].clinical["age"] == 41.5
+    assert list(researcher.workspace.snapshot.subjects.values())[1].clinical["age"] == 41.5
     panel = researcher.step("Compare")
     assert "Pick two" in panel.standbys[panel.summary].reason
     researcher.tab(panel.pages, "Findings")
@@ -203,7 +205,7 @@ def test_training_gives_held_out_predictions_and_a_model_file(researcher, tmp_pa
     researcher.settle()
     researcher.click(panel.train)
     researcher.wait(
-        lambda: len(researcher.workspace.now.model.card.validation.permutation_aucs) == 10
+        lambda: len(researcher.workspace.snapshot.model.card.validation.permutation_aucs) == 10
     )
     researcher.settle()
     assert researcher.titles(panel.validation)[:2] == ["ROC curve", "Calibration"]
@@ -212,18 +214,18 @@ def test_training_gives_held_out_predictions_and_a_model_file(researcher, tmp_pa
     path = save_to(tmp_path / "m.json")
     panel._save()
     researcher.wait(path.exists)
-    assert load_model(path) == researcher.workspace.now.model
+    assert load_model(path) == researcher.workspace.snapshot.model
 
 
 def test_the_bundled_model_is_validated_adapted_and_reported(researcher, tmp_path, save_to):
     panel, workspace = researcher.step("Classify"), researcher.workspace
     researcher.click(panel.validate)
-    researcher.wait(lambda: workspace.now.model.card.checks)
+    researcher.wait(lambda: workspace.snapshot.model.card.checks)
     researcher.settle()
     assert "tested on 8 patients and 8 controls" in panel.site_check.answer.text()
     assert "By site, sex and age, with 95% intervals" in researcher.titles(panel.site_check)
     researcher.click(panel.site_check.adapt)
-    researcher.wait(lambda: workspace.now.model.card.before_adapting)
+    researcher.wait(lambda: workspace.snapshot.model.card.before_adapting)
     researcher.settle()
     assert "16 people" in panel.verdict.text()
     path = save_to(tmp_path / "model.pdf")

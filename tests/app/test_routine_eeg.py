@@ -9,7 +9,7 @@ from tests.support import QUICK, eeg, write_edf
 
 
 def dropped(user, path, *marks):
-    user.workspace.ensure_study().use_settings(user.workspace.now.settings.updated(QUICK))
+    user.workspace.ensure_study().use_settings(user.workspace.snapshot.settings.updated(QUICK))
     annotations = [edfio.EdfAnnotation(at, None, text) for at, text in marks]
     user.drop(write_edf(path, eeg(0, 100), annotations=annotations))
     user.wait(lambda: user.workspace.subject)
@@ -77,6 +77,6 @@ def test_the_cohorts_quality_is_sorted_and_a_recording_excluded(researcher, qtbo
     researcher.type_into(dialog.reason, "Restless")
     researcher.settle()
     assert table.model.index(0, 7).data() == "Restless"
-    assert researcher.workspace.now.left_out() == {worst: "Excluded: Restless"}
+    assert researcher.workspace.snapshot.left_out() == {worst: "Excluded: Restless"}
     researcher.click(table.include)
-    assert researcher.workspace.now.left_out() == {}
+    assert researcher.workspace.snapshot.left_out() == {}

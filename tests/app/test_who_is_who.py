@@ -11,13 +11,13 @@ def test_a_drop_in_doubt_is_answered_in_the_plan(user, tmp_path):
     user.drop(tmp_path)
     user.wait(lambda: user.window.findChild(PlanDialog))
     dialog = user.window.findChild(PlanDialog)
-    assert not user.workspace.now or not user.workspace.now.subjects
+    assert not user.workspace.snapshot or not user.workspace.snapshot.subjects
     dialog.questions["level", 0].setCurrentText("group")
     user.wait(lambda: "1 blue and 1 green" in dialog.summary.text())
     dialog.model.setData(dialog.model.index(0, 3), "controls")
     dialog.accept()
-    user.wait(lambda: user.workspace.now and len(user.workspace.now.subjects) == 2)
-    assert [own.group for own in user.workspace.now.subjects.values()] == ["HC", "green"]
+    user.wait(lambda: user.workspace.snapshot and len(user.workspace.snapshot.subjects) == 2)
+    assert [own.group for own in user.workspace.snapshot.subjects.values()] == ["HC", "green"]
 
 
 def test_the_list_is_searched_and_several_rows_are_edited(researcher):
@@ -31,5 +31,5 @@ def test_the_list_is_searched_and_several_rows_are_edited(researcher):
     subjects.edit_selected()
     researcher.type_into(researcher.window.findChild(DetailsDialog).fields["site"], "north")
     researcher.settle()
-    edited = [own for own in researcher.workspace.now.subjects.values() if own.site == "north"]
+    edited = [own for own in researcher.workspace.snapshot.subjects.values() if own.site == "north"]
     assert [own.group for own in edited] == ["SZ"] * 3

@@ -15,7 +15,7 @@ from schizogui.study.study import Study
 def describe(folder, **columns):
     """Each of `columns` is a subject's field, as a function of the subject's number."""
     with Study(folder) as study:
-        for n, subject in enumerate(study.now.subjects.values()):
+        for n, subject in enumerate(study.snapshot.subjects.values()):
             study.edit(subject.id, **{name: of(n, subject) for name, of in columns.items()})
 
 

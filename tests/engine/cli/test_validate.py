@@ -64,8 +64,8 @@ def test_the_bundled_model_needs_to_be_told_who_is_who(tmp_path, elsewhere, caps
     assert "--pair" in capsys.readouterr().err
     assert main(["validate", study, "--pair", ",".join(GROUPS)]) == 0
     assert "tested on 7 Schizoaffective and 7 Bipolar I" in capsys.readouterr().out
-    now = Snapshot.load(tmp_path / "copy")
-    assert "checked on 7" in now.prediction(next(iter(now.subjects.values()))).checked
+    snapshot = Snapshot.load(tmp_path / "copy")
+    assert "checked on 7" in snapshot.prediction(next(iter(snapshot.subjects.values()))).checked
 
 
 def test_a_released_model_is_validated_and_can_be_left_as_it_is(tmp_path, elsewhere):

@@ -49,12 +49,16 @@ def folder(analysed, tmp_path):
 
 def edit(folder, name, **changes):
     with Study(folder) as study:
-        study.edit(next(s.id for s in study.now.subjects.values() if s.name == name), **changes)
+        study.edit(
+            next(s.id for s in study.snapshot.subjects.values() if s.name == name), **changes
+        )
 
 
 def overview(folder, name):
-    now = Snapshot.load(folder)
-    return overview_of(now, next(own for own in now.subjects.values() if own.name == name))
+    snapshot = Snapshot.load(folder)
+    return overview_of(
+        snapshot, next(own for own in snapshot.subjects.values() if own.name == name)
+    )
 
 
 def deviations(folder, **options):

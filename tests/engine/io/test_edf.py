@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from schizogui.base.errors import InputError
 from schizogui.base.flags import sentences
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import survey
+from schizogui.io.recording_summary import summarise
 from tests.support import eeg, patch, read_or_refused, write_edf
 
 LABELS, UNITS, PHYSICAL_MIN = 256, 256 + 96 * 19, 256 + 104 * 19
@@ -111,7 +111,7 @@ def test_survey_finds_padding_clipping_and_flat_stretches(tmp_path):
     data[3], data[4, :600] = np.clip(data[3], -5, 5), 0
     data[:, -256:] = 0
     path = write_edf(tmp_path / "a.edf", data)
-    found = survey(read_recording(path), path)
+    found = summarise(read_recording(path), path)
     assert found.longest_s == 28
     assert {"Clipped at the amplifier's limit: F3."} <= set(sentences(found.flags))
     assert any(text.startswith("Flat") and "Fz" in text for text in sentences(found.flags))

@@ -13,7 +13,7 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.discover import discover
 from schizogui.io.events import meanings_from
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import checksum, checksums
+from schizogui.io.recording_summary import checksum, checksums
 from tests.support import eeg, patch, write_edf
 
 BLOCKS = ((0, 10, "eyes-open"), (10, 30, "eyes-closed"))

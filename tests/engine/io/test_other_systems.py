@@ -11,7 +11,7 @@ import pytest
 from schizogui.base.errors import InputError
 from schizogui.io.discover import discover
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import checksum, survey
+from schizogui.io.recording_summary import checksum, summarise
 from schizogui.study.locating import find_moved, has_same_content
 from schizogui.study.subject import Subject, file_stamp
 
@@ -57,7 +57,7 @@ def test_macos_litter_changes_nothing_and_orphans_nothing(shared, tmp_path, name
     everything = b"".join(own.read_bytes() for own in sorted(path.rglob("*")) if own.is_file())
     earlier = hashlib.sha256(everything).hexdigest()
     for version in (1, 2):
-        then = survey(read_recording(path), path).changed(checksum=earlier, version=version)
+        then = summarise(read_recording(path), path).changed(checksum=earlier, version=version)
         assert has_same_content(Subject(id="0" * 16, order=0, name="a", path="", survey=then), path)
     assert find_moved(tmp_path, {"a": earlier}) == {"a": path}
 

@@ -11,7 +11,7 @@ from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import standard_positions
 from schizogui.io.discover import discover
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import survey
+from schizogui.io.recording_summary import summarise
 from tests.support import SHARED
 
 FORMATS = SHARED / "formats"
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.usefixtures("shared")
 
 
 def surveyed(name):
-    return survey(read_recording(FORMATS / name), FORMATS / name)
+    return summarise(read_recording(FORMATS / name), FORMATS / name)
 
 
 @pytest.mark.parametrize(

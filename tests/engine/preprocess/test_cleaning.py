@@ -17,7 +17,7 @@ from schizogui.measures.spectra import welch
 from schizogui.preprocess import ica, pipeline, segments
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 
@@ -32,7 +32,7 @@ def test_line_noise_is_detected_and_removed(mains):
         np.linspace(0, 1, 19), np.sin(2 * np.pi * (mains or 0) * np.arange(7680) / 256)
     )
     cleaning = cleaning_of(in_memory(eeg(0, 30, 256) + hum, sfreq=256), reference="as-recorded")
-    assert cleaning.stretch.mains_hz == mains
+    assert cleaning.raw.mains_hz == mains
     assert power_at(cleaning.clean.data(), 256, mains or 50) < 1.5 * power_at(
         eeg(0, 30, 256), 256, mains or 50
     )
@@ -94,7 +94,7 @@ def test_no_segment_or_trial_crosses_a_gap():
 
 def test_the_cleanest_stretch_is_chosen_and_a_short_subject_flagged():
     corrections = Corrections(spans=((0, 60, False), (10, 11, True), (36, 37, True)))
-    clean = cleaning_of(in_memory(eeg(0, 60)), corrections, Shape(length_s=90)).clean
+    clean = cleaning_of(in_memory(eeg(0, 60)), corrections, Harmonisation(length_s=90)).clean
     for segment in (segments.masked(clean, 25), segments.pooled(clean, 25, 1)):
         assert (segment.spans, segment.flags) == ([(11 * 128, 36 * 128)], [])
     assert "Only 58 s" in segments.masked(clean, 80).flags[-1].text
@@ -103,7 +103,7 @@ def test_the_cleanest_stretch_is_chosen_and_a_short_subject_flagged():
 def test_resampling_keeps_the_signal():
     fast = cleaning_of(in_memory(eeg(0, 30, 512), sfreq=512), lowpass_hz=30).clean
     slow = cleaning_of(
-        in_memory(eeg(0, 30, 512), sfreq=512), shape=Shape(sfreq=128), lowpass_hz=30
+        in_memory(eeg(0, 30, 512), sfreq=512), shape=Harmonisation(sfreq=128), lowpass_hz=30
     ).clean
     assert np.corrcoef(fast.data()[:, ::4].ravel(), slow.data().ravel())[0, 1] > 0.995
 
@@ -164,7 +164,7 @@ def test_overruling_a_component_or_changing_a_filter_does_not_refit(monkeypatch)
     )
     settings = CleaningSettings(lowpass_hz=30, wavelet_ica=True)
     assert pipeline.clean_recording(
-        in_memory(eeg()), settings, Shape(), corrections, known
+        in_memory(eeg()), settings, Harmonisation(), corrections, known
     ).removed == [2]
 
 
@@ -197,7 +197,7 @@ def test_blinks_are_counted_although_the_forehead_is_left_out(rng, rows, expecte
     for start in range(200, 60 * 128, 640):
         data[rows, start : start + 40] += 150 * np.hanning(40)
     cleaning = cleaning_of(in_memory(data), only_sites=TEN_TWENTY[2:])
-    assert cleaning.stretch.blinks_per_minute == pytest.approx(expected)
+    assert cleaning.raw.blinks_per_minute == pytest.approx(expected)
 
 
 def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):

@@ -11,11 +11,11 @@ from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.events import Mark
 from schizogui.io.reading import read_recording
-from schizogui.io.survey import survey
+from schizogui.io.recording_summary import summarise
 from schizogui.measures.filters import band_pass
 from schizogui.measures.noise import power_law_noise
 from schizogui.preprocess.part import choose_part
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Shape
+from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 from tests.routine import real_sources, single_channel_artefacts
 from tests.support import cleaning_of, eeg, in_memory, run_analysis, write_edf
 
@@ -74,7 +74,9 @@ def test_short_blocks_are_pooled_and_what_lies_between_changes_nothing(name):
 
 
 def test_connectivity_takes_every_trial_unless_the_paper_does_not():
-    clean = cleaning_of(in_memory(eeg(0, 70)), shape=Shape(length_s=30), bad_spans=False).clean
+    clean = cleaning_of(
+        in_memory(eeg(0, 70)), shape=Harmonisation(length_s=30), bad_spans=False
+    ).clean
     papers = preset("olejarczyk-2017").options["connectivity"].trials
     trials = [
         run_analysis("connectivity", clean, **own).facts["trials"]
@@ -144,7 +146,7 @@ def test_too_little_clean_signal_gives_no_value():
 
 
 def test_a_slow_recording_gets_rhythms_and_is_told_why_it_has_no_irasa():
-    for shape in (Shape(), Shape(sfreq=128)):
+    for shape in (Harmonisation(), Harmonisation(sfreq=128)):
         clean = cleaning_of(in_memory(eeg(0, 30, 64), sfreq=64), shape=shape, ica=True).clean
         assert run_analysis("rhythms", clean).features
         with pytest.raises(NotApplicable, match="its rate of 64 Hz"):
@@ -171,6 +173,6 @@ def test_the_signal_points_out_open_eyes_and_drowsiness(shared, tmp_path, rng):
     theta = band_pass(rng.standard_normal(closed.shape), sfreq, 3, 7, 4)
     drowsy = closed - 0.9 * band_pass(closed, sfreq, 7, 14, 4) + 15 * theta / theta.std()
     path = write_edf(tmp_path / "a.edf", np.hstack([closed, opened, closed, drowsy]), labels, sfreq)
-    hints = survey(read_recording(path), path).hints
+    hints = summarise(read_recording(path), path).hints
     assert [hint.state for hint in hints] == ["eyes-open", "sleep"]
     np.testing.assert_allclose([hint[:2] for hint in hints], [(60, 120), (180, 240)], atol=8)

@@ -26,7 +26,7 @@ HOSTILE = '=1+1 #read("x") $a$ <b>Żółć Щукин</b> ../../x'
 @pytest.fixture
 def renamed(study_folder):
     with Study(study_folder) as study:
-        subject_id = next(iter(study.now.subjects))
+        subject_id = next(iter(study.snapshot.subjects))
         study.edit(subject_id, name=HOSTILE, note="*Seen* today", clinical={"remark": "@SUM(A1)"})
     return subject_id
 
@@ -105,9 +105,9 @@ def test_an_exports_own_command_makes_it_again(study_folder, tmp_path, monkeypat
 @pytest.mark.parametrize("ending", ["edf", "fif"])
 def test_a_cleaned_recording_reads_back(study_folder, tmp_path, ending):
     with Study(study_folder) as study:
-        subject_id = next(iter(study.now.subjects))
+        subject_id = next(iter(study.snapshot.subjects))
         study.edit(subject_id, corrections={"spans": [(0, 60, False), (3, 5, True)]})
-        clean = cleaned(study.now.task(study.now.subjects[subject_id], "cleaning")).clean
+        clean = cleaned(study.snapshot.task(study.snapshot.subjects[subject_id], "cleaning")).clean
     back = read_recording(
         schizogui.export(study_folder, tmp_path / f"c.{ending}", subject="simulated-01")
     )
@@ -116,14 +116,14 @@ def test_a_cleaned_recording_reads_back(study_folder, tmp_path, ending):
 
 
 def test_every_kind_of_finding_has_words_and_figures(analysed_example):
-    now, comparison = (
+    snapshot, comparison = (
         Snapshot.load(analysed_example),
         compare_study(analysed_example, list(QUESTIONS)),
     )
     assert list(comparison.skipped) == ["change", "sites", "sources", "stationarity"]
-    table = now.table()
+    table = snapshot.table()
     for finding in {
         (f.question, f.key.analysis): f for f in reversed(comparison.findings)
     }.values():
         assert finding.family in finding_text(finding)
-        assert finding_figures(now, table, finding, siblings_of(finding, comparison.findings))
+        assert finding_figures(snapshot, table, finding, siblings_of(finding, comparison.findings))

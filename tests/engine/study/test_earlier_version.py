@@ -66,10 +66,10 @@ def test_with_its_recording_it_is_recomputed_and_says_so(folder):
     ]
     assert len(main) == len(stored_values())
     assert all(row["used_s"] and "earlier-version" not in row["flags"] for row in rows)
-    now = Snapshot.load(folder)
-    (subject,) = now.subjects.values()
-    assert (now.description.format, subject.earlier_survey) == (2, None)
-    assert "model-of-other-version" in [flag.code for flag in now.prediction(subject).flags]
+    snapshot = Snapshot.load(folder)
+    (subject,) = snapshot.subjects.values()
+    assert (snapshot.description.format, subject.earlier_survey) == (2, None)
+    assert "model-of-other-version" in [flag.code for flag in snapshot.prediction(subject).flags]
 
 
 def test_a_recording_that_goes_before_it_is_recomputed_loses_nothing(folder):
@@ -82,10 +82,10 @@ def test_a_recording_that_goes_before_it_is_recomputed_loses_nothing(folder):
 
 def test_old_and_new_results_are_not_compared(folder, tmp_path):
     schizogui.analyze([write_edf(tmp_path / f"new{n}.edf", eeg(n, 60)) for n in range(2)], folder)
-    now = Snapshot.load(folder)
-    assert len(now.table().rows) == 3
-    assert [row.name for row in analysed_table(now).rows] == ["new0", "new1"]
-    assert "earlier version" in exclusions(now)[NAME]
+    snapshot = Snapshot.load(folder)
+    assert len(snapshot.table().rows) == 3
+    assert [row.name for row in analysed_table(snapshot).rows] == ["new0", "new1"]
+    assert "earlier version" in exclusions(snapshot)[NAME]
 
 
 def test_the_changed_default_of_trials_does_not_hide_stored_connectivity():

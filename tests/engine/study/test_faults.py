@@ -14,7 +14,7 @@ from schizogui.base.log import Unexpected, log_path
 from schizogui.study import runner
 from schizogui.study.pool import WorkerPool, affordable_workers
 from schizogui.study.study import Study
-from tests.support import QUICK, add_to, fail_with, unreliable_survey, wait_until, write_edf
+from tests.support import QUICK, add_to, fail_with, unreliable_summary, wait_until, write_edf
 
 SETTINGS = {"cleaning": {"ica": False}}
 
@@ -56,17 +56,17 @@ def test_killing_workers_and_the_whole_program_changes_no_number(
 
 
 def test_a_reader_that_crashes_or_hangs_fails_that_subject_alone(tmp_path, monkeypatch, pool):
-    monkeypatch.setattr(runner, "survey_file", unreliable_survey)
+    monkeypatch.setattr(runner, "summarise_file", unreliable_summary)
     monkeypatch.setattr(runner.Runner, "read_timeout_s", 10)
     paths = [write_edf(tmp_path / f"{name}.edf") for name in ("crash", "hang", "sound")]
     with Study(tmp_path / "study", create=True) as study:
-        study.use_settings(study.now.settings.updated(QUICK))
+        study.use_settings(study.snapshot.settings.updated(QUICK))
         add_to(study, *paths)
         runner.Runner(study, pool, 2).run()
-        crash, hang, _ = study.now.subjects.values()
+        crash, hang, _ = study.snapshot.subjects.values()
         assert "crashed" in crash.problem
         assert "hung" in hang.problem
-        assert [row.name for row in study.now.table().rows] == ["sound"]
+        assert [row.name for row in study.snapshot.table().rows] == ["sound"]
 
 
 def test_cancel_ends_a_running_job_and_closing_leaves_no_process():

@@ -17,17 +17,19 @@ from tests.support import FIXTURES, assert_holds, eeg, write_edf
 def test_the_study_opens_whole(tmp_path):
     folder = shutil.copytree(FIXTURES / "format-1/study", tmp_path / "study")
     with Study(folder) as study:
-        now = study.now
+        snapshot = study.snapshot
         assert_holds(
             json.loads((folder / "study.json").read_bytes()),
-            now.description.model_dump(mode="json"),
+            snapshot.description.model_dump(mode="json"),
         )
-        (subject,) = now.subjects.values()
+        (subject,) = snapshot.subjects.values()
         assert (subject.name, subject.group, subject.clinical) == ("Żółć 007", "SZ", {"age": 31.0})
         assert subject.corrections.channels == {"O1": True}
-        assert now.result(subject, "cleaning").facts["bad_channels"] == {"O1": "rejected by you"}
-        assert 8 < now.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
-        assert now.prediction(subject).probability is not None
+        assert snapshot.result(subject, "cleaning").facts["bad_channels"] == {
+            "O1": "rejected by you"
+        }
+        assert 8 < snapshot.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
+        assert snapshot.prediction(subject).probability is not None
     assert all(
         Result.from_bytes(path.read_bytes()).facts for path in folder.glob("results/*/*.npz")
     )
@@ -56,6 +58,6 @@ def test_a_migration_that_is_cut_short_loses_nothing(tmp_path, monkeypatch, writ
 
     with monkeypatch.context() as patch, suppress(KeyboardInterrupt), Study(folder) as study:
         patch.setattr(os, "replace", replace_until_killed)
-        study.edit(next(iter(study.now.subjects)), note="seen")
+        study.edit(next(iter(study.snapshot.subjects)), note="seen")
     assert json.loads((folder / "study.json").read_bytes())["format"] == (2 if writes else 1)
     assert schizogui.export(folder, tmp_path / "after.csv").read_bytes() == before

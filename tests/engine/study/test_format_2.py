@@ -13,17 +13,17 @@ from tests.support import FIXTURES, assert_holds, eeg, write_edf
 def test_the_study_opens_whole(tmp_path):
     folder = shutil.copytree(FIXTURES / "format-2/study", tmp_path / "study")
     with Study(folder) as study:
-        now = study.now
+        snapshot = study.snapshot
         saved = json.loads((FIXTURES / "format-2/study/study.json").read_bytes())
-        assert_holds(saved, now.description.model_dump(mode="json"))
-        subjects = list(now.subjects.values())
+        assert_holds(saved, snapshot.description.model_dump(mode="json"))
+        subjects = list(snapshot.subjects.values())
         assert [(own.person, own.visit, own.clinical["panss"]) for own in subjects] == [
             ("p1", "visit1", 90),
             ("p1", "visit2", 60),
         ]
         for subject in subjects:
-            assert 8 < now.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
-            assert now.prediction(subject).probability is not None
+            assert 8 < snapshot.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
+            assert snapshot.prediction(subject).probability is not None
     assert not schizogui.write_reports(folder, tmp_path, subject="p1_visit1").failed
 
 

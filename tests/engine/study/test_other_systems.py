@@ -38,7 +38,7 @@ def refuse(monkeypatch, method, where, times):
 def test_a_brief_lock_costs_no_save_and_no_subject(study_folder, monkeypatch):
     with Study(study_folder) as study:
         refuse(monkeypatch, "replace", "subjects", 30)
-        study.edit(first := next(iter(study.now.subjects)), note="kept")
+        study.edit(first := next(iter(study.snapshot.subjects)), note="kept")
     refuse(monkeypatch, "read_bytes", "subjects", 30)
     subjects = Snapshot.load(study_folder).subjects
     assert (len(subjects), subjects[first].note) == (16, "kept")
@@ -64,7 +64,7 @@ def test_edits_and_loads_at_the_same_time_lose_nothing(study_folder):
     with Study(study_folder) as study:
         reader.start()
         try:
-            for n, subject_id in enumerate(list(study.now.subjects) * 12):
+            for n, subject_id in enumerate(list(study.snapshot.subjects) * 12):
                 study.edit(subject_id, note=str(n))
         finally:
             done.set()

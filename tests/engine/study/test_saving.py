@@ -9,7 +9,7 @@ import pytest
 import schizogui
 from schizogui.base.errors import InputError, StorageError
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.preprocess.settings import Shape
+from schizogui.preprocess.settings import Harmonisation
 from schizogui.study import adding
 from schizogui.study.locating import find_moved
 from schizogui.study.runner import Runner
@@ -22,7 +22,7 @@ def study(tmp_path, pool):
     for n in range(2):
         write_edf(tmp_path / f"data/s{n}.edf", eeg(n))
     with Study(tmp_path / "study", create=True) as own:
-        own.use_settings(own.now.settings.updated(QUICK))
+        own.use_settings(own.snapshot.settings.updated(QUICK))
         add_to(own, tmp_path / "data")
         run(own, pool)
         yield own
@@ -35,7 +35,7 @@ def run(study, pool):
 
 
 def first(study):
-    return next(iter(study.now.subjects.values()))
+    return next(iter(study.snapshot.subjects.values()))
 
 
 def contents(folder):
@@ -43,10 +43,10 @@ def contents(folder):
 
 
 def test_a_rerun_does_only_what_changed(study, pool):
-    before = study.now.settings
+    before = study.snapshot.settings
     assert run(study, pool) == []
     study.use_settings(before.updated({"options": {"rhythms": {"window_s": 4}}}))
-    assert study.now.result(first(study), "rhythms") is None
+    assert study.snapshot.result(first(study), "rhythms") is None
     assert run(study, pool) == [("s0", "rhythms"), ("s1", "rhythms")]
     study.use_settings(before)
     study.edit(first(study).id, group="SZ")
@@ -56,21 +56,21 @@ def test_a_rerun_does_only_what_changed(study, pool):
 
 
 def test_a_changed_recording_never_shows_its_old_result(study, pool):
-    old = study.now.features(first(study), ["rhythms"])
+    old = study.snapshot.features(first(study), ["rhythms"])
     write_edf(first(study).file, eeg(5))
     study.close()
     with Study(study.folder) as reopened:
-        assert reopened.now.result(first(reopened), "rhythms") is None
+        assert reopened.snapshot.result(first(reopened), "rhythms") is None
         run(reopened, pool)
-        assert reopened.now.features(first(reopened), ["rhythms"]) not in (old, {})
+        assert reopened.snapshot.features(first(reopened), ["rhythms"]) not in (old, {})
 
 
 def test_moved_recordings_keep_their_results_and_are_relinked_by_content(study, pool, tmp_path):
     (tmp_path / "data").rename(tmp_path / "elsewhere")
     (tmp_path / "elsewhere/s0.edf").rename(tmp_path / "elsewhere/renamed.edf")
     assert run(study, pool) == []
-    assert len(study.moved) == len(study.now.table().rows) == 2
-    wanted = {subject.id: subject.survey.checksum for subject in study.now.subjects.values()}
+    assert len(study.moved) == len(study.snapshot.table().rows) == 2
+    wanted = {subject.id: subject.survey.checksum for subject in study.snapshot.subjects.values()}
     adding.relink(study, find_moved(tmp_path / "elsewhere", wanted))
     assert (first(study).file.name, study.moved, run(study, pool)) == ("renamed.edf", set(), [])
 
@@ -104,7 +104,7 @@ def test_a_failed_write_loses_nothing(study, pool, monkeypatch, number, cause):
     def refuse(_):
         raise OSError(number, "refused")
 
-    study.use_settings(study.now.settings.changed(analyses=["irasa"]))
+    study.use_settings(study.snapshot.settings.changed(analyses=["irasa"]))
     before = contents(study.folder)
     monkeypatch.setattr(os, "fsync", refuse)
     with pytest.raises(StorageError, match=cause):
@@ -116,16 +116,16 @@ def test_a_failed_write_loses_nothing(study, pool, monkeypatch, number, cause):
 
 def test_a_damaged_result_is_reported_and_made_again(study, pool):
     path, good = (
-        study.now.path_of(first(study), "rhythms"),
-        study.now.features(first(study), ["rhythms"]),
+        study.snapshot.path_of(first(study), "rhythms"),
+        study.snapshot.features(first(study), ["rhythms"]),
     )
     path.write_bytes(path.read_bytes()[:900])
     with pytest.raises(StorageError, match="s0 is damaged"):
-        study.now.table()
+        study.snapshot.table()
     study.distrust_results()
     assert run(study, pool) == [("s0", "rhythms")]
     assert "damaged" in study.notices[0]
-    assert study.now.features(first(study), ["rhythms"]) == good
+    assert study.snapshot.features(first(study), ["rhythms"]) == good
 
 
 def test_one_name_twice_and_one_recording_twice(study, pool, tmp_path):
@@ -133,9 +133,9 @@ def test_one_name_twice_and_one_recording_twice(study, pool, tmp_path):
     notes = add_to(study, copy, first(study).file).notes
     run(study, pool)
     assert notes == ["Another subject is named s0, so this one is s0 (2)."]
-    (flag,) = study.now.reading_flags(first(study))
+    (flag,) = study.snapshot.reading_flags(first(study))
     assert (flag.code, "as s0 (2);" in flag.text) == ("duplicate", True)
-    assert len(study.now.table().by_person().rows) == 2
+    assert len(study.snapshot.table().by_person().rows) == 2
 
 
 def test_a_table_lists_what_it_did_not_match_and_waits_for_it(study, tmp_path):
@@ -143,16 +143,16 @@ def test_a_table_lists_what_it_did_not_match_and_waits_for_it(study, tmp_path):
     notes = add_to(study, tmp_path / "p.csv").notes
     assert notes == ["p.csv: 1 row had no recording: s9.", "p.csv: 1 recording had no row: s1."]
     add_to(study, write_edf(tmp_path / "s9.edf"))
-    assert [subject.group for subject in study.now.subjects.values()] == ["HC", "", "SZ"]
+    assert [subject.group for subject in study.snapshot.subjects.values()] == ["HC", "", "SZ"]
 
 
 def test_the_shape_comes_from_the_first_files_and_later_ones_are_flagged(study, pool, tmp_path):
-    shape = study.now.settings.shape
+    shape = study.snapshot.settings.shape
     assert (shape.sfreq, shape.length_s, len(shape.sites)) == (128, 30, 19)
     add_to(study, write_edf(tmp_path / "short.edf", eeg(3, 24)[2:]))
     run(study, pool)
-    assert study.now.settings.shape == shape
-    assert [len(row.shortfalls) for row in study.now.table().rows] == [0, 0, 2]
+    assert study.snapshot.settings.shape == shape
+    assert [len(row.shortfalls) for row in study.snapshot.table().rows] == [0, 0, 2]
 
 
 def test_personal_details_go_nowhere_and_the_source_is_untouched(tmp_path):
@@ -180,9 +180,11 @@ def test_one_odd_file_never_sets_the_shape(tmp_path, pool, odd_comes_first, othe
     odd = [write_edf(tmp_path / "odd.edf", eeg(9, 22, 64)[2:], TEN_TWENTY[2:], 64)]
     usual = [write_edf(tmp_path / f"s{n}.edf", eeg(n)) for n in range(others)]
     with Study(tmp_path / "study", create=True) as study:
-        study.use_settings(study.now.settings.updated(QUICK))
+        study.use_settings(study.snapshot.settings.updated(QUICK))
         for files in [odd, usual] if odd_comes_first else [odd + usual]:
             add_to(study, *files)
             run(study, pool)
-        assert study.now.settings.shape == Shape(sfreq=128, length_s=30, sites=TEN_TWENTY)
-        assert [len(row.shortfalls) for row in study.now.table().rows] == [3] + [0] * others
+        assert study.snapshot.settings.shape == Harmonisation(
+            sfreq=128, length_s=30, sites=TEN_TWENTY
+        )
+        assert [len(row.shortfalls) for row in study.snapshot.table().rows] == [3] + [0] * others

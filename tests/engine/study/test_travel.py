@@ -30,7 +30,7 @@ def copy(made, tmp_path):
 
 
 def files_of(study):
-    return sorted(subject.file for subject in study.now.subjects.values())
+    return sorted(subject.file for subject in study.snapshot.subjects.values())
 
 
 def rewrite_subjects(folder, change):
@@ -63,13 +63,13 @@ def test_a_study_from_windows_finds_its_recordings(copy, relative):
     )
     with Study(copy / "study") as study:
         assert (files_of(study), study.moved) == (sorted(copy.glob("data/*.edf")), set())
-        assert len(study.now.table().rows) == 2
+        assert len(study.snapshot.table().rows) == 2
 
 
 def test_an_export_names_whom_it_lacks(copy, capsys):
     with Study(copy / "study") as study:
-        subject = next(iter(study.now.subjects.values()))
-        study.now.path_of(subject, "rhythms").unlink()
+        subject = next(iter(study.snapshot.subjects.values()))
+        study.snapshot.path_of(subject, "rhythms").unlink()
     assert main(["export", str(copy / "study"), "--out", str(copy / "f.csv")]) == 1
     assert subject.name in capsys.readouterr().err
 
@@ -113,6 +113,8 @@ def test_a_users_columns_get_names_that_spss_takes(copy):
 def test_personal_columns_of_an_older_study_stay_until_removed(copy):
     rewrite_subjects(copy / "study", lambda own: {"clinical": {"nachname": own["name"], "age": 3}})
     with Study(copy / "study") as study:
-        assert adding.personal_columns(study.now) == ["nachname"]
+        assert adding.personal_columns(study.snapshot) == ["nachname"]
         adding.remove_columns(study, ["nachname"])
-        assert [subject.clinical for subject in study.now.subjects.values()] == [{"age": 3}] * 2
+        assert [subject.clinical for subject in study.snapshot.subjects.values()] == [
+            {"age": 3}
+        ] * 2

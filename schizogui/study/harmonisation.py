@@ -7,10 +7,10 @@ from ..analyses.settings import Settings
 from ..base.flags import Flag, caution
 from ..base.text import duration
 from ..electrodes.sites import TEN_TWENTY
-from ..io.survey import Survey
+from ..io.recording_summary import RecordingSummary
 from ..preprocess.part import part_length_s
 from ..preprocess.segments import SHORT_SHARE
-from ..preprocess.settings import MINIMUM_S, Corrections, Shape
+from ..preprocess.settings import MINIMUM_S, Corrections, Harmonisation
 from .subject import Subject
 
 # One odd file in ten, and in a small study any one, is flagged rather than followed.
@@ -19,7 +19,9 @@ _OUTLIERS = 0.1
 _FEWEST_TO_SETTLE = 3
 
 
-def propose_shape(subjects: Iterable[Subject], settings: Settings) -> tuple[Shape, bool]:
+def propose_harmonisation(
+    subjects: Iterable[Subject], settings: Settings
+) -> tuple[Harmonisation, bool]:
     """The shape, and whether it rests on too few recordings to be kept when more come."""
     usable = [
         (survey, length_s)
@@ -29,11 +31,11 @@ def propose_shape(subjects: Iterable[Subject], settings: Settings) -> tuple[Shap
         if survey.longest_s >= MINIMUM_S and survey.header.rows(survey.header.main_kind)
     ]
     if not (usable and settings.wanted_sfreq):
-        return Shape(), False
+        return Harmonisation(), False
     odd = _odd(len(usable))
     placed = [survey.sites for survey, _ in usable if len(survey.sites) >= 8]
     enough = max(1, len(placed) - _odd(len(placed)))
-    shape = Shape(
+    shape = Harmonisation(
         sfreq=_rate(
             sorted(survey.header.sfreq for survey, _ in usable)[odd], settings.wanted_sfreq
         ),
@@ -48,7 +50,7 @@ def _odd(count: int) -> int:
     return max(int(_OUTLIERS * count), int(count > 1))
 
 
-def _length_s(survey: Survey, settings: Settings, corrections: Corrections) -> float:
+def _length_s(survey: RecordingSummary, settings: Settings, corrections: Corrections) -> float:
     live_s = survey.header.duration_s - survey.padding_s
     return min(part_length_s(survey.header, settings.cleaning, corrections), live_s)
 

@@ -12,7 +12,7 @@ from ..base.flags import Flag, note
 from ..electrodes.channel import Channel, Kind
 from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header, Recording
-from ..io.survey import bandwidth_of, missing_mask, padding_mask
+from ..io.recording_summary import bandwidth_of, missing_mask, padding_mask
 from ..measures import filters
 from ..measures.spectra import mains_prominence, welch
 from .blinks import blinks_per_minute
@@ -28,7 +28,7 @@ _STILL_S, _STILL_IF_COARSE_S, _COARSE_SHARE = 0.1, 0.5, 0.3
 
 
 @dataclass
-class Stretch:
+class RawSignal:
     # The timeline's pieces end to end, as (channels, samples).
     data: Array
     timeline: Timeline
@@ -70,9 +70,9 @@ class Stretch:
         return filtered
 
 
-def read_stretch(
+def read_raw_signal(
     recording: Recording, settings: CleaningSettings, corrections: Corrections, sfreq: float | None
-) -> Stretch:
+) -> RawSignal:
     header = recording.header
     kind, chosen = _choose_channels(header, settings)
     fits_s = _MOST_VALUES / len(header.channels) / header.sfreq
@@ -98,7 +98,7 @@ def read_stretch(
     first_minute = np.nan_to_num(
         brain[:, longest][:, : round(60 * header.sfreq)], posinf=0, neginf=0
     )
-    stretch = Stretch(
+    raw = RawSignal(
         data=_at_rate(brain, pieces, header.sfreq, timeline),
         timeline=timeline,
         part=part,
@@ -116,8 +116,8 @@ def read_stretch(
         meg_info=meg_info,
         flags=flags,
     )
-    _remove_mains(stretch, settings.mains)
-    return stretch
+    _remove_mains(raw, settings.mains)
+    return raw
 
 
 def _choose_channels(header: Header, settings: CleaningSettings) -> tuple[Kind, dict[int, Channel]]:
@@ -227,18 +227,18 @@ def _still(data: Array, pieces: list[Span], sfreq: float, timeline: Timeline) ->
     return still
 
 
-def _remove_mains(stretch: Stretch, mains: str) -> None:
+def _remove_mains(raw: RawSignal, mains: str) -> None:
     if mains == "auto":
-        longest = stretch.data[:, longest_span(stretch.timeline.pieces)]
-        sample = longest[:, : round(120 * stretch.sfreq)]
-        heights = {hz: mains_prominence(*welch(sample, stretch.sfreq), hz) for hz in (50, 60)}
+        longest = raw.data[:, longest_span(raw.timeline.pieces)]
+        sample = longest[:, : round(120 * raw.sfreq)]
+        heights = {hz: mains_prominence(*welch(sample, raw.sfreq), hz) for hz in (50, 60)}
         highest = max(heights, key=lambda hz: heights[hz])
-        stretch.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None
+        raw.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None
     elif mains != "off":
-        stretch.mains_hz = float(mains)
-    if stretch.mains_hz is None:
+        raw.mains_hz = float(mains)
+    if raw.mains_hz is None:
         return
-    stretch.with_mains = stretch.data.astype(np.float32)
-    for start, stop in stretch.timeline.pieces:
-        piece = stretch.data[:, start:stop]
-        piece[:] = filters.notch(piece, stretch.sfreq, stretch.mains_hz)
+    raw.with_mains = raw.data.astype(np.float32)
+    for start, stop in raw.timeline.pieces:
+        piece = raw.data[:, start:stop]
+        piece[:] = filters.notch(piece, raw.sfreq, raw.mains_hz)

@@ -23,13 +23,13 @@ from .recording import Header, Recording, with_flags_for
 from .vigilance import EPOCH_S, Vigilance
 
 # Raise it when a survey, or the way in which results follow from one, changes.
-SURVEY_VERSION = 2
+SUMMARY_VERSION = 2
 _CHUNK_VALUES = 2**22
 _FLAT_S = 0.5
 _PLAUSIBLE_SD_UV = (1.0, 200.0)
 
 
-class Survey(Frozen):
+class RecordingSummary(Frozen):
     version: int = 1
     header: Header
     # SHA-256 of the file, or of its parts one after another.
@@ -102,7 +102,7 @@ def padding_mask(data: Array, sfreq: float) -> Array:
     return mask
 
 
-def survey(recording: Recording, path: Path) -> Survey:
+def summarise(recording: Recording, path: Path) -> RecordingSummary:
     header = recording.header
     rows = header.rows(*BRAIN_KINDS) or list(range(len(header.channels)))
     tally, vigilance = _Tally(len(rows), header.sfreq), Vigilance(header)
@@ -116,8 +116,8 @@ def survey(recording: Recording, path: Path) -> Survey:
     main_rows = header.rows(header.main_kind) or rows
     sample = np.nan_to_num(recording.read(start, min(stop, start + int(60 * header.sfreq)) or 1))
     bandwidth = bandwidth_of(sample[main_rows], header)
-    return Survey(
-        version=SURVEY_VERSION,
+    return RecordingSummary(
+        version=SUMMARY_VERSION,
         header=header,
         checksum=checksum(path),
         signal_fingerprint=tally.fingerprint.hexdigest(),
