@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 import schizogui
-from schizogui.analyses.presets import PAPERS
 from schizogui.electrodes.sites import layout_positions
 from tests.support import eeg, write_edf
 
@@ -19,16 +18,6 @@ def analysed(*arguments, **options):
         assert not schizogui.analyze(*arguments, **options).failed
 
     return timed(run)
-
-
-def papers(given):
-    moscow = shared_folder(given, "The five papers") / "cohorts/moscow"
-    each = {paper: analysed(moscow, given.inside / "study", preset=paper) for paper in PAPERS}
-    parts = ", ".join(f"{paper} {seconds:.0f} s" for paper, seconds in each.items())
-    show(
-        "All five papers' presets on the 64 Moscow subjects",
-        f"{sum(each.values()) / 60:.1f} min ({parts})",
-    )
 
 
 def training(given):

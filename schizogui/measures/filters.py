@@ -15,7 +15,7 @@ _HIGHEST_EDGE = 0.49
 def band_pass(
     data: Array, sfreq: float, low: float | None, high: float | None, order: int
 ) -> Array:
-    """Butterworth, forwards and backwards. Either edge may be left out."""
+    """Butterworth along the last axis, forwards and backwards. Either edge, in Hz, may be None."""
     high = high if high and high < _HIGHEST_EDGE * sfreq else None
     if not (low or high):
         return data
@@ -43,6 +43,7 @@ def notch(data: Array, sfreq: float, mains_hz: float) -> Array:
 
 
 def resample(data: Array, sfreq: float, new_sfreq: float) -> Array:
+    """(..., samples) at another rate, in Hz."""
     ratio = Fraction(new_sfreq / sfreq).limit_denominator(2000)
     if ratio == 1:
         return data
@@ -51,7 +52,7 @@ def resample(data: Array, sfreq: float, new_sfreq: float) -> Array:
 
 
 def analytic(data: Array, sfreq: float, band: tuple[float, float], order: int) -> Array:
-    """The complex signal of one band."""
+    """The complex signal of (..., samples) in one band, whose edges are in Hz."""
     return np.asarray(scipy.signal.hilbert(band_pass(data, sfreq, *band, order)))
 
 

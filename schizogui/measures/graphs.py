@@ -23,15 +23,17 @@ def strongest(weights: Array, cost: float, directed: bool = False) -> Array:
 
 
 def strength(weights: Array, directed: bool) -> Array:
-    """Of each node; in plus out where directed."""
+    """Each node's summed weights; in plus out where directed."""
     return np.asarray(weights.sum(axis=-1) + (weights.sum(axis=-2) if directed else 0))
 
 
 def degree(weights: Array, directed: bool) -> Array:
+    """Each node's number of edges; in plus out where directed."""
     return strength((weights != 0).astype(float), directed)
 
 
 def density(weights: Array) -> Array:
+    """The share of the possible edges that exist."""
     n_nodes = weights.shape[-1]
     return np.asarray((weights != 0).sum(axis=(-2, -1)) / (n_nodes * (n_nodes - 1)))
 
@@ -58,6 +60,7 @@ def distances(weights: Array) -> Array:
 
 
 def efficiency(paths: Array) -> Array:
+    """The mean of 1 / length over all pairs, from `distances`."""
     n_nodes = paths.shape[-1]
     return np.asarray((1 / paths).sum(axis=(-2, -1)) / (n_nodes * (n_nodes - 1)))
 

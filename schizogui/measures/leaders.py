@@ -26,10 +26,12 @@ class Cumulants(NamedTuple):
 
 
 def scale_hz(scale: int | Array, sfreq: float) -> Array:
+    """The frequency that a wavelet scale stands for."""
     return np.asarray(0.75 * sfreq / 2.0**scale)
 
 
 def leader_count(n_samples: int, scale: int) -> int:
+    """How many leaders a signal gives at a scale, clear of its borders."""
     for _ in range(scale):
         n_samples = n_samples // 2 - _BORDER
     return n_samples - 2

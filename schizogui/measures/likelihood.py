@@ -28,6 +28,7 @@ class Embedding(NamedTuple):
 
 
 def embedding_for(sfreq: float, low: float, high: float, pref: float) -> Embedding:
+    """The lag, dimension and windows, in samples, that suit a band in Hz."""
     lag = max(1, int(sfreq / (3 * high)))
     dimension = math.ceil(3 * high / low - 1e-9) + 1
     w1 = 2 * lag * (dimension - 1)

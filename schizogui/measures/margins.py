@@ -17,7 +17,7 @@ def consecutive_parts(count: int) -> list[Array]:
 
 
 def margin_of_mean(by_part: Array) -> float:
-    """From the measure in each part."""
+    """Half the 95% interval of a mean, from the measure in each part."""
     from scipy.special import stdtrit
 
     known = by_part[np.isfinite(by_part)]
@@ -28,12 +28,12 @@ def margin_of_mean(by_part: Array) -> float:
 
 
 def margin_of_series(series: Array) -> float:
-    """Of the mean of a series in time."""
+    """Half the 95% interval of the mean of a series in time."""
     known = series[np.isfinite(series)]
     parts = consecutive_parts(len(known)) if len(known) else []
     return margin_of_mean(np.array([known[part].mean() for part in parts]))
 
 
 def jackknife_margin(without_each_part: Array) -> float:
-    """From the measure with each part left out in turn."""
+    """Half the 95% interval, from the measure with each part left out in turn."""
     return (len(without_each_part) - 1) * margin_of_mean(without_each_part)

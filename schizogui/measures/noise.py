@@ -23,4 +23,5 @@ def with_random_phases(rng: np.random.Generator, spectrum: Array) -> Array:
 
 
 def phase_surrogate(rng: np.random.Generator, data: Array) -> Array:
+    """Rows of (..., samples) with their own spectra, and no coupling between them."""
     return np.asarray(fft.irfft(with_random_phases(rng, fft.rfft(data)), data.shape[-1]))

@@ -198,6 +198,11 @@ def test_the_released_arguments_remain(name):
     )
 
 
+def test_a_program_written_for_the_first_release_still_runs(example, tmp_path):
+    script = Path(__file__).parents[2] / "fixtures" / "format-1" / "script.py"
+    subprocess.run([sys.executable, script, example, tmp_path], check=True)
+
+
 def test_a_wheel_works_outside_the_checkout(tmp_path):
     root, source = Path(__file__).parents[3], tmp_path / "source"
     shutil.copytree(
