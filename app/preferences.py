@@ -79,10 +79,8 @@ def recordings_folder() -> Path:
 
 def new_recording_path(is_simulated: bool) -> Path:
     """A number that was never used here, so that no study takes it for an earlier recording."""
-    number, stem = (
-        int(preference("recordings_made", "0")),
-        "simulated-" * is_simulated + "recording",
-    )
+    number = int(preference("recordings_made", "0"))
+    stem = "simulated-recording" if is_simulated else "recording"
     while (path := recordings_folder() / f"{stem}-{number + 1:03}.bdf").exists():
         number += 1
     preferences().setValue("recordings_made", number + 1)

@@ -51,7 +51,8 @@ def main(cohort, study):
         take(step.lower())
     window.menus.actions["Dark"].trigger()
     window.turn_to("Analyze")
-    window.panel("Analyze").analysis_tabs.setCurrentIndex(6)
+    tabs = window.panel("Analyze").analysis_tabs
+    tabs.setCurrentIndex([tabs.tabText(n) for n in range(tabs.count())].index("Fractal dimension"))
     workspace.move_cursor(12)
     take("cortex")
     window.close()

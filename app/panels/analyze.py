@@ -125,7 +125,7 @@ class AnalyzePanel(Panel):
         if snapshot := self.workspace.snapshot:
             others = [name for name in snapshot.settings.analyses if name != self.name]
             self.workspace.use_settings(
-                snapshot.settings.changed(analyses=others + [self.name] * wanted)
+                snapshot.settings.changed(analyses=others + ([self.name] if wanted else []))
             )
 
     def _change_options(self, options: Frozen) -> None:

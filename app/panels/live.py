@@ -51,7 +51,9 @@ class LivePanel(QWidget):
         name = str(session.entry) if session.entry else "No amplifier: this signal is simulated."
         self.simulated = label("Simulated data", "tag", wrap=False)
         title = row(
-            label(name, "heading", wrap=False), *[self.simulated] * (not session.entry), None
+            label(name, "heading", wrap=False),
+            *([self.simulated] if not session.entry else []),
+            None,
         )
         main = column(
             title, self.notes, self.traces, self._figures, margin=10, spacing=6, grow=self.traces
@@ -112,9 +114,9 @@ class LivePanel(QWidget):
         self.progress.setText(
             "Saving…" if session.is_stopping else f"{clean} clean, of {recorded}."
         )
-        if self.notes.lines != (
-            lines := [_SILENT] * status.is_silent + list(map(str, status.flags))
-        ):
+        lines = [_SILENT] if status.is_silent else []
+        lines += map(str, status.flags)
+        if self.notes.lines != lines:
             self.notes.say(lines)
         if is_recording and session.clean_s >= wanted_s and not session.is_stopping:
             session.stop()

@@ -92,9 +92,9 @@ def _facts(header: Header) -> str:
     renamed = [
         f"{c.label} → {c.name}" for c in header.channels if c.kind == "eeg" and c.label != c.name
     ]
+    kind_of_file = f"Simulated {header.format}" if header.simulated else header.format
     lines = [
-        f"{'Simulated ' * header.simulated}{header.format}, "
-        f"{header.sfreq:g} Hz, {duration(header.duration_s)}",
+        f"{kind_of_file}, {header.sfreq:g} Hz, {duration(header.duration_s)}",
         "Channels: "
         + ", ".join(f"{kinds[kind]} {name}" for kind, name in _KINDS.items() if kinds[kind]),
         f"Renamed: {listed(renamed, 3)}" if renamed else "",

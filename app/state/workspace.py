@@ -194,11 +194,10 @@ class Workspace(QObject):
 
     def describe(self, text: str, **changes: Any) -> None:
         """Change the study's own settings, with undo."""
-        if (
-            self.snapshot
-            and (old := {name: getattr(self.snapshot.description, name) for name in changes})
-            != changes
-        ):
+        if not self.snapshot:
+            return
+        old = {name: getattr(self.snapshot.description, name) for name in changes}
+        if old != changes:
             self._record(text, lambda study, own: study.describe(**own), old, changes)
 
     def use_settings(self, settings: Settings) -> None:

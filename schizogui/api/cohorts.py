@@ -60,7 +60,8 @@ def compare(
     progress: Progress = None,
 ) -> Outcome:
     """Write statistics.csv; with `paper`, also run its preset; with `decode`, a decoding map."""
-    asked = list(QUESTIONS) if "all" in (tests := list(tests)) else cast(list[Question], tests)
+    tests = list(tests)
+    asked = list(QUESTIONS) if "all" in tests else cast(list[Question], tests)
     if unknown := [name for name in asked if name not in QUESTIONS]:
         raise InputError(
             f"There is no test {unknown[0]}. Choose from {', '.join(QUESTIONS)}, or all."

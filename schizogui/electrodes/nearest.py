@@ -30,7 +30,8 @@ def rows_at_sites(channels: Sequence[Channel], sites: Sequence[str]) -> dict[str
         elif free and site in standard:
             place = map_position(site, standard[site])
             away = {row: float(np.linalg.norm(xy - place)) for row, xy in free.items()}
-            if away[nearest := min(away, key=lambda row: away[row])] <= reach:
+            nearest = min(away, key=lambda row: away[row])
+            if away[nearest] <= reach:
                 found[site] = nearest
                 del free[nearest]
     return found

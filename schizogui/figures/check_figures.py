@@ -43,7 +43,9 @@ def check_sentences(check: SiteCheck) -> list[str]:
 
 
 def check_warnings(check: SiteCheck) -> list[str]:
-    warnings = ["These data are simulated, and say nothing about people."] * check.simulated
+    warnings = []
+    if check.simulated:
+        warnings.append("These data are simulated, and say nothing about people.")
     if check.n_trained_on:
         recordings = counted(check.n_trained_on, "recording")
         warnings.append(f"Left out, as the model was trained on those people: {recordings}.")

@@ -45,7 +45,9 @@ _MARKED = "Outlined where the corrected p is below 0.05."
 
 def finding_title(finding: Finding) -> str:
     title = describe_key(finding.key, with_location=finding.map is None)
-    return "★ " * finding.is_primary + title + (f": {finding.term}" if finding.term else "")
+    if finding.term:
+        title += f": {finding.term}"
+    return f"★ {title}" if finding.is_primary else title
 
 
 def effect_text(finding: Finding) -> str:

@@ -64,9 +64,8 @@ def record_text(model: Model) -> str:
     by_site = validation.across_sites | validation.stand_in
     better = [site for site, auc in by_site.items() if auc.low > 0.5]
     if failed := [site for site in by_site if site not in better]:
-        stand_in = ", where a simpler stand-in was tried" * set(failed).issubset(
-            validation.stand_in
-        )
+        only_stand_in = set(failed).issubset(validation.stand_in)
+        stand_in = ", where a simpler stand-in was tried" if only_stand_in else ""
         passed = (
             f"It beat guessing in {listed(better)}, but not"
             if better

@@ -192,10 +192,10 @@ def _seconds(clocks: list[Column], sfreq: float | None) -> Array | None:
     for clock in clocks:
         if clock.cells is not None and np.isfinite(clock.values).mean() < 0.01:
             found.append(timestamps.seconds_from_text(clock.cells))
-        elif (
-            own := timestamps.seconds_from_numbers(clock.values, clock.name or "", sfreq)
-        ) is not None:
-            found.append(own)
+            continue
+        seconds = timestamps.seconds_from_numbers(clock.values, clock.name or "", sfreq)
+        if seconds is not None:
+            found.append(seconds)
     return max(
         found, key=lambda own: np.count_nonzero(np.diff(own[np.isfinite(own)]) > 0), default=None
     )

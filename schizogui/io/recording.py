@@ -72,7 +72,8 @@ class Header(Frozen):
     def equipment(self) -> str:
         """Such as 'EDF, 19 channels, 256 Hz'."""
         channels = f"{len(self.rows(self.main_kind))} channels"
-        return f"{'simulated ' * self.simulated}{self.format}, {channels}, {self.sfreq:.0f} Hz"
+        kind_of_file = f"simulated {self.format}" if self.simulated else self.format
+        return f"{kind_of_file}, {channels}, {self.sfreq:.0f} Hz"
 
     def rows(self, *kinds: Kind) -> list[int]:
         return [row for row, channel in enumerate(self.channels) if channel.kind in kinds]

@@ -54,7 +54,8 @@ class Take:
         units = [MICROVOLTS if microvolts_per(unit) else unit for unit in given]
         self.labels = [_label(channel, options) for channel in channels]
         self._file = GrowingEdf(path, self.labels, units, sfreq)
-        self._file.remarks += [SIMULATED_MARK] * description.simulated
+        if description.simulated:
+            self._file.remarks.append(SIMULATED_MARK)
         assumed = _COARSEST_STEP_UV / np.array(recording.gains)
         coarsest = np.where(np.array(units) == MICROVOLTS, _COARSEST_STEP_UV, assumed)
         self._coarsest = np.where(self._is_brain, coarsest, np.inf)

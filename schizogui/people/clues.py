@@ -238,9 +238,9 @@ def scope_of(above: Path, folders: tuple[Folder, ...]) -> tuple[str, ...]:
     for path in reversed([above, *above.parents]):
         meaning = meanings.get(path)
         if meaning == "auto":
-            scope += (
-                [plain(core)] if (core := split_stem(path.name)[0]) and not is_visit(core) else []
-            )
+            core = split_stem(path.name)[0]
+            if core and not is_visit(core):
+                scope.append(plain(core))
         elif meaning not in ("visit", "ignore"):
             scope.append(plain(split_stem(path.name)[0]) or "")
     return tuple(filter(None, scope))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..base.errors import InputError
+from ..base.text import counted
 from ..io import text
 from ..io.archive import on_disk
 from ..io.discover import discover
@@ -55,8 +56,7 @@ def look_through(
         found.notes,
     )
     if found.ignored:
-        count = len(found.ignored)
-        drop.notes.append(f"Passed over {count:,} file{'s' * (count > 1)} of other kinds.")
+        drop.notes.append(f"Passed over {counted(len(found.ignored), 'file')} of other kinds.")
     tables = [path for path in found.tables if not participants or _is_extra(path)]
     for path in [participants.absolute(), *tables] if participants else tables:
         is_named = path in paths or (participants is not None and path == participants.absolute())

@@ -48,11 +48,10 @@ def pooled(
     eligible = _eligible(clean)
     usable, length = eligible & ~clean.rejected, _length(clean, wanted_s, eligible)
     spans = clean.timeline.runs(usable, shortest_s)
-    if (
-        avoid is not None
-        and total(calm := clean.timeline.runs(usable & ~avoid, shortest_s)) >= length
-    ):
-        spans = calm
+    if avoid is not None:
+        calm = clean.timeline.runs(usable & ~avoid, shortest_s)
+        if total(calm) >= length:
+            spans = calm
     _check_enough(clean, spans, f" in runs of {shortest_s:g} s or more")
     whole = [span for span in spans if span[1] - span[0] >= length]
     chosen, missing = [], length

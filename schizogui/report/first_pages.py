@@ -41,7 +41,7 @@ def add_first_pages(
     opening = "\n".join(subject.note[:_NOTE_CHARACTERS].split("\n")[:_NOTE_LINES])
     is_cut = opening != subject.note
     document.heading("Clinician's note", 2)
-    document.add("note", text=opening + " … (in full after the summary pages)" * is_cut)
+    document.add("note", text=opening + (" … (in full after the summary pages)" if is_cut else ""))
     document.fit_on_a_page()
     if overview:
         _measures(document, subject, cleaning, overview)

@@ -71,7 +71,9 @@ def write_subject_report(
     )
     overview = None if cleaning.skipped else overview_of(snapshot, subject)
     add_first_pages(document, snapshot, subject, cleaning, overview, prediction)
-    arguments = ("--out", ".", "--subject", subject.name, "--paper", paper, *["--short"] * short)
+    arguments = ["--out", ".", "--subject", subject.name, "--paper", paper]
+    if short:
+        arguments.append("--short")
     made_by = command(snapshot, "report", *arguments)
     if not short:
         _details(document, snapshot, subject, cleaning, overview, prediction)

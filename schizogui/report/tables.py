@@ -32,7 +32,7 @@ def write_provenance(snapshot: Snapshot, export: Path, made_by: str) -> None:
 def write_features(snapshot: Snapshot, path: Path, wide: bool = False) -> None:
     """One row a number, or with `wide` or as XLSX, one row a subject."""
     snapshot.refuse_to_overwrite(path)
-    made_by = command(snapshot, "export", "--out", path.name, *["--wide"] * wide)
+    made_by = command(snapshot, "export", "--out", path.name, *(["--wide"] if wide else []))
     if path.suffix.lower() == ".xlsx":
         table = snapshot.table()
         sheets = {

@@ -217,6 +217,6 @@ def _flags(
         "change"
     ]:
         has_visits = len({row.visit for row in rows} - {""}) > 1
-        remedy = "Ask for the change between visits to tell them apart." * has_visits
+        remedy = "Ask for the change between visits to tell them apart." if has_visits else ""
         flags.append(note("averaged", "Several recordings of one person were averaged.", remedy))
     return flags

@@ -84,7 +84,7 @@ def _terms(key: Key, values: Array, second: Array, independent: bool) -> list[Fi
             f"ANOVA of {design}. {_AS_PUBLISHED if independent else _BY_SUBJECT}", term.name,
             (int((~second).sum()), int(second.sum())), statistic=term.f, p=term.p,
             effect_name="partial η²", effect=term.partial_eta2,
-            kind="single bands" * bool(key.band),
+            kind="single bands" if key.band else "",
         )
         for term in anova(values.squeeze(), second, factors, independent)
     ]  # fmt: skip

@@ -100,7 +100,7 @@ def _grids(cohort: Cohort) -> Iterator[_Grid]:
             continue
         level = ""
         if key.estimator != "sources":
-            level = "electrodes" * (key.location in context.xy)
+            level = "electrodes" if key.location in context.xy else ""
         elif key.location in regions or key.location.startswith(SOURCE):
             level = "regions" if key.location in regions else "sources"
         if level:
@@ -175,7 +175,8 @@ def _groups_by_source(adjusted: Adjusted, grid: _Grid) -> Finding:
     finding.test = "Paired t" if adjusted.cohort.is_paired else "Welch's t"
     finding.correction = f"largest t of {count:,} permutations"
     finding.n = (int((~second).sum()), int(second.sum()))
-    finding.why += f" {adjusted.text}" * bool(adjusted.names)
+    if adjusted.names:
+        finding.why += f" {adjusted.text}"
     return finding
 
 

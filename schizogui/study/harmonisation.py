@@ -22,7 +22,7 @@ _FEWEST_TO_SETTLE = 3
 def propose_harmonisation(
     subjects: Iterable[Subject], settings: Settings
 ) -> tuple[Harmonisation, bool]:
-    """The shape, and whether it rests on too few recordings to be kept when more come."""
+    """The common rate, length and sites, and whether too few recordings back them to keep them."""
     usable = [
         (survey, length_s)
         for subject in subjects
@@ -35,14 +35,14 @@ def propose_harmonisation(
     odd = _odd(len(usable))
     placed = [survey.sites for survey, _ in usable if len(survey.sites) >= 8]
     enough = max(1, len(placed) - _odd(len(placed)))
-    shape = Harmonisation(
+    common = Harmonisation(
         sfreq=_rate(
             sorted(survey.header.sfreq for survey, _ in usable)[odd], settings.wanted_sfreq
         ),
         length_s=math.floor(sorted(length_s for _, length_s in usable)[odd]),
         sites=[site for site in TEN_TWENTY if sum(site in own for own in placed) >= enough],
     )
-    return shape, len(usable) < _FEWEST_TO_SETTLE
+    return common, len(usable) < _FEWEST_TO_SETTLE
 
 
 def _odd(count: int) -> int:

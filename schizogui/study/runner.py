@@ -148,7 +148,8 @@ class Runner:
             yield from [_Work(subject, READING)] if is_readable else []
             return
         snapshot, failures = self.study.snapshot, self.study.failures
-        for pipeline in [snapshot.pipeline] * self.analyse + [snapshot.model_pipeline]:
+        wanted = [snapshot.pipeline] if self.analyse else []
+        for pipeline in (*wanted, snapshot.model_pipeline):
             for step in pipeline.steps:
                 path = snapshot.path_of(subject, step, pipeline)
                 if not self.study.has_result(subject, path):
