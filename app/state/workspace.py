@@ -84,7 +84,7 @@ class Workspace(QObject):
             self.jobs.summariser.submit(warm_up_statistics)
 
     @property
-    def now(self) -> Snapshot | None:
+    def snapshot(self) -> Snapshot | None:
         return self.study.snapshot if self.study else None
 
     @property
