@@ -28,7 +28,7 @@ class ElectrodeEditor(QWidget):
         self.table = QTableWidget(0, len(_HEADINGS))
         self.table.setAccessibleName("Channel names")
         self.table.setHorizontalHeaderLabels(_HEADINGS)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.RawSignal)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(24)
         self.table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)

@@ -181,7 +181,7 @@ class SubjectList(QWidget):
             self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)
             header = self.view.horizontalHeader()
-            header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.RawSignal)
+            header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
             for at in (_GROUP, _QUALITY, _PREDICTION):
                 header.resizeSection(at, self.fontMetrics().horizontalAdvance("excluded") + 9)
             self._follow()

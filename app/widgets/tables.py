@@ -68,7 +68,7 @@ def fit_columns(view: QTableView) -> None:
             column, max(view.sizeHintForColumn(column), header.sectionSizeHint(column)) + 12
         )
     if header.count():
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.RawSignal)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
 
 def selected_rows_at(view: QTableView, model: RowsModel, index: Index) -> list[Any]:

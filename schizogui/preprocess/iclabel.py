@@ -75,7 +75,7 @@ def scalp_images(patterns: Array, positions: Array) -> Array:
 
     images = green(pixels) @ np.linalg.lstsq(green(electrodes), patterns)[0]
     images[np.abs(pixels) > _HEAD_RADIUS] = 0
-    return np.moveaxis(images / np.abs(images).max(axis=(0, 1)), 2, 0)
+    return np.asarray(np.moveaxis(images / np.abs(images).max(axis=(0, 1)), 2, 0))
 
 
 def spectra(sources: Array, sfreq: float) -> Array:
