@@ -19,7 +19,7 @@ _CLOSE, _MOST_APART = 1e-4, 0.01
 
 
 def features_of(study: Path, name: str) -> dict[Key, float]:
-    """The first result of each analysis: a later recording may have changed the study's shape."""
+    """The first result of each analysis: a later recording may have changed the common length."""
     snapshot = Snapshot.load(study)
     (subject,) = (own for own in snapshot.subjects.values() if own.name == name)
     of_model = {

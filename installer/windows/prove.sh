@@ -49,6 +49,9 @@ files_in() { (cd "$1" && find . -type f | sort); }
 subjects() { [ "$(find "$data/unsaved" -path '*/subjects/*.json' | wc -l)" = "$1" ]; }
 windows_open() { xdotool search --onlyvisible --name "SchizoGUI$" | wc -l; }
 
+# Under Wine, the window does not get the focus back from a dialog.
+press() { xdotool search --onlyvisible --name "SchizoGUI$" windowactivate --sync sleep 1; xdotool key "$@"; }
+
 none_left() {
     for process in $(pgrep -fi 'schizogui(-cli|-setup)?\.exe|Un_[A-Z]\.exe|Un\.exe'); do
         ! grep -qzF "WINEPREFIX=$WINEPREFIX" "/proc/$process/environ" || return 1
@@ -90,20 +93,20 @@ use_the_window() {
     wait_for 120 xdotool search --name "Unsaved study"
     sleep 5
     screenshot traces
-    xdotool key ctrl+r sleep 1 key ctrl+e sleep 5 key ctrl+a type 'C:\work\report.pdf'
+    press ctrl+r sleep 1 key ctrl+e sleep 5 key ctrl+a type 'C:\work\report.pdf'
     xdotool key Return
     wait_for 900 test -s "$work/report.pdf"
     cp "$work/report.pdf" "$proof/"
     check_report "$proof/report.pdf"
     for step in 2 3 5; do
-        xdotool key ctrl+$step sleep 8
+        press ctrl+$step sleep 8
         screenshot step-$step
     done
     ! windows "$setup" /S || fail "the installer ran over the open app"
     windows "$app/schizogui.exe" 'C:\work\second.edf' || fail "the second start failed"
     wait_for 60 subjects 2
     [ "$(windows_open)" = 1 ] || fail "a second start or a worker opened a window"
-    xdotool key ctrl+q
+    press ctrl+q
     wait_for 60 none_left
 }
 
