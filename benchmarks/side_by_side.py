@@ -42,8 +42,8 @@ def analysed(version, recordings, study, *flags):
     return timed(lambda: python(version, "-c", COMMAND, *words))
 
 
-def compared(work, before, now):
-    show(work, f"{now:.1f} s against {before:.1f} s; {before / now:.1f} times faster")
+def compared(work, theirs, ours):
+    show(work, f"{ours:.1f} s against {theirs:.1f} s; {theirs / ours:.1f} times faster")
 
 
 def irasa_cohort(given):
@@ -60,6 +60,8 @@ def five_papers(given):
     moscow = shared_folder(given, "The five papers") / "cohorts/moscow"
     totals = []
     for version in versions(given):
+        # One file first, so that neither version pays for compiling.
+        analysed(version, min(moscow.glob("norm/*")), "first", "--analyses", "all")
         each = {paper: analysed(version, moscow, "study", "--preset", paper) for paper in PAPERS}
         show(version.name, ", ".join(f"{paper} {seconds:.0f} s" for paper, seconds in each.items()))
         totals.append(sum(each.values()))

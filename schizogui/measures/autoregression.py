@@ -26,10 +26,8 @@ def fit_autoregression(
 ) -> Autoregression:
     """One least-squares model of several (channels, samples), fitted within `subspace`."""
     rank = subspace.shape[1]
-    moments = np.zeros((rank * (order + 1),) * 2)
-    for trial in trials:
-        centred = trial - trial.mean(axis=1, keepdims=True)
-        moments += _lagged_moments(subspace.T @ centred, order)
+    projected = [subspace.T @ (trial - trial.mean(axis=1, keepdims=True)) for trial in trials]
+    moments = _lagged_moments(projected, order)
     past, cross = moments[rank:, rank:], moments[rank:, :rank]
     # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
     ridge = 1e-12 * np.diag(np.diag(past))
@@ -41,19 +39,21 @@ def fit_autoregression(
     return Autoregression(subspace @ by_lag @ subspace.T, aic)
 
 
-def _lagged_moments(trial: Array, order: int) -> Array:
+def _lagged_moments(trials: list[Array], order: int) -> Array:
     """The sums of x(t - i) x(t - j)ᵀ over all t that have `order` samples before them.
 
     Only lag 0's row of blocks is summed in full. Each further row is the one above, moved along
     by a sample at both ends.
     """
-    rank, length = trial.shape
-    blocks = np.empty((order + 1, rank, order + 1, rank))
-    for lag in range(order + 1):
-        blocks[0, :, lag] = trial[:, order:] @ trial[:, order - lag : length - lag].T
+    rank = len(trials[0])
+    blocks = np.zeros((order + 1, rank, order + 1, rank))
+    for trial in trials:
+        for lag in range(order + 1):
+            blocks[0, :, lag] += trial[:, order:] @ trial[:, order - lag : trial.shape[1] - lag].T
     blocks[:, :, 0] = blocks[0].transpose(1, 2, 0)
-    entering, leaving = trial[:, :order].T[::-1], trial[:, length - order :].T[::-1]
-    ends = np.multiply.outer(entering, entering) - np.multiply.outer(leaving, leaving)
+    entering = np.array([trial[:, :order].T[::-1].ravel() for trial in trials])
+    leaving = np.array([trial[:, -order:].T[::-1].ravel() for trial in trials])
+    ends = (entering.T @ entering - leaving.T @ leaving).reshape(order, rank, order, rank)
     for lag in range(order):
         blocks[lag + 1, :, 1:] = blocks[lag, :, :-1] + ends[lag]
     return blocks.reshape(rank * (order + 1), -1)
@@ -84,5 +84,5 @@ def dtf(coefficients: Array, freqs: Array, sfreq: float) -> Array:
     lags = np.arange(1, len(coefficients) + 1)
     turns = np.exp(-2j * np.pi * np.outer(freqs, lags) / sfreq)
     transfer = np.linalg.inv(np.eye(coefficients.shape[1]) - np.tensordot(turns, coefficients, 1))
-    power = np.abs(transfer) ** 2
+    power = transfer.real**2 + transfer.imag**2
     return np.asarray((power / power.sum(axis=2, keepdims=True)).transpose(0, 2, 1))

@@ -9,13 +9,8 @@ from .compiled import compiled, compiled_loosely
 
 def phase_coupling(trials: Array) -> Array:
     """PLV, PLI and wPLI as (3, channels, channels): the mean over (trials, channels, samples)."""
-    trials = trials.astype(np.complex64, copy=False)
-    real, imag = trials.real.copy(), trials.imag.copy()
-    unit = trials * (1 / np.sqrt(np.maximum(real * real + imag * imag, np.float32(1e-36))))
-    plv = np.abs(unit @ unit.conj().transpose(0, 2, 1)).mean(axis=0) / trials.shape[2]
-    np.fill_diagonal(plv, 0)
-    lagged = [_lag_indices(*trial) for trial in zip(real, imag, strict=True)]
-    return np.array([(plv + plv.T) / 2, *np.mean(lagged, axis=0)])
+    trials = np.ascontiguousarray(trials, np.complex64)
+    return np.asarray(np.mean([_coupling_in(trial) for trial in trials], axis=0))
 
 
 def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Array:
@@ -24,18 +19,28 @@ def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Arra
 
 
 @compiled_loosely
-def _lag_indices(real: Array, imag: Array) -> Array:
-    indices = np.zeros((2, len(real), len(real)))
-    for a in range(len(real)):
+def _coupling_in(trial: Array) -> Array:
+    """All sums are in single precision, of which the processor takes twice as many at once."""
+    n_channels, n_samples = trial.shape
+    zero, one = np.float32(0), np.float32(1)
+    real, imag = trial.real.copy(), trial.imag.copy()
+    per_size = one / np.sqrt(np.maximum(real * real + imag * imag, np.float32(1e-36)))
+    indices = np.zeros((3, n_channels, n_channels))
+    for a in range(n_channels):
         for b in range(a):
-            lead, net, total = 0, np.float32(0), np.float32(0)
-            for at in range(real.shape[1]):
+            cosine = sine = lead = net = total = zero
+            for at in range(n_samples):
+                along = real[a, at] * real[b, at] + imag[a, at] * imag[b, at]
                 cross = imag[a, at] * real[b, at] - real[a, at] * imag[b, at]
-                lead += (cross > 0) - (cross < 0)
+                scale = per_size[a, at] * per_size[b, at]
+                cosine += along * scale
+                sine += cross * scale
+                lead += (one if cross > 0 else zero) - (one if cross < 0 else zero)
                 net += cross
                 total += abs(cross)
-            indices[0, a, b] = indices[0, b, a] = abs(lead) / real.shape[1]
-            indices[1, a, b] = indices[1, b, a] = abs(net) / max(float(total), 1e-30)
+            indices[0, a, b] = indices[0, b, a] = np.hypot(cosine, sine) / n_samples
+            indices[1, a, b] = indices[1, b, a] = abs(lead) / n_samples
+            indices[2, a, b] = indices[2, b, a] = abs(net) / max(float(total), 1e-30)
     return indices
 
 
