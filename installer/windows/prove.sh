@@ -99,7 +99,7 @@ use_the_window() {
     cp "$work/report.pdf" "$proof/"
     check_report "$proof/report.pdf"
     for step in 2 3 5; do
-        press ctrl+$step sleep 8
+        press ctrl+$step sleep 15
         screenshot step-$step
     done
     ! windows "$setup" /S || fail "the installer ran over the open app"

@@ -71,8 +71,8 @@ def summary_sentences(profile: Profile, deviations: Deviations) -> list[str]:
     )
     if not findings and (borderline := _borderline(deviations)):
         count = (
-            f"Outside the usual range are {listed(borderline, 3)}, but among {len(steady)} related "
-            "measures that can be chance."
+            f"Outside the usual range {'are' if borderline[1:] else 'is'} {listed(borderline, 3)}, "
+            f"but among {len(steady)} related measures that can be chance."
         )
     if quality and quality.verdict == "poor":
         first = ["The recording is poor, so nothing in it can be put down to the person."]
