@@ -89,7 +89,7 @@ class PlanDialog(FormDialog):
 
     def _show(self, proposal: Proposal) -> None:
         self.proposal, plan = proposal, proposal.plan
-        self.summary.setText(plan.summary())
+        self.summary.setText(plan.summary(in_words=True))
         self.doubts.say([doubt.text for doubt in plan.doubts])
         self.problem.setText("")
         self.model.show(_HEADINGS, plan.entries)

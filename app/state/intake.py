@@ -72,7 +72,7 @@ class Intake(QObject):
                 if (options := self._recorded.pop(path.resolve(), None)) is not None:
                     study.edit(subject_id, options=options)
                     QTimer.singleShot(0, self, lambda: self._workspace.step_wanted.emit("Analyze"))
-            summary = [plan.summary()] if len(plan.entries) > 1 else []
+            summary = [plan.summary(in_words=True)] if len(plan.entries) > 1 else []
             self._finish([*summary, *plan.notes, *known])
             self.go_on()
 

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from ..base.errors import InputError
 from ..base.text import counted, listed
-from .groups import known_group
+from .groups import HC, SZ, is_code, known_group, spoken
 from .values import Value
 from .words import column_name, phrase
 
@@ -125,12 +125,19 @@ class Plan:
     def is_blocked(self) -> bool:
         return any(doubt.blocks for doubt in self.doubts)
 
-    def summary(self) -> str:
+    def summary(self, in_words: bool = False) -> str:
+        """`in_words` says controls and patients, where the command line says HC and SZ."""
         people = {(entry.person or entry.name, entry.group) for entry in self.entries}
         sizes = Counter(group or "without a group" for _, group in people)
-        groups = listed((f"{size} {group}" for group, size in sorted(sizes.items())), 20)
+        groups = listed((_sized(*entry, in_words) for entry in sorted(sizes.items())), 20)
         count = len({person for person, _ in people})
         return (
             f"{counted(len(self.entries), 'recording')} of {count:,} "
             f"{'person' if count == 1 else 'people'}: {groups or 'none'}."
         )
+
+
+def _sized(group: str, size: int, in_words: bool) -> str:
+    if in_words and group in (HC, SZ):
+        return counted(size, spoken(group).removesuffix("s"))
+    return f"{size} in group {group}" if is_code(group) else f"{size} {group}"

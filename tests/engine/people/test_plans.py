@@ -39,6 +39,7 @@ def test_ids_belong_to_their_dataset(tmp_path):
     for site, group in (("a", "HC"), ("b", "SZ")):
         bids(tmp_path / site, "sub-01", participants_tsv=f"participant_id\tgroup\nsub-01\t{group}")
     assert plan_of(tmp_path).summary() == "2 recordings of 2 people: 1 HC and 1 SZ."
+    assert plan_of(tmp_path).summary(in_words=True).endswith(": 1 control and 1 patient.")
 
 
 def test_a_file_column_beats_ids_that_look_like_files(tmp_path):
