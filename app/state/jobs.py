@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from schizogui.figures.overview import warm_up_overview
 from schizogui.study.pool import Job, WorkerPool, affordable_workers
 from schizogui.study.warm_up import is_prepared, prepare_once, warm_up_analyser, warm_up_reader
 
@@ -70,6 +71,7 @@ class Jobs(QObject):
         self.viewer.submit(warm_up_reader)
         for _ in range(min(self.analysers.size, _MOST_WARMED)):
             self.analysers.submit(warm_up_analyser)
+        self.helpers.submit(warm_up_overview)
         if not is_prepared():
             # A failure here is met again, and told, where the analysis is really asked for.
             job = self.preparer.submit(prepare_once)

@@ -64,7 +64,7 @@ prove_deb() {
     chroot --userspec=clinician:clinician "$root" env -i HOME=/home/clinician DISPLAY="$DISPLAY" \
         ${command/\%F//home/clinician/recording.edf} &
     wait_for 60 xdotool search --name "Unsaved study"
-    sleep 3
+    wait_for 120 compgen -G "$home/.local/share/SchizoGUI/unsaved/*/results/*/*.npz"
     import -window root "$proof/traces.png"
     xdotool key ctrl+r sleep 1 key ctrl+e sleep 2 key ctrl+a type /home/clinician/report.pdf
     xdotool key Return

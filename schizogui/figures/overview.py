@@ -1,5 +1,6 @@
 """One recording at a glance. The window's Overview and page one of its PDF both show this."""
 
+import importlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ..study.deviations import USUAL_Z, Deviations, deviations_of
 from ..study.profile import percent_spectra, profile_of
 from ..study.snapshot import Snapshot
 from ..study.subject import Subject
+from ..study.warm_up import warm_up_reader
 from .charts.gallery import heads_in_a_row
 from .charts.head import scalp
 from .charts.scales import around_zero, bar, colour_bar
@@ -49,6 +51,12 @@ class Overview:
     measure_flags: list[Flag]
     by_electrode: Table
     follow_up: FollowUp | None
+
+
+def warm_up_overview() -> None:
+    """For a worker, while the empty window waits."""
+    importlib.import_module("scipy.stats")
+    warm_up_reader()
 
 
 def overview_in_study(folder: Path, subject_id: str) -> Overview:

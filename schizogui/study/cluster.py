@@ -37,22 +37,29 @@ def workers(
     with client:
         if say and not _threads_of(client):
             say(f"Waiting up to {_WORKERLESS_S:g} s for a worker to join {scheduler}")
+        # Before the watcher starts: a question to a client that is closing is never answered.
+        deadline = time.monotonic() + _WORKERLESS_S
+        while not (slots := _threads_of(client)):
+            if time.monotonic() > deadline:
+                raise _no_worker(scheduler)
+            time.sleep(_POLL_S)
         deserted, done = threading.Event(), threading.Event()
         watcher = threading.Thread(target=_watch, args=(client, deserted, done), daemon=True)
         watcher.start()
         try:
-            while not (deserted.is_set() or (slots := _threads_of(client))):
-                time.sleep(_POLL_S)
-            if not deserted.is_set():
-                yield client.get_executor(pure=False), jobs or slots
+            yield client.get_executor(pure=False), jobs or slots
         finally:
             done.set()
             watcher.join()
             if deserted.is_set():
-                raise InputError(
-                    f"The Dask scheduler at {scheduler} has had no worker for {_WORKERLESS_S:g} s. "
-                    "Start one with `dask worker`, and run this again: what had finished is saved."
-                )
+                raise _no_worker(scheduler)
+
+
+def _no_worker(scheduler: str) -> InputError:
+    return InputError(
+        f"The Dask scheduler at {scheduler} has had no worker for {_WORKERLESS_S:g} s. "
+        "Start one with `dask worker`, and run this again: what had finished is saved."
+    )
 
 
 def _threads_of(client: Any) -> int:
