@@ -117,8 +117,10 @@ def playback(given):
         f"{len(set(frames)) / 12:.0f} frames a second; longest stall "
         f"{1000 * stalls.longest:.0f} ms",
     )
-    window.workspace.jobs.cancel_all()
-    seconds = timed(lambda: spin(until=lambda: len(multiprocessing.active_children()) == 1))
+    jobs, alive = window.workspace.jobs, multiprocessing.active_children
+    others = len(alive()) - jobs.analysers.size
+    jobs.cancel_all()
+    seconds = timed(lambda: spin(until=lambda: len(alive()) <= others))
     show("Cancel, until the workers have ended", f"{seconds:.2f} s")
     window.close()
 
