@@ -91,7 +91,6 @@ def _search(
 
 def _children(folder: Path) -> list[Path]:
     skipped = _BIDS_EXTRAS if (folder / "dataset_description.json").exists() else ()
-    real = folder.resolve()
     return [
         child
         for child in sorted(folder.iterdir())
@@ -103,7 +102,7 @@ def _children(folder: Path) -> list[Path]:
         and not _BIDS_SIDECAR.fullmatch(child.name)
         and (child.is_file() or child.is_dir())
         # A link back up the tree would be followed for ever.
-        and not (child.is_symlink() and real.is_relative_to(child.resolve()))
+        and not (child.is_symlink() and folder.resolve().is_relative_to(child.resolve()))
     ]
 
 

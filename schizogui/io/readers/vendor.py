@@ -6,6 +6,7 @@ import struct
 import tempfile
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -251,11 +252,12 @@ def read_mff(path: Path) -> Stored:
     mirror = Path(temporary.name, "recording.mff")
     mirror.mkdir()
     for part in (own for own in path.iterdir() if own.is_file() and not is_litter(own)):
-        try:
-            (mirror / part.name).symlink_to(part.absolute())
-        except OSError:
-            # Windows keeps links for administrators.
-            shutil.copyfile(part, mirror / part.name)
+        link = mirror / part.name
+        with suppress(OSError):
+            link.symlink_to(part.absolute())
+        # Windows keeps links for administrators, and Wine only says that it made one.
+        if not link.exists():
+            shutil.copyfile(part, link)
     raw = mne.io.read_raw_egi(mirror)
     weakref.finalize(raw, temporary.cleanup)
     return from_mne(raw, "EGI MFF")
