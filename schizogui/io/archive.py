@@ -39,6 +39,8 @@ def on_disk(path: Path) -> Path:
 
 def _storable(name: str) -> str:
     """What Windows refuses in a name moves into Unicode's private area, and can return."""
+    # Windows drops these from any path that it makes absolute, so an address cannot keep them.
+    name = name.rstrip(". ") or name
     pattern = r'[\x00-\x1f<>:"|?*]|[. ]$' + ("|^." if is_device_name(name) else "")
     return re.sub(pattern, lambda found: chr(_PRIVATE + ord(found[0])), name)
 
