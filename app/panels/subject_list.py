@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from PySide6.QtCore import QItemSelectionModel, QRectF, Qt, QTimer
-from PySide6.QtGui import QPainter, QPalette
+from PySide6.QtCore import QEvent, QItemSelectionModel, QRectF, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QPainter, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -107,6 +107,17 @@ class _Cells(QStyledItemDelegate):
             painter.fillRect(bar, colour("accent"))
 
 
+class _SearchBox(QLineEdit):
+    """It has the focus at first, and on X11 would take the menu's Ctrl+E for "end of line"."""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            has_control = event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            if has_control and event.key() == Qt.Key.Key_E:
+                return False
+        return super().event(event)
+
+
 class SubjectList(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -117,7 +128,7 @@ class SubjectList(QWidget):
         self.view.setItemDelegate(_Cells(self.model))
         self.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search = _SearchBox(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search the subjects")
         self.edit = button(
             "Edit…", self.edit_selected, meaning="The selected rows' group, person, visit or site."
