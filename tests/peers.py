@@ -32,12 +32,12 @@ def our_ica(channels, sfreq, data, count):
     return unmixing, our_labels(channels, sfreq, data, unmixing)
 
 
-def mnes_ica(channels, sfreq, data, count):
+def mnes_ica(channels, sfreq, data, count, tolerance=1e-4):
     from mne_icalabel.iclabel import iclabel_label_components
 
     with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
         raw = mne.io.RawArray(1e-6 * data, eeg_info(channels, sfreq))
-        options = {"ortho": False, "extended": True, "tol": 1e-4}
+        options = {"ortho": False, "extended": True, "tol": tolerance}
         ica = mne.preprocessing.ICA(count, method="picard", fit_params=options, max_iter=200, rng=0)
         labels = iclabel_label_components(raw, ica.fit(raw), inplace=False, backend="onnx")
     return ica.unmixing_matrix_ @ ica.pca_components_[:count] / 10, labels

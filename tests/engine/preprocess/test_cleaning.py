@@ -18,6 +18,7 @@ from schizogui.preprocess import ica, pipeline, segments
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from tests.peers import mnes_ica
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 
@@ -136,8 +137,17 @@ def test_ica_removes_blinks_on_rank_deficient_data_and_repeats_itself():
 
 def test_single_precision_finds_picards_own_components(monkeypatch):
     data = eeg(0, 30) + 8 * np.random.default_rng(0).laplace(size=(19, 3840))
+    # These sources are nearly Gaussian, so both fits must run to the end to be comparable. At the
+    # usual tolerance, one label here is 0.797 by ours and 0.804 by MNE's.
+    monkeypatch.setattr("schizogui.measures.infomax._TOLERANCE", 1e-6)
     fast = cleaning_of(in_memory(data), ica=True)
-    monkeypatch.setattr(ica, "_Tanh", lambda: "tanh")
+
+    def picard(sample, count):
+        # Any names will do: only the unmixing is used.
+        channels, scale = in_memory(data).header.channels[: len(sample)], 10 / sample.std()
+        return scale * mnes_ica(channels, 128, scale * sample, count, tolerance=1e-6)[0]
+
+    monkeypatch.setattr(ica, "extended_infomax", picard)
     plain = cleaning_of(in_memory(data), ica=True)
     assert fast.removed == plain.removed
     assert (
