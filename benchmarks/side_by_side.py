@@ -88,7 +88,7 @@ def ica(given):
 
 
 def first_sources(given):
-    """Beyond what the same analysis takes once the montage is known."""
+    """In a fresh install, and again once all is compiled and the montage is known."""
     path = shared_folder(given, "The first sources") / "cohorts/kyiv/Subject31_1.edf"
     version = checked_out("HEAD", given.inside / "fresh")
     analysed(version, path, "bytecode", "--analyses", "rhythms")
