@@ -25,6 +25,13 @@ PROGRAMS = {
 }
 # pip judges a dependency's conditions by the system that it runs on, and would leave these out.
 ONLY_ON_WINDOWS = ("colorama", "pefile", "pywin32-ctypes", "tzdata")
+_LEFT_OUT = (
+    # Dask waits for Windows' clock to stand still for five readings, which Wine's never does.
+    "dask_cluster",
+    "scheduler_without_a_worker",
+    # It runs schizogui-cli, and pip on Linux makes no such launcher for Windows.
+    "written_for_the_first_release",
+)
 _RANDOM_BYTES = """
 unsigned char SystemFunction036(void *, unsigned long);
 __declspec(dllexport) int ProcessPrng(void *to, unsigned long long size) {
@@ -168,6 +175,7 @@ def test(options: list[str]) -> None:
         "pytest",
         "-n",
         "2",
+        *("-k", " and ".join(f"not {name}" for name in _LEFT_OUT)),
         *(options or ["tests/engine"]),
         cwd=ROOT,
         PYTHONPATH=windows_path(libraries),

@@ -212,8 +212,10 @@ def test_blinks_are_counted_although_the_forehead_is_left_out(rng, rows, expecte
 
 def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
     script = "from tests.support import *; assert cleaning_of(in_memory(eeg()), ica=True).removed"
-    home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path), "PATH": os.environ["PATH"]}
-    subprocess.run([sys.executable, "-c", script], env=home, check=True)
+    home = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "USERPROFILE", "LOCALAPPDATA"), str(tmp_path))
+    needed = ("PATH", "PYTHONPATH", "SYSTEMROOT")
+    system = {name: os.environ[name] for name in needed if name in os.environ}
+    subprocess.run([sys.executable, "-c", script], env=home | system, check=True)
     assert not list(tmp_path.rglob("*onnxruntime*"))
 
 
