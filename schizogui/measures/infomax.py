@@ -15,7 +15,7 @@ _TOLERANCE, _MOST_STEPS = 1e-4, 200
 _MEMORY, _HALVINGS, _LEAST_CURVATURE = 7, 10, 0.01
 # Of the loss in single precision. Near the end, a good step gains less than this.
 _ROUNDING = 1e-7
-_BLOCK, _FACTORS = 2048, 16
+_BLOCK = 2048
 
 
 class _Point(NamedTuple):
@@ -113,15 +113,12 @@ class _Sources:
         self._values, self._tanh = np.empty_like(self._white), np.empty_like(self._white)
 
     def at(self, unmixing: Array) -> _Point:
-        """log cosh y is |y| - log(1 + |tanh y|), and a sum of logarithms is that of a product."""
+        from .log_cosh import add_log_cosh
+
         single, total = unmixing.astype(np.float32), np.zeros(len(unmixing))
-        grouped = (len(unmixing), _FACTORS, -1)
         for white, values, tanh in zip(self._white, self._values, self._tanh, strict=True):
             np.matmul(single, white, out=values)
-            np.tanh(values, out=tanh)
-            sizes = np.abs(values).reshape(grouped).sum(axis=1)
-            products = (1 + np.abs(tanh)).reshape(grouped).prod(axis=1)
-            total += (sizes - np.log(products)).sum(axis=1, dtype=float)
+            add_log_cosh(values, tanh, total)
         return _Point(unmixing, total / self._n_samples)
 
     def derivatives(self, unmixing: Array) -> tuple[Array, Array, Array]:
