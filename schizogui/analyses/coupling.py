@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, note
 from .declaration import Bands
+
+if TYPE_CHECKING:
+    from ..measures.autoregression import Autoregression
 
 ESTIMATORS = ("PLV", "PLI", "wPLI", "DTF")
 BANDS = {
@@ -48,10 +52,13 @@ class Coupling:
         highest = min(_HIGHEST_ORDER, max(1, int(0.1 * self.samples / len(runs[0]))))
         self.order = order or autoregression.best_order(self.runs, highest, self.subspace)
         self.has_dtf = self.order * self.subspace.shape[1] < self.samples / 2
+        self._model = None
+        if self.has_dtf:
+            self._model = autoregression.fit_autoregression(self.runs, self.order, self.subspace)
 
     def weights(self, surrogates: int) -> Array:
         """As (estimator, band, from, to). Edges that fail the surrogate test are 0."""
-        weights = self._estimate(map(self._analytic, self.bands.values()), self.runs)
+        weights = self._estimate(map(self._analytic, self.bands.values()), self._model)
         if surrogates:
             p_values = (1 + self._times_reached(weights, surrogates)) / (1 + surrogates)
             weights[(p_values > _ALPHA) & np.isfinite(weights)] = 0
@@ -65,10 +72,10 @@ class Coupling:
         return np.array([phase_coupling(trial[None])[ESTIMATORS.index("PLI")] for trial in trials])
 
     def flags(self) -> list[Flag]:
-        from ..measures.autoregression import fit_autoregression, spectral_radius
+        from ..measures.autoregression import spectral_radius
 
         n_channels, rank = self.subspace.shape
-        if not self.has_dtf:
+        if self._model is None:
             text = "DTF was left out: the trials are too short for this many channels and lags."
             return [caution("dtf-uncertain", text)]
         flags = []
@@ -84,8 +91,7 @@ class Coupling:
                 "its arrows are partly set by the cleaning."
             )
             flags.append(note("dtf-rank", text))
-        model = fit_autoregression(self.runs, self.order, self.subspace)
-        if spectral_radius(model.coefficients) >= 1:
+        if spectral_radius(self._model.coefficients) >= 1:
             text = "The autoregressive model is not stable, so DTF is unreliable."
             flags.append(caution("dtf-uncertain", text))
         return flags
@@ -109,6 +115,7 @@ class Coupling:
 
         from ..measures.filters import band_gain
         from ..measures.noise import with_random_phases
+        from ..measures.periodic import periodic_autoregression
         from ..measures.phase import analytic_from_spectrum
 
         length, rng = self.length, np.random.default_rng(0)
@@ -118,20 +125,22 @@ class Coupling:
         reached = np.zeros(weights.shape)
         for _ in range(surrogates):
             shuffled = with_random_phases(rng, spectrum)
-            signals = [analytic_from_spectrum(shuffled, gain, length) for gain in gains]
-            reached += self._estimate(signals, fft.irfft(shuffled, length)) >= weights
+            signals = (analytic_from_spectrum(shuffled, gain, length) for gain in gains)
+            model = self._model and periodic_autoregression(
+                shuffled, length, self.order, self.subspace
+            )
+            reached += self._estimate(signals, model) >= weights
         return reached
 
-    def _estimate(self, signals: Iterable[Array], trials: list[Array] | Array) -> Array:
-        from ..measures.autoregression import dtf, fit_autoregression
+    def _estimate(self, signals: Iterable[Array], model: "Autoregression | None") -> Array:
+        from ..measures.autoregression import dtf
         from ..measures.phase import phase_coupling
 
         phases = np.array([phase_coupling(band) for band in signals]).swapaxes(0, 1)
         directed = np.full(phases.shape[1:], np.nan)
-        if self.has_dtf:
+        if model:
             low, high = np.min(list(self.bands.values())), np.max(list(self.bands.values()))
             freqs = np.arange(low, high + 1e-9, _DTF_STEP_HZ)
-            model = fit_autoregression(trials, self.order, self.subspace)
             flow = dtf(model.coefficients, freqs, self.sfreq) * (1 - np.eye(len(self.subspace)))
             for mean, (low, high) in zip(directed, self.bands.values(), strict=True):
                 mean[:] = flow[(freqs >= low) & (freqs <= high)].mean(axis=0)

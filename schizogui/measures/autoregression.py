@@ -25,34 +25,43 @@ def fit_autoregression(
     trials: Sequence[Array] | Array, order: int, subspace: Array
 ) -> Autoregression:
     """One least-squares model of several (channels, samples), fitted within `subspace`."""
-    rank = subspace.shape[1]
     projected = [subspace.T @ (trial - trial.mean(axis=1, keepdims=True)) for trial in trials]
-    moments = _lagged_moments(projected, order)
+    products = np.zeros((order + 1, subspace.shape[1], subspace.shape[1]))
+    for trial in projected:
+        for lag in range(order + 1):
+            products[lag] += trial[:, order:] @ trial[:, order - lag : trial.shape[1] - lag].T
+    firsts = np.array([trial[:, :order] for trial in projected])
+    lasts = np.array([trial[:, -order:] for trial in projected])
+    n_fitted = sum(trial.shape[1] - order for trial in trials)
+    return fit_to_moments(lagged_moments(products, firsts, lasts), n_fitted, subspace)
+
+
+def fit_to_moments(moments: Array, n_fitted: int, subspace: Array) -> Autoregression:
+    """From `lagged_moments` within `subspace`, summed over `n_fitted` samples."""
+    rank = subspace.shape[1]
+    order = len(moments) // rank - 1
     past, cross = moments[rank:, rank:], moments[rank:, :rank]
     # Low-passed signals make the past nearly collinear; this ridge is at rounding level.
     ridge = 1e-12 * np.diag(np.diag(past))
     weights = scipy.linalg.cho_solve(scipy.linalg.cho_factor(past + ridge), cross)
-    n_fitted = sum(trial.shape[1] - order for trial in trials)
     noise = (moments[:rank, :rank] - cross.T @ weights) / n_fitted
     aic = float(np.linalg.slogdet(noise)[1] + 2 * order * rank**2 / n_fitted)
     by_lag = weights.reshape(order, rank, rank).transpose(0, 2, 1)
     return Autoregression(subspace @ by_lag @ subspace.T, aic)
 
 
-def _lagged_moments(trials: list[Array], order: int) -> Array:
-    """The sums of x(t - i) x(t - j)ᵀ over all t that have `order` samples before them.
+def lagged_moments(products: Array, firsts: Array, lasts: Array) -> Array:
+    """The sums of x(t - i) x(t - j)ᵀ over all t that have the model's order of samples before them.
 
-    Only lag 0's row of blocks is summed in full. Each further row is the one above, moved along
-    by a sample at both ends.
+    `products` (lags, rank, rank) is the row of blocks with i = 0. Each further row is the one
+    above, moved along by a sample at both ends. `firsts` and `lasts` are (trials, rank, order).
     """
-    rank = len(trials[0])
+    n_trials, rank, order = firsts.shape
     blocks = np.zeros((order + 1, rank, order + 1, rank))
-    for trial in trials:
-        for lag in range(order + 1):
-            blocks[0, :, lag] += trial[:, order:] @ trial[:, order - lag : trial.shape[1] - lag].T
-    blocks[:, :, 0] = blocks[0].transpose(1, 2, 0)
-    entering = np.array([trial[:, :order].T[::-1].ravel() for trial in trials])
-    leaving = np.array([trial[:, -order:].T[::-1].ravel() for trial in trials])
+    blocks[0] = products.transpose(1, 0, 2)
+    blocks[:, :, 0] = products.transpose(0, 2, 1)
+    entering = firsts.swapaxes(1, 2)[:, ::-1].reshape(n_trials, -1)
+    leaving = lasts.swapaxes(1, 2)[:, ::-1].reshape(n_trials, -1)
     ends = (entering.T @ entering - leaving.T @ leaving).reshape(order, rank, order, rank)
     for lag in range(order):
         blocks[lag + 1, :, 1:] = blocks[lag, :, :-1] + ends[lag]

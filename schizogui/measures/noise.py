@@ -19,7 +19,9 @@ def with_random_phases(rng: np.random.Generator, spectrum: Array) -> Array:
     """A one-sided spectrum with the same amplitudes, and every row's phases drawn anew."""
     angles = rng.random(spectrum.shape, np.float32) * np.float32(2 * np.pi)
     angles[..., [0, -1]] = 0
-    return np.asarray(spectrum * (np.cos(angles) + 1j * np.sin(angles)))
+    turns = np.empty(angles.shape, np.complex64)
+    turns.real, turns.imag = np.cos(angles), np.sin(angles)
+    return np.asarray(spectrum * turns)
 
 
 def phase_surrogate(rng: np.random.Generator, data: Array) -> Array:

@@ -15,7 +15,9 @@ def phase_coupling(trials: Array) -> Array:
 
 def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Array:
     """The analytic signal of a band, for signals that wrap around as surrogates do."""
-    return np.asarray(fft.ifft((spectrum * gain.astype(np.float32)), n_samples))
+    one_sided = np.zeros((*spectrum.shape[:-1], n_samples), spectrum.dtype)
+    np.multiply(spectrum, gain.astype(spectrum.dtype), out=one_sided[..., : len(gain)])
+    return np.asarray(fft.ifft(one_sided, overwrite_x=True))
 
 
 @compiled_loosely

@@ -5,6 +5,7 @@ from statsmodels.tsa.api import VAR
 
 from schizogui.measures import autoregression, filters
 from schizogui.measures.likelihood import Embedding, embedding_for, synchronization_likelihood
+from schizogui.measures.periodic import periodic_autoregression
 from schizogui.measures.phase import phase_coupling, sliding_lag_index
 from tests import slow
 
@@ -118,3 +119,14 @@ def test_likelihood_over_several_runs_equals_the_slow_form(rng):
     expected = slow.synchronization_likelihood(data, embedding, cuts=cuts)[:, a, b]
     assert len(shared) == 1500 - 4 * embedding.span
     np.testing.assert_allclose(shared / hits[:, None], expected)
+
+
+@pytest.mark.parametrize("n_samples", [500, 501])
+def test_a_model_fitted_to_a_spectrum_is_that_of_its_signal(n_samples):
+    trials = np.random.default_rng(0).normal(size=(3, 6, n_samples)).cumsum(axis=-1)
+    trials -= trials.mean(axis=1, keepdims=True)
+    subspace = autoregression.signal_subspace(np.hstack(trials))
+    direct = autoregression.fit_autoregression(trials, 4, subspace)
+    found = periodic_autoregression(np.fft.rfft(trials), n_samples, 4, subspace)
+    assert found.coefficients == pytest.approx(direct.coefficients, abs=1e-9)
+    assert found.aic == pytest.approx(direct.aic)
