@@ -14,6 +14,7 @@ _SEGMENTS = 15
 _PADDING = 8
 # Short segments of several channels are transformed together, up to this many samples.
 _CACHED_SAMPLES = 8192
+_ROWS_TOGETHER = 64
 _RAMP_S = 0.25
 _NULL_SIGNALS, _NULL_BATCH = 200, 10
 
@@ -49,10 +50,23 @@ def irasa(
     bins = np.arange(1, int(fmax * nfft / sfreq + 1e-9) + 1)
     fine = _mean_periodogram(data, mask, length, _PADDING * length) * 2 / sfreq
     at = bins * (_PADDING * length / nfft)
-    pairs = _interpolated(fine, at * factors[:, None]) * _interpolated(fine, at / factors[:, None])
-    pairs = np.sort(pairs.transpose(0, 2, 1).copy())
+    above, below = at[:, None] * factors, at[:, None] / factors
+    # With a bin's channels side by side in memory, they are all fetched at once.
+    fine = np.asfortranarray(fine[:, : int(np.maximum(above, below).max(initial=0)) + 2])
+    pairs = np.sort(np.ascontiguousarray(_interpolated(fine, above) * _interpolated(fine, below)))
     middle = np.sqrt(pairs[..., [(len(factors) - 1) // 2, len(factors) // 2]], dtype=float)
     return Spectra(bins * sfreq / nfft, _interpolated(fine, at).astype(float), middle.mean(axis=-1))
+
+
+def mean_irasa(windows: Array, sfreq: float, factors: Array, fmax: float) -> Spectra:
+    """The mean of the spectra of (windows, channels, samples)."""
+    n_windows, n_channels, length = windows.shape
+    together, total = max(1, _ROWS_TOGETHER // n_channels), np.zeros(())
+    for first in range(0, n_windows, together):
+        rows = windows[first : first + together].reshape(-1, length)
+        freqs, *powers = irasa(rows, sfreq, factors, fmax)
+        total = total + np.reshape(powers, (2, -1, n_channels, len(freqs))).sum(axis=1)
+    return Spectra(freqs, *total / n_windows)
 
 
 def _mean_periodogram(data: Array, mask: Array, length: int, nfft: int) -> Array:

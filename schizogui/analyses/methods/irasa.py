@@ -142,7 +142,7 @@ def _add_checks(
 ) -> None:
     from statsmodels.tsa.stattools import adfuller
 
-    from ...measures.irasa import irasa, tapered_mask
+    from ...measures.irasa import irasa, mean_irasa, tapered_mask
 
     longest = data[:, longest_span(runs)]
     p_values = [
@@ -162,10 +162,9 @@ def _add_checks(
         starts = [at for a, b in runs for at in range(a, b - length + 1, step)][:100]
         if not starts:
             continue
-        each = [irasa(data[:, at : at + length], clean.sfreq, factors, _TOTAL[1]) for at in starts]
-        mixed, fractal = np.mean([spectra[1:] for spectra in each], axis=0)
-        variant = f"{window_s:g} s windows"
-        _add_features(result, (each[0].freqs, mixed, fractal), places, settings, variant)
+        windows = np.array([data[:, at : at + length] for at in starts])
+        spectra = mean_irasa(windows, clean.sfreq, factors, _TOTAL[1])
+        _add_features(result, spectra, places, settings, f"{window_s:g} s windows")
 
 
 def _binned(freqs: Array, power: Array, centres: Array) -> Array:

@@ -60,3 +60,10 @@ def test_a_mask_keeps_the_slope_and_the_power_of_known_noise(rng):
     assert slopes[1] == pytest.approx(slopes[0], abs=0.03)
     above = whole.freqs > 4
     assert masked.mixed[:, above].sum() == pytest.approx(whole.mixed[:, above].sum(), rel=0.03)
+
+
+def test_windows_taken_together_give_the_mean_of_each_alone():
+    windows = np.random.default_rng(0).normal(size=(9, 20, 625)).cumsum(axis=-1)
+    factors = np.linspace(1.05, 1.5, 20)
+    alone = np.mean([irasa.irasa(window, 250, factors, 30)[1:] for window in windows], axis=0)
+    np.testing.assert_allclose(irasa.mean_irasa(windows, 250, factors, 30)[1:], alone, rtol=1e-4)
