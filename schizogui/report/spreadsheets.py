@@ -19,14 +19,27 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, rows: Rows) -> None:
+    write_lines(path, map(csv_text, rows))
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    write_atomic(path, "\n".join([*lines, ""]).encode(errors="replace"))
+
+
+def csv_text(cells: Sequence[Cell]) -> str:
+    """A line without its end, or a part of one that commas join to others."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
-    write_atomic(path, text.getvalue().encode(errors="replace"))
+    csv.writer(text, lineterminator="\n").writerow(map(_csv_cell, cells))
+    return text.getvalue()[:-1]
+
+
+def csv_number(number: float | None) -> str:
+    return f"{number:.10g}" if number is not None and math.isfinite(number) else ""
 
 
 def _csv_cell(cell: Cell) -> Cell:
     if isinstance(cell, float):
-        return f"{cell:.10g}" if math.isfinite(cell) else ""
+        return csv_number(cell)
     # A leading apostrophe keeps a spreadsheet from running the text as a formula.
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 

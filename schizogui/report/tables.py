@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 from ..analyses.registry import analyses, describe_key, feature_of, is_noisy
@@ -16,11 +17,12 @@ from ..study.coding import for_export, with_codes
 from ..study.quality import cohort_quality
 from ..study.snapshot import Snapshot
 from .provenance import command, provenance
-from .spreadsheets import write_csv, write_xlsx
+from .spreadsheets import csv_number, csv_text, write_csv, write_lines, write_xlsx
 from .spss_names import spss_names
 
 KEY_COLUMNS = ("analysis", "feature", "band", "location")
 DETAIL_COLUMNS = ("band_low_hz", "band_high_hz", "estimator", "reference", "threshold", "partner")
+_RECORDING_COLUMNS = ("group", "simulated", "used_s", "flags", "person", "visit")
 _SHEET_COLUMNS = 16_000
 
 
@@ -47,8 +49,10 @@ def write_features(snapshot: Snapshot, path: Path, wide: bool = False) -> None:
         write_xlsx(
             path, {**sheets, "columns": [("column", "feature", "unit", "meaning"), *meanings]}
         )
+    elif wide:
+        write_csv(path, _wide(snapshot.table()))
     else:
-        write_csv(path, _wide(snapshot.table()) if wide else _long(snapshot))
+        write_lines(path, _long(snapshot))
     write_provenance(snapshot, path, made_by)
 
 
@@ -97,39 +101,29 @@ def export_key(folder: Path, path: Path) -> None:
     write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
 
-def _details(key: Key) -> list[Cell]:
-    return [*analyses()[key.analysis].bands.get(key.band, (None, None)), *key[4:]]
+def _key_texts(key: Key) -> tuple[str, str, str]:
+    """The three parts of a long line that follow from its key alone."""
+    edges = analyses()[key.analysis].bands.get(key.band, (None, None))
+    details = csv_text([feature_of(key).unit, *edges, *key[4:]])
+    return csv_text(key[:4]), details, str(int(is_noisy(key)))
 
 
-def _long(snapshot: Snapshot) -> Iterator[Sequence[Cell]]:
-    yield (
-        "subject",
-        *KEY_COLUMNS,
-        "value",
-        "unit",
-        *DETAIL_COLUMNS,
-        "group",
-        "simulated",
-        "used_s",
-        "flags",
-        "person",
-        "visit",
-        "margin",
-        "noisy",
-    )
-    described: dict[Key, list[Cell]] = {}
+def _long(snapshot: Snapshot) -> Iterator[str]:
+    """A cohort has millions of lines, so what they share is written out once."""
+    value_columns = ("subject", *KEY_COLUMNS, "value", "unit", *DETAIL_COLUMNS)
+    yield csv_text([*value_columns, *_RECORDING_COLUMNS, "margin", "noisy"])
+    key_texts = cache(_key_texts)
     for subject in snapshot.subjects.values():
         simulated = "simulated" if subject.survey and subject.survey.header.simulated else ""
-        row = snapshot.row(subject)
+        row, who = snapshot.row(subject), csv_text([subject.name])
         for name in snapshot.settings.analyses:
             result = snapshot.result(subject, name, arrays=False) or Result()
             basis = (result.facts.get("used_s"), codes(cautions(row.flags_on([name]))))
+            about = csv_text([subject.group, simulated, *basis, row.person, row.visit])
             for key, value in result.features.items():
-                if key not in described:
-                    described[key] = [feature_of(key).unit, *_details(key)]
-                about = (*described[key], subject.group, simulated, *basis, row.person, row.visit)
-                steadiness = (result.margins.get(key), int(is_noisy(key)))
-                yield (subject.name, *key[:4], value, *about, *steadiness)
+                what, details, noisy = key_texts(key)
+                margin = csv_number(result.margins.get(key))
+                yield f"{who},{what},{csv_number(value)},{details},{about},{margin},{noisy}"
 
 
 def column_name(key: Key) -> str:

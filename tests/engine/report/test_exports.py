@@ -127,3 +127,16 @@ def test_every_kind_of_finding_has_words_and_figures(analysed_example):
     }.values():
         assert finding.family in finding_text(finding)
         assert finding_figures(snapshot, table, finding, siblings_of(finding, comparison.findings))
+
+
+def test_the_long_table_keeps_awkward_names_and_every_number(study_folder, tmp_path):
+    name, group = '=Doe, "J"', "-on, off"
+    with Study(study_folder) as study:
+        subject_id = next(iter(study.snapshot.subjects))
+        study.edit(subject_id, name=name, group=group)
+        stored = study.snapshot.result(study.snapshot.subjects[subject_id], "irasa")
+    with schizogui.export(study_folder, tmp_path / "f.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["subject"] == f"'{name}"]
+    assert {(row["group"], None in row) for row in rows} == {(f"'{group}", False)}
+    written = [float(row["value"]) for row in rows if row["analysis"] == "irasa"]
+    assert written == pytest.approx(list(stored.features.values()), rel=1e-9)
