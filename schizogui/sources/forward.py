@@ -2,11 +2,9 @@
 
 import hashlib
 import io
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
@@ -14,11 +12,12 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import NotApplicable, StorageError
-from ..base.files import cache_folder, write_atomic
+from ..base.files import cache_folder, resource, write_atomic
 from .head import Head, template_head
 
 # Scalp, skull and brain, in S/m.
 CONDUCTIVITIES = (0.3, 0.006, 0.3)
+TEMPLATE_BEM = "template_head-bem-sol.fif.gz"
 _VERSION = 1
 
 
@@ -57,8 +56,8 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
         sources = mne.setup_volume_source_space(pos=places)
         transform = mne.transforms.Transform("head", "mri", head.head_to_mri)
         try:
-            is_template = head.layers is template_head().layers
-            bem = _template_bem(is_meg) if is_template else _bem(head, is_meg)
+            is_solved = head.layers is template_head().layers and not is_meg
+            bem = _template_eeg_bem() if is_solved else solve_bem(head, is_meg)
             return mne.make_forward_solution(info, transform, sources, bem)
         except RuntimeError as error:
             if "inside" not in str(error):
@@ -70,26 +69,15 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
 
 
 @cache
-def _template_bem(is_meg: bool) -> Any:
-    """Most of a lead field's cost, and the same for every montage."""
+def _template_eeg_bem() -> Any:
+    """Solving it takes longer than all else in a source analysis, so it comes with the app."""
     import mne
 
-    layers = hashlib.sha256(np.concatenate([rr for rr, _ in template_head().layers]).tobytes())
-    path = (
-        cache_folder() / "heads" / f"{layers.hexdigest()[:16]}-{_VERSION}-{int(is_meg)}-bem-sol.fif"
-    )
-    with suppress(Exception):
-        return mne.read_bem_solution(path)
-    # It is read back even now, so that the first use gives the same digits as every later one.
-    with tempfile.TemporaryDirectory() as folder:
-        written = Path(folder, path.name)
-        mne.write_bem_solution(written, _bem(template_head(), is_meg))
-        with suppress(StorageError):
-            write_atomic(path, written.read_bytes())
-        return mne.read_bem_solution(written)
+    return mne.read_bem_solution(resource(TEMPLATE_BEM))
 
 
-def _bem(head: Head, is_meg: bool) -> Any:
+def solve_bem(head: Head, is_meg: bool) -> Any:
+    """An `mne.bem.ConductorModel`."""
     import mne
     from mne.io.constants import FIFF
 

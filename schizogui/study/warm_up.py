@@ -13,6 +13,7 @@ from ..base.version import VERSION
 from ..electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from ..io.recording import ReadOptions, Stored
 from ..io.standardise import standardise
+from ..measures.infomax import extended_infomax
 from ..preprocess.iclabel import network
 from ..preprocess.pipeline import clean_recording
 from ..preprocess.settings import CleaningSettings, Corrections, Harmonisation
@@ -33,6 +34,7 @@ def warm_up_analyser() -> None:
     for module in (".steps", "..measures.irasa", "..measures.autoregression"):
         importlib.import_module(module, __package__)
     network()
+    extended_infomax(np.random.default_rng(0).laplace(size=(2, 64)), 2)
     phase_coupling(np.ones((1, 2, 8), np.complex64))
 
 
@@ -45,7 +47,7 @@ def is_prepared() -> bool:
 
 
 def prepare_once() -> None:
-    """Compile every kernel and solve the template head. Both stay on the disk."""
+    """Compile every kernel, and fit the template head to the 10-20 sites. Both stay on the disk."""
     from ..io.example import simulate
     from ..measures.forest import grow_forest
     from ..measures.logistic import fit_logistic
@@ -61,6 +63,7 @@ def prepare_once() -> None:
     ).clean
     for name in ("fractal-dimension", "dynamic", "criticality"):
         analyses()[name].run(clean, Settings().options[name])
+    analyses()["connectivity"].run(clean, Settings().options["connectivity"].changed(surrogates=1))
     values, labels, weights = data[:4, :20].T.copy(), np.arange(20) % 2 == 0, np.ones(20)
     fit_logistic(values, labels, weights, [1.0])
     grow_forest(values, labels, weights, 2, 2).votes(values)

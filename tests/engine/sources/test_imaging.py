@@ -201,3 +201,10 @@ def test_a_freesurfer_subject_maps_onto_the_template(rng, tmp_path):
     (folder / "surf/rh.white").unlink()
     with pytest.raises(InputError, match=r"rh\.white"):
         freesurfer_head(folder, None)
+
+
+def test_the_bundled_boundary_elements_give_the_lead_field_that_mne_solves():
+    bundled = template_head()
+    solved_anew = replace(bundled, layers=list(bundled.layers))
+    ours, theirs = (lead_field(head, cap_info(), 500) for head in (bundled, solved_anew))
+    assert np.abs(ours - theirs).max() < 1e-5 * np.abs(theirs).max()
