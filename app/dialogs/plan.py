@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QFormLayout, QWidget
 
 from schizogui.base.errors import InputError
 from schizogui.base.text import listed
-from schizogui.people.groups import HC, SZ, known_group
+from schizogui.people.groups import HC, SZ, known_group, one_of
 from schizogui.people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS, Answers, Entry, Plan
 from schizogui.study.adding import Proposal
 
@@ -33,7 +33,7 @@ def _text(entry: Entry, at: int) -> str:
         if reason
     ]
     place = "/".join(entry.path.parts[-1 - min(entry.depth, 3) :])
-    return (place, entry.person or entry.name, entry.visit, entry.group, ". ".join(why))[at]
+    return (place, entry.person or entry.name, entry.visit, one_of(entry.group), ". ".join(why))[at]
 
 
 class _Model(RowsModel):
@@ -100,9 +100,8 @@ class PlanDialog(FormDialog):
         """A question stays once it is answered, so that the answer can be changed."""
         answers = self._answers
         for code in [*answers.groups, *(code for doubt in plan.doubts for code in doubt.asks)]:
-            if box := self._question(
-                "group", code, code, ["", HC, SZ], answers.groups.get(code, "")
-            ):
+            options, given = ["", one_of(HC), one_of(SZ)], one_of(answers.groups.get(code, ""))
+            if box := self._question("group", code, code, options, given):
                 box.setEditable(True)
                 box.currentTextChanged.connect(self._answer)
         if answers.groups_from or any(doubt.code == "sources-differ" for doubt in plan.doubts):
@@ -137,7 +136,8 @@ class PlanDialog(FormDialog):
             return {about: box for (own, about), box in self.questions.items() if own == kind}
 
         levels = tuple(FOLDER_MEANINGS[box.currentIndex()] for box in boxes("level").values())
-        groups = {code: box.currentText() for code, box in boxes("group").items()}
+        typed = {code: box.currentText() for code, box in boxes("group").items()}
+        groups = {code: known_group(text) or text for code, text in typed.items()}
         self._replan(
             replace(
                 self._answers,

@@ -17,7 +17,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.text import natural_order
 from schizogui.classify.prediction import INCONCLUSIVE
 from schizogui.figures.model_figures import headline
-from schizogui.people.groups import HC, SZ
+from schizogui.people.groups import HC, SZ, one_of
 from schizogui.study.details import OWN_FIELDS, by_person, detail
 from schizogui.study.quality import WORST_FIRST
 from schizogui.study.subject import Subject
@@ -30,10 +30,6 @@ from ..widgets.basics import button, column, row, tip
 from ..widgets.tables import Index, Role, RowsModel, table_view
 
 _NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
-
-
-def _one_of(group: str) -> str:
-    return {HC: "control", SZ: "patient"}.get(group, group)
 
 
 class _Model(RowsModel):
@@ -59,7 +55,7 @@ class _Model(RowsModel):
             chance += " ?" if prediction.label == INCONCLUSIVE else ""
         return (
             f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name,
-            _one_of(subject.group),
+            one_of(subject.group),
             "excluded" if subject.excluded else "failed" if summary.problem else summary.quality,
             chance,
         )[at]
@@ -176,18 +172,18 @@ class SubjectList(QWidget):
             "Subject",
             "Group",
             "Quality",
-            _one_of(snapshot.model.card.groups[1])[:8].capitalize() + "?" if snapshot else "",
+            one_of(snapshot.model.card.groups[1])[:8].capitalize() + "?" if snapshot else "",
         )
         try:
             self.model.group_colours = dict(
                 zip(
-                    map(_one_of, snapshot.pair() if snapshot else ()),
+                    map(one_of, snapshot.pair() if snapshot else ()),
                     ("first", "second"),
                     strict=False,
                 )
             )
         except InputError:
-            self.model.group_colours = {_one_of(HC): "first", _one_of(SZ): "second"}
+            self.model.group_colours = {one_of(HC): "first", one_of(SZ): "second"}
         if (headings, ids) != (self.model.headings, self.model.rows):
             self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)

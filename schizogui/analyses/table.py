@@ -128,7 +128,7 @@ def shared_cautions(rows: Sequence[Row], analyses: Sequence[str]) -> list[Flag]:
         counts = Counter(group_of[name] or "ungrouped" for name in names)
         who = listed(f"{count} {spoken(group)}" for group, count in sorted(counts.items()))
         first = next(iter(wordings))
-        example = ", for one of them" if len(wordings) > 1 else ""
+        example = ", for example" if len(wordings) > 1 else ""
         text = f"In {len(names)} of {len(rows)} recordings ({who}){example}: {first.text}"
         flags.append(first.changed(text=text))
     return flags

@@ -78,6 +78,11 @@ def spoken(group: str) -> str:
     return {HC: "controls", SZ: "patients"}.get(group, group)
 
 
+def one_of(group: str) -> str:
+    """For one person's row. `known_group` reads it back."""
+    return {HC: "control", SZ: "patient"}.get(group, group)
+
+
 def group_title(group: str) -> str:
     return spoken(group).capitalize() if group in (HC, SZ) else group
 

@@ -62,7 +62,7 @@ def test_the_rate_and_names_are_asked_once_for_similar_files(user, tmp_path):
     user.drop(tmp_path)
     user.wait(lambda: user.window.findChild(PlanDialog))
     codes = user.window.findChild(PlanDialog)
-    for code, group in (("a", "HC"), ("b", "SZ")):
+    for code, group in (("a", "control"), ("b", "patient")):
         codes.questions["group", code].setCurrentText(group)
     codes.accept()
     user.wait(lambda: user.window.findChild(ReadingDialog))
