@@ -9,14 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from schizogui.base.text import counted
-from schizogui.io.warsaw import download_cohort, warsaw_files
-from schizogui.report.batch import report_paths
-from schizogui.report.cohort_report import write_cohort_report
-from schizogui.report.deviations_table import export_deviations
-from schizogui.report.recordings import write_cleaned
-from schizogui.report.statistics_table import export_statistics
-from schizogui.report.subject_report import write_subject_report
-from schizogui.report.tables import export_features, export_key, export_quality
 from schizogui.study.coding import code_of, with_codes
 from schizogui.study.study import Study
 from schizogui.study.subject import Subject
@@ -93,6 +85,8 @@ class Commands:
             NoteDialog(self._parent, self._workspace, subject).open()
 
     def export_subject(self) -> None:
+        from schizogui.report.subject_report import write_subject_report
+
         study, subject = self._workspace.study, self._workspace.subject
         if (
             study
@@ -105,6 +99,8 @@ class Commands:
             self._export_after_run("Writing the report", path, [call], subject.id)
 
     def export_cohort(self) -> None:
+        from schizogui.report.cohort_report import write_cohort_report
+
         study = self._workspace.study
         if study and (
             path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
@@ -113,6 +109,10 @@ class Commands:
             self._export_after_run("Writing the report", path, [call])
 
     def export_all(self) -> None:
+        from schizogui.report.batch import report_paths
+        from schizogui.report.cohort_report import write_cohort_report
+        from schizogui.report.subject_report import write_subject_report
+
         study = self._workspace.study
         if study and (folder := folder_to_use(self._parent, "Export every report to")):
             style = _style()
@@ -126,6 +126,8 @@ class Commands:
             self._export_after_run("Writing reports", folder, [first, *rest])
 
     def export_features(self, wide: bool) -> None:
+        from schizogui.report.tables import export_features
+
         study, endings = self._workspace.study, (".xlsx", ".csv") if wide else (".csv",)
         if study and (
             path := file_to_save(self._parent, "Export the features", "features", *endings)
@@ -135,6 +137,8 @@ class Commands:
             )
 
     def export_statistics(self) -> None:
+        from schizogui.report.statistics_table import export_statistics
+
         study = self._workspace.study
         if study and (
             path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
@@ -144,6 +148,8 @@ class Commands:
             )
 
     def export_deviations(self) -> None:
+        from schizogui.report.deviations_table import export_deviations
+
         study = self._workspace.study
         if study and (path := file_to_save(self._parent, "Export z scores", "deviations", ".csv")):
             self._export_after_run(
@@ -151,6 +157,8 @@ class Commands:
             )
 
     def export_quality(self) -> None:
+        from schizogui.report.tables import export_quality
+
         study = self._workspace.study
         if study and (path := file_to_save(self._parent, "Export the quality", "quality", ".csv")):
             self._export_after_run(
@@ -158,11 +166,15 @@ class Commands:
             )
 
     def export_key(self) -> None:
+        from schizogui.report.tables import export_key
+
         study = self._workspace.study
         if study and (path := file_to_save(self._parent, "Export the key", "key", ".csv")):
             self._export("Exporting", path, [(export_key, study.folder, path)])
 
     def export_cleaned(self) -> None:
+        from schizogui.report.recordings import write_cleaned
+
         study, subject = self._workspace.study, self._workspace.subject
         if study and subject:
             path = file_to_save(
@@ -180,6 +192,8 @@ class Commands:
                 )
 
     def download_warsaw(self) -> None:
+        from schizogui.io.warsaw import download_cohort, warsaw_files
+
         size = sum(remote.size for remote in warsaw_files()) / 1e6
         if folder := folder_to_use(
             self._parent, f"Download the Warsaw cohort ({size:.0f} MB, CC0) to"

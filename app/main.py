@@ -1,9 +1,24 @@
 """schizogui [PATH...]"""
 
+import gc
+import importlib
 import multiprocessing
 import sys
 from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """What the start makes lives for ever, so looking for garbage in it only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -13,15 +28,17 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or a study")
     paths = parser.parse_args(argv).paths
 
-    from .handover import Inbox
+    with _without_collecting():
+        from .handover import Inbox
 
-    inbox = Inbox()
-    if inbox.hand_over(paths):
-        return 0
+        inbox = Inbox()
+        if inbox.hand_over(paths):
+            return 0
+        # Once Qt is loaded, it reads the source of every module that is imported after it.
+        importlib.import_module("schizogui.study.runner")
+        from .application import listen_to, start
 
-    from .application import listen_to, start
-
-    application, window = start()
+        application, window = start()
     sys.excepthook = lambda _, error, __: window.workspace.report(error)
     listen_to(inbox, window)
     if paths:

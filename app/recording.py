@@ -1,19 +1,22 @@
 """Opens the live view in the window, and adds what it recorded to the study."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from schizogui.io.recording import ReadOptions
-from schizogui.live.lsl import StreamEntry
 
-from .dialogs.streams import StreamsDialog
-from .panels.live import LivePanel
 from .preferences import preferences
 from .state.intake import Intake
-from .state.live import LiveSession
 from .state.workspace import Workspace
+
+if TYPE_CHECKING:
+    from schizogui.live.lsl import StreamEntry
+
+    from .panels.live import LivePanel
+    from .state.live import LiveSession
 
 
 class Recording(QObject):
@@ -26,12 +29,17 @@ class Recording(QObject):
         self.panel: LivePanel | None = None
 
     def choose_stream(self) -> None:
+        from .dialogs.streams import StreamsDialog
+
         dialog = StreamsDialog(self._parent, self._workspace.jobs, self.connect_to)
         dialog.open()
         dialog.look()
 
-    def connect_to(self, entry: StreamEntry | None, options: ReadOptions | None = None) -> None:
+    def connect_to(self, entry: "StreamEntry | None", options: ReadOptions | None = None) -> None:
         """None is the simulated signal."""
+        from .panels.live import LivePanel
+        from .state.live import LiveSession
+
         self.close()
         session = LiveSession(self._workspace.jobs, entry, options or ReadOptions())
         session.ended.connect(lambda path, lines: self._ended(session, path, lines))
@@ -51,7 +59,7 @@ class Recording(QObject):
         preferences().remove("unfinished_recording")
         self._intake.add_recorded(path, options or ReadOptions())
 
-    def _ended(self, session: LiveSession, path: Path | None, lines: list[str]) -> None:
+    def _ended(self, session: "LiveSession", path: Path | None, lines: list[str]) -> None:
         self.close()
         self.changed.emit()
         if path:

@@ -1,6 +1,6 @@
 """The main window: the subject list, the steps, and dropping."""
 
-from collections.abc import Callable
+import importlib
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,7 @@ from .commands import Commands
 from .dialogs.plan import PlanDialog
 from .dialogs.reading import ReadingDialog, is_unclear
 from .menus import Menus
-from .panels.analyze import AnalyzePanel
-from .panels.classify import ClassifyPanel
-from .panels.compare import ComparePanel
-from .panels.load import LoadPanel
 from .panels.panel import STEPS, Panel
-from .panels.preprocess import PreprocessPanel
 from .panels.privacy_offer import PrivacyOffer
 from .panels.subject_list import SubjectList
 from .panels.welcome import Welcome
@@ -120,16 +115,11 @@ class MainWindow(QMainWindow):
         return frame(box, "bar")
 
     def panel(self, step: str) -> Any:
-        """Each is built when first seen, which keeps the start quick."""
-        makers: dict[str, Callable[[Workspace], Panel]] = {
-            "Load": lambda workspace: LoadPanel(workspace, self.intake),
-            "Preprocess": PreprocessPanel,
-            "Analyze": AnalyzePanel,
-            "Compare": ComparePanel,
-            "Classify": ClassifyPanel,
-        }
+        """Each is imported and built when first seen, which keeps the start quick."""
         if step not in self._panels:
-            self._panels[step] = makers[step](self.workspace)
+            module = importlib.import_module(f"{__package__}.panels.{step.lower()}")
+            given = (self.workspace, self.intake) if step == "Load" else (self.workspace,)
+            self._panels[step] = getattr(module, f"{step}Panel")(*given)
             self._stack.addWidget(self._panels[step])
         return self._panels[step]
 
