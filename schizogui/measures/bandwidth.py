@@ -23,7 +23,7 @@ _LEAST_FALL_DB = 17.0
 
 
 def real_bandwidth(data: Array, sfreq: float) -> float:
-    """Where a low-pass takes over in (channels, samples), or the Nyquist frequency if none does."""
+    """The Hz at which a low-pass takes over in (channels, samples), or else Nyquist's."""
     from scipy.ndimage import median_filter
 
     if data.shape[-1] < 2 * sfreq or sfreq < 50:

@@ -95,7 +95,10 @@ def box_dimension(counts: Array, sides: Array = SIDES) -> Array:
 
 
 def higuchi(series: Array, kmax: int) -> Array:
-    """Higuchi's dimension along the last axis; NaN for a constant series."""
+    """Higuchi's dimension along the last axis; NaN for a constant series.
+
+    `kmax` is the longest step, in samples (Higuchi 1988, doi:10.1016/0167-2789(88)90081-4).
+    """
     n_samples, lengths = series.shape[-1], []
     for k in range(1, kmax + 1):
         steps = np.abs(series[..., k:] - series[..., :-k])

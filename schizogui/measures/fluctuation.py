@@ -1,4 +1,7 @@
-"""Focus-based multifractal analysis by signal summation conversion (FMF-SSC)."""
+"""Focus-based multifractal analysis by signal summation conversion (FMF-SSC).
+
+Mukli et al. 2015, doi:10.1016/j.physa.2014.09.002. Scales are in steps of the series.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -83,15 +86,15 @@ def true_multifractality(series: Array, rng: np.random.Generator, count: int = 4
     def widths(rows: Array) -> Array:
         return np.array([fmf_ssc(row).fwhm for row in rows])
 
-    own, copies = fmf_ssc(series), np.tile(series, (count, 1))
+    observed, copies = fmf_ssc(series), np.tile(series, (count, 1))
     (beta,), (misfit,) = _power_law_fit(series[None])
     shuffled = rng.permuted(copies, axis=1)
-    same_hurst = power_law_noise(rng, (count, len(series)), 2 * own.hurst[Q == 2][0] - 1)
+    same_hurst = power_law_noise(rng, (count, len(series)), 2 * observed.hurst[Q == 2][0] - 1)
     return [
         not exceeds(misfit, _power_law_fit(power_law_noise(rng, (count, len(series)), beta))[1]),
-        exceeds(beta, _power_law_fit(shuffled)[0]) and exceeds(own.fwhm, widths(shuffled)),
-        exceeds(own.fwhm, widths(phase_surrogate(rng, copies))),
-        exceeds(own.fwhm, widths(same_hurst)),
+        exceeds(beta, _power_law_fit(shuffled)[0]) and exceeds(observed.fwhm, widths(shuffled)),
+        exceeds(observed.fwhm, widths(phase_surrogate(rng, copies))),
+        exceeds(observed.fwhm, widths(same_hurst)),
     ]
 
 

@@ -53,12 +53,12 @@ def _grow(
         rows = np.flatnonzero(drawn)
         stop[0], node, n_nodes = len(rows), 0, 1
         while node < n_nodes:
-            own = rows[start[node] : stop[node]]
+            node_rows = rows[start[node] : stop[node]]
             share[tree, node], gain, best, cut = _split(
-                by_column, labels, drawn, own, columns, tried
+                by_column, labels, drawn, node_rows, columns, tried
             )
             if best >= 0:
-                middle = start[node] + _partition(own, by_column[best], cut)
+                middle = start[node] + _partition(node_rows, by_column[best], cut)
                 left[tree, node], column[tree, node], threshold[tree, node] = n_nodes, best, cut
                 start[n_nodes], stop[n_nodes] = start[node], middle
                 start[n_nodes + 1], stop[n_nodes + 1] = middle, stop[node]

@@ -1,4 +1,7 @@
-"""Indices of weighted graphs. Matrices are (..., from, to) with an empty diagonal."""
+"""Indices of weighted graphs. Matrices are (..., from, to) with an empty diagonal.
+
+The definitions are those of Rubinov and Sporns 2010, doi:10.1016/j.neuroimage.2009.10.003.
+"""
 
 import numpy as np
 
@@ -39,7 +42,10 @@ def density(weights: Array) -> Array:
 
 
 def clustering(weights: Array) -> Array:
-    """Of each node, by Fagiolo's formula, which is Onnela's on an undirected graph."""
+    """As (..., nodes), by Fagiolo 2007, doi:10.1103/PhysRevE.76.026107.
+
+    On an undirected graph this is Onnela's formula.
+    """
     linked, roots = (weights != 0).astype(float), np.cbrt(weights)
     both = roots + roots.swapaxes(-1, -2)
     triangles = ((both @ both) * both).sum(axis=-1)

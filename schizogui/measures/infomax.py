@@ -135,7 +135,7 @@ class _Sources:
             flattening += tanh_squared @ (values * values).T
             saturation += tanh_squared.sum(axis=1)
         score, flattening, saturation = (
-            own / self._n_samples for own in (score, flattening, saturation)
+            total / self._n_samples for total in (score, flattening, saturation)
         )
         covariance = unmixing @ unmixing.T
         variances = np.diag(covariance)

@@ -107,14 +107,14 @@ def on_log_grid(freqs: Array, power: Array, low: float, high: float) -> tuple[Ar
 
 
 def fit_slope(freqs: Array, power: Array, low: float, high: float) -> tuple[Array, Array]:
-    """beta, and log10 power at 1 Hz, of each row."""
+    """beta, and log10 power at 1 Hz, of each row of (rows, freqs) from `low` to `high` Hz."""
     grid, log_power = on_log_grid(freqs, power, low, high)
     slope, intercept = np.polyfit(grid, log_power.T, 1)
     return -slope, intercept
 
 
 def bimodality_f(freqs: Array, power: Array, edges: tuple[float, float, float]) -> Array:
-    """How much better two lines, parted at the middle edge, fit each row than one."""
+    """How much better two lines, parted at the middle edge, fit each row than one, as an F."""
     grid, log_power = on_log_grid(freqs, power, edges[0], edges[2])
 
     def residual(part: Array) -> Array:

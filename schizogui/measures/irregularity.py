@@ -1,4 +1,7 @@
-"""How irregular a series is: permutation entropy and excursions from the median."""
+"""How irregular a series is: permutation entropy and excursions from the median.
+
+Both are as in Racz et al. 2020, doi:10.3389/fnsys.2020.00049.
+"""
 
 from collections.abc import Sequence
 

@@ -119,13 +119,13 @@ def _distance(signal: Array, first: int, other: int, lag: int, dimension: int) -
 
 @compiled
 def _add_coordinate(distance: Array, signal: Array, at: int, nearest: int, sign: float) -> None:
-    side, own = len(distance) // 2, signal[at]
+    side, current = len(distance) // 2, signal[at]
     earlier, later = signal[at - nearest - side + 1 :], signal[at + nearest :]
     ahead = distance[side:]
     for n in range(side):
-        distance[n] += sign * (own - earlier[n]) ** 2
+        distance[n] += sign * (current - earlier[n]) ** 2
     for n in range(side):
-        ahead[n] += sign * (own - later[n]) ** 2
+        ahead[n] += sign * (current - later[n]) ** 2
 
 
 @compiled

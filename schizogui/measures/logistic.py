@@ -39,7 +39,7 @@ def newton(
 ) -> tuple[Array, Array]:
     """The penalised maximum-likelihood coefficients, and the Hessian there."""
     given = (design.T, targets, weights, penalty, start)
-    return _newton(*(np.array(own, float, order="C") for own in given))
+    return _newton(*(np.array(array, float, order="C") for array in given))
 
 
 @compiled_for_threads

@@ -25,5 +25,8 @@ def with_random_phases(rng: np.random.Generator, spectrum: Array) -> Array:
 
 
 def phase_surrogate(rng: np.random.Generator, data: Array) -> Array:
-    """Rows of (..., samples) with their own spectra, and no coupling between them."""
+    """Rows of (..., samples) with their own spectra, and no coupling between them.
+
+    Theiler et al. 1992, doi:10.1016/0167-2789(92)90102-S.
+    """
     return np.asarray(fft.irfft(with_random_phases(rng, fft.rfft(data)), data.shape[-1]))

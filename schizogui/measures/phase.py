@@ -1,4 +1,8 @@
-"""Phase coupling over time within a trial, from analytic signals."""
+"""Phase coupling over time within a trial, from analytic signals. All indices run from 0 to 1.
+
+PLI is from Stam et al. 2007, doi:10.1002/hbm.20346, and wPLI from Vinck et al. 2011,
+doi:10.1016/j.neuroimage.2011.01.055.
+"""
 
 import numpy as np
 from scipy import fft
@@ -14,7 +18,7 @@ def phase_coupling(trials: Array) -> Array:
 
 
 def analytic_from_spectrum(spectrum: Array, gain: Array, n_samples: int) -> Array:
-    """The analytic signal of a band, for signals that wrap around as surrogates do."""
+    """A band's analytic signal (..., samples), from the rfft of one that wraps around."""
     one_sided = np.zeros((*spectrum.shape[:-1], n_samples), spectrum.dtype)
     np.multiply(spectrum, gain.astype(spectrum.dtype), out=one_sided[..., : len(gain)])
     return np.asarray(fft.ifft(one_sided, overwrite_x=True))
@@ -48,7 +52,7 @@ def _coupling_in(trial: Array) -> Array:
 
 @compiled
 def sliding_lag_index(signals: Array, window: int, weighted: bool) -> Array:
-    """PLI or wPLI in a window that moves a sample at a time, as (steps, pairs)."""
+    """PLI or wPLI of (channels, samples) in each `window` of samples, as (steps, pairs)."""
     n_channels, n_samples = signals.shape
     result = np.zeros((n_channels * (n_channels - 1) // 2, n_samples - window + 1), np.float32)
     pair = 0

@@ -1,4 +1,4 @@
-"""Welch spectra and what can be read off them."""
+"""Welch spectra and what can be read off them (Welch 1967, doi:10.1109/TAU.1967.1161901)."""
 
 import numpy as np
 
