@@ -120,8 +120,8 @@ class Commands:
             cohort, paths = report_paths(folder, snapshot.subjects.values())
             first = (write_cohort_report, study.folder, cohort, *style)
             rest = [
-                (write_subject_report, study.folder, *own, *style, _is_short())
-                for own in paths.items()
+                (write_subject_report, study.folder, *id_and_path, *style, _is_short())
+                for id_and_path in paths.items()
             ]
             self._export_after_run("Writing reports", folder, [first, *rest])
 

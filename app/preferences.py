@@ -47,7 +47,11 @@ def study_title(folder: Path) -> str:
 def recent_studies() -> list[Path]:
     listed = map(Path, filter(None, preference("recent", "").split("\n")))
     unsaved = sorted(unsaved_folder().glob("*/subjects"), reverse=True)
-    return [f for f in dict.fromkeys([*listed, *(own.parent for own in unsaved)]) if is_study(f)]
+    return [
+        f
+        for f in dict.fromkeys([*listed, *(study_file.parent for study_file in unsaved)])
+        if is_study(f)
+    ]
 
 
 def remember_study(folder: Path) -> None:

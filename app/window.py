@@ -89,7 +89,9 @@ class MainWindow(QMainWindow):
         workspace.told.connect(self._tell)
         workspace.failed.connect(self._show_error)
         workspace.run.state_changed.connect(self._ask_if_unclear)
-        self.intake.in_doubt.connect(lambda own: PlanDialog(self, self.intake, own).open())
+        self.intake.in_doubt.connect(
+            lambda proposal: PlanDialog(self, self.intake, proposal).open()
+        )
         self._refresh()
 
     def _top_bar(self) -> QFrame:
@@ -192,7 +194,7 @@ class MainWindow(QMainWindow):
         for subject in filter(None, map(snapshot.subjects.get, self.intake.added)):
             if is_unclear(subject) and subject.id not in self._asked_about:
                 dialog = ReadingDialog(self, self.workspace, subject)
-                self._asked_about |= {subject.id, *(own.id for own in dialog.alike)}
+                self._asked_about |= {subject.id, *(other.id for other in dialog.alike)}
                 dialog.destroyed.connect(lambda: QTimer.singleShot(0, self, self._ask_if_unclear))
                 dialog.open()
                 return
@@ -203,7 +205,9 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(
                 _SAVED_SHOWS_MS,
                 self,
-                lambda: self.messages.say([own for own in self.messages.lines if own not in lines]),
+                lambda: self.messages.say(
+                    [line for line in self.messages.lines if line not in lines]
+                ),
             )
 
     def _show_error(self, error: SchizoGUIError) -> None:

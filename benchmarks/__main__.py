@@ -53,15 +53,19 @@ def main():
     print("| Work | Measured |\n|---|---|", flush=True)
     for name in given.names or MODULE_OF:
         with tempfile.TemporaryDirectory() as folder:
-            own = {"SCHIZOGUI_HOME": folder, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-            own |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONWARNINGS": "ignore"}
+            variables = {
+                "SCHIZOGUI_HOME": folder,
+                "OMP_NUM_THREADS": "1",
+                "OPENBLAS_NUM_THREADS": "1",
+            }
+            variables |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONWARNINGS": "ignore"}
             command = [sys.executable, "-m", "benchmarks", name, "--inside", folder]
             command += [
                 "--shared",
                 given.shared,
                 *(["--mnelab", given.mnelab] if given.mnelab else []),
             ]
-            subprocess.run(command, env=os.environ | own, check=False)
+            subprocess.run(command, env=os.environ | variables, check=False)
     return None
 
 

@@ -97,10 +97,10 @@ def measure(path):
         found[f"{kind}: removed (alpha change)"] = f"{removed:.0%} ({alpha - 1:+.1%})"
     changes = band_powers(clean, clean.data()) / band_powers(clean, plain.data()) - 1
     found |= {
-        f"Nothing added: {band} power": f"{own:+.1%}"
-        for band, own in zip(BANDS, changes, strict=True)
+        f"Nothing added: {band} power": f"{change:+.1%}"
+        for band, change in zip(BANDS, changes, strict=True)
     }
-    before, after = (run_analysis("irasa", own).features for own in (plain, clean))
+    before, after = (run_analysis("irasa", version).features for version in (plain, clean))
     for key in (Key("irasa", "beta_lo"), Key("irasa", "beta_hi")):
         found[f"Nothing added: {key.feature}"] = f"{after[key] - before[key]:+.2f}"
     return found
@@ -110,7 +110,7 @@ def artefacts(given):
     folder = shared_folder(given, "Cleaning") / "formats/edf"
     each = [measure(folder / f"{name}.edf") for name in FILES]
     for what in each[0]:
-        show(what, ", ".join(own[what] for own in each))
+        show(what, ", ".join(figures[what] for figures in each))
 
 
 def single_channel(given):
@@ -186,13 +186,13 @@ def lost_packets(given):
             # Two at most in a row, so that no gap is left to shorten the signal.
             is_lost[2:] &= ~(is_lost[1:-1] & is_lost[:-2])
             whole, lossy = (
-                measures(data, sfreq, own.ravel()) for own in (packets, packets[~is_lost])
+                measures(data, sfreq, kept.ravel()) for kept in (packets, packets[~is_lost])
             )
             errors.append([lossy[key] - whole[key] for key in whole])
-        for key, own in zip(whole, np.transpose(errors), strict=True):
+        for key, key_errors in zip(whole, np.transpose(errors), strict=True):
             show(
                 f"{share:.0%} lost: {key.feature} {key.band}",
-                f"mean {own.mean():+.3f}, worst {np.abs(own).max():.3f}",
+                f"mean {key_errors.mean():+.3f}, worst {np.abs(key_errors).max():.3f}",
             )
 
 

@@ -40,7 +40,7 @@ def report(given):
         analysed(path, study, analyses=analyses)
         (subject_id,) = Snapshot.load(study).subjects
         times.append(
-            timed(lambda own=subject_id: write_subject_report(study, own, given.inside / "a.pdf"))
+            timed(lambda id_=subject_id: write_subject_report(study, id_, given.inside / "a.pdf"))
         )
     show(
         "A subject's PDF from stored results",
@@ -84,8 +84,8 @@ def thousand(given):
         began, stalls = time.perf_counter(), Stalls()
         window.intake.add(sorted((given.inside / "data").iterdir())[:count])
         spin(
-            until=lambda own=count: (
-                len(workspace.snapshot.subjects) == own and workspace.run.is_busy
+            until=lambda wanted=count: (
+                len(workspace.snapshot.subjects) == wanted and workspace.run.is_busy
             )
         )
         spin(until=lambda: not workspace.run.is_busy)
@@ -129,7 +129,10 @@ def candidates(given):
             for features in ("auto", "mean", "best-family")
         }
         whole = problems["auto"]
-        problems |= {name: replace(whole, sets={name: own}) for name, own in whole.sets.items()}
+        problems |= {
+            name: replace(whole, sets={name: feature_set})
+            for name, feature_set in whole.sets.items()
+        }
         for name, problem in problems.items():
             runs = np.array([out_of_fold(problem, seed, 2)[0][:, 0] for seed in range(5)])
             show(f"AUC in {cohort}, {name}", estimates(*by_person(problem, runs))["auc"].text())
@@ -161,5 +164,5 @@ def halves(given):
                 change = abs(first.features[key] - second.features[key])
                 noise = np.hypot(first.margins[key], second.margins[key])
                 beyond.setdefault(analysis, []).append(change > noise)
-    for analysis, own in beyond.items():
-        show(f"Halves that differ beyond their noise, {analysis}", f"{np.mean(own):.1%}")
+    for analysis, shares in beyond.items():
+        show(f"Halves that differ beyond their noise, {analysis}", f"{np.mean(shares):.1%}")

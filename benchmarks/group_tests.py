@@ -33,9 +33,9 @@ def two_sites(given):
         controls += [
             (
                 replace(row, site=name, person=name + row.person),
-                dict(zip(table.keys, own, strict=True)),
+                dict(zip(table.keys, values, strict=True)),
             )
-            for row, own in zip(table.rows, table.values, strict=True)
+            for row, values in zip(table.rows, table.values, strict=True)
             if row.group == "HC"
         ]
     table = FeatureTable.of(controls)
@@ -46,16 +46,17 @@ def two_sites(given):
             row.site == "moscow" for row in table.rows
         ]
         rows = [
-            replace(row, group="AB"[int(own)])
-            for row, own in zip(table.rows, is_first, strict=True)
+            replace(row, group="AB"[int(first)])
+            for row, first in zip(table.rows, is_first, strict=True)
         ]
-        for question, own in counts.items():
+        for question, of_question in counts.items():
             found = compare(replace(table, rows=rows), ("A", "B"), CompareSettings(), [question])
-            own.append(sum(finding.p_corrected < 0.05 for finding in found.findings))
-    for question, own in counts.items():
+            of_question.append(sum(finding.p_corrected < 0.05 for finding in found.findings))
+    for question, of_question in counts.items():
         show(
             f"{len(table.rows)} controls of two sites, {question}",
-            f"median {np.median(own):.0f} findings; any in {np.count_nonzero(own)} of 20: {own}",
+            f"median {np.median(of_question):.0f} findings; "
+            f"any in {np.count_nonzero(of_question)} of 20: {of_question}",
         )
 
 

@@ -24,10 +24,12 @@ def peak_memory():
     peak, over = [0.0], threading.Event()
 
     def watch():
-        own = psutil.Process()
+        process = psutil.Process()
         while not over.wait(0.03):
             with suppress(psutil.Error):
-                total = sum(p.memory_info().rss for p in (own, *own.children(recursive=True)))
+                total = sum(
+                    p.memory_info().rss for p in (process, *process.children(recursive=True))
+                )
                 peak[0] = max(peak[0], total / 1e6)
 
     threading.Thread(target=watch, daemon=True).start()

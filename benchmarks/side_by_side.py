@@ -30,10 +30,10 @@ def versions(given):
 
 
 def python(version, *arguments):
-    own = {"PYTHONPATH": str(version), "SCHIZOGUI_HOME": str(version / "home")}
+    variables = {"PYTHONPATH": str(version), "SCHIZOGUI_HOME": str(version / "home")}
     command = [sys.executable, *arguments]
     return subprocess.check_output(
-        command, cwd=version, env=os.environ | own, stderr=subprocess.DEVNULL, text=True
+        command, cwd=version, env=os.environ | variables, stderr=subprocess.DEVNULL, text=True
     )
 
 
@@ -81,7 +81,7 @@ def ica(given):
         prepared = for_ica(read_recording(shared / name))
         count = min(len(prepared[0]) - 1, 30)
         ours, theirs = (
-            timed(lambda fit=fit, own=prepared, count=count: fit(*own, count), 2)
+            timed(lambda fit=fit, inputs=prepared, count=count: fit(*inputs, count), 2)
             for fit in (our_ica, mnes_ica)
         )
         compared(f"ICA and its labels on {Path(name).name}, against MNE's", theirs, ours)

@@ -42,7 +42,12 @@ def four_maps(data: Array) -> Array:
     for _ in range(_ROUNDS):
         labels = np.abs(maps @ data).argmax(axis=0)
         members = [data[:, labels == number] for number in range(len(CLASSES))]
-        maps = np.array([np.linalg.eigh(own @ own.T).eigenvectors[:, -1] for own in members])
+        maps = np.array(
+            [
+                np.linalg.eigh(class_maps @ class_maps.T).eigenvectors[:, -1]
+                for class_maps in members
+            ]
+        )
     return np.asarray(maps * np.sign((maps * start).sum(axis=1, keepdims=True)))
 
 
@@ -59,8 +64,10 @@ def maps_at_peaks(path: Path) -> Array:
 
 def main(cohorts: Path) -> None:
     people = [maps_at_peaks(path) for path in sorted(cohorts.glob("kyiv/*.edf"))]
-    maps = four_maps(np.vstack([four_maps(own) for own in people]).T)
-    explained = [(np.abs(maps @ own).max(axis=0) ** 2).sum() / (own**2).sum() for own in people]
+    maps = four_maps(np.vstack([four_maps(peaks) for peaks in people]).T)
+    explained = [
+        (np.abs(maps @ peaks).max(axis=0) ** 2).sum() / (peaks**2).sum() for peaks in people
+    ]
     print(f"Explained at the peaks: {np.mean(explained):.1%}")
     print("Correlation with each sketch:", (maps * sketches()).sum(axis=1).round(2))
     saved = {"sites": TEN_TWENTY, "maps": dict(zip(CLASSES, maps.round(5).tolist(), strict=True))}

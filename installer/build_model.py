@@ -120,7 +120,9 @@ def cohort_table(cohorts: Path, executor: Executor) -> tuple[FeatureTable, Array
         for entry in make_plan(look_through([folder]), Answers()).entries:
             jobs.append(executor.submit(features_of_file, entry, SETTINGS))
     found = [job.result() for job in jobs]
-    return FeatureTable.of(own[:2] for own in found), np.array([own[2] for own in found])
+    return FeatureTable.of(site_result[:2] for site_result in found), np.array(
+        [site_result[2] for site_result in found]
+    )
 
 
 def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
@@ -131,7 +133,7 @@ def measured(name: str, table: FeatureTable, recipe: Recipe) -> Model:
         for site in validation.across_sites
     ]
     figures = [validation.figures["auc"], *validation.across_sites.values()]
-    figures += [own.card.validation.figures["auc"] for own in within]
+    figures += [site_model.card.validation.figures["auc"] for site_model in within]
     print(f"| {name} | {' | '.join(figure.text() for figure in figures)} |", flush=True)
     return model
 
@@ -143,11 +145,14 @@ def main(cohorts: Path) -> None:
             lambda key: not (reads_above_30_hz(key) or feature_of(key).is_secondary)
         )
         print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
-        models = {name: measured(name, table.where(own), FIXED) for name, own in CANDIDATES.items()}
+        models = {
+            name: measured(name, table.where(candidate), FIXED)
+            for name, candidate in CANDIDATES.items()
+        }
         problem = pose_problem(table.where(CANDIDATES[PRIMARY]), (HC, SZ), FIXED)[0]
     model = with_slow_tests(models[PRIMARY], problem)
     model = model.with_permutations(
-        [round(own, 4) for own in model.card.validation.permutation_aucs]
+        [round(shuffled_auc, 4) for shuffled_auc in model.card.validation.permutation_aucs]
     )
     # Moscow gives no ages; its subjects were adolescents.
     ages = (10, max(row.number("age") for row in table.rows if "age" in row.clinical))

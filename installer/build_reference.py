@@ -30,7 +30,7 @@ COHORTS = ("moscow", "semmelweis", "kyiv")
 def at_ten_twenty_sites(profile: Profile) -> Profile:
     """Only one cohort has others, which would say nothing of other sites."""
     places = (GLOBAL, *TEN_TWENTY)
-    values = {key: own for key, own in profile.values.items() if key.location in places}
+    values = {key: value for key, value in profile.values.items() if key.location in places}
     return replace(profile, values=values)
 
 
@@ -41,11 +41,13 @@ def fitted(members: Sequence[Profile]) -> ReferenceGroup:
 
 
 def show(name: str, people: Sequence[Deviations]) -> None:
-    passing = [[abs(own.z) > USUAL_Z for own in one.measures.values()] for one in people]
+    passing = [
+        [abs(deviation.z) > USUAL_Z for deviation in one.measures.values()] for one in people
+    ]
     whole = [
-        abs(own.z) > USUAL_Z
+        abs(deviation.z) > USUAL_Z
         for one in people
-        for key, own in one.measures.items()
+        for key, deviation in one.measures.items()
         if key.location == GLOBAL
     ]
     named = sum(bool(one.standing_out()) for one in people)
@@ -59,19 +61,21 @@ def main(cohorts: Path, studies: Path) -> None:
         schizogui.analyze(cohorts / name, studies / name)
         snapshot = Snapshot.load(studies / name)
         controls = Controls(snapshot)
-        by_site[name] = [at_ten_twenty_sites(own) for own in controls.profiles]
-        within += [deviations_of(own, controls, snapshot.settings) for own in controls.profiles]
+        by_site[name] = [at_ten_twenty_sites(profile) for profile in controls.profiles]
+        within += [
+            deviations_of(profile, controls, snapshot.settings) for profile in controls.profiles
+        ]
     print("| Left out | All measures | Whole-head measures | People in whom any stands out |")
     unseen = []
     for name, members in by_site.items():
-        others = fitted([own for site in by_site if site != name for own in by_site[site]])
-        found = [against(own, others, Settings()) for own in members]
+        others = fitted([profile for site in by_site if site != name for profile in by_site[site]])
+        found = [against(profile, others, Settings()) for profile in members]
         show(name.capitalize(), found)
         unseen += found
     show("Each site in turn", unseen)
     show("Each person, against their own site", within)
-    group = fitted([own for members in by_site.values() for own in members])
-    rounded = [[float(f"{number:.5g}") for number in own] for own in group.numbers]
+    group = fitted([profile for members in by_site.values() for profile in members])
+    rounded = [[float(f"{number:.5g}") for number in numbers] for numbers in group.numbers]
     group.changed(numbers=rounded).save(OUTPUT)
     print(f"{group.size} people; {group.n_with_age} aged {group.age_range}")
 

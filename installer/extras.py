@@ -19,7 +19,7 @@ def licences() -> str:
     places = [Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)]
     python = next(path for place in places for path in place.glob("LICENSE*.txt"))
     parts.append("Python\n\n" + python.read_text("utf-8"))
-    for package in sorted(metadata.distributions(), key=lambda own: own.name.lower()):
+    for package in sorted(metadata.distributions(), key=lambda found: found.name.lower()):
         if package.name in BUILD_TOOLS:
             continue
         about = package.metadata

@@ -53,13 +53,13 @@ def windows_path(path: Path) -> str:
 
 
 def python(*arguments: str | Path, cwd: Path = WORK, **variables: str) -> None:
-    words = [windows_path(own) if isinstance(own, Path) else own for own in arguments]
+    words = [windows_path(word) if isinstance(word, Path) else word for word in arguments]
     libraries = ";".join(map(windows_path, (PYTHON_HOME, PYTHON_HOME / "Library" / "bin")))
-    own = environment() | {"WINEPATH": libraries} | variables
+    for_wine = environment() | {"WINEPATH": libraries} | variables
     # Under Wine, Python's standard streams work only as pipes.
     with subprocess.Popen(
         ["wine", str(PYTHON_HOME / "python.exe"), *words],
-        env=own,
+        env=for_wine,
         cwd=cwd,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -74,7 +74,9 @@ def python(*arguments: str | Path, cwd: Path = WORK, **variables: str) -> None:
 
 def set_up() -> None:
     """With the app's present code, and all that packaging it needs."""
-    missing = [name for own, names in PROGRAMS.items() if not shutil.which(own) for name in names]
+    missing = [
+        name for program, names in PROGRAMS.items() if not shutil.which(program) for name in names
+    ]
     if missing:
         install_system_packages(missing)
     if not shutil.which("micromamba"):
@@ -133,7 +135,9 @@ def _imports(library: Path, provider: str) -> list[str]:
     listing = subprocess.check_output(
         [COMPILER.replace("gcc", "objdump"), "-p", library], text=True
     )
-    (table,) = (own for own in listing.split("DLL Name: ") if own.lower().startswith(provider))
+    (table,) = (
+        section for section in listing.split("DLL Name: ") if section.lower().startswith(provider)
+    )
     return re.findall(r"^\s+[0-9a-f]+\s+\d+\s+(\w+)$", table.split("\n\n")[0], re.MULTILINE)
 
 
@@ -167,7 +171,7 @@ def test(options: list[str]) -> None:
         )
         (wheel,) = (WORK / "wheel").glob("*.whl")
         _install(libraries, f"{wheel}[test]", f"--find-links={WORK / 'pure'}", *ONLY_ON_WINDOWS)
-        for twice in (PACKAGES / own.name for own in list(libraries.iterdir())):
+        for twice in (PACKAGES / library.name for library in list(libraries.iterdir())):
             if twice.is_dir():
                 shutil.rmtree(libraries / twice.name)
     python(

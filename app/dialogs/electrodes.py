@@ -40,8 +40,8 @@ class ElectrodeEditor(QWidget):
         self.leave_out = button("Leave out", self._leave_out_selected)
         self.leave_out_rest = button("Leave out all without a place", self._leave_out_unplaced)
         buttons = (self.leave_out, self.leave_out_rest, button("Reset", self._reset))
-        for own in buttons:
-            own.setAutoDefault(False)
+        for action in buttons:
+            action.setAutoDefault(False)
         left = column(self.summary, self.table, row(*buttons, None), grow=self.table)
         self.setLayout(row(left, column(self.head, label(_HINT, "muted"), grow=self.head)))
 
@@ -74,7 +74,11 @@ class ElectrodeEditor(QWidget):
             item.setForeground(colour(ink))
 
     def _unplaced(self) -> list[int]:
-        return [at for at, own in enumerate(self._channels) if own.kind == "eeg" and not own.xy]
+        return [
+            at
+            for at, channel in enumerate(self._channels)
+            if channel.kind == "eeg" and not channel.xy
+        ]
 
     def _rename(self, names: dict[int, str]) -> None:
         self.renamed |= {self._channels[at].label: name for at, name in names.items()}

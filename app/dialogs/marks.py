@@ -33,8 +33,8 @@ class MarksDialog(FormDialog):
         for text in unknown_first[:_MOST_WORDINGS]:
             as_read = "not known" if kinds[text] == "other" else TITLES[kinds[text]]
             box = choice(text, [f"As read: {as_read}", *map(TITLES.__getitem__, EVENT_KINDS)], str)
-            if own := given.get(mark_key(text)):
-                box.setCurrentText(TITLES[own])
+            if chosen_meaning := given.get(mark_key(text)):
+                box.setCurrentText(TITLES[chosen_meaning])
             rows.addRow(label(f"{text[:40]} ({counted(counts[text], 'time')})", wrap=False), box)
             self.answers[text] = box
         area = scrolled(rows)

@@ -133,7 +133,11 @@ class PlanDialog(FormDialog):
 
     def _answer(self) -> None:
         def boxes(kind: str) -> dict[Any, QComboBox]:
-            return {about: box for (own, about), box in self.questions.items() if own == kind}
+            return {
+                about: box
+                for (asked_kind, about), box in self.questions.items()
+                if asked_kind == kind
+            }
 
         levels = tuple(FOLDER_MEANINGS[box.currentIndex()] for box in boxes("level").values())
         typed = {code: box.currentText() for code, box in boxes("group").items()}
@@ -141,7 +145,9 @@ class PlanDialog(FormDialog):
         self._replan(
             replace(
                 self._answers,
-                groups={code: own for code, own in groups.items() if any(map(str.isalnum, own))},
+                groups={
+                    code: group for code, group in groups.items() if any(map(str.isalnum, group))
+                },
                 columns={
                     heading: COLUMN_MEANINGS[box.currentIndex()]
                     for heading, box in boxes("column").items()

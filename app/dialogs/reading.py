@@ -124,7 +124,7 @@ class ReadingDialog(ReadingForm):
         )
         self._workspace, self._subject = workspace, subject
         everyone = workspace.snapshot.subjects.values() if workspace.snapshot else ()
-        self.alike = [own for own in everyone if _kind_of_file(own) == _kind_of_file(subject)]
+        self.alike = [other for other in everyone if _kind_of_file(other) == _kind_of_file(subject)]
         self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
         self.similar.setChecked(True)
         self.form.addRow(self.similar)

@@ -34,8 +34,8 @@ class StreamsDialog(FormDialog):
         self.again = button("Look again", self.look)
         self.simulated = button("Try it without an amplifier", self._simulate)
         self.form.addRow(column(self.list, self.note, row(self.again, self.simulated, None)))
-        for own in (self.again, self.simulated):
-            own.setAutoDefault(False)
+        for action in (self.again, self.simulated):
+            action.setAutoDefault(False)
         self.finished.connect(lambda: jobs.forget(self))
 
     def look(self) -> None:
@@ -77,9 +77,9 @@ class StreamReadingDialog(ReadingForm):
         self._session, self._reconnect = session, reconnect
         # The sample's file has the labels as EDF holds them.
         self._labels = dict(
-            zip(session.sample_labels, (own.label for own in header.channels), strict=False)
+            zip(session.sample_labels, (channel.label for channel in header.channels), strict=False)
         )
-        in_file = {own: label for label, own in self._labels.items()}
+        in_file = {shown: label for label, shown in self._labels.items()}
         rename = {in_file[label]: name for label, name in session.options.rename.items()}
         super().__init__(
             parent, jobs, why, session.sample_path, header, session.options.changed(rename=rename)

@@ -90,8 +90,10 @@ class AnalyzePanel(Panel):
         workspace, subject = self.workspace, self.workspace.subject
         # Other people's results count too, but only once they have stopped arriving.
         others = None if workspace.run.is_busy else workspace.revision
-        own = subject and (subject, progress_of(snapshot, subject))
-        if self.is_new(self.overview, (own, snapshot.description, others, workspace.run.is_paused)):
+        wanted = subject and (subject, progress_of(snapshot, subject))
+        if self.is_new(
+            self.overview, (wanted, snapshot.description, others, workspace.run.is_paused)
+        ):
             self.overview.load()
 
     def _show_analysis(self, snapshot: Snapshot, name: str) -> None:

@@ -13,4 +13,4 @@ def settings_that_do_not_apply(subject: Subject | None) -> list[str]:
         "reference": "eeg" in kinds,
         "references": "eeg" in kinds,
     }
-    return [name for name, own in applies.items() if not own]
+    return [name for name, does_apply in applies.items() if not does_apply]

@@ -53,7 +53,7 @@ class ClassifyPanel(Panel):
             SettingsForm(Recipe, hidden=("analyses",)),
         )
         self.prevalence.edited.connect(
-            lambda own: workspace.describe("prevalence", prevalence=own.percent / 100)
+            lambda chosen: workspace.describe("prevalence", prevalence=chosen.percent / 100)
         )
         self.form.edited.connect(self._use_recipe)
         self._ticks = {name: QCheckBox(analysis.title) for name, analysis in analyses().items()}

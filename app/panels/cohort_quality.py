@@ -24,22 +24,30 @@ _VERDICT, _CAUTIONS = _HEADINGS.index("Quality"), _HEADINGS.index("Cautions")
 _TIMES = (_HEADINGS.index("Used"), _HEADINGS.index("Rejected"))
 
 
-def _value(own: QualityRow, at: int) -> Any:
+def _value(quality: QualityRow, at: int) -> Any:
     return (
-        *(own.subject.name, own.subject.group, own.verdict, own.used_s, own.rejected_s),
-        None if own.used_s is None else len(own.channels_replaced),
-        *(own.components_removed, own.subject.excluded),
-        codes(flag for flag in own.flags if flag.severity != "note" and flag.code != "excluded"),
+        *(
+            quality.subject.name,
+            quality.subject.group,
+            quality.verdict,
+            quality.used_s,
+            quality.rejected_s,
+        ),
+        None if quality.used_s is None else len(quality.channels_replaced),
+        *(quality.components_removed, quality.subject.excluded),
+        codes(
+            flag for flag in quality.flags if flag.severity != "note" and flag.code != "excluded"
+        ),
     )[at]
 
 
-def _text(own: QualityRow, at: int) -> str:
-    value = _value(own, at)
+def _text(quality: QualityRow, at: int) -> str:
+    value = _value(quality, at)
     return "" if value is None else clock(value) if at in _TIMES else str(value)
 
 
-def _rank(own: QualityRow, at: int) -> Any:
-    value = _value(own, at)
+def _rank(quality: QualityRow, at: int) -> Any:
+    value = _value(quality, at)
     if at == _VERDICT:
         return WORST_FIRST.index(value)
     return value.casefold() if isinstance(value, str) else -1 if value is None else value
@@ -54,7 +62,7 @@ class _Model(RowsModel):
         at, order = self._order
         if at >= 0:
             descending = order == Qt.SortOrder.DescendingOrder
-            rows = sorted(rows, key=lambda own: _rank(own, at), reverse=descending)
+            rows = sorted(rows, key=lambda quality: _rank(quality, at), reverse=descending)
         self.show(_HEADINGS, rows)
 
     def sort(self, at: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -62,13 +70,13 @@ class _Model(RowsModel):
         self.fill(list(self.rows))
 
     def data(self, index: Index, role: int = 0) -> Any:
-        own, at = self.rows[index.row()], index.column()
+        quality, at = self.rows[index.row()], index.column()
         if role == Role.ToolTipRole and at in (_VERDICT, _CAUTIONS):
-            return tip("\n".join(sentences(own.flags)))
-        if role == Role.ForegroundRole and own.subject.excluded:
+            return tip("\n".join(sentences(quality.flags)))
+        if role == Role.ForegroundRole and quality.subject.excluded:
             return colour("muted")
         if role == Role.ForegroundRole and at == _VERDICT:
-            return colour(VERDICT_COLOURS.get(own.verdict, "ink"))
+            return colour(VERDICT_COLOURS.get(quality.verdict, "ink"))
         return super().data(index, role)
 
 
@@ -106,8 +114,8 @@ class CohortQuality(QWidget):
         self.view.resizeColumnsToContents()
         selection = self.view.selectionModel()
         how = selection.SelectionFlag.Select | selection.SelectionFlag.Rows
-        for at, own in enumerate(self.model.rows):
-            if own.subject.id in chosen:
+        for at, quality in enumerate(self.model.rows):
+            if quality.subject.id in chosen:
                 selection.select(self.model.index(at, 0), how)
         self._chosen()
         self.refresh()
@@ -120,7 +128,7 @@ class CohortQuality(QWidget):
         """The chosen ones, as they are now."""
         known = self._workspace.snapshot.subjects if self._workspace.snapshot else {}
         rows = [self.model.rows[at.row()] for at in self.view.selectionModel().selectedRows()]
-        return [known[own.subject.id] for own in rows if own.subject.id in known]
+        return [known[quality.subject.id] for quality in rows if quality.subject.id in known]
 
     def _chosen(self) -> None:
         subjects = self._subjects()

@@ -67,8 +67,8 @@ class ComparePanel(Panel):
             ),
         }
         pages = [
-            frame(column(*filter(None, [tops.get(page)]), own, grow=own))
-            for page, own in self.standbys.items()
+            frame(column(*filter(None, [tops.get(page)]), standby, grow=standby))
+            for page, standby in self.standbys.items()
         ]
         self.pages = self.tabs(
             dict(
@@ -96,8 +96,10 @@ class ComparePanel(Panel):
             saved = snapshot.description.compare
             # The form shows the covariates in effect, which need not be the saved ones.
             is_edited = settings.covariates != self._shown_covariates
-            own = {"covariates_are_named": True} if is_edited else {"covariates": saved.covariates}
-            self.workspace.describe("test settings", compare=settings.changed(**own))
+            covariates = (
+                {"covariates_are_named": True} if is_edited else {"covariates": saved.covariates}
+            )
+            self.workspace.describe("test settings", compare=settings.changed(**covariates))
 
     def _show_side(self, page: QWidget, question: Question, settings: CompareSettings) -> None:
         """Only what applies to this page and question."""

@@ -107,7 +107,7 @@ class Findings(QWidget):
         if not index.isValid() or snapshot is None:
             return
         finding, settings = self.model.rows[index.row()], snapshot.description.compare
-        keys = list(dict.fromkeys(own.key for own in self._all))
+        keys = list(dict.fromkeys(finding.key for finding in self._all))
         names = [n for n in settings.primary if primary_keys([n], keys)[0] != [finding.key]]
         names += [] if finding.is_primary else [name_of(finding.key)]
         self._workspace.describe("primary measures", compare=settings.changed(primary=names))

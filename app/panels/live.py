@@ -100,9 +100,9 @@ class LivePanel(QWidget):
     def _refresh(self) -> None:
         session, wanted_s = self.session, _WANTED_S[self.wanted.currentText()]
         is_recording, status = session.path is not None, session.status
-        for own in (self.start, self.names, self._folder):
-            own.setVisible(not is_recording)
-            own.setEnabled(bool(session.sample_labels) and not session.is_stopping)
+        for control in (self.start, self.names, self._folder):
+            control.setVisible(not is_recording)
+            control.setEnabled(bool(session.sample_labels) and not session.is_stopping)
         for part in (self.bar, self.progress, self._marks):
             part.setVisible(is_recording)
         self._folder.setToolTip(tip(f"Recordings are saved in {recordings_folder()}"))
@@ -110,7 +110,9 @@ class LivePanel(QWidget):
         self.stop.setEnabled(not session.is_stopping)
         self.bar.setRange(0, wanted_s)
         self.bar.setValue(min(int(session.clean_s), wanted_s))
-        clean, recorded = (duration(int(own)) for own in (session.clean_s, status.recorded_s))
+        clean, recorded = (
+            duration(int(seconds)) for seconds in (session.clean_s, status.recorded_s)
+        )
         self.progress.setText(
             "Saving…" if session.is_stopping else f"{clean} clean, of {recorded}."
         )

@@ -63,8 +63,8 @@ class LoadPanel(Panel):
         )
         has_moved = bool(subject and study and subject.id in study.moved)
         self._relink.setVisible(has_moved)
-        for own in self._buttons:
-            own.setEnabled(subject is not None)
+        for action in self._buttons:
+            action.setEnabled(subject is not None)
         # A zero-width space lets a long file name wrap.
         self._file.setText("\u200b".join(subject.file.name) if subject else "")
         self._file.setToolTip(tip(subject.path if subject else ""))

@@ -69,7 +69,7 @@ class OverviewPage(Awaited):
             for step in _NEEDED
             if snapshot and step in snapshot.pipeline.steps
         ]
-        waiting = next((own for own in results if own == workspace.waiting_text()), "")
+        waiting = next((result for result in results if result == workspace.waiting_text()), "")
         reason = results[0] if isinstance(results[0], str) else str(waiting)
         if reason or workspace.subject_id != self._shown_id:
             self._clear(reason or "Comparing it with healthy people…")
@@ -94,10 +94,14 @@ class OverviewPage(Awaited):
         tables = (overview.measures, overview.by_electrode)
         self.measures.show_figures([table for table in tables if table.rows])
         self.visits.explain("" if overview.follow_up else _NO_VISITS)
-        if own := overview.follow_up:
-            self.change.setText(own.sentence)
-            self.follow_up_flags.show_flags(own.flags)
-            figures: list[Figure] = [*filter(None, [own.maps]), *own.scores, *own.measures]
+        if follow_up := overview.follow_up:
+            self.change.setText(follow_up.sentence)
+            self.follow_up_flags.show_flags(follow_up.flags)
+            figures: list[Figure] = [
+                *filter(None, [follow_up.maps]),
+                *follow_up.scores,
+                *follow_up.measures,
+            ]
             self.follow_up.show_figures(figures)
 
 

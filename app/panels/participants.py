@@ -70,7 +70,7 @@ class Participants(QWidget):
         subjects = self._workspace.snapshot.subjects if self._workspace.snapshot else {}
         clinical = [name for subject in subjects.values() for name in subject.clinical]
         headings = list(dict.fromkeys([*OWN_FIELDS, *clinical, *self._added]))
-        ids = [subject.id for own in by_person(subjects.values()) for subject in own]
+        ids = [subject.id for recordings in by_person(subjects.values()) for subject in recordings]
         if (headings, ids) != (self.model.headings, self.model.rows):
             self.model.show(headings, ids)
             self.view.resizeColumnsToContents()

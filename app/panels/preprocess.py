@@ -56,20 +56,20 @@ class PreprocessPanel(Panel):
             )
         )
         self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
-        self.form, self.shape, self.own = (
+        self.form, self.shape, self.corrections = (
             SettingsForm(CleaningSettings),
             SettingsForm(Harmonisation),
             SettingsForm(Corrections),
         )
         self.form.edited.connect(lambda cleaning: self._change(cleaning=cleaning))
         self.shape.edited.connect(lambda shape: self._change(shape=shape))
-        self.own.edited.connect(self._correct)
+        self.corrections.edited.connect(self._correct)
         self.arrange(
             column(self.quality, self.notes, self.pages, grow=self.pages, spacing=4),
             row(label("Preset", "heading"), self.preset),
             self.form,
             label("This recording", "heading"),
-            self.own,
+            self.corrections,
             button("Undo all my corrections", lambda: self._correct(Corrections())),
             label("Shared by the study", "heading"),
             self.shape,
@@ -91,7 +91,7 @@ class PreprocessPanel(Panel):
         idle = settings_that_do_not_apply(subject)
         self.form.hide_only([name for name in idle if not (is_set and name == "sensors")])
         self.shape.show_value(snapshot.settings.shape)
-        self.own.show_value(subject.corrections if subject else Corrections())
+        self.corrections.show_value(subject.corrections if subject else Corrections())
         if self.is_new(self.traces, self.result_state(CLEANING)):
             self._show(self.workspace.result(CLEANING))
         self.cohort.refresh()

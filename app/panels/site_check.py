@@ -27,7 +27,7 @@ class SiteCheckPage(FigureGrid):
             meaning="Keeps the weights, and fits the probabilities and labels to these people.",
         )
         self._names, self.groups = (label(), label()), (QComboBox(), QComboBox())
-        choices = [own for pair in zip(self._names, self.groups, strict=True) for own in pair]
+        choices = [group for pair in zip(self._names, self.groups, strict=True) for group in pair]
         self._choice = frame(row(*choices, None))
         for name in self._names:
             name.setWordWrap(False)
@@ -46,10 +46,12 @@ class SiteCheckPage(FigureGrid):
         )
         self._why_not.setText(obstacle)
         self._why_not.setVisible(bool(obstacle))
-        for own in (self.validate, self.adapt):
-            own.setEnabled(not obstacle)
+        for action in (self.validate, self.adapt):
+            action.setEnabled(not obstacle)
         fit = snapshot.model.fit_digest
-        check = next((own for own in reversed(snapshot.description.checks) if own.fit == fit), None)
+        check = next(
+            (check for check in reversed(snapshot.description.checks) if check.fit == fit), None
+        )
         self.answer.setText(" ".join(check_sentences(check)) if check else _INVITATION)
         if check != self._shown:
             self._shown = check

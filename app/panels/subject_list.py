@@ -67,9 +67,10 @@ class _Model(RowsModel):
             return tip("\n".join([subject.name, *(f"{k}: {v}" for k, v in about.items() if v)]))
         if role == Role.ToolTipRole and at >= _QUALITY:
             summary = self.summaries.of(subject_id)
-            own = summary.prediction
+            prediction = summary.prediction
             return tip(
-                summary.problem or ("\n".join([headline(own), *own.warnings]) if own else "")
+                summary.problem
+                or ("\n".join([headline(prediction), *prediction.warnings]) if prediction else "")
             )
         return super().data(index, role)
 
@@ -166,8 +167,8 @@ class SubjectList(QWidget):
         people = self._sorted(
             by_person(filter(self._is_sought, snapshot.subjects.values() if snapshot else ()))
         )
-        ids = [subject.id for own in people for subject in own]
-        self.model.further = {subject.id for own in people for subject in own[1:]}
+        ids = [subject.id for recordings in people for subject in recordings]
+        self.model.further = {subject.id for recordings in people for subject in recordings[1:]}
         headings = (
             "Subject",
             "Group",
@@ -204,10 +205,10 @@ class SubjectList(QWidget):
         at = header.sortIndicatorSection()
         header.setSortIndicatorShown(0 <= at <= _PREDICTION)
 
-        def rank(own: list[Subject]) -> Any:
+        def rank(recordings: list[Subject]) -> Any:
             if at <= _GROUP:
-                return natural_order(own[0].group if at == _GROUP else own[0].name)
-            summary = self.model.summaries.of(own[0].id)
+                return natural_order(recordings[0].group if at == _GROUP else recordings[0].name)
+            summary = self.model.summaries.of(recordings[0].id)
             if at == _QUALITY:
                 return WORST_FIRST.index("failed" if summary.problem else summary.quality)
             chance = summary.prediction.probability if summary.prediction else None

@@ -57,7 +57,9 @@ class Page:
     @property
     def baselines(self) -> Array:
         """Of each trace, in rows from the top."""
-        steps = [1 + _CHAIN_GAP * (n > 0 and own.starts_chain) for n, own in enumerate(self.traces)]
+        steps = [
+            1 + _CHAIN_GAP * (n > 0 and trace.starts_chain) for n, trace in enumerate(self.traces)
+        ]
         return np.cumsum(steps)
 
 

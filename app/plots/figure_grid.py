@@ -113,17 +113,17 @@ class FigureGrid(QScrollArea):
         """As few lines as hold the figures, of even length."""
         lines: list[list[Figure]] = []
         for _, run in groupby(
-            self.figures, lambda own: (isinstance(own, Table), is_row_of_heads(own))
+            self.figures, lambda figure: (isinstance(figure, Table), is_row_of_heads(figure))
         ):
-            own = list(run)
-            wanted = sum(_least_width(figure, self._least_width) for figure in own)
-            fitting = max(1, min(4, width * len(own) // wanted))
+            alike = list(run)
+            wanted = sum(_least_width(figure, self._least_width) for figure in alike)
+            fitting = max(1, min(4, width * len(alike) // wanted))
             is_square = (
-                len(own) == len(self.figures) == 4 and self.height() > 2 * self._least_height
+                len(alike) == len(self.figures) == 4 and self.height() > 2 * self._least_height
             )
-            count = math.ceil(len(own) / (2 if is_square else fitting))
-            edges = [n * len(own) // count for n in range(count + 1)]
-            lines += [own[start:stop] for start, stop in pairwise(edges)]
+            count = math.ceil(len(alike) / (2 if is_square else fitting))
+            edges = [n * len(alike) // count for n in range(count + 1)]
+            lines += [alike[start:stop] for start, stop in pairwise(edges)]
         return lines
 
 

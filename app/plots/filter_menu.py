@@ -27,10 +27,10 @@ class FilterMenu(QPushButton):
         menu = QMenu(self)
         self._actions: dict[tuple[str, float], QAction] = {}
         for name, (title, options) in _CHOICES.items():
-            own = menu.addMenu(title)
-            group = QActionGroup(own)
+            submenu = menu.addMenu(title)
+            group = QActionGroup(submenu)
             for hz in options:
-                action = group.addAction(own.addAction(f"{hz:g} Hz" if hz else "Off"))
+                action = group.addAction(submenu.addAction(f"{hz:g} Hz" if hz else "Off"))
                 self._actions[name, hz] = action
                 action.setCheckable(True)
                 action.setChecked(not hz)

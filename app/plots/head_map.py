@@ -51,7 +51,10 @@ class HeadMap(QWidget):
         return QRectF(self.rect()).center() + QPointF(place[0] * radius, -place[1] * radius)
 
     def _radius(self) -> float:
-        widest = max((abs(own) + 0.08 for _, xy in self.placed.values() for own in xy), default=0)
+        widest = max(
+            (abs(coordinate) + 0.08 for _, xy in self.placed.values() for coordinate in xy),
+            default=0,
+        )
         return min(self.width(), self.height()) / 2 / max(_REACH, widest)
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -20,7 +20,9 @@ class Key(QWidget):
     def show_chart(self, chart: Chart) -> None:
         self._bar = chart.bar
         self._layers = [
-            own for own in chart.layers if isinstance(own, Line | Area | Points) and own.label
+            layer
+            for layer in chart.layers
+            if isinstance(layer, Line | Area | Points) and layer.label
         ]
         self.setVisible(bool(self._bar or self._layers))
         self._fit()

@@ -92,4 +92,6 @@ class LiveTraces(Traces):
             self._live_marks = [*self._live_marks[-200:], Mark(block.end_s, 0, text)]
 
     def _marks_on(self, page: Page) -> list[Mark]:
-        return [own for own in self._live_marks if 0 <= own.start_s - page.start_s <= page.length_s]
+        return [
+            mark for mark in self._live_marks if 0 <= mark.start_s - page.start_s <= page.length_s
+        ]

@@ -90,6 +90,6 @@ def derived(page: Array, traces: Sequence[Trace], average_of: Sequence[int]) -> 
     """The traces' samples, each about its own mean."""
     values = page[[trace.row for trace in traces]]
     common = page[list(average_of)].mean(axis=0) if average_of else 0
-    for own, trace in zip(values, traces, strict=True):
-        own -= page[trace.minus] if trace.minus is not None else common * trace.to_scale
+    for samples, trace in zip(values, traces, strict=True):
+        samples -= page[trace.minus] if trace.minus is not None else common * trace.to_scale
     return np.asarray(values - values.mean(axis=1, keepdims=True))

@@ -80,8 +80,8 @@ class Traces(QWidget):
         self.play.ticked.connect(self._advance)
         for signal in (self._rows.valueChanged, workspace.channel_selected):
             signal.connect(self.draw)
-        for own in (self.feed, self._behind):
-            own.arrived.connect(self._arrived)
+        for source in (self.feed, self._behind):
+            source.arrived.connect(self._arrived)
         if mode != "both":
             self.canvas.name_clicked.connect(workspace.select_channel)
         if mode == "cursor":
@@ -198,8 +198,8 @@ class Traces(QWidget):
             return None
         good = [n for n in main_rows(block.channels) if block.channels[n].name not in page.bad]
         values = derived(data, page.traces, good if averaged else ())
-        for own, trace in zip(values, page.traces, strict=True):
-            own /= page.per_row if trace.to_scale else 2 * np.abs(own).max() or 1
+        for samples, trace in zip(values, page.traces, strict=True):
+            samples /= page.per_row if trace.to_scale else 2 * np.abs(samples).max() or 1
         return Samples(values, block.start_s + start / block.sfreq, block.sfreq)
 
     def _arrived(self) -> None:

@@ -56,7 +56,9 @@ class Intake(QObject):
 
     def carry_out(self, proposal: Proposal) -> None:
         study, plan = self._workspace.ensure_study(), proposal.plan
-        is_nothing_new = proposal.drop.recordings and all(own.subject_id for own in plan.entries)
+        is_nothing_new = proposal.drop.recordings and all(
+            entry.subject_id for entry in plan.entries
+        )
         known = (
             ["Those recordings are in the study already."]
             if is_nothing_new and not study.moved

@@ -145,7 +145,7 @@ class Jobs(QObject):
         )
         self.begin(activity)
         for future in futures:
-            future.add_done_callback(lambda own: self.post(lambda: finish(own)))
+            future.add_done_callback(lambda ended: self.post(lambda: finish(ended)))
 
     def begin(self, activity: Activity) -> None:
         self.activities.append(activity)

@@ -26,7 +26,9 @@ def summarise(study: Study, subject_id: str) -> Summary:
     if subject is None or subject.survey is None:
         return Summary(problem=subject.problem if subject else "")
     steps = [
-        (step, own) for own in (snapshot.pipeline, snapshot.model_pipeline) for step in own.steps
+        (step, pipeline)
+        for pipeline in (snapshot.pipeline, snapshot.model_pipeline)
+        for step in pipeline.steps
     ]
     done = sum(snapshot.path_of(subject, *step).exists() for step in steps) / len(steps)
     failure = next(filter(None, (failure_of(study, subject, *step) for step in steps)), "")

@@ -183,12 +183,14 @@ class Workspace(QObject):
 
     def _edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
         def write(study: Study, by_id: dict[str, Any]) -> None:
-            for subject_id, own in by_id.items():
-                study.edit(subject_id, **own)
+            for subject_id, values in by_id.items():
+                study.edit(subject_id, **values)
 
         known = self.snapshot.subjects if self.snapshot else {}
-        new = {id_: own for id_, own in new.items() if id_ in known}
-        old = {id_: {name: getattr(known[id_], name) for name in own} for id_, own in new.items()}
+        new = {id_: values for id_, values in new.items() if id_ in known}
+        old = {
+            id_: {name: getattr(known[id_], name) for name in values} for id_, values in new.items()
+        }
         if old != new:
             self._record(text, write, old, new)
 
@@ -198,7 +200,7 @@ class Workspace(QObject):
             return
         old = {name: getattr(self.snapshot.description, name) for name in changes}
         if old != changes:
-            self._record(text, lambda study, own: study.describe(**own), old, changes)
+            self._record(text, lambda study, values: study.describe(**values), old, changes)
 
     def use_settings(self, settings: Settings) -> None:
         if self.study:

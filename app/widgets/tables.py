@@ -73,5 +73,5 @@ def fit_columns(view: QTableView) -> None:
 
 def selected_rows_at(view: QTableView, model: RowsModel, index: Index) -> list[Any]:
     """The edited cell's row, and those of the other selected cells in its column."""
-    chosen = [own.row() for own in view.selectedIndexes() if own.column() == index.column()]
+    chosen = [cell.row() for cell in view.selectedIndexes() if cell.column() == index.column()]
     return [model.rows[at] for at in (sorted(chosen) if index.row() in chosen else [index.row()])]

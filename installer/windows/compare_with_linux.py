@@ -21,7 +21,7 @@ _CLOSE, _MOST_APART = 1e-4, 0.01
 def features_of(study: Path, name: str) -> dict[Key, float]:
     """The first result of each analysis: a later recording may have changed the common length."""
     snapshot = Snapshot.load(study)
-    (subject,) = (own for own in snapshot.subjects.values() if own.name == name)
+    (subject,) = (subject for subject in snapshot.subjects.values() if subject.name == name)
     of_model = {
         snapshot.path_of(subject, step, snapshot.model_pipeline)
         for step in snapshot.model_pipeline.steps

@@ -27,16 +27,20 @@ class Imaging(NamedTuple):
 
 
 def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
-    own = clean.anatomy
-    transform = Path(own.transform) if own.transform else None
-    head = freesurfer_head(Path(own.freesurfer), transform) if own.freesurfer else template_head()
+    anatomy = clean.anatomy
+    transform = Path(anatomy.transform) if anatomy.transform else None
+    head = (
+        freesurfer_head(Path(anatomy.freesurfer), transform)
+        if anatomy.freesurfer
+        else template_head()
+    )
     if clean.meg_info is not None:
         kernel = inverse_kernel(head, clean.meg_info, settings, _empty_room(clean))
         text = (
             "The template head stands in for this person's, so sources may "
             "be off by a centimetre or more."
         )
-        return Imaging(head, kernel, [] if own.freesurfer else [note("template-head", text)])
+        return Imaging(head, kernel, [] if anatomy.freesurfer else [note("template-head", text)])
     rows = [row for row, c in enumerate(clean.channels) if c.position and clean.kind == "eeg"]
     if len(rows) < FEWEST_PLACED:
         raise NotApplicable(

@@ -82,8 +82,8 @@ class FeatureTable:
             rows.append(row)
             cells.append((columns, np.array(list(features.values()), float)))
         values = np.full((len(rows), len(place)), np.nan)
-        for own, (at, found) in zip(values, cells, strict=True):
-            own[at] = found
+        for row_values, (at, found) in zip(values, cells, strict=True):
+            row_values[at] = found
         return cls(with_copies_as_one_person(rows), list(place), values)
 
     def where(self, wanted: Callable[[Key], bool]) -> "FeatureTable":
@@ -115,9 +115,11 @@ class FeatureTable:
         for n, row in enumerate(self.rows):
             members.setdefault((row.person or row.name, row.group), []).append(n)
         values = np.empty((len(members), len(self.keys)))
-        for mean, own in zip(values, members.values(), strict=True):
-            mean[:] = mean_of_present(self.values[own])
-        return FeatureTable([self.rows[own[0]] for own in members.values()], self.keys, values)
+        for mean, row_numbers in zip(values, members.values(), strict=True):
+            mean[:] = mean_of_present(self.values[row_numbers])
+        return FeatureTable(
+            [self.rows[row_numbers[0]] for row_numbers in members.values()], self.keys, values
+        )
 
 
 def shared_cautions(rows: Sequence[Row], analyses: Sequence[str]) -> list[Flag]:

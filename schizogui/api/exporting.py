@@ -72,19 +72,19 @@ def write_reports(
                 ): "cohort"
             }
         )
-        for own in subjects:
+        for reported in subjects:
             started[
                 executor.submit(
                     write_subject_report,
                     snapshot.folder,
-                    own.id,
-                    paths[own.id],
+                    reported.id,
+                    paths[reported.id],
                     size,
                     codes,
                     letterhead,
                     short,
                 )
-            ] = own.name
+            ] = reported.name
         for job in as_completed(started):
             try:
                 outcome.files.append(job.result())
@@ -124,10 +124,10 @@ def export(
         _use_reference(opened, reference)
         renew(opened, None, progress)
         if subject:
-            own = _named_or_coded(opened.snapshot, subject)
+            chosen = _named_or_coded(opened.snapshot, subject)
             with workers(1) as (executor, _):
-                job = executor.submit(write_cleaned, opened.folder, own.id, path, codes)
-                return about_file(own.name, job)
+                job = executor.submit(write_cleaned, opened.folder, chosen.id, path, codes)
+                return about_file(chosen.name, job)
         if path.suffix.lower() not in ((".csv",) if key else (".csv", ".xlsx")):
             raise InputError(
                 f"{path.name}: Features are saved as .csv or .xlsx; a recording needs --subject."

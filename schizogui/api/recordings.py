@@ -161,7 +161,7 @@ def analyze(
         tell_personal_columns(opened.snapshot, progress)
         given: dict[str, Any] = {"options": options} if options else {}
         if anatomy:
-            given["anatomy"] = {name: str(Path(own).absolute()) for name, own in anatomy.items()}
+            given["anatomy"] = {name: str(Path(path).absolute()) for name, path in anatomy.items()}
         for entry in found.recordings:
             opened.edit(ids[entry.path], **given)
         for subject, reason in [(named(opened.snapshot, n), r) for n, r in (exclude or {}).items()]:
@@ -181,7 +181,7 @@ def analyze(
     tell(
         progress, *grouped_lines(flags), f"Each recording's quality is in {folder / 'quality.csv'}"
     )
-    plain = {name: [flag.model_dump() for flag in own] for name, own in flags.items()}
+    plain = {name: [flag.model_dump() for flag in raised] for name, raised in flags.items()}
     return Outcome([folder / "features.csv"], failed, plain, *_as_plain(plan))
 
 

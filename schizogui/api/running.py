@@ -114,7 +114,9 @@ def renew(study: Study, jobs: int | None, progress: Progress) -> None:
     if study.is_renewing:
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress)
-    if earlier := [own.name for own in study.snapshot.subjects.values() if own.is_earlier]:
+    if earlier := [
+        subject.name for subject in study.snapshot.subjects.values() if subject.is_earlier
+    ]:
         tell(progress, f"{listed(earlier, 4)}: {EARLIER}")
 
 

@@ -62,7 +62,7 @@ def record(
         paths, flags = recorder.stop()
     tell(progress, *sentences(flags))
     return Outcome(
-        paths, failed, {path.stem: [own.model_dump() for own in (*header.flags, *flags)]}
+        paths, failed, {path.stem: [flag.model_dump() for flag in (*header.flags, *flags)]}
     )
 
 

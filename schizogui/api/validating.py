@@ -48,7 +48,7 @@ def validate(
         unscored: dict[str, list[str]] = {}
         for name, reason in found.unseen.unscored.items():
             unscored.setdefault(reason, []).append(name)
-        tell(progress, *(f"Left out: {listed(own, 4)}. {why}" for why, own in unscored.items()))
+        tell(progress, *(f"Left out: {listed(names, 4)}. {why}" for why, names in unscored.items()))
         if keep:
             _keep(found, opened, Path(model) if model else None, progress)
     answer, final = _as_answer(found), found.model
@@ -85,10 +85,13 @@ def _as_answer(found: Checked) -> dict[str, Any]:
         "n_trained_on": check.n_trained_on,
         "calibration": check.reliability and check.reliability.model_dump(),
         **{
-            f"by_{kind}": {name: _figures(own) for name, own in check.strata.get(kind, {}).items()}
+            f"by_{kind}": {
+                name: _figures(performance)
+                for name, performance in check.strata.get(kind, {}).items()
+            }
             for kind in ("site", "sex", "age")
         },
-        "auc_of_confounds": {name: own.value for name, own in check.confounds.items()},
+        "auc_of_confounds": {name: confound.value for name, confound in check.confounds.items()},
         "labels": {"right": sum(check.right), "wrong": sum(check.wrong)},
         "other_groups": {
             group: {"n_people": size, "called_second_group": share.value}
@@ -103,8 +106,10 @@ def _as_answer(found: Checked) -> dict[str, Any]:
 def _figures(performance: Performance, **more: Estimate | None) -> dict[str, Any]:
     figures = {name: getattr(performance, name) for name in ("auc", "sensitivity", "specificity")}
     figures |= more
-    return {name: own and own.value for name, own in figures.items()} | {
-        "intervals": {name: [own.low, own.high] for name, own in figures.items() if own},
+    return {name: estimate and estimate.value for name, estimate in figures.items()} | {
+        "intervals": {
+            name: [estimate.low, estimate.high] for name, estimate in figures.items() if estimate
+        },
         "n_people": sum(performance.sizes),
     }
 
@@ -113,6 +118,6 @@ def model_report(
     out: AnyPath, *, model: AnyPath | None = None, paper: str = "a4", progress: Progress = None
 ) -> Path:
     """The PDF of a model, by default the bundled one, under the headings of TRIPOD+AI."""
-    own: Model = load_model(Path(model)) if model else bundled_model()
-    tell(progress, f"Writing the report on {own.card.name}")
-    return write_model_report(own, Path(out).absolute(), paper_size(paper))
+    checked_model: Model = load_model(Path(model)) if model else bundled_model()
+    tell(progress, f"Writing the report on {checked_model.card.name}")
+    return write_model_report(checked_model, Path(out).absolute(), paper_size(paper))

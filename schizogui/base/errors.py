@@ -37,7 +37,7 @@ class Incomplete(SchizoGUIError):
         names: dict[str, list[str]] = {}
         for name, reason in self.missing.items():
             names.setdefault(reason, []).append(name)
-        lines = [f"{', '.join(own)}: {reason}" for reason, own in names.items()]
+        lines = [f"{', '.join(affected)}: {reason}" for reason, affected in names.items()]
         return "\n".join([f"{self.path.name} was written, but lacks all or part of:", *lines])
 
 

@@ -63,8 +63,8 @@ def codes(flags: Iterable[Flag]) -> str:
 def by_code(flags: Mapping[str, Iterable[Flag]]) -> list[dict[Flag, list[str]]]:
     """Many recordings' flags as one group a code, gravest first: who has each wording."""
     holders: dict[Flag, list[str]] = {}
-    for name, own in flags.items():
-        for flag in dict.fromkeys(own):
+    for name, raised in flags.items():
+        for flag in dict.fromkeys(raised):
             holders.setdefault(flag, []).append(name)
     groups: dict[tuple[Severity, str], dict[Flag, list[str]]] = {}
     for flag in gravest_first(holders):

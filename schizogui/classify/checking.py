@@ -117,7 +117,8 @@ def check(model: Model, unseen: Unseen) -> SiteCheck:
     labels, probabilities = tested.labels[tested.first_rows], tested.probabilities
     # A person has a firm label where all of their recordings have it.
     called = [
-        tested.by_person([own.label_on_trust == group for own in tested.predictions]) == 1
+        tested.by_person([prediction.label_on_trust == group for prediction in tested.predictions])
+        == 1
         for group in model.card.groups
     ]
     ages = np.array([row.number("age") for row in rows])
@@ -134,8 +135,10 @@ def check(model: Model, unseen: Unseen) -> SiteCheck:
         probabilities=_by_group(labels, probabilities),
         overall=_performance(labels, probabilities),
         strata={
-            kind: {name: _performance(labels[at], probabilities[at]) for name, at in own.items()}
-            for kind, own in _strata(rows).items()
+            kind: {
+                name: _performance(labels[at], probabilities[at]) for name, at in stratum.items()
+            }
+            for kind, stratum in _strata(rows).items()
         },
         reliability=_reliability(labels, probabilities) if is_enough else None,
         confounds=confound_aucs(tested.rows, tested.labels, together=True) if is_enough else {},
@@ -178,9 +181,9 @@ def _strata(rows: list[Row]) -> dict[str, dict[str, Array]]:
         "age": by_age,
     }
     return {
-        kind: {str(name) or "unknown": own == name for name in np.unique(own)}
-        for kind, own in names.items()
-        if any(own.tolist())
+        kind: {str(name) or "unknown": values == name for name in np.unique(values)}
+        for kind, values in names.items()
+        if any(values.tolist())
     }
 
 
@@ -224,7 +227,7 @@ def adapted(model: Model, unseen: Unseen) -> Model:
         # Calibration leaves the order of the scores alone, and no one here helped to make them.
         figures=estimates(labels, held_out[..., 0]) | {"auc": auc_of_fixed_scores(labels, scores)},
         held_out=_by_group(labels, mean[:, 0]),
-        permutation_aucs=[auc(own, scores) for own in shuffled],
+        permutation_aucs=[auc(shuffled_labels, scores) for shuffled_labels in shuffled],
         confounds=confound_aucs(tested.rows, tested.labels),
     )
     of_person = dict(zip(people, mean.round(4).tolist(), strict=True))

@@ -38,5 +38,9 @@ def confound_aucs(
 
 
 def _quality(row: Row) -> list[float]:
-    own = row.quality
-    return [own.usable_s, own.bad_channels, own.variance_removed] if own else [np.nan] * 3
+    quality = row.quality
+    return (
+        [quality.usable_s, quality.bad_channels, quality.variance_removed]
+        if quality
+        else [np.nan] * 3
+    )

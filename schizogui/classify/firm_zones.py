@@ -24,10 +24,14 @@ def firm_margin(first: Array | Numbers, second: Array | Numbers) -> float:
     as if of one size, and share one margin, since either tail alone holds few people.
     """
     leanings = np.sort(0.5 - np.asarray(first)), np.sort(np.asarray(second) - 0.5)
-    margins = np.concatenate([own[own > 0] for own in leanings])
+    margins = np.concatenate([leaning[leaning > 0] for leaning in leanings])
     size = min(map(len, leanings))
-    right = sum(size * (1 - np.searchsorted(own, margins) / len(own)) for own in leanings)
-    wrong = sum(size * np.searchsorted(own, -margins, "right") / len(own) for own in leanings)
+    right = sum(
+        size * (1 - np.searchsorted(leaning, margins) / len(leaning)) for leaning in leanings
+    )
+    wrong = sum(
+        size * np.searchsorted(leaning, -margins, "right") / len(leaning) for leaning in leanings
+    )
     # Laplace's rule of succession, so that two or three lucky people make no zone.
     is_firm = (right + 1) / (right + wrong + 2) >= LEAST_RIGHT
     return float(margins[is_firm].min(initial=np.inf))
@@ -37,9 +41,9 @@ def firm_margin(first: Array | Numbers, second: Array | Numbers) -> float:
 def firm_record(first: Numbers, second: Numbers) -> FirmRecord:
     """Each person is judged by the margin that the others set."""
     groups, labelled, right = (np.array(first), np.array(second)), 0, 0
-    for side, own in enumerate(groups):
-        for n, probability in enumerate(own):
-            others = [np.delete(group, n) if group is own else group for group in groups]
+    for side, of_group in enumerate(groups):
+        for n, probability in enumerate(of_group):
+            others = [np.delete(group, n) if group is of_group else group for group in groups]
             if abs(probability - 0.5) >= firm_margin(*others):
                 labelled += 1
                 right += int((probability > 0.5) == side)

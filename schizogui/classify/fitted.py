@@ -140,7 +140,7 @@ def mean_score(scores: Array) -> Array:
     """The log odds of the mean probability, from log odds (regressions, rows)."""
     if len(scores) == 1:
         return np.asarray(scores[0])
-    second, first = (np.logaddexp.reduce(-np.logaddexp(0, own)) for own in (-scores, scores))
+    second, first = (np.logaddexp.reduce(-np.logaddexp(0, signed)) for signed in (-scores, scores))
     return np.asarray(second - first)
 
 

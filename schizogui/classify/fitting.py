@@ -78,8 +78,8 @@ class Fit(NamedTuple):
             "calibration": self.calibration,
         }
         if not isinstance(forest := learners[0], np.ndarray):
-            own = {"trees": _plain_trees(forest), "importance": forest.importance.tolist()}
-            return Fitted.parse(common | own)
+            parameters = {"trees": _plain_trees(forest), "importance": forest.importance.tolist()}
+            return Fitted.parse(common | parameters)
         sizes = [np.abs(weights[:-1]) for weights in learners]
         shares = np.concatenate([size / (size.sum() or 1) / len(sizes) for size in sizes])
         common["importance"] = shares.tolist()
@@ -114,7 +114,9 @@ def fit(problem: Problem, folds: Array) -> Fit:
             standard = standardised(values, *_centre_and_scale(values[train]))
             learners = _learners(standard[train], labels[train], recipe, options, _TUNING_TREES)
             scores[:, ~train] = [_scores(learner, standard[~train]) for learner in learners]
-        held_out |= {_Choice((name,), own): row for own, row in zip(options, scores, strict=True)}
+        held_out |= {
+            _Choice((name,), option): row for option, row in zip(options, scores, strict=True)
+        }
     choice, scores = _chosen(problem, held_out)
     members = {}
     for name in choice.sets:

@@ -8,26 +8,28 @@ from ..base.arrays import Array
 def person_folds(labels: Array, people: Array, most: int, rng: np.random.Generator) -> Array:
     """Each row's fold. Stratified, with no more folds than the smaller group has people."""
     _, first, person_of = np.unique(people, return_index=True, return_inverse=True)
-    own = labels[first]
-    count = min(most, own.sum(), (~own).sum())
-    order = np.concatenate([rng.permutation(np.flatnonzero(own == side)) for side in (True, False)])
-    folds = np.empty(len(own), int)
-    folds[order] = np.arange(len(own)) % count
+    person_labels = labels[first]
+    count = min(most, person_labels.sum(), (~person_labels).sum())
+    order = np.concatenate(
+        [rng.permutation(np.flatnonzero(person_labels == side)) for side in (True, False)]
+    )
+    folds = np.empty(len(person_labels), int)
+    folds[order] = np.arange(len(person_labels)) % count
     return np.asarray(folds[person_of])
 
 
 def permuted_labels(labels: Array, people: Array, sites: Array, rng: np.random.Generator) -> Array:
     """Labels shuffled among the people of each site, so that site alone cannot beat the null."""
     _, first, person_of = np.unique(people, return_index=True, return_inverse=True)
-    own = labels[first]
+    person_labels = labels[first]
     for site in np.unique(sites):
         here = sites[first] == site
-        own[here] = rng.permutation(own[here])
-    return np.asarray(own[person_of])
+        person_labels[here] = rng.permutation(person_labels[here])
+    return np.asarray(person_labels[person_of])
 
 
 def some_people(labels: Array, people: Array, share: float, rng: np.random.Generator) -> Array:
     """Marks the rows of a random share of each group's people."""
     groups = (np.unique(people[labels == side]) for side in (True, False))
-    kept = [rng.permutation(own)[: round(share * len(own))] for own in groups]
+    kept = [rng.permutation(members)[: round(share * len(members))] for members in groups]
     return np.isin(people, np.concatenate(kept))

@@ -140,8 +140,12 @@ class Model(Frozen):
 
     def with_checks(self, checks: Iterable[SiteCheck]) -> "Model":
         """Those that are of this model go on its card."""
-        own = [check for check in checks if check.fit == self.fit_digest]
-        return self.with_card(checks=latest([*self.card.checks, *own])) if own else self
+        of_this_fit = [check for check in checks if check.fit == self.fit_digest]
+        return (
+            self.with_card(checks=latest([*self.card.checks, *of_this_fit]))
+            if of_this_fit
+            else self
+        )
 
     def check_for(self, row: Row) -> SiteCheck | None:
         """Its largest test on recordings like this one. One with both groups comes first."""
@@ -151,7 +155,7 @@ class Model(Frozen):
             for check in reversed(self.card.checks)
             if check.fit == fit and any(setup.fits(row) for setup in check.setups)
         ]
-        return max(like, key=lambda own: sorted(own.overall.sizes), default=None)
+        return max(like, key=lambda check: sorted(check.overall.sizes), default=None)
 
     def save(self, path: Path) -> None:
         content = {"kind": _MARK, "format": MODEL_FORMAT, **self.model_dump(mode="json")}

@@ -63,10 +63,10 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     """`row` and `features` come from the model's own pipeline; `sites` are the electrodes found."""
     if row.sensors != model.card.sensors:
         kinds = {"eeg": "referential EEG", "bipolar": "bipolar EEG"}
-        own, wanted = (
+        actual, wanted = (
             kinds.get(kind, f"MEG ({kind})") for kind in (row.sensors, model.card.sensors)
         )
-        return no_prediction(f"The model is for {wanted}, and does not apply to {own}.")
+        return no_prediction(f"The model is for {wanted}, and does not apply to {actual}.")
     if row.quality and row.quality.not_eeg:
         return no_prediction(row.quality.not_eeg)
     needed = model.settings.cleaning.only_sites or model.settings.shape.sites
@@ -142,7 +142,7 @@ def _checked_text(model: Model, row: Row) -> str:
             called = overall.sensitivity or check.false_alarms
             found = f"it took {called.value if called else 0:.0%} of them for {second}"
         return f"It was checked on {check.who} recorded like this, at {check.where}: {found}."
-    if setup := next((own for own in model.card.setups if own.fits(row)), None):
+    if setup := next((setup for setup in model.card.setups if setup.fits(row)), None):
         return f"It was cross-validated on recordings like this one: {setup}."
     return "It has not been checked on recordings like this one."
 
@@ -219,8 +219,10 @@ def _pushes(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
         sizes = fitted.scores(standard[None]) - fitted.scores(without)
     else:
         terms = fitted.terms(standard)
-        sums = np.array([own.sum() + intercept for own, intercept in terms])
-        sizes = np.concatenate([_without_each(sums, n, own) for n, (own, _) in enumerate(terms)])
+        sums = np.array([contributions.sum() + intercept for contributions, intercept in terms])
+        sizes = np.concatenate(
+            [_without_each(sums, n, contributions) for n, (contributions, _) in enumerate(terms)]
+        )
         columns = np.arange(len(standard))
     largest = np.argsort(-np.abs(sizes))[:_PUSHES]
     return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]

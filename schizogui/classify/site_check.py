@@ -90,7 +90,11 @@ class SiteCheck(Frozen):
     def false_alarms(self) -> Estimate | None:
         """The share of the first group with a probability of 50% or more."""
         first = self.probabilities[0]
-        return share_of(sum(own >= 0.5 for own in first), len(first)) if first else None
+        return (
+            share_of(sum(probabilities >= 0.5 for probabilities in first), len(first))
+            if first
+            else None
+        )
 
     @property
     def failure(self) -> str:
@@ -105,4 +109,4 @@ class SiteCheck(Frozen):
 
 def latest(checks: Iterable[SiteCheck]) -> list[SiteCheck]:
     """A test that was repeated on the same recordings counts once."""
-    return list({(own.fit, own.recordings, own.groups): own for own in checks}.values())
+    return list({(check.fit, check.recordings, check.groups): check for check in checks}.values())

@@ -33,7 +33,7 @@ def pose_problem(
     if not columns:
         needed = listed(recipe.analyses) or "an analysis"
         raise InputError(f"The study has none of the features asked for. Run {needed} first.")
-    used = sorted({n for own in columns.values() for n in own})
+    used = sorted({n for indices in columns.values() for n in indices})
     analysed = {
         r.name for r, v in zip(table.rows, table.values, strict=True) if np.isfinite(v[used]).any()
     }
@@ -41,7 +41,7 @@ def pose_problem(
     labels = table.in_group(groups[1])
     people = people_of(table.rows, labels)
     values = np.where(np.isfinite(table.values), table.values, np.nan)
-    sets = {name: np.ascontiguousarray(values[:, own]) for name, own in columns.items()}
+    sets = {name: np.ascontiguousarray(values[:, indices]) for name, indices in columns.items()}
     if ABSOLUTE in sets:
         sets[ABSOLUTE][[not row.has_believable_gain for row in table.rows]] = np.nan
     problem = Problem(sets, labels, people, np.array([r.site for r in table.rows], str), recipe)
@@ -57,7 +57,7 @@ def people_of(rows: list[Row], labels: Array) -> Array:
     """Each row's person. No one may be in both groups."""
     people = np.array([row.person or row.name for row in rows], str)
     if torn := set(people[labels]) & set(people[~labels]):
-        names = listed(row.name for row, own in zip(rows, people, strict=True) if own in torn)
+        names = listed(row.name for row, person in zip(rows, people, strict=True) if person in torn)
         raise InputError(f"{names} are one person, or one recording, but in both groups.")
     return people
 
@@ -111,8 +111,8 @@ def train(
             for column in np.hstack([problem.sets[name] for name in final.members]).T
         ],
         trained_on={
-            row.fingerprint[:FINGERPRINT_LENGTH]: own.round(4).tolist()
-            for row, own in zip(table.rows, held_out.mean(axis=0), strict=True)
+            row.fingerprint[:FINGERPRINT_LENGTH]: probability.round(4).tolist()
+            for row, probability in zip(table.rows, held_out.mean(axis=0), strict=True)
             if row.fingerprint
         },
     )
@@ -131,7 +131,7 @@ def _card(
     features: str,
     keys: list[Key],
 ) -> Card:
-    sizes = [len(own) for own in validation.held_out]
+    sizes = [len(probabilities) for probabilities in validation.held_out]
     ages = table.numbers("age")
     sites = {row.site for row in table.rows}
     simulated = any(row.simulated for row in table.rows)

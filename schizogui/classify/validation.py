@@ -63,8 +63,8 @@ def out_of_fold(
         return fitted.probability(problem.rows(test)), fitted.feature_set
 
     probabilities, answers = np.empty((len(folds), 3)), spread(scored, plans, threads)
-    for fold, (own, _) in enumerate(answers):
-        probabilities[folds == fold] = own
+    for fold, (fold_scores, _) in enumerate(answers):
+        probabilities[folds == fold] = fold_scores
     return probabilities, [name for _, name in answers]
 
 

@@ -141,9 +141,11 @@ def parser() -> ArgumentParser:
 
     export.add_argument("--key", action="store_true", help="save which code stands for whom")
     export.add_argument("--deviations", action="store_true", help="z against healthy people")
-    for own in (report, export):
-        own.add_argument("--reference", metavar="FILE", help="saved controls; the study keeps them")
-        own.add_argument("--codes", action="store_true", help="replace all names with codes")
+    for writer in (report, export):
+        writer.add_argument(
+            "--reference", metavar="FILE", help="saved controls; the study keeps them"
+        )
+        writer.add_argument("--codes", action="store_true", help="replace all names with codes")
 
     controls = command("save-reference", "Save the study's controls, to compare later files with.")
     controls.add_argument("study", metavar="DIR")
@@ -157,16 +159,16 @@ def parser() -> ArgumentParser:
     return root
 
 
-def _tasks(own: ArgumentParser) -> None:
-    own.add_argument(
+def _tasks(command: ArgumentParser) -> None:
+    command.add_argument(
         "--tasks", type=_names, metavar="A,B", help="BIDS tasks, or all; default: rest"
     )
 
 
-def _analyze(own: ArgumentParser) -> None:
-    own.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or zip archives")
-    own.add_argument("--study", metavar="DIR", help="needed, except for a dry run")
-    who = own.add_argument_group("who is who")
+def _analyze(command: ArgumentParser) -> None:
+    command.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or zip archives")
+    command.add_argument("--study", metavar="DIR", help="needed, except for a dry run")
+    who = command.add_argument_group("who is who")
     who.add_argument("--participants", metavar="FILE")
     who.add_argument("--dry-run", action="store_true", help="print the plan, and change nothing")
     who.add_argument(
@@ -186,72 +188,76 @@ def _analyze(own: ArgumentParser) -> None:
         help=f"each level below the folder that holds all: {', '.join(FOLDER_MEANINGS)}",
     )
     who.add_argument("--groups-from", choices=("table", "folders"), help="where the two differ")
-    own.add_argument(
+    command.add_argument(
         "--analyses", type=_names, metavar="A,B", help=f"{', '.join(analyses())} or all"
     )
-    own.add_argument("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
-    own.add_argument("--settings", metavar="FILE", help="JSON changes to the preset")
-    own.add_argument("--part", choices=PARTS, help="what to analyse; default: eyes-closed")
-    _tasks(own)
-    own.add_argument(
+    command.add_argument("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
+    command.add_argument("--settings", metavar="FILE", help="JSON changes to the preset")
+    command.add_argument("--part", choices=PARTS, help="what to analyse; default: eyes-closed")
+    _tasks(command)
+    command.add_argument(
         "--exclude",
         action=_Exclusion,
         metavar="NAME=REASON",
         help="keep a subject out of statistics and training; NAME= takes it back",
     )
-    own.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    anatomy = own.add_argument_group("source imaging, for the recordings given")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    anatomy = command.add_argument_group("source imaging, for the recordings given")
     anatomy.add_argument("--freesurfer", metavar="DIR", help="a FreeSurfer subject's folder")
     anatomy.add_argument("--transform", metavar="FILE", help="its head-to-MRI transform")
     anatomy.add_argument("--empty-room", metavar="FILE", help="an MEG noise recording")
 
 
-def _compare(own: ArgumentParser) -> None:
-    own.add_argument("study", metavar="DIR")
-    own.add_argument(
+def _compare(command: ArgumentParser) -> None:
+    command.add_argument("study", metavar="DIR")
+    command.add_argument(
         "--tests",
         type=_names,
         default=["groups"],
         metavar="A,B",
         help=f"{', '.join(QUESTIONS)} or all",
     )
-    own.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
-    own.add_argument("--family", choices=("feature", "analysis", "all"))
-    own.add_argument("--covariates", type=_names, metavar="A,B", help="columns, and site")
-    own.add_argument("--test", choices=("by-preset", "welch", "racz"), help="for group differences")
-    own.add_argument("--primary", type=_names, metavar="A,B", help="such as log_power:theta")
-    own.add_argument("--correlation", choices=("spearman", "pearson"))
-    own.add_argument("--permutations", type=_positive, metavar="N")
-    own.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")
-    own.add_argument(
+    command.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
+    command.add_argument("--family", choices=("feature", "analysis", "all"))
+    command.add_argument("--covariates", type=_names, metavar="A,B", help="columns, and site")
+    command.add_argument(
+        "--test", choices=("by-preset", "welch", "racz"), help="for group differences"
+    )
+    command.add_argument("--primary", type=_names, metavar="A,B", help="such as log_power:theta")
+    command.add_argument("--correlation", choices=("spearman", "pearson"))
+    command.add_argument("--permutations", type=_positive, metavar="N")
+    command.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")
+    command.add_argument(
         "--decode", type=_two, metavar="c1,sources", help="c1 or c2; sensors, regions or sources"
     )
 
 
-def _train(own: ArgumentParser) -> None:
-    own.add_argument("study", metavar="DIR")
-    own.add_argument("--model", required=True, metavar="FILE")
-    own.add_argument("--permutations", type=int, default=100, metavar="N")
-    own.add_argument("--method", choices=("logistic", "forest"))
-    own.add_argument("--analyses", type=_names, metavar="A,B")
-    own.add_argument("--preset", choices=("auto", "racz-2020"))
+def _train(command: ArgumentParser) -> None:
+    command.add_argument("study", metavar="DIR")
+    command.add_argument("--model", required=True, metavar="FILE")
+    command.add_argument("--permutations", type=int, default=100, metavar="N")
+    command.add_argument("--method", choices=("logistic", "forest"))
+    command.add_argument("--analyses", type=_names, metavar="A,B")
+    command.add_argument("--preset", choices=("auto", "racz-2020"))
 
 
-def _record(own: ArgumentParser) -> None:
-    own.add_argument("--list", action="store_true", help="name the EEG streams that there are")
-    own.add_argument("--stream", metavar="NAME", help="its name or source id")
-    own.add_argument("--seconds", type=float, metavar="N")
-    own.add_argument("--out", metavar="FILE", help="a new .edf, or .bdf for 24 bits")
-    own.add_argument(
+def _record(command: ArgumentParser) -> None:
+    command.add_argument("--list", action="store_true", help="name the EEG streams that there are")
+    command.add_argument("--stream", metavar="NAME", help="its name or source id")
+    command.add_argument("--seconds", type=float, metavar="N")
+    command.add_argument("--out", metavar="FILE", help="a new .edf, or .bdf for 24 bits")
+    command.add_argument(
         "--marker-stream", metavar="NAME", help="default: those of this computer and the sender's"
     )
 
 
-def _validate(own: ArgumentParser) -> None:
-    own.add_argument("study", metavar="DIR")
-    own.add_argument("--model", metavar="FILE", help="default: the bundled model")
-    own.add_argument("--adapt", metavar="FILE", help="save the model, recalibrated on these people")
-    own.add_argument("--pdf", metavar="FILE", help="write the model's report")
-    own.add_argument(
+def _validate(command: ArgumentParser) -> None:
+    command.add_argument("study", metavar="DIR")
+    command.add_argument("--model", metavar="FILE", help="default: the bundled model")
+    command.add_argument(
+        "--adapt", metavar="FILE", help="save the model, recalibrated on these people"
+    )
+    command.add_argument("--pdf", metavar="FILE", help="write the model's report")
+    command.add_argument(
         "--no-keep", dest="keep", action="store_false", help="leave the model's card as it is"
     )

@@ -80,7 +80,10 @@ def _plan_lines(plan: list[dict[str, Any]]) -> list[str]:
     names = ("subject", "person", "visit", "group", "site", "why_person", "why_group", "file")
     columns = list(dict.fromkeys(name for entry in plan for name in entry["clinical"]))
     rows = [
-        [*(entry[name] for name in names), *(entry["clinical"].get(own, "") for own in columns)]
+        [
+            *(entry[name] for name in names),
+            *(entry["clinical"].get(column, "") for column in columns),
+        ]
         for entry in plan
     ]
     return ["\t".join(map(str, row)) for row in [[*names, *columns], *rows]]
@@ -110,10 +113,12 @@ def _as_text(result: Any) -> str:
     if isinstance(result, dict):
         # The warnings say in words what the flags say.
         shown = {
-            name: own for name, own in result.items() if own not in ([], {}) and name != "flags"
+            name: value
+            for name, value in result.items()
+            if value not in ([], {}) and name != "flags"
         }
         if "summary" in shown:
-            shown = {name: own for name, own in shown.items() if own is not None}
+            shown = {name: value for name, value in shown.items() if value is not None}
             shown.pop("warnings", None)
         if "blocks" in shown:
             shown["blocks"] = ", ".join(
@@ -138,11 +143,11 @@ def _as_text(result: Any) -> str:
 
 
 def _plain(value: Any) -> str:
-    if isinstance(value, dict) and all(isinstance(own, dict) for own in value.values()):
-        return "".join(f"\n  {name}: {_plain(own)}" for name, own in value.items())
+    if isinstance(value, dict) and all(isinstance(part, dict) for part in value.values()):
+        return "".join(f"\n  {name}: {_plain(part)}" for name, part in value.items())
     if isinstance(value, dict):
-        plain = {name: own for name, own in value.items() if not isinstance(own, dict | None)}
-        return "; ".join(f"{name} {_plain(own)}" for name, own in plain.items())
+        plain = {name: part for name, part in value.items() if not isinstance(part, dict | None)}
+        return "; ".join(f"{name} {_plain(part)}" for name, part in plain.items())
     if isinstance(value, list):
         return (" to " if isinstance(value[0], float) else " ").join(map(_plain, value))
     return f"{value:.4g}" if isinstance(value, float) else str(value)

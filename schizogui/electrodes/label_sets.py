@@ -26,7 +26,9 @@ def interpret(
         return [_socket_meaning(label) for label in labels], [note("socket-labels", text)]
     meanings = [meaning_of(label, (references or {}).get(n, "")) for n, label in enumerate(labels)]
     meanings = _with_mistyped_occipitals(_as_referential(meanings))
-    used = sorted({own.reference for own in meanings if own.kind == "eeg" and own.reference})
+    used = sorted(
+        {meaning.reference for meaning in meanings if meaning.kind == "eeg" and meaning.reference}
+    )
     if len(used) > 1:
         text = (
             f"The channels have different references ({listed(used)}), which "
@@ -39,7 +41,9 @@ def interpret(
 
 def common_reference(meanings: Sequence[Meaning]) -> str | None:
     """The scalp site against which every electrode was measured, where the labels name one."""
-    used = {own.reference for own in meanings if own.kind == "eeg" and own.reference}
+    used = {
+        meaning.reference for meaning in meanings if meaning.kind == "eeg" and meaning.reference
+    }
     return site_name(used.pop()) if len(used) == 1 else None
 
 
@@ -50,7 +54,7 @@ def is_socket_set(labels: Sequence[str]) -> bool:
     if len(sockets) < _FEWEST_OF_A_KIND:
         return False
     others = [meaning_of(text) for text in bare if not _SOCKET.fullmatch(text)]
-    return sum(own.kind in ("eeg", "bipolar") for own in others) < _FEWEST_OF_A_KIND
+    return sum(meaning.kind in ("eeg", "bipolar") for meaning in others) < _FEWEST_OF_A_KIND
 
 
 def made_unique(names: Sequence[str]) -> list[str]:
@@ -68,11 +72,20 @@ def _without_sockets(labels: Sequence[str]) -> Sequence[str]:
     """Labels such as A3_AF3 or AF3 (A3) give both, and then A1 is no ear and C3 no site."""
     words = [[word for word in words_of(label) if word.upper() != "EEG"] for label in labels]
     for end in (0, -1):
-        both = [own for own in words if len(own) == 2 and site_name(own[end + 1])]
-        if sum(bool(_NO_SITE.fullmatch(own[end])) for own in both) >= _FEWEST_OF_A_KIND:
+        both = [
+            label_words
+            for label_words in words
+            if len(label_words) == 2 and site_name(label_words[end + 1])
+        ]
+        if (
+            sum(bool(_NO_SITE.fullmatch(label_words[end])) for label_words in both)
+            >= _FEWEST_OF_A_KIND
+        ):
             return [
-                own[end + 1] if own in both and _SOCKET.fullmatch(own[end]) else label
-                for label, own in zip(labels, words, strict=True)
+                label_words[end + 1]
+                if label_words in both and _SOCKET.fullmatch(label_words[end])
+                else label
+                for label, label_words in zip(labels, words, strict=True)
             ]
     return labels
 
@@ -87,25 +100,25 @@ def _socket_meaning(label: str) -> Meaning:
 
 def _as_referential(meanings: list[Meaning]) -> list[Meaning]:
     """Pairs that mostly end at one site are single electrodes against that site."""
-    seconds = Counter(own.reference for own in meanings if own.kind == "bipolar")
+    seconds = Counter(meaning.reference for meaning in meanings if meaning.kind == "bipolar")
     site, count = seconds.most_common(1)[0] if seconds else ("", 0)
     if count < _FEWEST_OF_A_KIND or count < 0.7 * seconds.total():
         return meanings
     return [
-        replace(own, name=own.name.split("-")[0], kind="eeg")
-        if own.kind == "bipolar" and own.reference == site
-        else own
-        for own in meanings
+        replace(meaning, name=meaning.name.split("-")[0], kind="eeg")
+        if meaning.kind == "bipolar" and meaning.reference == site
+        else meaning
+        for meaning in meanings
     ]
 
 
 def _with_mistyped_occipitals(meanings: list[Meaning]) -> list[Meaning]:
     """O1 and O2 typed with a zero, in a set that has neither them nor another such number."""
-    names = [own.name.removeprefix("EEG ") for own in meanings]
+    names = [meaning.name.removeprefix("EEG ") for meaning in meanings]
     zeros = [name for name in names if re.fullmatch(r"0\d|O[12]", name)]
-    if sorted(zeros) != ["01", "02"] or not any(own.kind == "eeg" for own in meanings):
+    if sorted(zeros) != ["01", "02"] or not any(meaning.kind == "eeg" for meaning in meanings):
         return meanings
     return [
-        Meaning(f"O{name[1]}", "eeg") if name in zeros else own
-        for name, own in zip(names, meanings, strict=True)
+        Meaning(f"O{name[1]}", "eeg") if name in zeros else meaning
+        for name, meaning in zip(names, meanings, strict=True)
     ]

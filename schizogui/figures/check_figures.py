@@ -52,7 +52,7 @@ def check_warnings(check: SiteCheck) -> list[str]:
     if check.n_unscored:
         recordings = counted(check.n_unscored, "recording")
         warnings.append(f"Left out, with no probability or no group: {recordings}.")
-    telling = [name for name, own in check.confounds.items() if own.low > 0.5]
+    telling = [name for name, confound in check.confounds.items() if confound.low > 0.5]
     if single := [name for name in telling if name != TOGETHER] or telling:
         warnings.append(f"With no EEG, the groups can be told apart by {listed(single)}.")
     warnings += [
@@ -68,8 +68,9 @@ def check_figures(check: SiteCheck) -> list[Figure]:
     figures: list[Figure] = []
     if check.overall.auc:
         figures.append(roc_chart(first, second, "Each person's mean probability."))
-    if own := check.reliability:
-        caption = f"Slope {own.slope:.2f} and intercept {own.intercept:.2f}; 1 and 0 are ideal."
+    if reliability := check.reliability:
+        slope, intercept = reliability.slope, reliability.intercept
+        caption = f"Slope {slope:.2f} and intercept {intercept:.2f}; 1 and 0 are ideal."
         figures.append(calibration_chart(first, second, spoken(check.groups[1]), caption))
     rows = [_row("Everyone", check.overall)]
     rows += [
@@ -87,9 +88,11 @@ def check_figures(check: SiteCheck) -> list[Figure]:
     return figures
 
 
-def _row(name: str, own: Performance) -> list[Cell]:
+def _row(name: str, performance: Performance) -> list[Cell]:
     def text(estimate: Estimate | None, percent: bool) -> str:
         return estimate.text(percent) if estimate else "–"
 
-    shares = [text(estimate, True) for estimate in (own.sensitivity, own.specificity)]
-    return [name, "{} + {}".format(*own.sizes), text(own.auc, False), *shares]
+    shares = [
+        text(estimate, True) for estimate in (performance.sensitivity, performance.specificity)
+    ]
+    return [name, "{} + {}".format(*performance.sizes), text(performance.auc, False), *shares]

@@ -61,8 +61,8 @@ def summary_sentences(profile: Profile, deviations: Deviations) -> list[str]:
         why = " ".join(map(str, deviations.flags))
         described = [] if quality and quality.not_eeg else _described(profile, deviations)
         return [f"It cannot be said whether anything stands out. {why}", *described]
-    steady = [own for key, own in deviations.measures.items() if not is_noisy(key)]
-    outside = sum(abs(own.z) > USUAL_Z for own in steady)
+    steady = [deviation for key, deviation in deviations.measures.items() if not is_noisy(key)]
+    outside = sum(abs(deviation.z) > USUAL_Z for deviation in steady)
     findings = _findings(profile, deviations)
     count = (
         f"Of {counted(len(steady), 'measure')}, {outside or 'none'} "
@@ -88,7 +88,9 @@ def summary_sentences(profile: Profile, deviations: Deviations) -> list[str]:
 
 def _borderline(deviations: Deviations) -> list[str]:
     """Whole-head measures outside the usual range, the furthest first."""
-    z = {key: own.z for key, own in deviations.measures.items() if key.location == GLOBAL}
+    z = {
+        key: deviation.z for key, deviation in deviations.measures.items() if key.location == GLOBAL
+    }
     outside = [key for key in z if abs(z[key]) > USUAL_Z and not is_noisy(key)]
     outside.sort(key=lambda key: -abs(z[key]))
     return [f"{_name(key)} ({'high' if z[key] > 0 else 'low'})" for key in outside]
@@ -107,8 +109,8 @@ def _findings(profile: Profile, deviations: Deviations) -> list[str]:
     sentences = []
     for (whole, is_high), keys in places.items():
         name = capitalised(_name(whole))
-        own = deviations.measures[keys[0]]
-        value = value_text(whole, own.value, profile.margins.get(keys[0], math.nan))
+        deviation = deviations.measures[keys[0]]
+        value = value_text(whole, deviation.value, profile.margins.get(keys[0], math.nan))
         names = [
             f"{key.location} against {key.partner}" if key.partner else key.location for key in keys
         ]
@@ -122,7 +124,7 @@ def _findings(profile: Profile, deviations: Deviations) -> list[str]:
         most = f" at {names[0]}" if len(keys) > 1 and whole not in keys else ""
         sentences.append(
             f"{name} is unusually {'high' if is_high else 'low'}{where}: {value}{most}, where "
-            f"{range_text(whole, own.low, own.high)} is usual."
+            f"{range_text(whole, deviation.low, deviation.high)} is usual."
         )
     return sentences
 
@@ -134,10 +136,14 @@ def _described(profile: Profile, deviations: Deviations) -> list[str]:
         said.append("There is no clear alpha rhythm at the back of the head.")
     elif _ALPHA_PEAK in profile.values and _ALPHA_PEAK not in deviations.standing_out():
         peak = value_text(_ALPHA_PEAK, profile.values[_ALPHA_PEAK])
-        own = deviations.measures.get(_ALPHA_PEAK)
-        usual = f", where {range_text(_ALPHA_PEAK, own.low, own.high)} is usual" if own else ""
+        deviation = deviations.measures.get(_ALPHA_PEAK)
+        usual = (
+            f", where {range_text(_ALPHA_PEAK, deviation.low, deviation.high)} is usual"
+            if deviation
+            else ""
+        )
         said.append(f"Alpha activity centres on {peak}{usual}.")
-    powers = {key: own for key, own in profile.values.items() if key.feature == "log_power"}
+    powers = {key: value for key, value in profile.values.items() if key.feature == "log_power"}
     if whole := [key for key in powers if key.location == GLOBAL]:
         largest = max(whole, key=powers.__getitem__)
         share = value_text(largest, powers[largest])
@@ -150,8 +156,12 @@ def measures_table(profile: Profile, deviations: Deviations) -> Table:
     rows = []
     for key in headline_keys(list(profile.values)):
         value, margin = profile.values[key], profile.margins.get(key, math.nan)
-        own = deviations.measures.get(key)
-        usual = (range_text(key, own.low, own.high), z_text(own.z)) if own else ("–", "–")
+        deviation = deviations.measures.get(key)
+        usual = (
+            (range_text(key, deviation.low, deviation.high), z_text(deviation.z))
+            if deviation
+            else ("–", "–")
+        )
         name = capitalised(measure_name(key))
         rows.append(
             (name, value_text(key, value, margin), interval_text(key, value, margin), *usual)
@@ -171,12 +181,12 @@ MEASURES_NOTE = (
 def z_table(deviations: Deviations) -> Table:
     """Relative power at each electrode."""
     by_place: dict[str, dict[str, float]] = {}
-    for key, own in deviations.measures.items():
+    for key, deviation in deviations.measures.items():
         if key.feature == "log_power" and key.location != GLOBAL:
-            by_place.setdefault(key.location, {})[key.band] = own.z
+            by_place.setdefault(key.location, {})[key.band] = deviation.z
     rows = [
-        [place, *(z_text(own.get(band, math.nan)) for band in BANDS)]
-        for place, own in by_place.items()
+        [place, *(z_text(by_band.get(band, math.nan)) for band in BANDS)]
+        for place, by_band in by_place.items()
     ]
     headings = ["Electrode", *(capitalised(band_name(band)) for band in BANDS)]
     return Table("z of relative power at each electrode", headings, rows)

@@ -48,9 +48,9 @@ def follow_up(snapshot: Snapshot, subject: Subject) -> FollowUp | None:
     visits = profiles_by_visit(snapshot, subject)
     if not visits:
         return None
-    at = next((n for n, own in enumerate(visits) if own.row.name == subject.name), 0)
+    at = next((n for n, visit in enumerate(visits) if visit.row.name == subject.name), 0)
     before, after = visits[at - 1 : at + 1] if at else visits[-2:]
-    is_one_setup = len({(own.row.site, own.row.equipment) for own in visits}) == 1
+    is_one_setup = len({(visit.row.site, visit.row.equipment) for visit in visits}) == 1
     keys = [
         key
         for key in headline_keys(list(after.values))
@@ -86,7 +86,7 @@ def _sentence(keys: list[Key], before: Profile, after: Profile) -> str:
 
 
 def _has_margin(key: Key, *visits: Profile) -> bool:
-    return all(own.margins.get(key, math.nan) >= 0 for own in visits)
+    return all(visit.margins.get(key, math.nan) >= 0 for visit in visits)
 
 
 def _visit(profile: Profile) -> str:
@@ -96,9 +96,9 @@ def _visit(profile: Profile) -> str:
 
 def _flags(visits: list[Profile], is_one_setup: bool) -> list[Flag]:
     flags = [
-        flag.changed(text=f"{capitalised(_visit(own))}: {flag.text}")
-        for own in visits
-        for flag in cautions(own.row.flags_on(["rhythms"]))
+        flag.changed(text=f"{capitalised(_visit(visit))}: {flag.text}")
+        for visit in visits
+        for flag in cautions(visit.row.flags_on(["rhythms"]))
     ]
     if not is_one_setup:
         text = "The visits differ in site or equipment, which alone changes these measures."
@@ -108,11 +108,11 @@ def _flags(visits: list[Profile], is_one_setup: bool) -> list[Flag]:
 
 def _maps(before: Profile, after: Profile, channels: tuple[Channel, ...]) -> Figure | None:
     replaced = {*before.replaced, *after.replaced}
-    placed = [own for own in channels if own.xy and own.name not in replaced]
-    names, xy = [own.name for own in placed], [own.xy for own in placed]
+    placed = [channel for channel in channels if channel.xy and channel.name not in replaced]
+    names, xy = [channel.name for channel in placed], [channel.xy for channel in placed]
 
     def change(key: Key) -> float:
-        old, new = (in_units(key, own.values.get(key, math.nan)) for own in (before, after))
+        old, new = (in_units(key, visit.values.get(key, math.nan)) for visit in (before, after))
         return new - old
 
     wholes = [Key("rhythms", "log_power", band) for band in BANDS]
@@ -124,8 +124,8 @@ def _maps(before: Profile, after: Profile, channels: tuple[Channel, ...]) -> Fig
     heads = {
         band_label(
             key.band, BANDS[key.band], f"{change(key):+z.0f}".replace("-", "−").replace("+0", "0")
-        ): scalp("", names, xy, own, "points", bar=bar)
-        for key, own in zip(wholes, changes, strict=True)
+        ): scalp("", names, xy, by_place, "points", bar=bar)
+        for key, by_place in zip(wholes, changes, strict=True)
     }
     title = f"Change in each band's share of the power, from {_visit(before)} to {_visit(after)}"
     return heads_in_a_row(title, heads, "In percentage points. Orange rose, and blue fell.")
@@ -133,13 +133,13 @@ def _maps(before: Profile, after: Profile, channels: tuple[Channel, ...]) -> Fig
 
 def _visit_axis(visits: list[Profile]) -> Axis:
     """Of many visits, only some are named."""
-    axis = named_axis("", [own.row.visit[:12] for own in visits])
+    axis = named_axis("", [visit.row.visit[:12] for visit in visits])
     return replace(axis, ticks=list(axis.ticks or ())[:: math.ceil(len(visits) / 3)])
 
 
 def _course(key: Key, visits: list[Profile]) -> Chart:
-    values = np.array([own.values.get(key, math.nan) for own in visits])
-    margins = np.array([own.margins.get(key, math.nan) for own in visits])
+    values = np.array([visit.values.get(key, math.nan) for visit in visits])
+    margins = np.array([visit.margins.get(key, math.nan) for visit in visits])
     x, y = np.arange(len(visits)), in_units(key, values)
     ends = np.column_stack([values - margins, values + margins, values * math.nan])
     moved = np.array([False, *(is_beyond_noise(key, *pair) for pair in pairwise(visits))])
@@ -155,11 +155,11 @@ def _course(key: Key, visits: list[Profile]) -> Chart:
 
 def _scores(visits: list[Profile]) -> list[Chart]:
     """Those that changed come first."""
-    names = dict.fromkeys(name for own in visits for name in own.row.clinical)
-    scores = {name: np.array([own.row.number(name) for own in visits]) for name in names}
+    names = dict.fromkeys(name for visit in visits for name in visit.row.clinical)
+    scores = {name: np.array([visit.row.number(name) for visit in visits]) for name in names}
     known = [name for name in names if np.isfinite(scores[name]).any() and name not in _NO_SCORES]
     x, charts = np.arange(len(visits)), []
-    for name in sorted(known, key=lambda own: np.nanstd(scores[own]) == 0)[:_MOST_SCORES]:
+    for name in sorted(known, key=lambda score: np.nanstd(scores[score]) == 0)[:_MOST_SCORES]:
         layers: list[Layer] = [
             Line(x, scores[name], "purple"),
             Points(x, scores[name], "purple", size=8),

@@ -74,14 +74,14 @@ def finding_text(finding: Finding) -> str:
 
 def siblings_of(finding: Finding, findings: Sequence[Finding]) -> list[Finding]:
     """The same test at every place."""
-    own = finding.key._replace(location="")
+    unplaced = finding.key._replace(location="")
     return [
         other
         for other in findings
-        if other.key.feature == own.feature
+        if other.key.feature == unplaced.feature
         and other.map is None
         and (other.question, other.term) == (finding.question, finding.term)
-        and other.key._replace(location="") == own
+        and other.key._replace(location="") == unplaced
     ]
 
 
@@ -98,7 +98,7 @@ def finding_figures(
     if finding.map:
         return map_figures(finding)
     key, groups = finding.key, finding.groups or snapshot.groups_in_order()[:2]
-    table = table.where(lambda own: own.analysis == key.analysis)
+    table = table.where(lambda other: other.analysis == key.analysis)
     if finding.question == "change":
         figures: list[Figure] = [_by_visit(table, key)]
     else:
@@ -108,10 +108,12 @@ def finding_figures(
     results = {group: _results(snapshot, key.analysis, group) for group in groups or ("",)}
     if all(results.values()):
         figures += _effect_map(next(iter(results.values()))[0], finding, siblings)
-        own = getattr(view_module(key.analysis), "group_figures", None)
+        group_figures = getattr(view_module(key.analysis), "group_figures", None)
         is_drawable = len(groups) == 2 and finding.question != "change"
         figures += (
-            own(results, key) if own and is_drawable and (key.band or not key.reference) else []
+            group_figures(results, key)
+            if group_figures and is_drawable and (key.band or not key.reference)
+            else []
         )
     return figures
 
@@ -124,16 +126,21 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
         return []
     one = table.where(lambda key: key == finding.key)
     tested = [
-        own for own in compare(one, groups, CompareSettings(), ["sites"]).findings if own.p >= 0
+        found
+        for found in compare(one, groups, CompareSettings(), ["sites"]).findings
+        if found.p >= 0
     ]
-    pooled = [own for own in tested if own.heterogeneity_i2 >= 0]
+    pooled = [found for found in tested if found.heterogeneity_i2 >= 0]
     if not pooled:
         return []
-    single = sorted((own for own in tested if own is not pooled[0]), key=lambda own: own.term)
-    rows = [(f"{own.term.removeprefix('at ')} (n = {sum(own.n)})", own) for own in single]
+    single = sorted(
+        (found for found in tested if found is not pooled[0]), key=lambda found: found.term
+    )
+    rows = [(f"{found.term.removeprefix('at ')} (n = {sum(found.n)})", found) for found in single]
     # Nothing is corrected here, so nothing stands out.
     rows = [
-        (label, replace(own, p_corrected=np.nan)) for label, own in [*rows, ("Pooled", pooled[0])]
+        (label, replace(found, p_corrected=np.nan))
+        for label, found in [*rows, ("Pooled", pooled[0])]
     ]
     return [
         forest(
@@ -154,7 +161,11 @@ def _by_visit(table: FeatureTable, key: Key) -> Chart:
         for row, value in zip(table.rows, values.tolist(), strict=True):
             if row.group == group and row.visit:
                 courses.setdefault(row.person, []).append((visits.index(row.visit), value))
-        points = [at for own in courses.values() for at in (*sorted(own), (np.nan, np.nan))]
+        points = [
+            at
+            for group_courses in courses.values()
+            for at in (*sorted(group_courses), (np.nan, np.nan))
+        ]
         x, y = np.reshape(points, (-1, 2)).T
         layers.append(Line(x, y, colour, group_title(group), width=1.2))
     axes = named_axis("Visit", visits), Axis(axis_label(key))
@@ -202,13 +213,13 @@ def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -
 
 
 def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> Points:
-    own = table.in_group(group) & np.isfinite(x) & np.isfinite(y)
-    names = [row.name for row, kept in zip(table.rows, own, strict=True) if kept]
-    tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[own], strict=True)]
+    in_group = table.in_group(group) & np.isfinite(x) & np.isfinite(y)
+    names = [row.name for row, kept in zip(table.rows, in_group, strict=True) if kept]
+    tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[in_group], strict=True)]
     label = f"{group_title(group)} (n = {len(names)})"
     return Points(
-        x[own],
-        y[own],
+        x[in_group],
+        y[in_group],
         GROUP_COLOURS[side % len(GROUP_COLOURS)],
         label,
         7,
@@ -224,10 +235,10 @@ def _violins(
     layers: list[Layer] = []
     jitter = np.random.default_rng(0).uniform(-0.13, 0.13, len(values))
     for side, group in enumerate(groups):
-        own = values[table.in_group(group) & np.isfinite(values)]
-        width = (own.std() or 1e-9) * len(own) ** -0.2
-        y = np.linspace(own.min() - width, own.max() + width, 80)
-        density = np.exp(-0.5 * ((y[:, None] - own) / width) ** 2).sum(axis=1)
+        group_values = values[table.in_group(group) & np.isfinite(values)]
+        width = (group_values.std() or 1e-9) * len(group_values) ** -0.2
+        y = np.linspace(group_values.min() - width, group_values.max() + width, 80)
+        density = np.exp(-0.5 * ((y[:, None] - group_values) / width) ** 2).sum(axis=1)
         x = 0.38 * density / density.max()
         layers += [
             Area(
@@ -235,7 +246,7 @@ def _violins(
                 np.append(y, y[::-1]),
                 GROUP_COLOURS[side % len(GROUP_COLOURS)],
             ),
-            Line([side - 0.25, side + 0.25], [np.median(own)] * 2, "ink", width=2),
+            Line([side - 0.25, side + 0.25], [np.median(group_values)] * 2, "ink", width=2),
             _people(table, group, side, side + jitter, values),
         ]
     axes = named_axis("", list(map(group_title, groups))), Axis(label)
@@ -260,7 +271,7 @@ def _across(
     )
     if len(alike.keys) < 3:
         return []
-    names = [getattr(own, part) for own in alike.keys]
+    names = [getattr(other, part) for other in alike.keys]
     x = np.array(names, float) if part == "threshold" else np.arange(len(names))
     axis = (
         Axis("Cost" if x.max() < 1 else "Weakest edges removed (%)")
@@ -281,13 +292,13 @@ def _across(
 
 def _short_band(name: str) -> str:
     return next(
-        (name.replace(long, own) for long, own in _SHORT_BANDS.items() if long in name), name
+        (name.replace(long, short) for long, short in _SHORT_BANDS.items() if long in name), name
     )
 
 
 def _effect_map(example: Result, finding: Finding, siblings: list[Finding]) -> list[Figure]:
-    effects = {own.key.location: own.effect for own in siblings}
-    marked = [own.key.location for own in siblings if own.p_corrected < 0.05]
+    effects = {sibling.key.location: sibling.effect for sibling in siblings}
+    marked = [sibling.key.location for sibling in siblings if sibling.p_corrected < 0.05]
     title, label = "The effect at each place", finding.effect_name
     names = example.facts.get("names", [])
     if finding.key.estimator == "sources" and "region_of" in example.arrays:

@@ -24,7 +24,7 @@ def contact_text(glance: Glance) -> str:
     if not glance.contacts:
         return "Listening to the electrodes…"
     named = list(zip(glance.channels, glance.contacts, strict=True))
-    faults = {kind: [own.name for own, found in named if found == kind] for kind in _STYLES}
+    faults = {kind: [channel.name for channel, found in named if found == kind] for kind in _STYLES}
     del faults["good"]
     lines = [f"{kind.capitalize()}: {listed(names, 6)}." for kind, names in faults.items() if names]
     return " ".join(lines) or f"All {len(named)} electrodes look good."
@@ -37,7 +37,10 @@ def contact_chart(glance: Glance) -> Chart:
         for kind, colour in _STYLES.items()
     }
     return electrodes(
-        "Electrodes", [own.name for own, _ in named], [own.xy for own, _ in named], groups
+        "Electrodes",
+        [channel.name for channel, _ in named],
+        [channel.xy for channel, _ in named],
+        groups,
     )
 
 
@@ -48,7 +51,10 @@ def running_figures(glance: Glance) -> list[Figure]:
     freqs, mixed, fractal = glance.spectra
     spectrum = split_spectrum("Spectrum", freqs, log10(mixed), log10(fractal))
     figures: list[Figure] = [replace(spectrum, y=log_axis(spectrum.y.label, [-1.3, 1.8]))]
-    names, xy = [own.name for own in glance.channels], [own.xy for own in glance.channels]
+    names, xy = (
+        [channel.name for channel in glance.channels],
+        [channel.xy for channel in glance.channels],
+    )
     alpha = [glance.alpha.get(name, np.nan) for name in names]
     figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
     if glance.network is not None:

@@ -125,12 +125,14 @@ def firm_text(model: Model) -> str:
 def probability_chart(model: Model, prediction: Prediction) -> Chart:
     """This subject above the held-out probabilities of both training groups."""
     layers: list[Layer] = [Line([0.5, 0.5], [-0.6, 2.6], "faint", width=1)]
-    for row, (own, colour) in enumerate(
+    for row, (probabilities, colour) in enumerate(
         zip(model.card.validation.held_out, GROUP_COLOURS[:2], strict=True)
     ):
-        jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(own))
+        jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(probabilities))
         layers.append(
-            Points(own, row + jitter, colour, size=6, shape="triangle" if row else "circle")
+            Points(
+                probabilities, row + jitter, colour, size=6, shape="triangle" if row else "circle"
+            )
         )
     if prediction.interval and prediction.probability is not None:
         layers += [
@@ -179,7 +181,7 @@ def push_chart(model: Model, push: Push) -> Chart:
 
 
 def validation_figures(model: Model) -> list[Figure]:
-    validation, groups = model.card.validation, [spoken(own) for own in model.card.groups]
+    validation, groups = model.card.validation, [spoken(group) for group in model.card.groups]
     first, second = map(np.array, validation.held_out)
     rows = [
         [label, validation.figures[name].text(name != "auc")]
@@ -197,8 +199,8 @@ def validation_figures(model: Model) -> list[Figure]:
         for name, e in validation.confounds.items()
     ]
     confusion: list[list[Cell]] = [
-        [f"Truly {group}", int((own < 0.5).sum()), int((own >= 0.5).sum())]
-        for group, own in zip(groups, (first, second), strict=True)
+        [f"Truly {group}", int((probabilities < 0.5).sum()), int((probabilities >= 0.5).sum())]
+        for group, probabilities in zip(groups, (first, second), strict=True)
     ]
     return [
         roc_chart(first, second, "Each person's mean held-out probability."),

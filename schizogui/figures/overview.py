@@ -73,14 +73,16 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
     shown = [
         name for name in ("rhythms", "irasa", "connectivity") if name in snapshot.settings.analyses
     ]
-    results = {name: own for name in shown if (own := snapshot.result(subject, name))}
-    usable = {name: own for name, own in results.items() if not own.skipped}
+    results = {name: stored for name in shown if (stored := snapshot.result(subject, name))}
+    usable = {name: result for name, result in results.items() if not result.skipped}
     charts = [typical_traces(cleaning)]
     charts += [_spectrum(usable["irasa"], deviations)] if "irasa" in usable else []
     charts += [alpha_network(usable["connectivity"])] if "connectivity" in usable else []
     quality, sentences = cleaning.facts["quality"], summary_sentences(profile, deviations)
     if not profile.values:
-        sentences[1:] = dict.fromkeys(own.skipped for own in results.values() if own.skipped)
+        sentences[1:] = dict.fromkeys(
+            result.skipped for result in results.values() if result.skipped
+        )
     of_rhythms = usable["rhythms"].flags if "rhythms" in usable else []
     of_others = profile.row.flags_on(snapshot.settings.analyses)
     # The verdict's reasons say these already.
@@ -110,7 +112,9 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
 
 def _spectrum(irasa: Result, deviations: Deviations) -> Chart:
     freqs, mixed, fractal = percent_spectra(irasa)
-    limits = np.array([(own.low, own.high) for own in deviations.spectrum.values()])
+    limits = np.array(
+        [(deviation.low, deviation.high) for deviation in deviations.spectrum.values()]
+    )
     usual = limits.T if len(limits) == len(freqs) else None
     return split_spectrum("Spectrum, whole head", freqs, mixed, fractal, usual)
 
@@ -123,8 +127,10 @@ def _bands(rhythms: Result, deviations: Deviations) -> Chart:
     for band, edges in BANDS.items():
         whole = Key("rhythms", "log_power", band)
         keys = [whole._replace(location=name) for name in names]
-        z = np.array([own.z if (own := deviations.measures.get(key)) else np.nan for key in keys])
-        outside = [name for name, own in zip(names, z, strict=True) if abs(own) > USUAL_Z]
+        z = np.array(
+            [deviation.z if (deviation := deviations.measures.get(key)) else np.nan for key in keys]
+        )
+        outside = [name for name, score in zip(names, z, strict=True) if abs(score) > USUAL_Z]
         percent = in_units(whole, np.array([rhythms.features[key] for key in keys]))
         label = band_label(band, edges, value_text(whole, rhythms.features[whole]))
         z_maps[label] = scalp("", names, xy, z, "z", outside, bar=z_bar)

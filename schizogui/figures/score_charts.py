@@ -17,7 +17,7 @@ _RISE = 0.03
 
 def roc_chart(first: Array, second: Array, caption: str = "") -> Chart:
     cuts = np.append(np.inf, np.unique(np.append(first, second))[::-1])
-    x, y = ((own[:, None] >= cuts).mean(axis=0) for own in (first, second))
+    x, y = ((probabilities[:, None] >= cuts).mean(axis=0) for probabilities in (first, second))
     axes = Axis("1 − specificity", UNIT), Axis("Sensitivity", UNIT)
     return Chart("ROC curve", *axes, [_DIAGONAL, Line(x, y, width=2)], caption=caption)
 
@@ -28,7 +28,8 @@ def calibration_chart(first: Array, second: Array, group: str, caption: str = ""
     weights = np.where(truth, 1 / len(second), 1 / len(first))
     bins = np.array_split(np.argsort(both), 5)
     x, y = (
-        [np.average(own[part], weights=weights[part]) for part in bins] for own in (both, truth)
+        [np.average(values[part], weights=weights[part]) for part in bins]
+        for values in (both, truth)
     )
     axes = Axis("Predicted probability", UNIT), Axis(f"Share truly {group}", UNIT)
     layers: list[Layer] = [_DIAGONAL, Line(x, y), Points(x, y, "accent", size=8)]
@@ -51,7 +52,9 @@ def learning_text(curve: Sequence[tuple[int, Estimate]]) -> str:
 
 def learning_chart(curve: Sequence[tuple[int, Estimate]]) -> Chart:
     people = [float(count) for count, _ in curve]
-    value, low, high = np.array([(own.value, own.low, own.high) for _, own in curve]).T
+    value, low, high = np.array(
+        [(estimate.value, estimate.low, estimate.high) for _, estimate in curve]
+    ).T
     reach = (0.0, 1.05 * people[-1])
     layers: list[Layer] = [
         Line(reach, [0.5, 0.5], "muted", dashed=True, width=1),

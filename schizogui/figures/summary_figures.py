@@ -48,11 +48,11 @@ def forest(title: str, rows: Sequence[tuple[str, Finding]], axis: str, caption: 
     """One interval a row. Those that pass their correction stand out."""
     layers: list[Layer] = [Line([0, 0], [0.6, 0.4 - len(rows)], "muted", dashed=True, width=1)]
     for passes in (False, True):
-        own = [(-n, f) for n, (_, f) in enumerate(rows) if (f.p_corrected < ALPHA) == passes]
-        x = [value for _, f in own for value in (f.effect_low, f.effect_high, np.nan)]
-        y = [at for at, _ in own]
-        tips = [f"{cell_text(f.effect)}, p {p_text(f.p)}" for _, f in own]
-        effects = [f.effect for _, f in own]
+        points = [(-n, f) for n, (_, f) in enumerate(rows) if (f.p_corrected < ALPHA) == passes]
+        x = [value for _, f in points for value in (f.effect_low, f.effect_high, np.nan)]
+        y = [at for at, _ in points]
+        tips = [f"{cell_text(f.effect)}, p {p_text(f.p)}" for _, f in points]
+        effects = [f.effect for _, f in points]
         layers.append(Line(x, np.repeat(y, 3), "second" if passes else "muted", width=2))
         layers.append(Points(effects, y, "second" if passes else "muted", size=9, tips=tips))
     reach = 1.08 * max(1.0, *(abs(end) for _, f in rows for end in (f.effect_low, f.effect_high)))
@@ -64,13 +64,13 @@ def forest(title: str, rows: Sequence[tuple[str, Finding]], axis: str, caption: 
 
 
 def listed_measures(comparison: Comparison) -> list[Finding]:
-    own = (finding for finding in comparison.findings if finding.question == "summary")
-    return [finding for finding in own if np.isfinite(finding.effect_low)]
+    findings = (finding for finding in comparison.findings if finding.question == "summary")
+    return [finding for finding in findings if np.isfinite(finding.effect_low)]
 
 
 def significant_clusters(comparison: Comparison) -> list[Finding]:
-    own = (finding for finding in comparison.findings if finding.question == "clusters")
-    return [finding for finding in own if finding.p_corrected < ALPHA]
+    findings = (finding for finding in comparison.findings if finding.question == "clusters")
+    return [finding for finding in findings if finding.p_corrected < ALPHA]
 
 
 def summary_figures(comparison: Comparison) -> list[Figure]:
@@ -105,7 +105,9 @@ def map_figures(finding: Finding, most_bands: int = _MOST_BANDS) -> list[Figure]
         # Places that could not be tested have a t of exactly zero.
         values, held = np.where(place_map.values[n] == 0, np.nan, place_map.values[n]), members[n]
         if place_map.level == "electrodes":
-            marked = [place for place, own in zip(place_map.places, held, strict=True) if own]
+            marked = [
+                place for place, is_held in zip(place_map.places, held, strict=True) if is_held
+            ]
             xy = place_map.layout.tolist()
             figures.append(
                 scalp(title, place_map.places, xy, values, place_map.label, marked, True, caption)

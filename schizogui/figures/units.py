@@ -68,7 +68,7 @@ def _decimals(key: Key, stored: float, margin: float) -> int:
 def _joined(key: Key, stored: list[float], decimals: int) -> str:
     if not np.isfinite(stored).all():
         return "–"
-    numbers = " to ".join(f"{in_units(key, own):z,.{decimals}f}" for own in stored)
+    numbers = " to ".join(f"{in_units(key, value):z,.{decimals}f}" for value in stored)
     return (
         f"{numbers.replace('-', '−')} {unit_of(key)}".strip()
         .replace(" %", "%")

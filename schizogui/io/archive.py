@@ -47,7 +47,8 @@ def _storable(name: str) -> str:
 
 def name_in_archive(unpacked: str) -> str:
     return "".join(
-        chr(ord(own) - _PRIVATE) if 0 <= ord(own) - _PRIVATE < 128 else own for own in unpacked
+        chr(ord(letter) - _PRIVATE) if 0 <= ord(letter) - _PRIVATE < 128 else letter
+        for letter in unpacked
     )
 
 

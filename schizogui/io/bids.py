@@ -30,16 +30,16 @@ def _pairs(parts: list[str]) -> dict[str, str]:
 
 def applicable(main: Path, ending: str) -> list[Path]:
     """The sidecars such as 'events.tsv' that apply to a recording, the nearest last."""
-    own = entities(main)
+    main_entities = entities(main)
     found = []
-    for folder in reversed(_levels(main) if own else []):
+    for folder in reversed(_levels(main) if main_entities else []):
         fitting = {}
         for path in folder.glob(f"*{ending}"):
             *parts, suffix = path.name.split("_")
             theirs = _pairs(parts)
             # Positions are named after their coordinate system, which a recording is not.
             theirs.pop("space", None)
-            if suffix == ending and theirs.items() <= own.items():
+            if suffix == ending and theirs.items() <= main_entities.items():
                 fitting[path] = len(theirs)
         found += sorted(fitting, key=lambda path: (fitting[path], path.name))
     return found

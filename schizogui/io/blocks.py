@@ -58,7 +58,7 @@ def blocks_of(events: Sequence[Event], duration_s: float) -> list[Block]:
     others = [
         block for state in ("rest", *NOT_REST) for block in _blocks(changes, state, duration_s)
     ]
-    others += [_recovery(own, others) for own in others if own.state == "hyperventilation"]
+    others += [_recovery(other, others) for other in others if other.state == "hyperventilation"]
     rest = [block for block in others if block.state == "rest"]
     procedures = [block for block in others if block.state != "rest"]
     procedures.sort(key=lambda block: NOT_REST.index(block.state))
@@ -106,7 +106,7 @@ def _cut_at_first(block: Block, times: list[float]) -> Block:
 
 
 def _blocks(changes: list[Event], state: State, duration_s: float) -> list[Block]:
-    own = [event for event in changes if event.sense.kind == state]
+    of_state = [event for event in changes if event.sense.kind == state]
     # Marks at one moment describe it together, and so do not end each other.
     interruptions = [
         event.start_s
@@ -114,7 +114,7 @@ def _blocks(changes: list[Event], state: State, duration_s: float) -> list[Block
         if event.sense.kind == "end" or _interrupts(event.sense, state)
     ]
     blocks = []
-    for n, (event, following) in enumerate(zip(own, [*own[1:], None], strict=False)):
+    for n, (event, following) in enumerate(zip(of_state, [*of_state[1:], None], strict=False)):
         if event.sense.ends:
             if n == 0 and state in _USUAL_S:
                 blocks.append(Block(event.start_s - _USUAL_S[state], event.start_s, state))
@@ -149,9 +149,9 @@ def _carries_on(event: Event, following: Event) -> bool:
 
 def bad_spans(events: Sequence[Event]) -> list[tuple[float, float, tuple[str, ...]]]:
     """Start, stop and channels of all that is marked as bad."""
-    own = [event for event in events if event.sense.kind in ("bad", "end")]
+    relevant = [event for event in events if event.sense.kind in ("bad", "end")]
     spans = []
-    for event, following in zip(own, [*own[1:], None], strict=False):
+    for event, following in zip(relevant, [*relevant[1:], None], strict=False):
         start_s, stop_s = event.start_s, event.stop_s
         if event.sense.ends:
             continue

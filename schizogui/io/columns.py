@@ -73,7 +73,7 @@ def sort_columns(
     # Without headings the counter stays, so that names can be given for the table as it looks.
     taken = {*marking, *clocks, *(n for n in counters if columns[n].name is not None)}
     taken |= {n for n in counters[:1] if n == 0 and (np.diff(columns[0].values) > 0).all()}
-    named = [n for n, own in enumerate(columns) if n not in taken and _is_kept(own)]
+    named = [n for n, column in enumerate(columns) if n not in taken and _is_kept(column)]
     flags: list[Flag] = []
     kept = _with_values(columns, named, flags)
     for n in kept:
@@ -100,7 +100,7 @@ def sort_columns(
         flags.append(note("columns-left-out", sentence, "Name any that is an electrode."))
     if table.seconds is None:
         trials = [column.words for column in columns if column.is_named(_TRIAL)]
-        table.breaks = [row for own in trials for row in _run_starts(own).tolist()]
+        table.breaks = [row for trial in trials for row in _run_starts(trial).tolist()]
     return table
 
 
@@ -197,7 +197,9 @@ def _seconds(clocks: list[Column], sfreq: float | None) -> Array | None:
         if seconds is not None:
             found.append(seconds)
     return max(
-        found, key=lambda own: np.count_nonzero(np.diff(own[np.isfinite(own)]) > 0), default=None
+        found,
+        key=lambda values: np.count_nonzero(np.diff(values[np.isfinite(values)]) > 0),
+        default=None,
     )
 
 
@@ -207,7 +209,9 @@ def _others_by_content(kept: list[Column], everything: list[Column]) -> list[int
     if "eeg" in kinds or "bipolar" in kinds:
         return []
     rows = [row for row, kind in enumerate(kinds) if kind is None]
-    probes = [own[np.isfinite(own)][:_PROBE_ROWS] for own in (kept[row].values for row in rows)]
+    probes = [
+        values[np.isfinite(values)][:_PROBE_ROWS] for values in (kept[row].values for row in rows)
+    ]
     if not probes or min(map(len, probes)) < 100:
         return []
     changing = np.array([np.mean(np.diff(probe) != 0) for probe in probes])

@@ -126,7 +126,9 @@ def brainvision_parts(header: Path) -> tuple[Path | None, Path | None]:
         name = decoded([named[1][:200]])[0].strip(". ").replace("$b", header.stem) if named else ""
         own_endings = filter(None, (Path(name).suffix.lower(), *endings))
         found = (sibling(header, ending) for ending in own_endings)
-        if part := next((own for own in found if own and own != header), None):
+        if part := next(
+            (companion for companion in found if companion and companion != header), None
+        ):
             return part
         # Windows, where it was written, ignores case.
         part = as_spelled(header.with_name(name)) if name else None

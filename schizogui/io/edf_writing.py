@@ -67,7 +67,7 @@ class EdfLayout:
         ]
         fields = [*fixed, *((value, width) for values, width in columns for value in values)]
         version = b"\xffBIOSEMI" if is_bdf else b"0".ljust(8)
-        return version + b"".join(_field(*own) for own in fields)
+        return version + b"".join(_field(*field) for field in fields)
 
     def record(self, number: int, data: Array, waiting: deque[Mark]) -> bytes:
         """`data` is (channels, `per_record`). As many marks as fit are taken from `waiting`."""
@@ -106,7 +106,7 @@ def writable_limits(low: Array, high: Array) -> Array:
 
 def _outwards(value: float, rounding: str) -> float:
     shorter = (Context(digits, rounding).create_decimal(repr(value)) for digits in range(8, 0, -1))
-    return next(own for own in map(float, shorter) if len(_number_text(own)) <= 8)
+    return next(number for number in map(float, shorter) if len(_number_text(number)) <= 8)
 
 
 def _number_text(value: float) -> str:
@@ -120,6 +120,7 @@ def _seconds_text(seconds: float) -> str:
 
 def _field(value: object, width: int) -> bytes:
     text = "".join(
-        own if own.isprintable() else " " for own in unaccented(str(value).replace("µ", "u"))
+        letter if letter.isprintable() else " "
+        for letter in unaccented(str(value).replace("µ", "u"))
     )
     return text.encode("ascii", "replace")[:width].ljust(width)

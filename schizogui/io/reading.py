@@ -51,13 +51,13 @@ def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
     }
     if format_name in asking:
         return asking[format_name](path, options)
-    own = {
+    readers = {
         "brainvision": brainvision.read_brainvision,
         "edf": edf.read_edf,
         "eea": eea.read_eea,
         "neuroscan": neuroscan.read_neuroscan,
     }
-    return (own.get(format_name) or getattr(vendor, f"read_{format_name}"))(path)
+    return (readers.get(format_name) or getattr(vendor, f"read_{format_name}"))(path)
 
 
 @contextmanager

@@ -29,7 +29,9 @@ def with_reference(
         row = names.index(site)
         is_flat = row in rows and not changes[row].any()
         marked = channels[row].changed(is_reference=True, marked_bad=False)
-        return [marked if n == row and is_flat else own for n, own in enumerate(channels)], []
+        return [
+            marked if n == row and is_flat else channel for n, channel in enumerate(channels)
+        ], []
     if changes[rows].mean(axis=0).std() <= _AVERAGED * np.median(changes[rows].std(axis=1)):
         return channels, []
     absent = Channel(name=site, label=site, kind="eeg", unit=MICROVOLTS, is_reference=True)

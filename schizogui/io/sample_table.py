@@ -165,8 +165,8 @@ def _filled(table: SampleTable, sample_of: Array, sfreq: float) -> tuple[Array, 
             signal[samples] = signal[last_known[samples]]
             continue
         signal[:] = bridged(signal, samples, order)
-        if own := int(np.isin(samples, sample_of).sum()):
-            with_holes.append(f"{own:,} in {label}")
+        if filled := int(np.isin(samples, sample_of).sum()):
+            with_holes.append(f"{filled:,} in {label}")
     return spread, with_holes
 
 

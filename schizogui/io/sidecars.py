@@ -124,7 +124,10 @@ def _apply_positions(stored: Stored, main: Path) -> None:
 
 
 def _apply_events(stored: Stored, main: Path) -> None:
-    described = {name.lower(): own for name, own in bids.metadata(main, "events.json").items()}
+    described = {
+        name.lower(): description
+        for name, description in bids.metadata(main, "events.json").items()
+    }
     known = {(round(mark.start_s, 2), mark.length_s, mark.text) for mark in stored.marks}
     for line, row in enumerate(bids.table(main, "events.tsv"), 2):
         if "onset" not in row and "sample" not in row and not _names(row):

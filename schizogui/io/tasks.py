@@ -19,20 +19,26 @@ def unwanted_tasks(
     recordings: Sequence[Path], asked: Collection[str], part: str
 ) -> dict[Path, str]:
     """The task of each recording that is to be passed over."""
-    names = {path: own for path in recordings if (own := _names(path))}
+    names = {path: tasks_named for path in recordings if (tasks_named := _names(path))}
     if asked:
         wanted = {task.removeprefix("task-").casefold() for task in asked}
-        others = {path: own[0] for path, own in names.items() if own[0].casefold() not in wanted}
+        others = {
+            path: tasks_named[0]
+            for path, tasks_named in names.items()
+            if tasks_named[0].casefold() not in wanted
+        }
         return {} if EVERY_TASK in wanted else others
     rest = {
-        path: eye_state_of_task(own) for path, own in names.items() if any(map(is_rest_task, own))
+        path: eye_state_of_task(tasks_named)
+        for path, tasks_named in names.items()
+        if any(map(is_rest_task, tasks_named))
     }
     # Rest with the eyes the other way is no use, unless it is all that there is.
     fitting = [
         path for path, state in rest.items() if part not in EYE_STATES or state in ("", part)
     ]
     kept = set(fitting or rest)
-    return {path: own[0] for path, own in names.items() if path not in kept}
+    return {path: tasks_named[0] for path, tasks_named in names.items() if path not in kept}
 
 
 def _names(path: Path) -> list[str]:

@@ -31,7 +31,7 @@ def seconds_from_text(cells: Array) -> Array:
     clock = r"(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))?(?![\d:])"
     found = pd.Series(cells, dtype="str").str.extract(rf"^(.*?)(?<![\d:]){clock} ?([AaPp][Mm])?")
     day, first, second, third, fraction, noon = (found[n] for n in range(6))
-    first, second, third = (own.astype(float).to_numpy() for own in (first, second, third))
+    first, second, third = (part.astype(float).to_numpy() for part in (first, second, third))
     hours = np.where(noon.isna(), first, first % 12 + 12 * noon.str.upper().eq("PM").to_numpy())
     # Spreadsheets shorten a time to minutes and seconds.
     is_short = np.isnan(third)
@@ -58,7 +58,11 @@ def seconds_from_numbers(values: Array, name: str, sfreq: float | None) -> Array
     usual_step = np.median(steps[steps > 0])
     per_sample = float(steps[np.abs(steps) <= 50 * usual_step].mean()) * len(known) / len(values)
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    named = (unit for own, unit in _NAMED_UNITS.items() if any(re.fullmatch(own, w) for w in words))
+    named = (
+        unit
+        for pattern, unit in _NAMED_UNITS.items()
+        if any(re.fullmatch(pattern, w) for w in words)
+    )
     unit = next(named, None) or _unix_unit(float(np.median(known)))
     unit = unit or _unit_by_step(per_sample, float(known[0]), sfreq)
     return (values - known[0]) * unit if unit else None

@@ -56,7 +56,7 @@ class Vigilance:
         """Where alpha fades for a while: drowsy if theta grows without blinks, else eyes open."""
         from scipy.ndimage import median_filter
 
-        if sum(own.shape[1] for own in self._powers) < 2 * _SHORTEST_EPOCHS:
+        if sum(power.shape[1] for power in self._powers) < 2 * _SHORTEST_EPOCHS:
             return []
         *bands, slow = np.hstack(self._powers)
         alpha, theta, flank = median_filter(bands, (1, _SMOOTHING_EPOCHS), mode="mirror")

@@ -62,7 +62,8 @@ def glance_at(recent: Recent, options: ReadOptions, counted_to_s: float) -> Glan
     except NotApplicable:
         cleaning = None
     reasons = [
-        cleaning.bad_channels.get(own.name, "") if cleaning else "flat" for own in glance.channels
+        cleaning.bad_channels.get(channel.name, "") if cleaning else "flat"
+        for channel in glance.channels
     ]
     last = recording.read(header.n_samples - round(_SHORTEST_S * recent.sfreq), header.n_samples)
     glance.contacts = _contacts(last[rows], recent.sfreq, reasons)
@@ -129,7 +130,7 @@ def _add_measures(glance: Glance, clean: Clean) -> None:
     freqs, mixed, fractal = freqs[freqs >= 1], mixed[:, freqs >= 1], fractal[:, freqs >= 1]
     to_percent = 100 / np.trapezoid(mixed, freqs)[:, None]
     glance.spectra = np.array(
-        [freqs, *((own * to_percent).mean(axis=0) for own in (mixed, fractal))]
+        [freqs, *((power * to_percent).mean(axis=0) for power in (mixed, fractal))]
     )
     alpha = 100 * mixed[:, (freqs >= 8) & (freqs < 13)].sum(axis=1) / mixed.sum(axis=1)
     glance.alpha = dict(zip(clean.names, alpha.tolist(), strict=True))

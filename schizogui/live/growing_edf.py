@@ -182,7 +182,11 @@ class GrowingEdf:
             if layout.sample_bytes == 2 and (layout.steps > coarsest_steps)[~is_exact].any():
                 names = (f"{self.path.stem}{'+' * count}.bdf" for count in range(100))
                 paths.append(
-                    next(own for own in map(self.path.with_name, names) if not own.exists())
+                    next(
+                        candidate
+                        for candidate in map(self.path.with_name, names)
+                        if not candidate.exists()
+                    )
                 )
                 self._rewrite(paths[1], self._tightest(3), self._n_records)
         except OSError as error:

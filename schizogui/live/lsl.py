@@ -68,7 +68,7 @@ def eeg_streams() -> list[StreamEntry]:
     """Those that call themselves EEG, or a signal of no kind."""
     kinds = (*EEG_TYPES, "SIGNAL", "")
     return sorted(
-        _entry(own) for own in _resolve() if _is_numeric(own) and own.stype.upper() in kinds
+        _entry(info) for info in _resolve() if _is_numeric(info) and info.stype.upper() in kinds
     )
 
 
@@ -77,16 +77,16 @@ def stream_named(name: str) -> StreamEntry:
     deadline = time.monotonic() + _ANSWER_S
     while True:
         found = [_entry(info) for info in _resolve(1) if _is_numeric(info)]
-        named = [own for own in found if name in (own.name, own.source_id)]
+        named = [info for info in found if name in (info.name, info.source_id)]
         # One program may publish its EEG and its motion sensors under one name.
-        named = [own for own in named if own.type.upper() in EEG_TYPES] or named
+        named = [info for info in named if info.type.upper() in EEG_TYPES] or named
         if len(named) == 1:
             return named[0]
         if named:
-            ids = listed(f"{own.source_id or 'none'} on {own.host}" for own in named)
+            ids = listed(f"{info.source_id or 'none'} on {info.host}" for info in named)
             raise InputError(f"Several streams are called {name}. Give one's source id: {ids}.")
         if time.monotonic() > deadline:
-            others = f"There is {listed(own.name for own in found)}." if found else HOW_TO_START
+            others = f"There is {listed(entry.name for entry in found)}." if found else HOW_TO_START
             raise InputError(f"No stream of samples is called {name}. {others}")
 
 
@@ -108,7 +108,9 @@ def _described(info: Any) -> StreamDescription:
 
     def column(name: str) -> list[str]:
         return (
-            [own.child_value(name).strip() for own in nodes] if is_whole else [""] * info.n_channels
+            [node.child_value(name).strip() for node in nodes]
+            if is_whole
+            else [""] * info.n_channels
         )
 
     names = zip(column("label"), column("name"), strict=True)
@@ -140,7 +142,7 @@ class LslSource:
         if marker_stream and not self._marker_inlets:
             raise InputError(f"No stream of markers is called {marker_stream}.")
         try:
-            info = next(own for own in found if _entry(own) == entry)
+            info = next(info for info in found if _entry(info) == entry)
             self._inlet, self._uid = _opened(info), info.uid
             self.description = _described(self._inlet.get_sinfo(_ANSWER_S))
         except (StopIteration, *_FAILURES):
@@ -175,7 +177,10 @@ class LslSource:
                 del self._marker_inlets[uid]
                 continue
             times = stamps + self._clock_shift(inlet) if len(stamps) else stamps
-            found += [_mark(*own, names) for own in zip(times.tolist(), samples, strict=True)]
+            found += [
+                _mark(*stamp_and_sample, names)
+                for stamp_and_sample in zip(times.tolist(), samples, strict=True)
+            ]
         return [mark for mark in found if mark.text not in ("", "0")]
 
     def close(self) -> None:

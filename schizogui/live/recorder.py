@@ -46,7 +46,7 @@ class Recorder:
         self._source, self.description = source, source.description
         given = users_sfreq or self.description.stated_sfreq
         self._first = self._first_chunks(_SAMPLE_S if given else _TIMED_S)
-        self.sfreq = given or _rate_of(np.concatenate([own.stamps for own, _ in self._first]))
+        self.sfreq = given or _rate_of(np.concatenate([chunk.stamps for chunk, _ in self._first]))
         check_size(len(self.description.labels), 1, self.sfreq)
         self.flags = (
             []
@@ -58,7 +58,7 @@ class Recorder:
                 )
             ]
         )
-        self.sample = np.hstack([own.data for own, _ in self._first])
+        self.sample = np.hstack([chunk.data for chunk, _ in self._first])
         self.clock = SampleClock(self.sfreq)
         self.take: Take | None = None
         self.heard_at = self._settled_at = time.monotonic()
@@ -131,14 +131,14 @@ class Recorder:
             if self.take and index < n_settled:
                 at_s = (self.clock.number_of(index) - self._take_from) / self.sfreq
                 self.take.mark(replace(mark, start_s=at_s + mark.start_s))
-        self._marks = [own for own in self._marks if own[0] >= n_settled]
+        self._marks = [mark for mark in self._marks if mark[0] >= n_settled]
 
     def _remember(self, run: Run) -> None:
         most = _RECENT_S * self.sfreq
         if run.missing > most / 2:
             self._recent.clear()
         self._recent.append(run if self._recent else Run(0, run.data))
-        while sum(own.missing + own.data.shape[1] for own in list(self._recent)[1:]) > most:
+        while sum(run.missing + run.data.shape[1] for run in list(self._recent)[1:]) > most:
             self._recent.popleft()
 
     def recent(self) -> Recent | None:

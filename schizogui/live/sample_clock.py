@@ -90,7 +90,9 @@ class SampleClock:
         pieces = np.split(data, list(missing)[1:], axis=1)
         kept = round(_WINDOW_S * self.sfreq) + self.n_held
         self._stamps, self._numbers = self._stamps[-kept:], self._numbers[-kept:]
-        return runs + [Run(*own) for own in zip(missing.values(), pieces, strict=True)]
+        return runs + [
+            Run(*gap_and_data) for gap_and_data in zip(missing.values(), pieces, strict=True)
+        ]
 
     def _losses(self, start: int, stop: int) -> dict[int, int]:
         """How many are missing before each of these rows, counted from `start`."""

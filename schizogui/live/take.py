@@ -49,7 +49,10 @@ class Take:
         self._is_brain = np.array([channel.kind in _BRAIN for channel in channels])
         if not self._is_brain.any():
             raise InputError("None of the stream's channels is EEG.")
-        given = [_unit(*own, options) for own in zip(channels, description.units, strict=True)]
+        given = [
+            _unit(*channel_and_unit, options)
+            for channel_and_unit in zip(channels, description.units, strict=True)
+        ]
         self._gains = np.array([microvolts_per(unit) or 1 for unit in given])[:, None]
         units = [MICROVOLTS if microvolts_per(unit) else unit for unit in given]
         self.labels = [_label(channel, options) for channel in channels]
@@ -93,7 +96,7 @@ class Take:
             self._file.mark(Mark(start_s, stop_s - start_s, mark.text))
 
     def note_clock(self, other_rate: float | None) -> None:
-        others = [own for own in self._file.remarks if not own.startswith(CLOCK_MARK)]
+        others = [remark for remark in self._file.remarks if not remark.startswith(CLOCK_MARK)]
         self._file.remarks = others + ([f"{CLOCK_MARK}{other_rate:.1f}"] if other_rate else [])
 
     def add(self, run: Run) -> None:

@@ -86,11 +86,11 @@ def clues_of(entries: Sequence[Entry], root: Path | None, answers: Answers) -> l
     folders = [_folders(entry, root, answers) for entry in entries]
     stems = [_shown(Path(entry.path.name.removesuffix(".gz")).stem) for entry in entries]
     inside: dict[Path, list[str]] = {}
-    for own, stem in zip(folders, stems, strict=True):
-        for folder in own:
+    for above, stem in zip(folders, stems, strict=True):
+        for folder in above:
             inside.setdefault(folder.path, []).append(split_stem(stem)[0])
     personal = {path for path, cores in inside.items() if _is_a_persons(path, cores)}
-    return [_clues(*own, personal) for own in zip(entries, folders, stems, strict=True)]
+    return [_clues(*facts, personal) for facts in zip(entries, folders, stems, strict=True)]
 
 
 def _folders(entry: Entry, root: Path | None, answers: Answers) -> tuple[Folder, ...]:
@@ -170,11 +170,11 @@ def is_impersonal(name: str) -> bool:
 def _is_a_persons(folder: Path, cores: list[str]) -> bool:
     """A folder with a code for a name is one person's, unless its files name several people."""
     name = folder.name
-    holds_many = any(own.fullmatch(phrase(name)) for own in (_IS_DATE, _IS_SITE, _IS_BATCH))
+    holds_many = any(pattern.fullmatch(phrase(name)) for pattern in (_IS_DATE, _IS_SITE, _IS_BATCH))
     if not looks_like_code(name) or is_visit(name) or holds_many:
         return False
-    own = without_prefix(name)
-    others = {core for core in cores if core and not _holds(core, own)}
+    bare = without_prefix(name)
+    others = {core for core in cores if core and not _holds(core, bare)}
     if _IS_PERSON.fullmatch(phrase(name)):
         return not any(_IS_PERSON.fullmatch(phrase(core)) for core in others)
     return not others

@@ -88,7 +88,8 @@ def _sources(path: Path, is_named: bool) -> list[Source]:
             )
     else:
         headings = [
-            f"{path.stem}_{own}" if own.lower() in _VAGUE_SCORES else own for own in headings
+            f"{path.stem}_{heading}" if heading.lower() in _VAGUE_SCORES else heading
+            for heading in headings
         ]
     return [Source(replace(sheets[0], rows=[headings, *rows]), path.parent.parent, is_extra=True)]
 

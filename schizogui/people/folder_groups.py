@@ -59,7 +59,7 @@ class _Judge:
             if folder.meaning == "group":
                 return self._as_told(folder)
         folders = [folder for folder in reversed(clues.folders) if folder.meaning == "auto"]
-        found = [own for folder in folders if (own := self._of_folder(folder, clues))]
+        found = [naming for folder in folders if (naming := self._of_folder(folder, clues))]
         if self._files_differ and _is_numbered(clues.core) and (group := known_group(clues.core)):
             found.insert(
                 0, Evidence(group, "its file's name", True, group_words(clues.core).is_generic)
@@ -76,7 +76,9 @@ class _Judge:
                 and nearest.group not in ("", other.group)
                 and not is_title
             ):
-                sides = ", but ".join(f"{own.group} by {own.why}" for own in (nearest, other))
+                sides = ", but ".join(
+                    f"{naming.group} by {naming.why}" for naming in (nearest, other)
+                )
                 text = f"{clues.stem} is {sides}."
                 return Evidence(
                     doubt=Doubt(
@@ -129,25 +131,27 @@ class _Judge:
 
     def _named(self, names: list[str]) -> dict[str, str]:
         words = {name: group_words(name) for name in names}
-        kinds = {(own.group, own.others) for own in words.values()}
+        kinds = {(reading.group, reading.others) for reading in words.values()}
         groups = {}
-        for name, own in words.items():
+        for name, reading in words.items():
             # Other words are harmless where the opposite group's folder has them too.
-            is_paired = ({HC: SZ, SZ: HC}.get(own.group), own.others) in kinds
+            is_paired = ({HC: SZ, SZ: HC}.get(reading.group), reading.others) in kinds
             # Any clinic has "Patient 1" and "Patient 2". They tell only beside controls.
-            is_one_patient = own.is_generic and _is_numbered(name) and not is_paired
-            is_another = own.names_another and len(own.others) <= 2 and not _is_numbered(name)
+            is_one_patient = reading.is_generic and _is_numbered(name) and not is_paired
+            is_another = (
+                reading.names_another and len(reading.others) <= 2 and not _is_numbered(name)
+            )
             if told := self._answers.group_of(name):
                 groups[name] = told
-            elif is_another or (own.group and signs(name)):
+            elif is_another or (reading.group and signs(name)):
                 groups[name] = name
-            elif own.group and (is_paired or not own.others) and not is_one_patient:
-                groups[name] = own.group
+            elif reading.group and (is_paired or not reading.others) and not is_one_patient:
+                groups[name] = reading.group
         return groups
 
     def _mixed_under(self, folder: Folder, clues: Clues) -> list[str]:
         """What looks like several groups within a lone folder that is named after one."""
-        for parent in (own.path for own in clues.folders[clues.folders.index(folder) :]):
+        for parent in (below.path for below in clues.folders[clues.folders.index(folder) :]):
             names = [
                 n for n in sorted(self._children[parent]) if not (is_visit(n) or is_condition(n))
             ]

@@ -49,7 +49,10 @@ def hear_tables(
 
         def fit(ids: list[str], among: list[Clues] = scopes[-1]) -> dict[str, set[object]]:
             claims = claims_on([Participant(id_) for id_ in ids if id_], among, [])
-            return {id_: {claim.clues.entry.path for claim in own} for id_, own in claims.items()}
+            return {
+                id_: {claim.clues.entry.path for claim in claimed}
+                for id_, claimed in claims.items()
+            }
 
         try:
             table = read_table(source.sheet, answers, fit)
@@ -77,16 +80,16 @@ def hear_tables(
             expected[source.sheet.path] |= {clues.entry.path: clues for clues in scope}
         hearing.notes += [f"{name}: {note}" for note in table.notes]
         hearing.doubts += [
-            replace(own, text=f"{name}: {own.text}") for own in table.doubts + matches.doubts
+            replace(doubt, text=f"{name}: {doubt.text}") for doubt in table.doubts + matches.doubts
         ]
         hearing.columns |= table.columns
     for path, texts in refusals.items():
-        own = [source for source in sources if source.sheet.path == path]
-        if path not in expected and (own[0].is_named or path.stem.lower() == "participants"):
+        of_path = [source for source in sources if source.sheet.path == path]
+        if path not in expected and (of_path[0].is_named or path.stem.lower() == "participants"):
             hearing.doubts.append(
                 Doubt("id-column", texts[0], "Or name it: --columns HEADING=id", blocks=True)
             )
-            hearing.columns |= {heading: "auto" for heading in own[0].sheet.rows[0] if heading}
+            hearing.columns |= {heading: "auto" for heading in of_path[0].sheet.rows[0] if heading}
         else:
             hearing.notes += [f"{text} It was passed over." for text in texts]
     for path, awaited in expected.items():
@@ -94,7 +97,11 @@ def hear_tables(
 
 
 def _tell_unlisted(table: Path, scope: list[Clues], hearing: Hearing) -> None:
-    names = [own.entry.name or own.code for own in scope if not hearing.said[own.entry.path]]
+    names = [
+        identity.entry.name or identity.code
+        for identity in scope
+        if not hearing.said[identity.entry.path]
+    ]
     text = f"{table.name}: {counted(len(names), 'recording')} had no row: {listed(names)}."
     is_explained = any(doubt.text.startswith(table.name) for doubt in hearing.doubts)
     if names and len(names) == len(scope) and not is_explained:
@@ -118,7 +125,7 @@ def _best_scope(
 ) -> tuple[list[Clues], Matches]:
     """A wider one is taken only where it adds no doubt: else its ids are another dataset's."""
     scope, matches = scopes[0], match_rows(rows, scopes[0], groups)
-    for wider in (own for own in scopes[1:] if len(own) > len(scopes[0])):
+    for wider in (wider for wider in scopes[1:] if len(wider) > len(scopes[0])):
         more = match_rows(rows, wider, groups)
         adds_no_doubt = (
             len(more.doubts) <= len(matches.doubts) and matches.rows.keys() <= more.rows.keys()
@@ -135,7 +142,7 @@ def hear_waiting(
     hearing: Hearing,
 ) -> None:
     """Earlier tables' spare rows are for new recordings that no table of this drop lists."""
-    heard = {plain(said.row.id) for own in hearing.said.values() for said in own}
+    heard = {plain(said.row.id) for statements in hearing.said.values() for said in statements}
     renewed = {(plain(row.id), row.within) for row in hearing.waiting}
     for within in dict.fromkeys(row.within for row in waiting):
         rows = [

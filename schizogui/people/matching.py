@@ -53,11 +53,11 @@ def match_rows(
         kinds = {(row.group, row.site, row.person) for row in by_id[id_]}
         is_plain = len(people) == 1 and (len(kinds) == 1 or _are_visits(by_id[id_]))
         unsettled = []
-        for own in people.values():
-            fitting = by_id[id_] if is_plain else _narrowed(by_id[id_], own, people, groups)
-            for claim in own if fitting else ():
+        for of_person in people.values():
+            fitting = by_id[id_] if is_plain else _narrowed(by_id[id_], of_person, people, groups)
+            for claim in of_person if fitting else ():
                 _take_row(fitting, claim, visits, matches)
-            unsettled += [] if fitting else own
+            unsettled += [] if fitting else of_person
         if len(unsettled) == len(claims):
             matches.doubts.append(_double_match(id_, claims, len(people)))
     return matches
@@ -76,7 +76,7 @@ def claims_on(
     for clues in recordings:
         options = by_path[clues.entry.path] or _by_name(clues, index, files, shared)
         if not by_path[clues.entry.path]:
-            options = [own for own in options if _may_be_there(own, knows_folders)]
+            options = [option for option in options if _may_be_there(option, knows_folders)]
         ids = list(dict.fromkeys(claim.id for claim in options))
         if len(ids) > 1:
             text = f"{_where(clues)} fits the rows {listed(ids, 4)}, and got none of them."
@@ -180,7 +180,7 @@ def _are_visits(rows: list[Participant]) -> bool:
 
 def _narrowed(
     rows: list[Participant],
-    own: list[Claim],
+    candidate: list[Claim],
     people: Mapping[tuple[str, ...], list[Claim]],
     groups: Mapping[Path, str],
 ) -> list[Participant]:
@@ -196,8 +196,8 @@ def _narrowed(
         return int(bool(group) and row.group == group) + is_in_place
 
     def is_singled_out(row: Participant) -> bool:
-        rivals = [agreement(row, claims) for claims in people.values() if claims is not own]
-        return agreement(row, own) > max([0, *rivals])
+        rivals = [agreement(row, claims) for claims in people.values() if claims is not candidate]
+        return agreement(row, candidate) > max([0, *rivals])
 
     return list(filter(is_singled_out, rows))
 

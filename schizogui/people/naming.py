@@ -33,26 +33,33 @@ def named(identities: list[Identity], notes: list[str]) -> list[Entry]:
         members[identity.key].append(n)
     people = [identity.entry.person for identity in identities]
     settled = [n for n, identity in enumerate(identities) if not identity.is_open]
-    alone = [own[0] for own in members.values() if _needs_no_code([identities[n] for n in own])]
+    alone = [
+        numbers[0]
+        for numbers in members.values()
+        if _needs_no_code([identities[n] for n in numbers])
+    ]
     taken = {(people[n] or names[n]).casefold() for n in settled}
     taken |= {names[n].casefold() for n in alone}
-    for own in members.values():
-        opened = [n for n in own if identities[n].is_open]
-        earlier = [n for n in own if not identities[n].is_open]
-        if own[0] in alone:
+    for numbers in members.values():
+        opened = [n for n in numbers if identities[n].is_open]
+        earlier = [n for n in numbers if not identities[n].is_open]
+        if numbers[0] in alone:
             person = ""
         elif earlier:
             person = people[earlier[0]] or names[earlier[0]]
         else:
-            person = _person(identities[own[0]], taken)
+            person = _person(identities[numbers[0]], taken)
         taken.add(person.casefold())
         for n in opened:
             people[n] = person
     return [
         replace(
-            own.entry, name=name, person=person, why_person=own.why if own.is_open else "as before"
+            identity.entry,
+            name=name,
+            person=person,
+            why_person=identity.why if identity.is_open else "as before",
         )
-        for own, name, person in zip(identities, names, people, strict=True)
+        for identity, name, person in zip(identities, names, people, strict=True)
     ]
 
 
@@ -96,9 +103,11 @@ def _names(identities: list[Identity], notes: list[str]) -> list[str]:
             )
         is_namesake = first_of.setdefault(wanted.casefold(), identity.key) != identity.key
         if not name:
-            own = [wanted, clues.stem] if clues.source == "bids" and not is_namesake else []
+            first_hints = [wanted, clues.stem] if clues.source == "bids" and not is_namesake else []
             name = next(
-                o for o in chain(own, _options(wanted, identity)) if o.casefold() not in taken
+                o
+                for o in chain(first_hints, _options(wanted, identity))
+                if o.casefold() not in taken
             )
             if name != wanted and is_namesake:
                 notes.append(f"Another subject is named {wanted}, so this one is {name}.")
@@ -110,12 +119,14 @@ def _names(identities: list[Identity], notes: list[str]) -> list[str]:
 def _options(name: str, identity: Identity) -> Iterator[str]:
     """A folder's name tells two apart only where it cannot be someone's own."""
     clues, entry = identity.clues, identity.entry
-    folders = [own.name for own in reversed(clues.folders) if is_impersonal(own.name)]
+    folders = [folder.name for folder in reversed(clues.folders) if is_impersonal(folder.name)]
     if clues.source == "bids":
-        folders = [own for own in folders if own not in (clues.code, clues.visit, "eeg", "meg")]
+        folders = [
+            folder for folder in folders if folder not in (clues.code, clues.visit, "eeg", "meg")
+        ]
     # A group or a site says more about whose it is than a visit or a condition.
-    folders.sort(key=lambda own: is_visit(own) or is_condition(own))
+    folders.sort(key=lambda folder: is_visit(folder) or is_condition(folder))
     yield name
     hints = [*folders[:1], " ".join(folders[:2]), *folders[1:], entry.site]
-    yield from (f"{name} ({own})" for own in hints if own and own not in name)
+    yield from (f"{name} ({hint})" for hint in hints if hint and hint not in name)
     yield from (f"{name} ({number})" for number in count(2))

@@ -64,13 +64,15 @@ class Answers:
 
     def group_of(self, text: str) -> str:
         """The group that the user gave this code, if any."""
-        given = (own for code, own in self.groups.items() if phrase(str(code)) == phrase(text))
+        given = (group for code, group in self.groups.items() if phrase(str(code)) == phrase(text))
         group = next(given, "").strip()
         return known_group(group) or group
 
     def column(self, heading: str) -> str:
         given = (
-            own for name, own in self.columns.items() if column_name(name) == column_name(heading)
+            meaning
+            for name, meaning in self.columns.items()
+            if column_name(name) == column_name(heading)
         )
         return next(given, "auto")
 

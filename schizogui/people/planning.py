@@ -49,7 +49,7 @@ def make_plan(
         identities.append(_identity(entry, clues, hearing.said[path], answers, is_open))
     planned = _completed(named(identities, hearing.notes))
     hearing.doubts += _namesakes(identities, planned, dropped)
-    unsure = [own.entry.path for own in everyone[len(known) :] if own.is_unsure]
+    unsure = [identity.entry.path for identity in everyone[len(known) :] if identity.is_unsure]
     if any(not any(said.claim.by == "folder" for said in hearing.said[path]) for path in unsure):
         text = "Folders at several levels have codes for names, and any could be the person's."
         hearing.doubts.append(Doubt("levels", text, _LEVELS_FLAG))
@@ -101,7 +101,9 @@ def _with_group(
     if not (is_open or is_answered):
         return replace(entry, why_group="as before" if entry.group else "")
     has_rows_of_others = any(
-        said.row.group not in ("", folder.group) for own in hearing.said.values() for said in own
+        said.row.group not in ("", folder.group)
+        for statements in hearing.said.values()
+        for said in statements
     )
     if folder.group and not folder.is_firm and has_rows_of_others:
         # The table shows that the folder's name is only a title.
@@ -147,29 +149,31 @@ def _identity(
     if (typed := answers.edits.get(entry.path, {}).get("person")) is not None:
         key = ("typed", typed) if typed else (str(entry.path),)
         return Identity(entry, clues, key, typed, "you said so", is_given=True, is_open=True)
-    for own in said:
-        if own.row.person:
+    for statement in said:
+        if statement.row.person:
             # Two groups may each count their people from 1.
             apart = (
-                own.row.group
-                if own.row.names_file and plain(own.row.person).isdigit() and not own.row.visit
+                statement.row.group
+                if statement.row.names_file
+                and plain(statement.row.person).isdigit()
+                and not statement.row.visit
                 else ""
             )
-            key = ("table", str(own.folder), apart, plain(own.row.person))
+            key = ("table", str(statement.folder), apart, plain(statement.row.person))
             return Identity(
-                entry, clues, key, own.row.person, f"its row in {own.table}", True, True
+                entry, clues, key, statement.row.person, f"its row in {statement.table}", True, True
             )
-    for own in said:
-        if own.claim.person != clues.person:
+    for statement in said:
+        if statement.claim.person != clues.person:
             return Identity(
                 entry,
                 clues,
-                own.claim.person,
-                own.row.id,
-                f"its id in {own.table}",
+                statement.claim.person,
+                statement.row.id,
+                f"its id in {statement.table}",
                 False,
                 is_open or not entry.person,
-                own.claim.by == "folder",
+                statement.claim.by == "folder",
             )
     why = {"bids": "its BIDS name", "folder": f"the folder {clues.code}", "file": "its file's name"}
     return Identity(
@@ -191,11 +195,11 @@ def _completed(entries: list[Entry]) -> list[Entry]:
         by_person[entry.person or entry.name].append(entry)
 
     def completed(entry: Entry) -> Entry:
-        earlier = [own for own in by_person[entry.person or entry.name] if own.subject_id]
+        earlier = [other for other in by_person[entry.person or entry.name] if other.subject_id]
         if entry.subject_id or not earlier:
             return entry
-        groups, sites = ({getattr(own, name) for own in earlier} for name in ("group", "site"))
-        sexes = {own.clinical.get("sex", "") for own in earlier} - {""}
+        groups, sites = ({getattr(other, name) for other in earlier} for name in ("group", "site"))
+        sexes = {other.clinical.get("sex", "") for other in earlier} - {""}
         if not entry.group and len(groups) == 1:
             entry = replace(entry, group=groups.pop(), why_group="the person's other recordings")
         sex = {"sex": sexes.pop()} if len(sexes) == 1 else {}
@@ -219,7 +223,11 @@ def _namesakes(identities: list[Identity], entries: list[Entry], dropped: set[Pa
             alike[plain(identity.code), entry.group, entry.site][entry.person or entry.name] = (
                 identity
             )
-    repeated = [next(iter(own.values())).code for own in alike.values() if len(own) > 1]
+    repeated = [
+        next(iter(by_spelling.values())).code
+        for by_spelling in alike.values()
+        if len(by_spelling) > 1
+    ]
     if not repeated:
         return []
     text = f"{listed(repeated, 4)} comes in several folders, and was taken for a person in each."

@@ -39,13 +39,13 @@ _MOST_CATEGORIES, _LONGEST_CATEGORY = 12, 40
 def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[str]) -> str:
     """Empty where a column may be kept. `people` tells whose each value is."""
     words = phrase(heading)
-    own = list(
+    row_cells = list(
         dict.fromkeys(
             (who, value) for who, value in zip(people, values, strict=True) if value != ""
         )
     )
-    texts = [value for _, value in own if isinstance(value, str)]
-    numbers = [value for _, value in own if not isinstance(value, str)]
+    texts = [value for _, value in row_cells if isinstance(value, str)]
+    numbers = [value for _, value in row_cells if not isinstance(value, str)]
     is_name = texts and _NAME.search(words) and not _NAME_OF_A_THING.search(words)
     if is_name or _BIRTH.search(words) or _IDENTIFIER.search(words):
         return "it looks personal"
@@ -76,8 +76,8 @@ def ages_from_dates(headings: Sequence[str], columns: Sequence[list[str]]) -> li
         for heading, cells in zip(headings, columns, strict=True)
         if any(map(_date, cells))
     }
-    births = [own for words, own in dates.items() if _BIRTH.search(words)]
-    visits = [own for words, own in dates.items() if _RECORDING_DATE.search(words)]
+    births = [date for words, date in dates.items() if _BIRTH.search(words)]
+    visits = [date for words, date in dates.items() if _RECORDING_DATE.search(words)]
     if len(births) != 1 or len(visits) != 1 or births == visits:
         return None
     return [

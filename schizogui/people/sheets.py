@@ -67,14 +67,14 @@ def _explained(sheet: Sheet) -> Sheet:
         return sheet
     try:
         columns = json.loads(text.read_text(sidecar).text)
-        about = {heading: own for heading, own in columns.items() if isinstance(own, dict)}
+        about = {heading: values for heading, values in columns.items() if isinstance(values, dict)}
         labels = {
             heading: {
                 str(code): str(level.get("Description", "") if isinstance(level, dict) else level)
-                for code, level in own["Levels"].items()
+                for code, level in description["Levels"].items()
             }
-            for heading, own in about.items()
-            if isinstance(own.get("Levels"), dict)
+            for heading, description in about.items()
+            if isinstance(description.get("Levels"), dict)
         }
     except (ValueError, AttributeError, InputError, RecursionError):
         note = f"{sidecar.name} is not a JSON object, so its explanations were not used."
@@ -82,8 +82,12 @@ def _explained(sheet: Sheet) -> Sheet:
     return replace(
         sheet,
         labels=labels,
-        descriptions={heading: str(own.get("LongName", "")) for heading, own in about.items()},
-        units={heading: str(own.get("Units", "")) for heading, own in about.items()},
+        descriptions={
+            heading: str(description.get("LongName", "")) for heading, description in about.items()
+        },
+        units={
+            heading: str(description.get("Units", "")) for heading, description in about.items()
+        },
     )
 
 
@@ -101,8 +105,8 @@ def _statistics_file(path: Path) -> Sheet:
         ) from None
     rows = [list(map(_cell_text, row)) for row in zip(*columns.values(), strict=True)]
     labels = {
-        heading: {_cell_text(code): label for code, label in own.items()}
-        for heading, own in about.variable_value_labels.items()
+        heading: {_cell_text(code): label for code, label in labels.items()}
+        for heading, labels in about.variable_value_labels.items()
     }
     descriptions = {name: label or "" for name, label in about.column_names_to_labels.items()}
     return Sheet(path, [list(columns), *rows], labels=labels, descriptions=descriptions)
@@ -121,11 +125,11 @@ def _workbook(path: Path) -> list[Sheet]:
                     SheetTypeEnum.WorkSheet,
                     SheetVisibleEnum.Visible,
                 ):
-                    own = book.get_sheet_by_name(about.name)
+                    sheet = book.get_sheet_by_name(about.name)
                     rows = formatted.get(about.name)
                     if rows is None:
-                        rows = [list(map(_cell_text, row)) for row in own.to_python(False)]
-                    _fill_merged(rows, own.merged_cell_ranges or [])
+                        rows = [list(map(_cell_text, row)) for row in sheet.to_python(False)]
+                    _fill_merged(rows, sheet.merged_cell_ranges or [])
                     sheets += [Sheet(path, rows, about.name)] if any(map(any, rows)) else []
     except InputError:
         raise

@@ -79,7 +79,8 @@ def _cells(grid: Grid, at: int | None, labelled_by: Sheet | None = None) -> list
 def _roles(grid: Grid, sheet: Sheet, answers: Answers) -> dict[str, int]:
     told = [answers.column(heading) for heading in grid.headings]
     free = [
-        own if meaning == "auto" else "" for own, meaning in zip(grid.headings, told, strict=True)
+        heading if meaning == "auto" else ""
+        for heading, meaning in zip(grid.headings, told, strict=True)
     ]
     by_heading = roles_of(free)
     described = roles_of([sheet.descriptions.get(heading, "") for heading in free])
@@ -109,7 +110,9 @@ def _settle_ids(
         may_be_ids = is_free and len(set(cells)) > len(cells) / 2
         if may_be_ids or at in (roles.get("id"), roles.get("file"), roles.get("person")):
             found = fit(cells)
-            fits[at] = {(n, own) for n, cell in enumerate(cells) for own in found.get(cell, ())}
+            fits[at] = {
+                (n, person) for n, cell in enumerate(cells) for person in found.get(cell, ())
+            }
     if "file" in roles and "id" in roles and not fits[roles["file"]] and fits[roles["id"]]:
         del roles["file"]
     headed = roles.get("file", roles.get("id"))
@@ -117,7 +120,7 @@ def _settle_ids(
     best = max(covered, key=lambda at: covered[at], default=None)
     if headed is not None and (best is None or covered[headed] >= covered[best] / 2):
         return
-    reached = len({own for _, own in fits[best]}) if best is not None else 0
+    reached = len({person for _, person in fits[best]}) if best is not None else 0
     if (
         best is None
         or not reached
@@ -164,8 +167,8 @@ def _settle_group(grid: Grid, roles: dict[str, int], answers: Answers, table: Ta
         return
     free = [
         at
-        for at, own in enumerate(grid.headings)
-        if at not in roles.values() and answers.column(own) == "auto"
+        for at, heading in enumerate(grid.headings)
+        if at not in roles.values() and answers.column(heading) == "auto"
     ]
     levels = {at: set(filter(None, _cells(grid, at, table.sheet))) for at in free}
     few = [at for at in free if 0 < len(levels[at]) <= _MOST_GROUPS]
@@ -220,8 +223,8 @@ def _groups(grid: Grid, roles: dict[str, int], answers: Answers, table: Table) -
             cell = diagnosis
         group = group or known_group(cell) or (_in_sentence(cell) if cell != code else "")
         if not group and phrase(cell):
-            own = cell if len(cell) <= _LONGEST_GROUP else code
-            group = spelling.setdefault(phrase(own) + signs(own), own.strip(" .,;:*"))
+            written = cell if len(cell) <= _LONGEST_GROUP else code
+            group = spelling.setdefault(phrase(written) + signs(written), written.strip(" .,;:*"))
         groups.append(group)
     _question_groups(cells, groups, answers, table)
     return groups
@@ -242,8 +245,8 @@ def _in_sentence(description: str) -> str:
 
 def _question_groups(cells: list[str], groups: list[str], answers: Answers, table: Table) -> None:
     told = {answers.group_of(code) for code in answers.groups}
-    own = sorted(set(groups) - {"", HC, SZ} - told)
-    if codes := [group for group in own if is_code(group)]:
+    unknown = sorted(set(groups) - {"", HC, SZ} - told)
+    if codes := [group for group in unknown if is_code(group)]:
         free = {HC, SZ} - set(groups)
         usual = _USUAL_CODES.get(phrase(codes[0])) if len(codes) == len(free) == 1 else None
         if usual in free:
@@ -253,7 +256,7 @@ def _question_groups(cells: list[str], groups: list[str], answers: Answers, tabl
             flag = f'Put HC, SZ or a name for each ? in --groups "{example}"'
         text = f"Its groups are coded as {listed(codes)}."
         table.doubts.append(Doubt("group-codes", text, flag, tuple(codes), blocks=True))
-    for group in own:
+    for group in unknown:
         if likely := misspelt_group(group):
             text = f"The group {group} was kept apart, but may be a slip for {likely}."
             table.doubts.append(

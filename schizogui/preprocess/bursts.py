@@ -93,7 +93,7 @@ def find_remaining_blinks(
 ) -> Array:
     """Mask of the slow bursts that ICA has left, against the usual sizes `before` it."""
     step = round(_STEP_S * raw.sfreq)
-    old, new = (_sizes(raw.band(own, None, _SLOW_HZ), step) for own in (before, after))
+    old, new = (_sizes(raw.band(signal, None, _SLOW_HZ), step) for signal in (before, after))
     limit = _BLINK_REMNANT if eyes_removed else _SLOW_BURST
     excess = new / (limit * _usual(old, _known(ignored, step)))
     return _mask(excess.max(axis=0), step, len(ignored))
@@ -115,7 +115,7 @@ def _own_excess(bands: _Bands, known: Array, gross: Array) -> tuple[Array, Array
     calm = known & ~gross if (known & ~gross).any() else known
 
     def excess(signal: Array, size_limit: float, peak_limit: float) -> Array:
-        own = _unexplained(signal, calm, bands.step)
+        residual = _unexplained(signal, calm, bands.step)
         found = np.zeros((len(signal), len(known)))
         if len(signal) >= _FEWEST_TO_PREDICT:
             # What all channels share is mostly the reference, and no measure of any one's size.
@@ -125,7 +125,7 @@ def _own_excess(bands: _Bands, known: Array, gross: Array) -> tuple[Array, Array
             (_peaks, _usual_peak, peak_limit),
         ):
             if limit:
-                values = measure(own, bands.step)
+                values = measure(residual, bands.step)
                 of_whole = values / usual(measure(signal, bands.step), known)
                 both = np.sqrt(values / usual(values, known) * of_whole)
                 # What is smaller than the channel's usual signal changes nothing.

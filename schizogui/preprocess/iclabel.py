@@ -64,8 +64,10 @@ def scalp_images(patterns: Array, positions: Array) -> Array:
     radius *= _HEAD_RADIUS / np.clip(1.02 * radius.max(), _HEAD_RADIUS, 1)
     electrodes = radius * np.exp(1j * np.arctan2(right, front))
     along, across = (
-        np.linspace(min(-_HEAD_RADIUS, own.min()), max(_HEAD_RADIUS, own.max()), _PIXELS)
-        for own in (electrodes.real, electrodes.imag)
+        np.linspace(
+            min(-_HEAD_RADIUS, along_axis.min()), max(_HEAD_RADIUS, along_axis.max()), _PIXELS
+        )
+        for along_axis in (electrodes.real, electrodes.imag)
     )
     pixels = along[:, None] + 1j * across
 

@@ -82,7 +82,9 @@ def write_cohort_report(
     document.heading("Methods")
     document.paragraphs(
         methods(
-            snapshot.settings, snapshot.settings.analyses, any(own.is_earlier for own in cohort)
+            snapshot.settings,
+            snapshot.settings.analyses,
+            any(subject.is_earlier for subject in cohort),
         )
     )
     if comparison:
@@ -129,21 +131,24 @@ def _findings(
             group_figures.replication_table("", replicate(table, comparison.groups, name))
         )
     for analysis in map(analyses().__getitem__, snapshot.settings.analyses):
-        own = [f for f in comparison.findings if f.key.analysis == analysis.name and f.p >= 0]
-        if not own:
+        of_analysis = [
+            f for f in comparison.findings if f.key.analysis == analysis.name and f.p >= 0
+        ]
+        if not of_analysis:
             continue
         document.heading(f"Findings: {analysis.title}")
-        significant = sum(finding.p_corrected < 0.05 for finding in own)
+        significant = sum(finding.p_corrected < 0.05 for finding in of_analysis)
         document.add(
             "aside",
-            text=f"{significant:,} of {counted(len(own), 'test')} have a corrected p below 0.05. "
+            text=f"{significant:,} of {counted(len(of_analysis), 'test')} have a corrected p "
+            "below 0.05. "
             f"Effects are {direction}. The strongest of "
             "many tests overstate their size.",
         )
-        document.table(_findings_table("", own[:_LISTED]))
-        document.add("aside", text=f"The first. {group_figures.finding_text(own[0])}")
+        document.table(_findings_table("", of_analysis[:_LISTED]))
+        document.add("aside", text=f"The first. {group_figures.finding_text(of_analysis[0])}")
         figures = group_figures.finding_figures(
-            snapshot, table, own[0], group_figures.siblings_of(own[0], own)
+            snapshot, table, of_analysis[0], group_figures.siblings_of(of_analysis[0], of_analysis)
         )
         document.figures(figures[:_DRAWN])
 

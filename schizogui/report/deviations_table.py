@@ -34,12 +34,24 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
             missing.setdefault(subject.name, str(found.flags[0]))
             continue
         standing_out = set(found.standing_out())
-        for key, own in found.measures.items():
+        for key, deviation in found.measures.items():
             flags = [*cautions(profile.row.flags_on([key.analysis])), *found.flags]
             rows.append(
                 (
-                    *(subject.name, *key[:4], own.value, own.z, found.group.name, found.group.size),
-                    *(own.low, own.high, profile.margins.get(key), feature_of(key).unit),
+                    *(
+                        subject.name,
+                        *key[:4],
+                        deviation.value,
+                        deviation.z,
+                        found.group.name,
+                        found.group.size,
+                    ),
+                    *(
+                        deviation.low,
+                        deviation.high,
+                        profile.margins.get(key),
+                        feature_of(key).unit,
+                    ),
                     *(key.partner, int(is_noisy(key)), int(key in standing_out), codes(flags)),
                     "simulated" if profile.row.simulated else "",
                 )

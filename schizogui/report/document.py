@@ -57,8 +57,8 @@ class Document:
     def flags(self, flags: Sequence[Flag]) -> None:
         ordered = gravest_first(flags)
         for kind, is_note in (("warnings", False), ("notes", True)):
-            if own := [flag for flag in ordered if (flag.severity == "note") == is_note]:
-                self.add(kind, items=sentences(own))
+            if of_severity := [flag for flag in ordered if (flag.severity == "note") == is_note]:
+                self.add(kind, items=sentences(of_severity))
 
     def table(self, table: Table) -> None:
         """A long one goes to the appendix."""
@@ -95,8 +95,8 @@ class Document:
     def figures(self, figures: Sequence[Figure]) -> None:
         """Runs of charts of one kind go side by side."""
         for kind, run in groupby(figures, _kind):
-            own = list(run)
-            charts = [figure for figure in own if isinstance(figure, Chart)]
+            alike = list(run)
+            charts = [figure for figure in alike if isinstance(figure, Chart)]
             if kind == "row":
                 self.charts(charts, 1, 1.35)
             elif kind == "large":
@@ -105,7 +105,7 @@ class Document:
                 self.charts(charts, 4, 1.05)
             else:
                 self.charts(charts, *((2, 1.9) if len(charts) in (1, 2, 4) else (3, 1.65)))
-            for table in own:
+            for table in alike:
                 if isinstance(table, Table):
                     self.table(table)
 

@@ -102,7 +102,7 @@ def _methods(model: Model) -> list[tuple[str, str]]:
 
 
 def _learner_text(card: Card) -> str:
-    penalties = listed(f"{own:g}" for own in card.recipe.penalties)
+    penalties = listed(f"{penalty:g}" for penalty in card.recipe.penalties)
     learner = (
         f"Ridge logistic regression, with C among {penalties}."
         if card.recipe.method == "logistic"
@@ -117,7 +117,8 @@ def _learner_text(card: Card) -> str:
 def _results(document: Document, model: Model) -> None:
     card, validation = model.card, model.card.validation
     sizes = listed(
-        f"{len(own)} {g}" for own, g in zip(validation.held_out, card.groups, strict=True)
+        f"{len(probabilities)} {g}"
+        for probabilities, g in zip(validation.held_out, card.groups, strict=True)
     )
     ages = " Ages ran from {:g} to {:g}.".format(*card.age_range) if card.age_range else ""
     specification = (

@@ -20,8 +20,8 @@ LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "statsmodels")
 
 
 def software() -> dict[str, str]:
-    own = {"SchizoGUI": VERSION, "Python": platform.python_version()}
-    return own | {name: metadata.version(name) for name in LIBRARIES}
+    versions = {"SchizoGUI": VERSION, "Python": platform.python_version()}
+    return versions | {name: metadata.version(name) for name in LIBRARIES}
 
 
 def command(snapshot: Snapshot, verb: str, *arguments: str) -> str:

@@ -86,8 +86,8 @@ def _fif(clean: Clean, mark: str) -> bytes:
             sensors = mne.pick_info(clean.meg_info, range(len(data)))
             info = mne.create_info(sensors["ch_names"], clean.sfreq, clean.kind)
             info["dev_head_t"] = sensors["dev_head_t"]
-            for own, source in zip(info["chs"], sensors["chs"], strict=True):
-                own.update(loc=source["loc"], coil_type=source["coil_type"])
+            for written, source in zip(info["chs"], sensors["chs"], strict=True):
+                written.update(loc=source["loc"], coil_type=source["coil_type"])
         elif all(channel.position for channel in clean.channels):
             info = eeg_info(clean.channels, clean.sfreq)
         else:

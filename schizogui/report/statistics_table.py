@@ -38,7 +38,9 @@ def write_statistics(snapshot: Snapshot, comparison: Comparison, path: Path) -> 
 def write_source_maps(snapshot: Snapshot, comparison: Comparison, path: Path) -> None:
     """One row for each source of each map."""
     headings = ("feature", "term", "location", "region", "statistic_name", "statistic", "passes")
-    write_csv(path, [headings, *(row for own in comparison.findings for row in _sources(own))])
+    write_csv(
+        path, [headings, *(row for finding in comparison.findings for row in _sources(finding))]
+    )
     write_provenance(snapshot, path, _made_by(snapshot, comparison))
 
 
@@ -57,7 +59,7 @@ def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
     else:
         figures = (finding.n, finding.means, finding.sds)
         sides = [*(groups if len(finding.n) == 2 else (None, None))]
-        sides += [value for own in figures for value in (*own, None, None)[:2]]
+        sides += [value for figure in figures for value in (*figure, None, None)[:2]]
     places = finding.places
     # Thousands of sources would overflow a spreadsheet's cell.
     is_listed = finding.map is not None and finding.map.level != "sources"
@@ -75,15 +77,20 @@ def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
 def _sources(finding: Finding) -> Iterator[Sequence[Cell]]:
     if finding.question != "sources" or finding.map is None or finding.members is None:
         return
-    own = finding.map
-    columns = (own.places, own.layout.tolist(), own.values[0].tolist(), finding.members[0].tolist())
+    place_map = finding.map
+    columns = (
+        place_map.places,
+        place_map.layout.tolist(),
+        place_map.values[0].tolist(),
+        finding.members[0].tolist(),
+    )
     for place, region, value, passes in zip(*columns, strict=True):
         yield (
             finding.key.feature,
             finding.term or "groups",
             place,
             region,
-            own.label,
+            place_map.label,
             value,
             int(passes),
         )

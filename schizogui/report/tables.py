@@ -39,11 +39,11 @@ def write_features(snapshot: Snapshot, path: Path, wide: bool = False) -> None:
         table = snapshot.table()
         sheets = {
             f"{name[:24]} {at // _SHEET_COLUMNS + 1}".removesuffix(" 1"): _wide(
-                own.where(set(own.keys[at : at + _SHEET_COLUMNS]).__contains__)
+                of_analysis.where(set(of_analysis.keys[at : at + _SHEET_COLUMNS]).__contains__)
             )
             for name in snapshot.settings.analyses
-            for own in [table.where(lambda key, name=name: key.analysis == name)]  # type: ignore[misc]
-            for at in range(0, len(own.keys), _SHEET_COLUMNS)
+            for of_analysis in [table.where(lambda key, name=name: key.analysis == name)]  # type: ignore[misc]
+            for at in range(0, len(of_analysis.keys), _SHEET_COLUMNS)
         }
         meanings = ((column_name(k), describe_key(k), *feature_of(k)[1:3]) for k in table.keys)
         write_xlsx(
@@ -97,7 +97,7 @@ def export_key(folder: Path, path: Path) -> None:
     snapshot = Snapshot.load(folder)
     snapshot.refuse_to_overwrite(path)
     pairs = zip(with_codes(snapshot).subjects.values(), snapshot.subjects.values(), strict=True)
-    rows = [(code.name, own.name, code.person, own.person_name) for code, own in pairs]
+    rows = [(code.name, subject.name, code.person, subject.person_name) for code, subject in pairs]
     write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
 
@@ -138,8 +138,8 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
     first, last = ("subject", "group", "person", "site", "simulated"), ("flags", "visit")
     features = list(map(column_name, table.keys))
     # The user's own columns keep their names, and a newer one of ours gives way.
-    own = spss_names([*clinical, *last], [*first, *features])
-    yield (*first, *own[: len(clinical)], *features, *own[len(clinical) :])
+    extra = spss_names([*clinical, *last], [*first, *features])
+    yield (*first, *extra[: len(clinical)], *features, *extra[len(clinical) :])
     held = list(dict.fromkeys(key.analysis for key in table.keys))
     for row, values in zip(table.rows, table.values, strict=True):
         about = (row.name, row.group, row.person, row.site, int(row.simulated))

@@ -74,18 +74,18 @@ def _read_head(folder: Path, transform: Any) -> Head:
     arrays = template()
     points, normals = np.zeros((2, *arrays["points"].shape))
     regions: dict[str, Array] = {}
-    for side, own in (("lh", ~arrays["is_right"]), ("rh", arrays["is_right"])):
+    for side, on_side in (("lh", ~arrays["is_right"]), ("rh", arrays["is_right"])):
         sphere = mne.read_surface(folder / "surf" / f"{side}.sphere.reg")[0]
         sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
-        vertices = KDTree(sphere).query(arrays["sphere"][own])[1]
+        vertices = KDTree(sphere).query(arrays["sphere"][on_side])[1]
         white = mne.read_surface(folder / "surf" / f"{side}.white", return_dict=True)[2]
         white = mne.surface.complete_surface_info(white)
-        points[own], normals[own] = white["rr"][vertices] / 1000, white["nn"][vertices]
+        points[on_side], normals[on_side] = white["rr"][vertices] / 1000, white["nn"][vertices]
         for path in (folder / "label").glob(f"{side}.aparc*.annot"):
             labels, _, names = read_annot(path)  # type: ignore[no-untyped-call]
             named = ["" if n.decode() in _NO_REGION else f"{n.decode()}-{side}" for n in names]
             of_source = regions.setdefault(path.stem[3:], np.zeros(len(points), "U64"))
-            of_source[own] = np.array([*named, ""])[labels[vertices]]
+            of_source[on_side] = np.array([*named, ""])[labels[vertices]]
     matrix = transform["trans"]
     from_head = transform["from"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD
     head_to_mri = matrix if from_head else np.linalg.inv(matrix)

@@ -41,8 +41,16 @@ def ancova(values: Array, covariate: Array, second: Array) -> Columns:
     """The group's effect on each column, given the same column of `covariate`."""
 
     def left_of(target: Array) -> Array:
-        centred, own = target - target.mean(axis=0), covariate - covariate.mean(axis=0)
-        return np.asarray(centred - own * (own * centred).sum(axis=0) / (own**2).sum(axis=0))
+        centred, centred_covariate = (
+            target - target.mean(axis=0),
+            covariate - covariate.mean(axis=0),
+        )
+        return np.asarray(
+            centred
+            - centred_covariate
+            * (centred_covariate * centred).sum(axis=0)
+            / (centred_covariate**2).sum(axis=0)
+        )
 
     group = np.tile(second.astype(float)[:, None], values.shape[1])
     found = _correlation(stats.pearsonr(left_of(values), left_of(group)).statistic, len(values) - 1)

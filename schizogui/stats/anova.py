@@ -48,10 +48,17 @@ def anova(
         ):
             if names:
                 squares = ((contrast @ combined) ** 2).sum() / spread
-                f, own = squares / df[0] / (error / df[1]), (df[0] * epsilon, df[1] * epsilon)
+                f, corrected_df = (
+                    squares / df[0] / (error / df[1]),
+                    (df[0] * epsilon, df[1] * epsilon),
+                )
                 terms.append(
                     Term(
-                        " × ".join(names), f, own, stats.f.sf(f, *own), squares / (squares + error)
+                        " × ".join(names),
+                        f,
+                        corrected_df,
+                        stats.f.sf(f, *corrected_df),
+                        squares / (squares + error),
                     )
                 )
     return terms

@@ -64,6 +64,8 @@ def _labelled(t: Array, edges: Array, threshold: float) -> tuple[Array, Array]:
 
 def p_across_maps(maps: list[Clusters]) -> list[Array]:
     """Each cluster's p against the smallest p of any map, so that large maps do not rule."""
-    smallest = np.min([share_at_least(own.heaviest, own.heaviest) for own in maps], axis=0)
+    smallest = np.min(
+        [share_at_least(place_map.heaviest, place_map.heaviest) for place_map in maps], axis=0
+    )
     ordered = np.sort(smallest)
-    return [np.searchsorted(ordered, own.p + 1e-12) / len(ordered) for own in maps]
+    return [np.searchsorted(ordered, place_map.p + 1e-12) / len(ordered) for place_map in maps]

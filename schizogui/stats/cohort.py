@@ -82,7 +82,7 @@ def cohort_of(
     persons = [row.person or row.name for row in people.rows]
     n_groups = Counter(persons)
     in_all, in_one = (
-        np.array([n_groups[own] == n for own in persons], bool) for n in (len(groups), 1)
+        np.array([n_groups[person] == n for person in persons], bool) for n in (len(groups), 1)
     )
     n_complete = in_all.sum() // len(groups)
     n_apart = min((members & in_one).sum() for _, members in cohort.each_group())

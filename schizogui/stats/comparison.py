@@ -181,7 +181,7 @@ def _correct_power(findings: list[Finding]) -> None:
         return key._replace(location=""), key.location in SCALP_NETWORKS, key.location == GLOBAL
 
     counts = Counter(level(finding.key) for finding in findings)
-    for finding in (own for own in findings if own.effect_name == "Hedges' g"):
+    for finding in (finding for finding in findings if finding.effect_name == "Hedges' g"):
         n1, n2 = finding.n
         df, alpha = n1 + n2 - 2, ALPHA / counts[level(finding.key)]
         size = finding.effect / hedges_factor(df)
@@ -196,7 +196,7 @@ def _flags(
     if any(row.simulated for row in rows):
         text = "These data are simulated: no finding says anything about people."
         flags.append(caution("simulated", text))
-    differing = [own.name for own in described if own.p < ALPHA]
+    differing = [finding.name for finding in described if finding.p < ALPHA]
     if confounds := [name for name in differing if name in CONFOUNDS]:
         text = f"The groups differ in {listed(confounds)}, which may explain any finding."
         remedy = "The linear model can adjust for site and for the participant table's columns."
@@ -204,7 +204,9 @@ def _flags(
     if unlike := [name for name in differing if name in CLEANING_EFFECTS]:
         text = f"Cleaning treated the groups unequally: they differ in {listed(unlike)}."
         flags.append(caution("cleaning-differs", text, "Artefacts may explain a finding."))
-    heeds_covariates = any("covariates" in cohort.settings.heeded_by(own) for own in asked)
+    heeds_covariates = any(
+        "covariates" in cohort.settings.heeded_by(question) for question in asked
+    )
     if cohort.settings.named_covariates and asked and (cohort.is_paired or not heeds_covariates):
         why = "each person is their own control" if cohort.is_paired else "the linear model does"
         text = f"These tests do not adjust for {listed(cohort.settings.covariates)}; {why}."

@@ -67,11 +67,15 @@ def _usable(cohort: Cohort, usual: tuple[str, ...], may_drop: float) -> list[str
 
 
 def _spelled(cohort: Cohort, name: str) -> str:
-    columns = dict.fromkeys([SITE, *(own for row in cohort.table.rows for own in row.clinical)])
-    known = [own for own in columns if any(cell is not None for cell in _cells(cohort, own))]
-    for own in known:
-        if own.casefold() == name.casefold().replace(" ", "_") or own == name:
-            return own
+    columns = dict.fromkeys(
+        [SITE, *(heading for row in cohort.table.rows for heading in row.clinical)]
+    )
+    known = [
+        heading for heading in columns if any(cell is not None for cell in _cells(cohort, heading))
+    ]
+    for column in known:
+        if column.casefold() == name.casefold().replace(" ", "_") or column == name:
+            return column
     raise InputError(
         f"The covariate {name} cannot be used: nobody in these groups has a value for it. "
         + (f"There are {listed(known, 30)}." if known else "Add a participant table.")

@@ -62,9 +62,9 @@ def _correct(values: Array, versions: Array, test: Array) -> Array:
     slopes, intercepts, sums = _fits_by_slope(standard[:, ~test], versions[0, ~test].sum())
     found = standard[:, ~test] @ versions[:, ~test].T
     slope = np.array(
-        [np.interp(own, curve, slopes) for own, curve in zip(found, sums, strict=True)]
+        [np.interp(scores, curve, slopes) for scores, curve in zip(found, sums, strict=True)]
     )
-    intercept = np.array([np.interp(*own) for own in zip(found, sums, intercepts, strict=True)])
+    intercept = np.array([np.interp(*terms) for terms in zip(found, sums, intercepts, strict=True)])
     correct = np.zeros(found.shape, np.int32)
     for subject in np.flatnonzero(test):
         correct += (slope * standard[:, subject, None] + intercept > 0) == versions[:, subject]

@@ -26,15 +26,22 @@ def demographics(cohort: Cohort) -> list[Characteristic]:
         "quality": [row.quality.verdict if row.quality else "" for row in rows],
     }
     cleaning = [
-        (own.usable_s, 100 * row.rejected_share, own.bad_channels, 100 * own.variance_removed)
-        if (own := row.quality)
+        (
+            quality.usable_s,
+            100 * row.rejected_share,
+            quality.bad_channels,
+            100 * quality.variance_removed,
+        )
+        if (quality := row.quality)
         else (np.nan,) * 4
         for row in rows
     ]
     usable_s, *effects = np.array(cleaning, float).T
     found = [Characteristic("people", tuple(str(side.sum()) for side in sides))]
     numbers = {name: table.numbers(name) for name in numeric} | {"usable length": usable_s}
-    found += [_of_numbers(name, own, sides, cohort.is_paired) for name, own in numbers.items()]
+    found += [
+        _of_numbers(name, values, sides, cohort.is_paired) for name, values in numbers.items()
+    ]
     for name, values in zip(CLEANING_EFFECTS, effects, strict=True):
         found.append(_of_numbers(name, values, sides, cohort.is_paired, by_ranks=True))
     return found + [
@@ -50,8 +57,10 @@ def _of_numbers(
     """`by_ranks` is for counts and shares that are mostly zero."""
     samples = [values[side & np.isfinite(values)] for side in sides]
     summaries = tuple(
-        f"{own.mean():.4g} ± {own.std(ddof=1):.3g} (n = {len(own)})" if len(own) > 1 else "–"
-        for own in samples
+        f"{sample.mean():.4g} ± {sample.std(ddof=1):.3g} (n = {len(sample)})"
+        if len(sample) > 1
+        else "–"
+        for sample in samples
     )
     if len(sides) < 2 or min(map(len, samples)) < FEWEST or not np.ptp(np.concatenate(samples)):
         return Characteristic(name, summaries)
@@ -67,14 +76,14 @@ def _of_numbers(
 
 def _of_categories(name: str, values: Array, sides: list[Array]) -> Characteristic:
     counts = [Counter(filter(None, values[side].tolist())) for side in sides]
-    levels = sorted({level for own in counts for level in own})
+    levels = sorted({level for count in counts for level in count})
     summaries = tuple(
-        ", ".join(f"{level}: {own[level]}" for level in levels if own[level]) or "–"
-        for own in counts
+        ", ".join(f"{level}: {count[level]}" for level in levels if count[level]) or "–"
+        for count in counts
     )
     if min(len(levels), len(sides)) < 2 or not all(counts):
         return Characteristic(name, summaries)
-    cells = [[own[level] for level in levels] for own in counts]
+    cells = [[count[level] for level in levels] for count in counts]
     if len(levels) == len(sides) == 2:
         return Characteristic(
             name, summaries, "Fisher's exact", float(stats.fisher_exact(cells)[1])

@@ -32,9 +32,13 @@ def factorial(cohort: Cohort, independent: bool) -> list[Finding]:
     findings = []
     for (key, _), design in designs.items():
         shared = [
-            p for p in next(iter(design.values())) if all(p in own for own in design.values())
+            p
+            for p in next(iter(design.values()))
+            if all(p in by_place for by_place in design.values())
         ]
-        values = table.values[:, [[own[place] for place in shared] for own in design.values()]]
+        values = table.values[
+            :, [[by_place[place] for place in shared] for by_place in design.values()]
+        ]
         # A channel that few subjects have would drop all the others from the test.
         is_common = np.isfinite(values).all(axis=1).mean(axis=0) >= 0.8
         values, places = values[..., is_common], np.array(shared, str)[is_common].tolist()
@@ -98,7 +102,7 @@ def _post_hoc(question: Question, keys: list[Key], cells: Array, second: Array) 
         keys,
         cells,
         [~second, second],
-        lambda own, *_: two_groups(own[~second], own[second], "welch"),
+        lambda sample, *_: two_groups(sample[~second], sample[second], "welch"),
     )
     tested = [finding for finding in findings if finding.p >= 0]
     correct_family(tested, "this ANOVA's cells", CompareSettings(correction="bonferroni"))

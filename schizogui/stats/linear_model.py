@@ -71,8 +71,13 @@ class GroupModel:
         # (groups, columns, q, q): each group's share of the differences' covariance.
         parts = np.array(
             [
-                np.einsum("ai,bi,ic->cab", weights[:, own], weights[:, own], self.variances[own])
-                for own in self.members.T > 0
+                np.einsum(
+                    "ai,bi,ic->cab",
+                    weights[:, in_group],
+                    weights[:, in_group],
+                    self.variances[in_group],
+                )
+                for in_group in self.members.T > 0
             ]
         )
         precision = np.linalg.pinv(parts.sum(axis=0))

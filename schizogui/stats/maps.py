@@ -35,9 +35,14 @@ class _Grid:
     values: Array
 
     def with_values(self, values: Array, label: str) -> PlaceMap:
-        own = self.map
+        place_map = self.map
         return PlaceMap(
-            own.level, own.places, own.bands, values.reshape(len(own.bands), -1), label, own.layout
+            place_map.level,
+            place_map.places,
+            place_map.bands,
+            values.reshape(len(place_map.bands), -1),
+            label,
+            place_map.layout,
         )
 
     @property
@@ -70,7 +75,9 @@ def _of_clusters(adjusted: Adjusted, grid: _Grid, found: Clusters) -> Iterator[F
     test = f"Cluster of {'paired' if adjusted.cohort.is_paired else 'Welch'} t"
     for n, (mass, p) in enumerate(zip(found.masses.tolist(), found.p.tolist(), strict=True)):
         members = (found.cluster_of == n).reshape(place_map.values.shape)
-        bands = [band for band, own in zip(place_map.bands, members, strict=True) if own.any()]
+        bands = [
+            band for band, in_band in zip(place_map.bands, members, strict=True) if in_band.any()
+        ]
         peak = np.abs(place_map.values * members).max(axis=0).argmax()
         yield Finding(
             "clusters",
@@ -93,7 +100,10 @@ def _grids(cohort: Cohort) -> Iterator[_Grid]:
     regions = set(() if context.regions is None else np.unique(context.regions).tolist())
     # A place needs enough people on both sides, and something to vary.
     is_known = np.isfinite(table.values)
-    enough = np.min([is_known[own].sum(axis=0) for _, own in cohort.each_group()], axis=0) >= FEWEST
+    enough = (
+        np.min([is_known[in_group].sum(axis=0) for _, in_group in cohort.each_group()], axis=0)
+        >= FEWEST
+    )
     found: dict[tuple[Key, str], dict[tuple[str, str], int]] = {}
     for n, key in enumerate(table.keys):
         if not enough[n] or key.partner or key.band == "broadband" or feature_of(key).unit == "p":
@@ -155,7 +165,7 @@ def every_source(cohort: Cohort) -> list[Finding]:
     ]
     if not findings:
         raise NotApplicable("It needs the criticality analysis, on the cortex too.")
-    for grid in (own for own in _grids(cohort) if own.map.level == "sources"):
+    for grid in (grid for grid in _grids(cohort) if grid.map.level == "sources"):
         for column in cohort.table.numeric_columns():
             for group, members in cohort.each_group():
                 scores = np.where(members, cohort.table.numbers(column), np.nan)
@@ -169,7 +179,7 @@ def every_source(cohort: Cohort) -> list[Finding]:
 def _groups_by_source(adjusted: Adjusted, grid: _Grid) -> Finding:
     values, design = design_of(adjusted, grid.columns)
     count, second = adjusted.cohort.settings.permutations, adjusted.cohort.second
-    t, df = (own[0] for own in next(shuffled_t(values, design, 1)))
+    t, df = (t_values[0] for t_values in next(shuffled_t(values, design, 1)))
     p = 2 * stats.t.sf(np.abs(t), df)
     finding = _at_peak(grid, t, "t", p, np.maximum(max_t_p(values, design, count), p), "")
     finding.test = "Paired t" if adjusted.cohort.is_paired else "Welch's t"

@@ -50,13 +50,16 @@ def _fitted(
     adjusted: Adjusted, template: Finding, pair: tuple[int, int] | None = None
 ) -> list[Finding]:
     table = adjusted.cohort.measures()
-    members = np.column_stack([own for _, own in adjusted.cohort.each_group()])
+    members = np.column_stack([in_group for _, in_group in adjusted.cohort.each_group()])
     is_plain = not adjusted.names and members.shape[1] == 2
 
     def test(values: Array, rows: Array, _: list[int]) -> Columns:
         model = GroupModel(values, members[rows].astype(float), adjusted.columns[rows])
         shown = described(
-            *(values[own] for own in members[rows].T[list(pair or range(members.shape[1]))])
+            *(
+                values[in_group]
+                for in_group in members[rows].T[list(pair or range(members.shape[1]))]
+            )
         )
         if not model.is_estimable:
             return shown | {
@@ -82,11 +85,11 @@ def _fitted(
 
 def _repeated(cohort: Cohort, template: Finding) -> list[Finding]:
     table = cohort.measures()
-    values = np.array([table.values[own] for _, own in cohort.each_group()])
+    values = np.array([table.values[in_group] for _, in_group in cohort.each_group()])
 
     def test(_: Array, rows: Array, columns: list[int]) -> Columns:
-        own = values[:, rows][:, :, columns]
-        return repeated_overall(own) | described(*own)
+        block = values[:, rows][:, :, columns]
+        return repeated_overall(block) | described(*block)
 
     complete = np.where(np.isfinite(values).all(axis=0), values[-1] - values[0], np.nan)
     everyone = np.ones(len(complete), bool)
@@ -100,7 +103,7 @@ def change(recordings: FeatureTable, cohort: Cohort) -> list[Finding]:
     findings = []
     for later in visits[1:]:
         changes, span = _changes(recordings, visits[0], later, cohort), f"{later} − {visits[0]}"
-        groups = tuple(own for own in cohort.groups if changes.in_group(own).sum() >= FEWEST)
+        groups = tuple(group for group in cohort.groups if changes.in_group(group).sum() >= FEWEST)
         if not groups:
             continue
         changed = replace(cohort, table=changes, groups=groups, is_paired=False)
@@ -129,16 +132,18 @@ def _changes(recordings: FeatureTable, first: str, later: str, cohort: Cohort) -
     rows_of: dict[tuple[str, str], dict[str, list[int]]] = {}
     for n, row in enumerate(recordings.rows):
         rows_of.setdefault((row.person, row.group), {}).setdefault(row.visit, []).append(n)
-    complete = [own for own in rows_of.values() if first in own and later in own]
-    if lacking := [person for (person, _), own in rows_of.items() if own not in complete]:
+    complete = [
+        by_visit for by_visit in rows_of.values() if first in by_visit and later in by_visit
+    ]
+    if lacking := [person for (person, _), by_visit in rows_of.items() if by_visit not in complete]:
         text = f"Left out of {later} − {first} for a missing visit: {listed(lacking, MOST_NAMED)}."
         cohort.flags.append(caution("left-out", text))
     values = [
-        mean_of_present(recordings.values[own[later]])
-        - mean_of_present(recordings.values[own[first]])
-        for own in complete
+        mean_of_present(recordings.values[by_visit[later]])
+        - mean_of_present(recordings.values[by_visit[first]])
+        for by_visit in complete
     ]
-    rows = [recordings.rows[own[first][0]] for own in complete]
+    rows = [recordings.rows[by_visit[first][0]] for by_visit in complete]
     return FeatureTable(
         rows, recordings.keys, np.reshape(values, (len(rows), len(recordings.keys)))
     )

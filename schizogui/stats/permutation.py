@@ -55,9 +55,9 @@ def shuffled_t(values: Array, design: Design, count: int) -> Iterator[tuple[Arra
     regressors, sides = _versions(design, count)
     blocks = []
     for rows, columns in complete_blocks(values):
-        basis, own = basis_of(design.nuisance[rows]), values[rows][:, columns]
+        basis, block = basis_of(design.nuisance[rows]), values[rows][:, columns]
         if rows.sum() > basis.shape[1] + 2:
-            blocks.append((rows, columns, basis, left_by(basis, own)))
+            blocks.append((rows, columns, basis, left_by(basis, block)))
     step = max(1, _VALUES_AT_ONCE // values.shape[1])
     for start in range(0, count + 1, step):
         report_progress(f"shuffling, {start / count:.0%}")
@@ -95,10 +95,13 @@ def _robust_t(y: Array, x: Array, second: Array, basis: Array) -> tuple[Array, A
         leverage = np.minimum((basis**2).sum(axis=1) + x**2 / total, MOST_LEVERAGE)
         weights = (x / total) ** 2 / (1 - leverage)
         variance, spread = np.zeros((2, *slope.shape))
-        for members in (own for own in (~second, second) if own.any()):
-            own = weights * members
-            of_fit = slope * (own * x**2).sum(axis=1, keepdims=True) - 2 * (own * x) @ y
-            part = own @ y**2 + slope * of_fit
+        for members in (in_group for in_group in (~second, second) if in_group.any()):
+            member_weights = weights * members
+            of_fit = (
+                slope * (member_weights * x**2).sum(axis=1, keepdims=True)
+                - 2 * (member_weights * x) @ y
+            )
+            part = member_weights @ y**2 + slope * of_fit
             variance += part
             spread += part**2 / degrees_of_freedom(x**2, leverage, members)[:, None]
         t, df = slope / np.sqrt(variance), variance**2 / spread

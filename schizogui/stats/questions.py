@@ -35,7 +35,9 @@ def group_differences(cohort: Cohort) -> list[Finding]:
 def paired_differences(cohort: Cohort, template: Finding, rule: Rule) -> list[Finding]:
     """Of the template's two groups, or else the cohort's."""
     table = cohort.measures()
-    first, second = (table.values[table.in_group(own)] for own in template.groups or cohort.groups)
+    first, second = (
+        table.values[table.in_group(group)] for group in template.groups or cohort.groups
+    )
 
     def test(differences: Array, rows: Array, columns: list[int]) -> Columns:
         found = against_zero(differences, rule)
@@ -123,7 +125,9 @@ def mixed_given_fractal(cohort: Cohort) -> list[Finding]:
         keys,
         np.where(np.isfinite(fractal), mixed, np.nan),
         [~second, second],
-        lambda values, rows, own: adjusted.ancova(values, fractal[rows][:, own], second[rows]),
+        lambda values, rows, columns: adjusted.ancova(
+            values, fractal[rows][:, columns], second[rows]
+        ),
     )
 
 
@@ -132,8 +136,10 @@ def _paired(table: FeatureTable, feature: str, other: str) -> tuple[list[Key], A
     keys = [key for key in place if key.feature == feature and key._replace(feature=other) in place]
     if not keys:
         raise NotApplicable("It needs the IRASA analysis.")
-    own, others = ([place[key._replace(feature=name)] for key in keys] for name in (feature, other))
-    return keys, table.values[:, own], table.values[:, others]
+    ours, others = (
+        [place[key._replace(feature=name)] for key in keys] for name in (feature, other)
+    )
+    return keys, table.values[:, ours], table.values[:, others]
 
 
 def friedman(cohort: Cohort) -> list[Finding]:

@@ -51,7 +51,7 @@ class ReferenceGroup(Frozen):
             known = analyses()[key.analysis].features if key.analysis in analyses() else ()
             if not known or key.feature not in (*known, SPECTRUM):
                 raise ValueError("It has a measure that this version does not")
-        if len(self.keys) != len(self.numbers) or min(own[4] for own in self.numbers) <= 0:
+        if len(self.keys) != len(self.numbers) or min(numbers[4] for numbers in self.numbers) <= 0:
             raise ValueError("Its numbers do not fit its measures")
         return self
 

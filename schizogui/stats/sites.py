@@ -28,7 +28,7 @@ def by_site(cohort: Cohort) -> list[Finding]:
         site: [(side & (sites == site)).sum() for side in (~second, second)]
         for site in sorted(set(sites))
     }
-    usable = [site for site, own in sizes.items() if site and min(own) >= FEWEST]
+    usable = [site for site, counts in sizes.items() if site and min(counts) >= FEWEST]
     if len(usable) < 2:
         raise NotApplicable(f"It needs two sites that each have {FEWEST} people of both groups.")
     if others := [site or "no site" for site in sizes if site not in usable]:
@@ -43,18 +43,18 @@ def by_site(cohort: Cohort) -> list[Finding]:
 
 
 def _pooled(each: list[list[Finding]]) -> list[Finding]:
-    effects, variances = np.array([list(map(_effect_and_variance, own)) for own in each]).transpose(
-        2, 0, 1
-    )
+    effects, variances = np.array(
+        [list(map(_effect_and_variance, of_site)) for of_site in each]
+    ).transpose(2, 0, 1)
     found = random_effects(effects, variances)
     findings = []
     for n, of_sites in enumerate(zip(*each, strict=True)):
-        tested = [own for own in of_sites if own.p >= 0]
+        tested = [finding for finding in of_sites if finding.p >= 0]
         finding = Finding("sites", of_sites[0].key, "", "It needs two sites.", POOLED)
         if len(tested) > 1:
             effect, error, tau2, i2, p_of_q = found[:, n].tolist()
             finding.test, finding.effect_name = "Random effects, z", "Hedges' g"
-            finding.n = tuple(sum(own.n[side] for own in tested) for side in (0, 1))
+            finding.n = tuple(sum(finding.n[side] for finding in tested) for side in (0, 1))
             finding.effect, finding.statistic = effect, effect / error
             finding.effect_low, finding.effect_high = effect - _Z * error, effect + _Z * error
             finding.heterogeneity_i2 = i2

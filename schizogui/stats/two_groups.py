@@ -33,7 +33,7 @@ def two_groups(first: Array, second: Array, rule: Rule) -> Columns:
     unequal = 2 * np.minimum(ratio, 1 - ratio) < ALPHA
     choice = np.where(is_normal(first) & is_normal(second), unequal.astype(int), 2)
     tests = [stats.ttest_ind(second, first), welch, rank_test(stats.mannwhitneyu, second, first)]
-    statistic, p = np.choose(choice, np.array([own[:2] for own in tests]))
+    statistic, p = np.choose(choice, np.array([test[:2] for test in tests]))
     test, why = _CHOICES[choice].T
     return found | {"test": test, "why": why, "statistic": statistic, "p": p}
 

@@ -39,17 +39,17 @@ def propose(snapshot: Snapshot | None, drop: Drop, answers: Answers) -> Proposal
     copies = recognised(subjects, [entry.path for entry in drop.recordings])
     known = [
         Entry(
-            path=copies.get(own.id, own.file),
-            depth=own.depth,
-            subject_id=own.id,
-            name=own.name,
-            person=own.person,
-            visit=own.visit,
-            group=own.group,
-            site=own.site,
-            clinical=own.clinical,
+            path=copies.get(subject.id, subject.file),
+            depth=subject.depth,
+            subject_id=subject.id,
+            name=subject.name,
+            person=subject.person,
+            visit=subject.visit,
+            group=subject.group,
+            site=subject.site,
+            clinical=subject.clinical,
         )
-        for own in subjects
+        for subject in subjects
     ]
     waiting = snapshot.description.waiting if snapshot else ()
     return Proposal(drop, known, waiting, answers, make_plan(drop, answers, known, waiting))
@@ -89,7 +89,7 @@ def carry_out(
         waiting=plan.waiting, kept_columns=sorted({*study.snapshot.description.kept_columns, *kept})
     )
     remove_columns(
-        study, [column_name(own) for own, meaning in told.items() if meaning == "ignore"]
+        study, [column_name(heading) for heading, meaning in told.items() if meaning == "ignore"]
     )
     return ids
 
@@ -115,7 +115,7 @@ def remove_columns(study: Study, names: Iterable[str]) -> None:
 
 def personal_columns(snapshot: Snapshot) -> list[str]:
     """Those that a table would not bring in today. Version 1.0 kept almost any."""
-    rows = [(own.person_name, own.clinical) for own in snapshot.subjects.values()]
+    rows = [(subject.person_name, subject.clinical) for subject in snapshot.subjects.values()]
     rows += [(row.id, row.clinical) for row in snapshot.description.waiting]
     names = dict.fromkeys(name for _, clinical in rows for name in clinical)
     people = [person for person, _ in rows]

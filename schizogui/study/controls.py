@@ -37,50 +37,50 @@ class Controls:
     """A study's controls, read once for any number of its recordings."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self._now = snapshot
+        self._snapshot = snapshot
         self._fitted: dict[tuple[str, ...], ReferenceGroup | None] = {}
 
     @cached_property
     def _person_of(self) -> dict[str, str]:
         """By name. Recordings with the same samples are one person's."""
-        rows = [self._now.identity(subject) for subject in self._now.subjects.values()]
+        rows = [self._snapshot.identity(subject) for subject in self._snapshot.subjects.values()]
         return {row.name: row.person for row in with_copies_as_one_person(rows)}
 
     @cached_property
     def profiles(self) -> list[Profile]:
         """Those of sound recordings."""
-        subjects = [own for own in self._now.subjects.values() if _is_control(own)]
+        subjects = [subject for subject in self._snapshot.subjects.values() if _is_control(subject)]
         if len(subjects) < FEWEST_CONTROLS:
             return []
-        profiles = [profile_of(self._now, subject) for subject in subjects]
+        profiles = [profile_of(self._snapshot, subject) for subject in subjects]
         return [
-            replace(own, row=replace(own.row, person=self._person_of[own.row.name]))
-            for own in profiles
-            if own.values and own.row.quality and own.row.quality.verdict != "poor"
+            replace(person, row=replace(person.row, person=self._person_of[person.row.name]))
+            for person in profiles
+            if person.values and person.row.quality and person.row.quality.verdict != "poor"
         ]
 
     def reference_for(self, profile: Profile) -> ReferenceGroup:
         """The study's other controls if enough, or else its saved group, or the bundled one."""
         row, person = profile.row, self._person_of[profile.row.name]
         others = [
-            own
-            for own in self.profiles
-            if own.row.person != person and _kind(own) == _kind(profile)
+            control
+            for control in self.profiles
+            if control.row.person != person and _kind(control) == _kind(profile)
         ]
-        here = [own for own in others if own.row.site == row.site]
+        here = [control for control in others if control.row.site == row.site]
         # Controls who are all from one other site say nothing of how far sites differ.
-        anywhere = others if len({own.row.site for own in others}) > 1 else []
+        anywhere = others if len({control.row.site for control in others}) > 1 else []
         for members in (here, anywhere):
             group = self._group_of(members)
-            if group and not mismatch(group, profile, self._now.settings):
+            if group and not mismatch(group, profile, self._snapshot.settings):
                 return group
-        saved = self._now.description.reference
+        saved = self._snapshot.description.reference
         group = (
-            load_reference(reference_path(self._now.folder, saved))
+            load_reference(reference_path(self._snapshot.folder, saved))
             if saved
             else bundled_reference()
         )
-        if why := mismatch(group, profile, self._now.settings):
+        if why := mismatch(group, profile, self._snapshot.settings):
             raise InputError(
                 f"{why} {FEWEST_CONTROLS} controls recorded like it would make a reference."
             )
@@ -90,8 +90,8 @@ class Controls:
         """Of all the controls of the commonest kind."""
         kinds = Counter(map(_kind, self.profiles))
         commonest = max(kinds, key=kinds.__getitem__, default=None)
-        members = [own for own in self.profiles if _kind(own) == commonest]
-        if group := group_of(name, members, self._now.settings):
+        members = [control for control in self.profiles if _kind(control) == commonest]
+        if group := group_of(name, members, self._snapshot.settings):
             return group
         raise InputError(
             f"A reference needs {FEWEST_CONTROLS} people in the group {HC} who have been analysed, "
@@ -99,11 +99,11 @@ class Controls:
         )
 
     def _group_of(self, members: list[Profile]) -> ReferenceGroup | None:
-        names = tuple(own.row.name for own in members)
+        names = tuple(control.row.name for control in members)
         if names not in self._fitted:
             # All patients of a site share one group, and each control has their own.
             self._fitted = dict(list(self._fitted.items())[-8:])
-            self._fitted[names] = group_of(OWN_NAME, members, self._now.settings)
+            self._fitted[names] = group_of(OWN_NAME, members, self._snapshot.settings)
         return self._fitted[names]
 
 
@@ -116,12 +116,12 @@ def _kind(profile: Profile) -> tuple[str, bool, int]:
 
 
 def group_of(name: str, members: Sequence[Profile], settings: Settings) -> ReferenceGroup | None:
-    if len({own.row.person for own in members}) < FEWEST_CONTROLS:
+    if len({control.row.person for control in members}) < FEWEST_CONTROLS:
         return None
-    is_one_setup = len({(own.row.site, own.row.equipment) for own in members}) == 1
-    table = FeatureTable.of((own.row, comparable_values(own)) for own in members)
+    is_one_setup = len({(control.row.site, control.row.equipment) for control in members}) == 1
+    table = FeatureTable.of((control.row, comparable_values(control)) for control in members)
     table = table.where(lambda key: is_one_setup or not depends_on_equipment(key))
-    counts = Counter(site for own in members for site in own.site_of.values())
+    counts = Counter(site for control in members for site in control.site_of.values())
     electrodes = [site for site in TEN_TWENTY if 2 * counts[site] > len(members)]
     return reference_group(name, table, settings, electrodes)
 
@@ -143,12 +143,14 @@ def is_comparable(key: Key, profile: Profile) -> bool:
 
 def mismatch(group: ReferenceGroup, profile: Profile, settings: Settings) -> str:
     """Why a recording's measures are not like the group's, or nothing."""
-    row, own, theirs = profile.row, settings.cleaning, group.settings.cleaning
+    row, ours, theirs = profile.row, settings.cleaning, group.settings.cleaning
     shared = set(group.electrodes) & set(profile.site_of.values())
     kinds = {"eeg": "EEG from single electrodes", "bipolar": "bipolar EEG"}
     sensors, wanted = (kinds.get(kind, "MEG") for kind in (row.sensors, group.sensors))
-    highpasses = {max(s.highpass_hz or 0, _HIGHEST_HIGHPASS_HZ) for s in (own, theirs)}
-    lowpasses = {min(s.lowpass_hz or _LOWEST_LOWPASS_HZ, _LOWEST_LOWPASS_HZ) for s in (own, theirs)}
+    highpasses = {max(s.highpass_hz or 0, _HIGHEST_HIGHPASS_HZ) for s in (ours, theirs)}
+    lowpasses = {
+        min(s.lowpass_hz or _LOWEST_LOWPASS_HZ, _LOWEST_LOWPASS_HZ) for s in (ours, theirs)
+    }
     differences = [
         (row.sensors != group.sensors, f"is of {wanted}, and this is {sensors}"),
         (group.simulated and not row.simulated, "is of simulated recordings"),
@@ -158,16 +160,16 @@ def mismatch(group: ReferenceGroup, profile: Profile, settings: Settings) -> str
             f"has {len(group.electrodes)} electrodes, of which this has only {len(shared)}",
         ),
         (
-            row.sensors == "eeg" and own.reference != theirs.reference,
+            row.sensors == "eeg" and ours.reference != theirs.reference,
             f"has the EEG reference “{REFERENCE_NAMES[theirs.reference]}”, and this study "
-            f"“{REFERENCE_NAMES[own.reference]}”",
+            f"“{REFERENCE_NAMES[ours.reference]}”",
         ),
         (
-            (own.part == "eyes-open") != (theirs.part == "eyes-open"),
+            (ours.part == "eyes-open") != (theirs.part == "eyes-open"),
             "had the eyes in another state",
         ),
         (len(highpasses) > 1 or len(lowpasses) > 1, "was filtered differently within 1–30 Hz"),
-        (own.wavelet_ica != theirs.wavelet_ica, "differs from this study in wavelet ICA"),
+        (ours.wavelet_ica != theirs.wavelet_ica, "differs from this study in wavelet ICA"),
     ]
     return next((f"The reference group {how}." for differs, how in differences if differs), "")
 

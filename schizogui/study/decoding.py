@@ -75,9 +75,9 @@ def _values(result: Result, feature: str, level: Level) -> dict[Key, float]:
             zip((Key(NAME, feature, "", p) for p in _places(result, level)), values, strict=True)
         )
     wanted = (feature, "sensors" if level == "sensors" else "sources")
-    own = result.features.items()
+    features = result.features.items()
     return {
         key: v
-        for key, v in own
+        for key, v in features
         if (key.feature, key.estimator) == wanted and key.location != GLOBAL
     }

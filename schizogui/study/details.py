@@ -18,7 +18,10 @@ def by_person(subjects: Iterable[Subject]) -> list[list[Subject]]:
     people: dict[str, list[Subject]] = {}
     for subject in subjects:
         people.setdefault(subject.person_name, []).append(subject)
-    return [sorted(own, key=lambda subject: visit_order(subject.visit)) for own in people.values()]
+    return [
+        sorted(recordings, key=lambda subject: visit_order(subject.visit))
+        for recordings in people.values()
+    ]
 
 
 def detail(subject: Subject, column: str) -> float | str:
@@ -37,12 +40,12 @@ def detail_changes(
     changes: dict[str, dict[str, Any]] = {}
     for subject in everyone:
         for column, text in texts.items():
-            if any(_follows(subject, own, column) for own in chosen):
-                own = changes.setdefault(subject.id, {})
+            if any(_follows(subject, edited, column) for edited in chosen):
+                of_subject = changes.setdefault(subject.id, {})
                 if column in OWN_FIELDS:
-                    own[column] = (column == "group" and known_group(text)) or text
+                    of_subject[column] = (column == "group" and known_group(text)) or text
                 else:
-                    clinical = own.setdefault("clinical", dict(subject.clinical))
+                    clinical = of_subject.setdefault("clinical", dict(subject.clinical))
                     number = to_number(text.replace(",", "."))
                     clinical[column] = text if number is None else number
                     if not text:

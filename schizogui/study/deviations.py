@@ -99,7 +99,9 @@ def against(profile: Profile, group: ReferenceGroup, settings: Settings) -> Devi
 
 def _same_method(analysis: str, first: Settings, second: Settings) -> bool:
     """IRASA's robustness checks only add measures."""
-    one, other = (own.options[analysis].model_dump(exclude={"checks"}) for own in (first, second))
+    one, other = (
+        settings.options[analysis].model_dump(exclude={"checks"}) for settings in (first, second)
+    )
     return one == other
 
 

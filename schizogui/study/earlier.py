@@ -22,9 +22,9 @@ def digests_in_1_0(settings: Settings) -> dict[str, str]:
     cleaning = digest(1, asked, settings.shape.sfreq)
     digests = {CLEANING: cleaning}
     for name, options in settings.options.items():
-        own = options.model_dump(mode="json", exclude_defaults=True)
+        given = options.model_dump(mode="json", exclude_defaults=True)
         # Keys leave defaults out, and this one has changed.
-        if own.get("trials") == 3:
-            del own["trials"]
-        digests[name] = digest(cleaning, settings.shape, 1, own)
+        if given.get("trials") == 3:
+            del given["trials"]
+        digests[name] = digest(cleaning, settings.shape, 1, given)
     return digests

@@ -45,7 +45,7 @@ def exclusions(snapshot: Snapshot) -> dict[str, str]:
             reasons[subject.name] = "It has not been analysed with the present settings."
         elif skipped:
             everything = all(
-                own.skipped for step, own in results.items() if own and step != CLEANING
+                result.skipped for step, result in results.items() if result and step != CLEANING
             )
             prefixed = (
                 text if everything else f"No {step}: {text}" for text, step in skipped.items()
@@ -107,8 +107,8 @@ def compare_cohort(
 def _with_exclusions(snapshot: Snapshot, comparison: Comparison) -> Comparison:
     flags = _left_out_flags(exclusions(snapshot))
     comparison.flags.extend(flags)
-    for analysis, own in comparison.codes.items() if flags else ():
-        comparison.codes[analysis] = " ".join(dict.fromkeys([*own.split(), "left-out"]))
+    for analysis, codes in comparison.codes.items() if flags else ():
+        comparison.codes[analysis] = " ".join(dict.fromkeys([*codes.split(), "left-out"]))
     return comparison
 
 
@@ -117,8 +117,8 @@ def _left_out_flags(reasons: dict[str, str]) -> list[Flag]:
     for name, reason in reasons.items():
         names.setdefault(reason, []).append(name)
     return [
-        caution("left-out", f"Left out, wholly or in part: {listed(own, 4)}. {reason}")
-        for reason, own in names.items()
+        caution("left-out", f"Left out, wholly or in part: {listed(affected, 4)}. {reason}")
+        for reason, affected in names.items()
     ]
 
 

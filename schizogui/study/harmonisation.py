@@ -40,7 +40,11 @@ def propose_harmonisation(
             sorted(survey.header.sfreq for survey, _ in usable)[odd], settings.wanted_sfreq
         ),
         length_s=math.floor(sorted(length_s for _, length_s in usable)[odd]),
-        sites=[site for site in TEN_TWENTY if sum(site in own for own in placed) >= enough],
+        sites=[
+            site
+            for site in TEN_TWENTY
+            if sum(site in sites_held for sites_held in placed) >= enough
+        ],
     )
     return common, len(usable) < _FEWEST_TO_SETTLE
 

@@ -52,7 +52,9 @@ def _places_beside(subject: Subject, folder: Path) -> Iterator[Path]:
         relative = relative.replace("\\", "/") if is_windows_path(subject.path) else relative
         # macOS may spell an accent as a letter and a mark.
         spellings = [relative, *(unicodedata.normalize(form, relative) for form in ("NFC", "NFD"))]
-        yield from (Path(os.path.normpath(folder / own)) for own in dict.fromkeys(spellings))
+        yield from (
+            Path(os.path.normpath(folder / spelling)) for spelling in dict.fromkeys(spellings)
+        )
     else:
         # Windows has no relative path between drives.
         parts = re.split(r"[/\\]", subject.path)[1:]
@@ -67,7 +69,7 @@ def recognised(subjects: Sequence[Subject], paths: Sequence[Path]) -> dict[str, 
     for path in sorted(unknown):
         by_name.setdefault(path.name, []).append(path)
     found, given = {}, set(paths)
-    for subject in (own for own in subjects if own.file not in given):
+    for subject in (subject for subject in subjects if subject.file not in given):
         # While the old file is still there, a copy in a folder of another name may be a mix-up.
         alike = [
             path
@@ -88,4 +90,4 @@ def find_moved(place: Path, wanted: Mapping[str, str]) -> dict[str, Path]:
     for path in discover([place], [EVERY_TASK]).recordings:
         with suppress(OSError, SchizoGUIError):
             by_content |= dict.fromkeys(checksums(path, SUMMARY_VERSION, SUMMARY_VERSION - 1), path)
-    return {id_: by_content[own] for id_, own in wanted.items() if own in by_content}
+    return {id_: by_content[content] for id_, content in wanted.items() if content in by_content}

@@ -55,7 +55,7 @@ def profile_of(snapshot: Snapshot, subject: Subject) -> Profile:
         spectrum |= _spectrum(result) if "mixed" in result.arrays else {}
     cleaning = snapshot.summary(subject, CLEANING) or Result()
     channels = subject.survey.header.channels if subject.survey else ()
-    analysed = [own for own in channels if own.name in cleaning.facts.get("names", ())]
+    analysed = [channel for channel in channels if channel.name in cleaning.facts.get("names", ())]
     # A helmet's sensors have no electrodes' names.
     at_site = rows_at_sites(analysed, TEN_TWENTY) if row.sensors == "eeg" else {}
     return Profile(
@@ -86,7 +86,7 @@ def percent_spectra(irasa: Result) -> tuple[Array, Array, Array]:
     def smoothed(rows: Array) -> Array:
         return np.asarray(rows.reshape(len(rows), -1, _POINTS_A_STEP).mean(axis=2))
 
-    logs = [np.log10(smoothed(own * to_percent)).mean(axis=0) for own in (mixed, fractal)]
+    logs = [np.log10(smoothed(power * to_percent)).mean(axis=0) for power in (mixed, fractal)]
     return smoothed(freqs[None])[0], logs[0], logs[1]
 
 

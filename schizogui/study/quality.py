@@ -26,7 +26,7 @@ class QualityRow:
 
 
 def quality_of(snapshot: Snapshot, subject: Subject) -> QualityRow:
-    flags = gravest_first(flag for own in snapshot.flags(subject).values() for flag in own)
+    flags = gravest_first(flag for raised in snapshot.flags(subject).values() for flag in raised)
     cleaning = snapshot.summary(subject, CLEANING)
     if cleaning is None:
         return QualityRow(subject, "failed" if subject.problem else "", flags)

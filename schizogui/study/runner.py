@@ -267,5 +267,5 @@ def failure_of(
     """Why a step has no result, where that is settled."""
     if subject.problem:
         return InputError(subject.problem)
-    paths = (study.snapshot.path_of(subject, own, pipeline) for own in (CLEANING, step))
+    paths = (study.snapshot.path_of(subject, needed, pipeline) for needed in (CLEANING, step))
     return next(filter(None, map(study.failures.get, paths)), None)

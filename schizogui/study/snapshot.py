@@ -41,8 +41,8 @@ class Snapshot:
 
     @classmethod
     def of(cls, folder: Path, description: Description, subjects: dict[str, Subject]) -> "Snapshot":
-        own = description.model
-        model = load_model(folder / "models" / own) if own else bundled_model()
+        model_file = description.model
+        model = load_model(folder / "models" / model_file) if model_file else bundled_model()
         pipelines = Pipeline(description.settings), Pipeline(model.settings)
         return cls(folder, description, subjects, model.with_checks(description.checks), *pipelines)
 
@@ -85,7 +85,7 @@ class Snapshot:
         pair = self.description.pair or ()
         first = pair if set(pair) <= set(self.groups()) else ()
         others = sorted(
-            set(self.groups()) - set(first), key=lambda own: (own != HC, own == SZ, own)
+            set(self.groups()) - set(first), key=lambda group: (group != HC, group == SZ, group)
         )
         return (*first, *others)
 
@@ -203,11 +203,13 @@ class Snapshot:
 
     def task(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Task:
         pipeline = pipeline or self.pipeline
-        earlier, own = None, self.path_of(subject, CLEANING, pipeline)
+        earlier, current = None, self.path_of(subject, CLEANING, pipeline)
         if pipeline.settings.cleaning.ica or pipeline.settings.cleaning.wavelet_ica:
-            others = set(own.parent.glob(f"{CLEANING}-*"))
-            others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {own}
-            newest = max(others, key=lambda path: (path == own, path.stat().st_mtime), default=None)
+            others = set(current.parent.glob(f"{CLEANING}-*"))
+            others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {current}
+            newest = max(
+                others, key=lambda path: (path == current, path.stat().st_mtime), default=None
+            )
             earlier = read_saved(newest) if newest else None
         return Task(subject, pipeline.settings, step, earlier)
 
@@ -253,8 +255,8 @@ class Snapshot:
     ) -> FeatureTable:
         """Every subject that has a current result."""
         subjects = self.subjects.values() if among is None else among
-        own = ((subject, self.features(subject, self.settings.analyses)) for subject in subjects)
-        table = FeatureTable.of((self.row(subject), found) for subject, found in own if found)
+        rows = ((subject, self.features(subject, self.settings.analyses)) for subject in subjects)
+        table = FeatureTable.of((self.row(subject), found) for subject, found in rows if found)
         return table.where(wanted) if wanted else table
 
     def prediction(self, subject: Subject) -> Prediction | None:

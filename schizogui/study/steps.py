@@ -39,9 +39,11 @@ class Pipeline:
         self._earlier_digests = digests_in_1_0(settings)
 
     def corrections(self, subject: Subject) -> Corrections:
-        own = subject.corrections
+        corrections = subject.corrections
         return (
-            own.changed(components={}) if own.components and not self.settings.cleaning.ica else own
+            corrections.changed(components={})
+            if corrections.components and not self.settings.cleaning.ica
+            else corrections
         )
 
     def key(self, subject: Subject, step: str) -> str:

@@ -8,7 +8,9 @@ from .subject import Subject
 
 def progress_of(snapshot: Snapshot, subject: Subject) -> tuple[str, int, int]:
     """The first step without a result, how many have one, and how many there are."""
-    titles = {CLEANING: "Cleaning"} | {name: own.title for name, own in analyses().items()}
+    titles = {CLEANING: "Cleaning"} | {
+        name: analysis.title for name, analysis in analyses().items()
+    }
     steps = {"Reading": subject.survey is not None}
     steps |= {
         titles[step]: snapshot.path_of(subject, step).exists() for step in snapshot.pipeline.steps

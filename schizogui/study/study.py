@@ -288,8 +288,8 @@ class Study:
                 copy_function=shutil.copyfile,
             )
             # A copy of a read-only study is made in order to be changed.
-            for own in [folder, *filter(Path.is_dir, folder.rglob("*"))]:
-                own.chmod(own.stat().st_mode | 0o700)
+            for directory in [folder, *filter(Path.is_dir, folder.rglob("*"))]:
+                directory.chmod(directory.stat().st_mode | 0o700)
         except OSError as error:
             raise cannot_write(folder, error) from error
         for subject in self.snapshot.subjects.values():

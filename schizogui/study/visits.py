@@ -25,8 +25,8 @@ def profiles_by_visit(snapshot: Snapshot, subject: Subject) -> list[Profile]:
     by_visit, chosen = recordings_by_visit(snapshot, subject), []
     sensors = snapshot.row(subject).sensors
     for recordings in by_visit.values() if len(by_visit) > 1 else ():
-        own = [subject] if subject.visit == recordings[0].visit else recordings
-        profiles = [profile_of(snapshot, recording) for recording in own]
+        compared = [subject] if subject.visit == recordings[0].visit else recordings
+        profiles = [profile_of(snapshot, recording) for recording in compared]
         usable = [one for one in profiles if _clean_s(one) and one.row.sensors == sensors]
         chosen += sorted(usable, key=_clean_s)[-1:]
     return chosen if len(chosen) > 1 else []
@@ -40,4 +40,6 @@ def _clean_s(profile: Profile) -> float:
 def is_beyond_noise(key: Key, before: Profile, after: Profile) -> bool:
     """False where either recording lacks the measure or its margin."""
     change = after.values.get(key, math.nan) - before.values.get(key, math.nan)
-    return abs(change) > math.hypot(*(own.margins.get(key, math.nan) for own in (before, after)))
+    return abs(change) > math.hypot(
+        *(visit.margins.get(key, math.nan) for visit in (before, after))
+    )

@@ -202,8 +202,8 @@ def _add_level(
     for feature, values in zip(("c1", "c2"), found.values, strict=True):
         result.add_with_means(Key(NAME, feature, estimator=level), values, rows)
     result.facts[f"{level}_intervals"] = {
-        place: np.quantile(found.resampled[:, own].mean(axis=1), [0.025, 0.975], axis=1).T
-        for place, own in rows.items()
+        place: np.quantile(found.resampled[:, place_rows].mean(axis=1), [0.025, 0.975], axis=1).T
+        for place, place_rows in rows.items()
     }
     for feature, (low, high) in zip(
         ("c1", "c2"), result.facts[f"{level}_intervals"][GLOBAL], strict=True

@@ -81,8 +81,8 @@ def compute(clean: Clean, settings: DynamicSettings) -> Result:
     span_s = span / clean.sfreq
     segment = segments.pooled(clean, settings.length_s + span_s, round(span_s) + _SHORTEST_RUN_S)
     runs = [
-        band_pass(clean.data(slice(*own))[list(nodes.values())], clean.sfreq, *band, _FILTER_ORDER)
-        for own in segment.spans
+        band_pass(clean.data(slice(*span))[list(nodes.values())], clean.sfreq, *band, _FILTER_ORDER)
+        for span in segment.spans
     ]
     weights, scale = _networks(runs, settings, clean.sfreq, span)
     series = graph_series(weights, scale, len(nodes), COSTS)
@@ -133,7 +133,7 @@ def _add_indices(
     from ...measures.irregularity import excursions_from_median, modified_permutation_entropy
 
     lag, cuts = max(1, round(_ENTROPY_LAG_S * sfreq)), pooling.cuts
-    scalings = [[fmf_ssc(values, cuts, pooling.memory) for values in own] for own in series]
+    scalings = [[fmf_ssc(values, cuts, pooling.memory) for values in of_cost] for of_cost in series]
     for m, measure in enumerate(MEASURES):
         indices = {
             "static": static[m],

@@ -101,7 +101,10 @@ def _slope_margins(
     spectra = [irasa(data[:, part], sfreq, factors, _TOTAL[1], mask[part]) for part in parts]
     margins = {}
     for name, edges in _slope_ranges(settings).items():
-        slopes = [fit_slope(own.freqs, own.fractal, *edges)[0].mean() for own in spectra]
+        slopes = [
+            fit_slope(part_spectra.freqs, part_spectra.fractal, *edges)[0].mean()
+            for part_spectra in spectra
+        ]
         margins[Key(NAME, name)] = margin_of_mean(np.array(slopes))
     return margins
 

@@ -56,7 +56,7 @@ def compute(clean: Clean, settings: MicrostateSettings) -> Result:
     if len(rows) < _ENOUGH:
         text = f"With {len(rows)} electrodes, the four classes are hard to tell apart."
         result.flags.append(caution("few-electrodes", text))
-    longest = int(np.argmax([len(own) for own in labels]))
+    longest = int(np.argmax([len(run) for run in labels]))
     middle, half = len(labels[longest]) // 2, round(_SAMPLE_S * clean.sfreq / 2)
     sample = np.arange(max(0, middle - half), min(len(labels[longest]), middle + half))
     result.arrays = {

@@ -102,9 +102,11 @@ def _margins(clean: Clean, freqs: Array, variances: Array) -> dict[Key, float]:
         return {}
     head = {GLOBAL: list(range(len(clean.channels)))}
     others = (np.delete(variances, part, axis=0) for part in consecutive_parts(len(variances)))
-    each = [_from_power(clean, freqs, own.mean(axis=0), head).features for own in others]
+    each = [
+        _from_power(clean, freqs, other_parts.mean(axis=0), head).features for other_parts in others
+    ]
     keys = [key for key in each[0] if key.location == GLOBAL]
-    return {key: jackknife_margin(np.array([own[key] for own in each])) for key in keys}
+    return {key: jackknife_margin(np.array([features[key] for features in each])) for key in keys}
 
 
 def _add_secondary(

@@ -14,13 +14,13 @@ _LINE_HEIGHT = 0.3
 
 def heads_in_a_row(title: str, heads: Mapping[str, Figure], caption: str = "") -> Figure:
     """`heads` are scalp maps of one scale, by their labels. Tables give one table."""
-    tables = [own.as_table() if isinstance(own, Chart) else own for own in heads.values()]
+    tables = [head.as_table() if isinstance(head, Chart) else head for head in heads.values()]
     rows = [
-        (cells[0][0], *(own[1] for own in cells))
+        (cells[0][0], *(cell[1] for cell in cells))
         for cells in zip(*(t.rows for t in tables), strict=True)
     ]
     data = Table(title, ("Channel", *(" ".join(label.split()) for label in heads)), rows)
-    charts = [own for own in heads.values() if isinstance(own, Chart)]
+    charts = [head for head in heads.values() if isinstance(head, Chart)]
     if len(charts) < len(heads):
         return data
     centres = _APART * np.arange(len(charts))

@@ -141,8 +141,8 @@ def network(
     layers: list[Layer] = [_outline()]
     for is_chosen in (False, True):
         for step, width in enumerate(_EDGE_WIDTHS):
-            own = (level == step) & (stands_out == is_chosen)
-            x, y = _edges(places[starts[own]], places[ends[own]], directed)
+            in_step = (level == step) & (stands_out == is_chosen)
+            x, y = _edges(places[starts[in_step]], places[ends[in_step]], directed)
             layers.append(Line(x, y, "purple" if is_chosen else "accent", width=width))
     strength = np.nansum(weights, axis=1) + (np.nansum(weights, axis=0) if directed else 0)
     tips = [

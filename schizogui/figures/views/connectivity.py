@@ -127,8 +127,8 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     names = next(iter(results.values()))[0].facts["names"]
     means = {}
-    for group, own in results.items():
-        alike = [r for r in own if r.facts["names"] == names and key.reference in r.arrays]
+    for group, of_group in results.items():
+        alike = [r for r in of_group if r.facts["names"] == names and key.reference in r.arrays]
         alike = [r for r in alike if key.band in r.facts["bands"]]
         if not alike:
             return []

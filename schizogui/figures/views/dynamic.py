@@ -104,7 +104,8 @@ def _by_cost(result: Result, choices: Choices) -> list[Figure]:
         for index in INDICES
     ]
     rows: list[list[Cell]] = [
-        [name, *(_value(result, own, i, "area") for i in INDICES)] for own, name in MEASURES.items()
+        [name, *(_value(result, measure, i, "area") for i in INDICES)]
+        for measure, name in MEASURES.items()
     ]
     headings = ["Measure", *(_marked(result, index, index) for index in INDICES)]
     return [*charts, Table("The 21 features: areas over the costs", headings, rows)]

@@ -80,14 +80,16 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
             r.arrays["courses"][
                 r.facts["networks"].index(key.location), _COURSES.get(key.feature, 0)
             ]
-            for r in own
+            for r in of_group
         ]
-        for group, own in results.items()
+        for group, of_group in results.items()
     }
-    length = min(int(np.median([len(one) for one in own])) for own in courses.values())
+    length = min(
+        int(np.median([len(one) for one in group_courses])) for group_courses in courses.values()
+    )
     curves = {
-        group: np.array([np.append(one, np.full(length, np.nan))[:length] for one in own])
-        for group, own in courses.items()
+        group: np.array([np.append(one, np.full(length, np.nan))[:length] for one in group_courses])
+        for group, group_courses in courses.items()
     }
     label = ANALYSIS.features[key.feature if key.feature in _COURSES else "fdi"].label
     where = "whole cortex" if key.location == GLOBAL else place_name(key.location)

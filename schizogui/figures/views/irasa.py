@@ -99,9 +99,9 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
             freqs,
             {
                 group: np.array(
-                    [r.arrays[part][rows_of(r, key.location)].mean(axis=0) for r in own]
+                    [r.arrays[part][rows_of(r, key.location)].mean(axis=0) for r in of_group]
                 )
-                for group, own in results.items()
+                for group, of_group in results.items()
             },
             _DENSITY,
         )

@@ -26,9 +26,9 @@ def _maps(result: Result) -> Figure:
     bar = colour_bar(scaled, "", diverging=True)
     heads = {
         f"{name}: {_text(result, 'coverage', name)} of the time": scalp(
-            "", names, xy, own, "", bar=bar
+            "", names, xy, template, "", bar=bar
         )
-        for name, own in zip(CLASSES, scaled, strict=True)
+        for name, template in zip(CLASSES, scaled, strict=True)
     }
     explained = result.features[Key(NAME, "explained_variance")]
     caption = f"Together they explain {explained:.0%} of the signal. Polarity is ignored."
@@ -57,7 +57,9 @@ def _draw(result: Result, _: Choices) -> list[Figure]:
         ]
         for name in CLASSES
     ]
-    table = Table("By class", ["Class", *headings, *(f"Then {own}" for own in CLASSES)], rows)
+    table = Table(
+        "By class", ["Class", *headings, *(f"Then {following}" for following in CLASSES)], rows
+    )
     return [_maps(result), table, _sequence(result)]
 
 

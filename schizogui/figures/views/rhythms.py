@@ -82,9 +82,12 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     freqs = next(iter(results.values()))[0].arrays["freqs"]
     spectra = {
         group: np.array(
-            [np.interp(freqs, r.arrays["freqs"], _percent_per_hz(r, key.location)) for r in own]
+            [
+                np.interp(freqs, r.arrays["freqs"], _percent_per_hz(r, key.location))
+                for r in of_group
+            ]
         )
-        for group, own in results.items()
+        for group, of_group in results.items()
     }
     return [group_spectra("Relative spectra", freqs, spectra, _SHARE)]
 

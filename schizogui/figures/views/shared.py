@@ -41,8 +41,8 @@ def marked_if_noisy(title: str, key: Key) -> str:
 
 def rows_of(result: Result, place: str) -> list[int]:
     names = result.facts["names"]
-    own = [names.index(place)] if place in names else list(range(len(names)))
-    return list(result.facts.get("places", {}).get(place, own))
+    place_rows = [names.index(place)] if place in names else list(range(len(names)))
+    return list(result.facts.get("places", {}).get(place, place_rows))
 
 
 def feature_map(result: Result, key: Key, choices: Choices, title: str = "") -> Figure:

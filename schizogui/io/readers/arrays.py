@@ -51,14 +51,14 @@ def read_arrays(path: Path, options: ReadOptions) -> Stored:
     candidates = signals_in(variables)
     name = _chosen(candidates, options.variable)
     sfreq = next(filter(None, map(_as_rate, _nearest(variables, name, _RATE))), None)
-    lists = [own for own in map(_as_names, _nearest(variables, name, _NAMES)) if own]
-    counts = [len(own) for own in (*lists, options.channels or ()) if own]
+    lists = [labels for labels in map(_as_names, _nearest(variables, name, _NAMES)) if labels]
+    counts = [len(labels) for labels in (*lists, options.channels or ()) if labels]
     signal = candidates[name]
     if isinstance(signal, dict):
         trials, names = [np.array(list(signal.values()), float)], list(signal)
     else:
         trials = _trials(signal, counts)
-        names = next((own for own in lists if len(own) == len(trials[0])), [])
+        names = next((labels for labels in lists if len(labels) == len(trials[0])), [])
     data = np.hstack(trials)
     if len(data) > MAX_CHANNELS:
         raise InputError(f"It has {len(data):,} channels; the limit is {MAX_CHANNELS:,}.")
@@ -67,12 +67,12 @@ def read_arrays(path: Path, options: ReadOptions) -> Stored:
     format_name = "NumPy" if path.suffix.lower() in (".npy", ".npz") else "MATLAB"
     table = sort_columns(format_name, columns, options.sfreq or sfreq)
     table.stated_sfreq = sfreq or table.stated_sfreq
-    stated = (own for own in _nearest(variables, name, _UNIT) if isinstance(own, str))
+    stated = (stated for stated in _nearest(variables, name, _UNIT) if isinstance(stated, str))
     unit = next(filter(units.microvolts_per, stated), "")
-    table.units = [own or unit for own in table.units]
+    table.units = [stated or unit for stated in table.units]
     table.marks += _events(variables, name)
     _mark_trials(table, trials)
-    if others := [own for own in candidates if own != name]:
+    if others := [candidate for candidate in candidates if candidate != name]:
         text = f"Its array {name} was read, not {listed(others)}."
         table.flags.append(note("other-arrays", text, "Choose the array if that is wrong."))
     return evenly_sampled(table, options.sfreq)
@@ -86,18 +86,20 @@ def signals_in(variables: Variables) -> dict[str, Any]:
         parent, _, field = name.rpartition(".")
         if _TIMES.fullmatch(field):
             continue
-        if isinstance(value, list) and value and all(_is_long(own, 2) for own in value):
+        if isinstance(value, list) and value and all(_is_long(item, 2) for item in value):
             found[name] = value if len(value) > 1 else value[0].squeeze()
         elif _is_long(value, 2) or _is_long(value, 3):
             found[name] = value.squeeze()
         elif _is_long(value, 1):
             vectors.setdefault(parent, {})[field] = value.squeeze()
-    for parent, own in vectors.items():
-        sites = [len(values) for field, values in own.items() if meaning_of(field).kind == "eeg"]
+    for parent, siblings in vectors.items():
+        sites = [
+            len(values) for field, values in siblings.items() if meaning_of(field).kind == "eeg"
+        ]
         if sites:
-            found[parent or "sites"] = {f: v for f, v in own.items() if len(v) == max(sites)}
+            found[parent or "sites"] = {f: v for f, v in siblings.items() if len(v) == max(sites)}
         elif not found and len(variables) == 1:
-            found |= {field: values[None] for field, values in own.items()}
+            found |= {field: values[None] for field, values in siblings.items()}
     return found
 
 
@@ -116,7 +118,7 @@ def _is_eeglab(variables: Variables) -> bool:
 
 def _size(signal: Any) -> int:
     parts = signal.values() if isinstance(signal, dict) else signal
-    return int(signal.size if isinstance(signal, np.ndarray) else sum(own.size for own in parts))
+    return int(signal.size if isinstance(signal, np.ndarray) else sum(part.size for part in parts))
 
 
 def _chosen(candidates: dict[str, Any], asked: str | None) -> str:
@@ -125,7 +127,7 @@ def _chosen(candidates: dict[str, Any], asked: str | None) -> str:
     if asked in candidates:
         return str(asked)
     largest = max(map(_size, candidates.values()))
-    rivals = [name for name, own in candidates.items() if _size(own) > largest / 20]
+    rivals = [name for name, candidate in candidates.items() if _size(candidate) > largest / 20]
     usual = [name for name in rivals if _USUAL_SIGNAL.fullmatch(name.rpartition(".")[2])]
     if asked is None and (len(rivals) == 1 or len(usual) == 1):
         return (usual or rivals)[0]
@@ -156,15 +158,15 @@ def _as_rate(value: Any) -> float | None:
 def _as_names(value: Any) -> list[str]:
     if isinstance(value, str):
         return re.split(r"[,;\s]+", value.strip()) if re.search(r"[,;\s]", value) else []
-    is_texts = isinstance(value, list) and all(isinstance(own, str) for own in value)
+    is_texts = isinstance(value, list) and all(isinstance(item, str) for item in value)
     # Classes of trials are called labels too, and repeat.
-    return [own.strip() for own in value] if is_texts and len(set(value)) > len(value) / 2 else []
+    return [item.strip() for item in value] if is_texts and len(set(value)) > len(value) / 2 else []
 
 
 def _trials(signal: Any, counts: list[int]) -> list[Array]:
     """Each as (channels, samples). `counts` are the lengths of the lists of names."""
     if isinstance(signal, list):
-        trials = [_trials(own.squeeze(), counts)[0] for own in signal]
+        trials = [_trials(trial.squeeze(), counts)[0] for trial in signal]
         if len({len(trial) for trial in trials}) > 1:
             raise InputError("Its trials differ in their channels. Save one recording a file.")
         return trials
@@ -201,8 +203,10 @@ def _clocks(variables: Variables, signal: str, trials: list[Array]) -> list[Colu
     n_samples, clocks = sum(trial.shape[1] for trial in trials), []
     for value in _nearest(variables, signal, _TIMES):
         parts = value if isinstance(value, list) else [value]
-        if parts and all(isinstance(own, np.ndarray) and own.dtype.kind in "iuf" for own in parts):
-            times = np.concatenate([own.ravel() for own in parts]).astype(float)
+        if parts and all(
+            isinstance(part, np.ndarray) and part.dtype.kind in "iuf" for part in parts
+        ):
+            times = np.concatenate([part.ravel() for part in parts]).astype(float)
             times = np.tile(times, len(trials)) if len(times) < n_samples else times
             clocks += [Column("time", times)] if len(times) == n_samples else []
     return clocks[:1]
@@ -212,7 +216,7 @@ def _events(variables: Variables, signal: str) -> list[RowMark]:
     """EEGLAB's, in a structure that is not whole or has another name."""
     parent = signal.rpartition(".")[0]
     kinds, starts = (
-        variables.get(f"{parent}.event.{own}".lstrip(".")) for own in ("type", "latency")
+        variables.get(f"{parent}.event.{field}".lstrip(".")) for field in ("type", "latency")
     )
     if kinds is None or starts is None:
         return []

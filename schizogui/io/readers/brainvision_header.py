@@ -45,7 +45,9 @@ class BrainVisionHeader:
     def word(self, key: str, default: str = "") -> str:
         """A setting in upper case, from whichever section of settings has it."""
         sections = (self._section(name) for name in ("Common Infos", "Binary Infos", "ASCII Infos"))
-        return next(filter(None, (own.get(_folded(key)) for own in sections)), default).upper()
+        return next(
+            filter(None, (section.get(_folded(key)) for section in sections)), default
+        ).upper()
 
     def count(self, key: str) -> int:
         """Zero where the key is missing."""

@@ -38,7 +38,11 @@ def read_delimited(path: Path, options: ReadOptions) -> Stored:
 
 def _repeated_headings(columns: list[Column]) -> list[int]:
     """Where one export follows another."""
-    repeats = [own.cells == own.name for own in columns if own.cells is not None and own.name]
+    repeats = [
+        column.cells == column.name
+        for column in columns
+        if column.cells is not None and column.name
+    ]
     is_repeat = np.sum(repeats, axis=0) > len(columns) / 2
     return list(np.flatnonzero(is_repeat).tolist())
 

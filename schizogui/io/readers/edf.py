@@ -96,7 +96,7 @@ def _layout(fixed: bytes, table: bytes, file_size: int) -> tuple[int, int]:
     starts = [usual, int(stated)] if stated.isdecimal() and int(stated) > usual else [usual]
     widths = [3] if fixed[0] == 0xFF or fixed[192:195] in (b"24B", b"BDF") else [2, 3]
     layouts = [(start, width) for start in starts for width in widths]
-    exact = (own for own in layouts if own[0] + n_values * own[1] == file_size)
+    exact = (layout for layout in layouts if layout[0] + n_values * layout[1] == file_size)
     return next(exact, layouts[0])
 
 

@@ -16,4 +16,6 @@ _KINDS: dict[str, Kind] = {
 
 def kinds_by_row(types: Sequence[str]) -> dict[int, Kind]:
     """Of the channels that are no EEG."""
-    return {row: _KINDS[own.upper()] for row, own in enumerate(types) if own.upper() in _KINDS}
+    return {
+        row: _KINDS[stated.upper()] for row, stated in enumerate(types) if stated.upper() in _KINDS
+    }

@@ -23,9 +23,17 @@ def read_columns(content: str, layout: Layout, names: list[str] | None) -> list[
     cells = _cells(body, layout, max(len(names or ()), *map(len, layout.first_rows)))
     headings = [None] * len(cells) if names is None else [*names, *[""] * len(cells)]
     # A clock may be written with a point in a table of commas, so those left over are asked again.
-    left_over = [str(cell) for own in cells if own.dtype.kind not in "iuf" for cell in own[:200]]
+    left_over = [
+        str(cell)
+        for column_cells in cells
+        if column_cells.dtype.kind not in "iuf"
+        for cell in column_cells[:200]
+    ]
     decimal = text.decimal_mark(left_over) or layout.decimal
-    return [_column(name, own, decimal) for name, own in zip(headings, cells, strict=False)]
+    return [
+        _column(name, column_cells, decimal)
+        for name, column_cells in zip(headings, cells, strict=False)
+    ]
 
 
 def _cells(body: str, layout: Layout, width: int) -> list[Array]:

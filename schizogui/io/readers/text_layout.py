@@ -85,7 +85,7 @@ def _separator(lines: list[str]) -> str:
     if last and len(last[-1]) > 10 * WIDEST:
         line = last[-1][:2000]
         has_decimal_commas = re.search(r" -?\d+,\d+ ", line)
-        found = (own for own in "\t;|," if line.count(own) > 20)
+        found = (candidate for candidate in "\t;|," if line.count(candidate) > 20)
         return text.WHITESPACE if has_decimal_commas else next(found, text.WHITESPACE)
     return text.find_separator(last)
 
@@ -93,11 +93,11 @@ def _separator(lines: list[str]) -> str:
 def _first_samples(rows: list[list[str]]) -> int | None:
     """The first row that is like those further down in its numbers and words."""
     tallies = {n: _tally(row) for n, row in enumerate(rows) if any(row) and not _is_comment(row)}
-    later = [own for own in list(tallies.values())[len(tallies) // 2 :] if own.numbers]
+    later = [tally for tally in list(tallies.values())[len(tallies) // 2 :] if tally.numbers]
     if not later:
         return None
-    numbers = statistics.median_low(own.numbers for own in later)
-    words = statistics.median_high(own.words for own in later)
+    numbers = statistics.median_low(tally.numbers for tally in later)
+    words = statistics.median_high(tally.words for tally in later)
 
     def is_alike(n: int) -> bool:
         # A sample may have a mark beside it.
@@ -153,7 +153,7 @@ def _names(above: list[list[str]], samples: list[list[str]]) -> list[str] | None
     if _counts_rows(samples) and rows and len(rows[-1]) == width - 1:
         # R heads no column of row names.
         rows[-1] = ["", *rows[-1]]
-    full = [row for row in rows if len(row) >= width and not any(" = " in own for own in row)]
+    full = [row for row in rows if len(row) >= width and not any(" = " in cell for cell in row)]
     headings = [row for row in full if len(set(row)) > width / 3] or full
     if not headings:
         return None

@@ -38,7 +38,7 @@ def read_preamble(path: Path, layout: Layout) -> Preamble:
         names = in_one_cell[1].split()
     stated = _UNIT.search(lines)
     unit = stated[1] if stated and units.microvolts_per(stated[1]) else ""
-    is_known = any(own <= set(names or ()) for own in _MICROVOLT_HEADINGS)
+    is_known = any(headings <= set(names or ()) for headings in _MICROVOLT_HEADINGS)
     unit = unit or ("uV" if is_known or _MICROVOLT_MAKERS.search(lines) else "")
     sfreq = _stated_rate(lines)
     if names is None and "SampleIndex" in lines:
@@ -68,7 +68,7 @@ def _neuroelectrics(path: Path, layout: Layout) -> Preamble:
     """The EEG in nV, perhaps three axes of motion, a trigger and a time. The .info has the rest."""
     info = sibling(path, ".info")
     about = text.read_text(info, 2**16).text if info else ""
-    sites = [own.strip() for own in re.findall(r"(?m)^\s*Channel \d+: *(.+)$", about)]
+    sites = [label.strip() for label in re.findall(r"(?m)^\s*Channel \d+: *(.+)$", about)]
     width = len([cell for cell in layout.first_rows[0] if cell])
     count = width - 5 if width - 5 in (len(sites), 8, 20, 32) else width - 2
     count = len(sites) if 0 < len(sites) <= width - 2 else count

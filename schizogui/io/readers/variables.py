@@ -59,7 +59,7 @@ def _npz(path: Path) -> dict[str, Any]:
     """A pickled member is passed over, since the signal beside it is still good."""
     found, has_pickles = {}, False
     with zipfile.ZipFile(path) as packed:
-        members = [own for own in packed.infolist() if own.filename.endswith(".npy")]
+        members = [member for member in packed.infolist() if member.filename.endswith(".npy")]
         _check_bytes(sum(member.file_size for member in members))
         for member in members:
             with packed.open(member) as file:
@@ -79,7 +79,7 @@ def _mat(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
 
     if not h5py.is_hdf5(path):
-        _check_bytes(sum(8 * int(np.prod(own[1], dtype=float)) for own in whosmat(path)))
+        _check_bytes(sum(8 * int(np.prod(variable[1], dtype=float)) for variable in whosmat(path)))
         return dict(loadmat(path, simplify_cells=True))
     sizes: list[int] = []
 
@@ -100,15 +100,16 @@ def _flattened(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
         value = {field: value[field] for field in value.dtype.names}
     elif isinstance(value, np.ndarray) and value.dtype.kind in "OSU":
         cells = [
-            own.decode(errors="replace") if isinstance(own, bytes) else own for own in value.flat
+            element.decode(errors="replace") if isinstance(element, bytes) else element
+            for element in value.flat
         ]
         value = cells[0] if value.ndim == 0 else cells
-    if isinstance(value, list) and value and all(isinstance(own, Mapping) for own in value):
+    if isinstance(value, list) and value and all(isinstance(element, Mapping) for element in value):
         # An array of structures, as a structure of lists.
-        value = {field: [own.get(field) for own in value] for field in value[0]}
+        value = {field: [element.get(field) for element in value] for field in value[0]}
     if not isinstance(value, Mapping):
         yield name, value
     elif depth < _DEEPEST:
-        for field, own in value.items():
+        for field, element in value.items():
             if not field.startswith("__"):
-                yield from _flattened(own, f"{name}.{field}".lstrip("."), depth + 1)
+                yield from _flattened(element, f"{name}.{field}".lstrip("."), depth + 1)

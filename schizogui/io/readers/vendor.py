@@ -251,7 +251,7 @@ def read_mff(path: Path) -> Stored:
     temporary = tempfile.TemporaryDirectory()
     mirror = Path(temporary.name, "recording.mff")
     mirror.mkdir()
-    for part in (own for own in path.iterdir() if own.is_file() and not is_litter(own)):
+    for part in (child for child in path.iterdir() if child.is_file() and not is_litter(child)):
         link = mirror / part.name
         with suppress(OSError):
             link.symlink_to(part.absolute())

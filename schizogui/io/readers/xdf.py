@@ -32,7 +32,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Stored:
     if not streams:
         cause = "It is damaged or cut short, and holds" if is_damaged else "It holds"
         raise InputError(f"{cause} no regularly sampled signal.")
-    stream = max(streams, key=lambda own: (_is_eeg(own), _size(own)))
+    stream = max(streams, key=lambda candidate: (_is_eeg(candidate), _size(candidate)))
     data, clock = np.asarray(stream["time_series"], float).T, stream["time_stamps"]
     described = _described_channels(stream["info"])
     described = described if len(described) == len(data) else [{}] * len(data)
@@ -73,12 +73,12 @@ def _stream_flags(stream: Stream, streams: list[Stream], is_damaged: bool) -> li
     if is_damaged:
         text = "Part of it is damaged or cut short. The rest was read."
         flags.append(caution("length-mismatch", text))
-    others = [own for own in streams if own is not stream]
+    others = [other for other in streams if other is not stream]
     if any(map(_is_eeg, others)):
         text = "It has several EEG streams, perhaps of several people. The largest was read."
         flags.append(caution("other-streams", text, "Save each stream as a file of its own."))
     elif others:
-        types = [_field(own["info"], "type") or "untyped" for own in others]
+        types = [_field(other["info"], "type") or "untyped" for other in others]
         text = f"Only its main stream was read, not the others ({listed(types)})."
         flags.append(note("other-streams", text))
     return flags
@@ -122,6 +122,6 @@ def _is_signal(stream: Stream) -> bool:
 
 def _described_channels(info: dict[str, Any]) -> list[dict[str, Any]]:
     try:
-        return [own or {} for own in info["desc"][0]["channels"][0]["channel"]]
+        return [channel or {} for channel in info["desc"][0]["channels"][0]["channel"]]
     except (IndexError, KeyError, TypeError):
         return []
