@@ -41,11 +41,12 @@ QT_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
 }
 SYSTEMS = {("Linux", "x86_64"), ("Linux", "aarch64"), ("Windows", "amd64"), ("Darwin", "arm64")}
+LEAST_GLIBC = {"x86_64": (2, 34), "aarch64": (2, 39)}
 FONT = "fonts-dejavu-core"
 
 
 def why_unsupported(
-    python: tuple[int, int], system: str, machine: str, macos: str, is_64_bit: bool
+    python: tuple[int, int], system: str, machine: str, macos: str, is_64_bit: bool, glibc: str = ""
 ) -> str:
     """Said here, since pip would only try to compile what has no wheel."""
     if not (3, 11) <= python <= (3, 14):
@@ -57,6 +58,10 @@ def why_unsupported(
             "SchizoGUI's libraries exist for Linux and Windows on x86-64, Linux on ARM64, and "
             f"macOS 14 or newer on Apple silicon. This is {name} on {machine}, in "
             f"{64 if is_64_bit else 32} bits."
+        )
+    if glibc and tuple(map(int, glibc.split(".")[:2])) < (least := LEAST_GLIBC[machine.lower()]):
+        return "On {}, Qt needs glibc {}.{} or newer, and this is {}.".format(
+            machine, *least, glibc
         )
     return ""
 
@@ -128,7 +133,9 @@ def run(command: list[str], environment: dict[str, str] | None = None) -> None:
 
 def main(arguments: list[str]) -> int:
     python, system = sys.version_info[:2], (platform.system(), platform.machine())
-    if why := why_unsupported(python, *system, platform.mac_ver()[0], sys.maxsize > 2**32):
+    library, version = platform.libc_ver()
+    macos, glibc = platform.mac_ver()[0], version if library == "glibc" else ""
+    if why := why_unsupported(python, *system, macos, sys.maxsize > 2**32, glibc):
         sys.exit(why)
     action = arguments[0] if arguments else ""
     if packages := missing_packages():

@@ -136,8 +136,11 @@ def test_a_workbook_on_a_full_disk_gets_a_sentence(study_folder, tmp_path, monke
         (((3, 12), "Darwin", "arm64", "13.6", True), "macOS 13.6"),
         (((3, 12), "Darwin", "x86_64", "15.1", True), "on x86_64"),
         (((3, 12), "Windows", "AMD64", "", False), "32 bits"),
+        (((3, 11), "Linux", "aarch64", "", True, "2.36"), "glibc 2.39"),
+        (((3, 11), "Linux", "x86_64", "", True, "2.9"), "glibc 2.34"),
     ],
 )
 def test_set_up_names_what_is_not_supported(system, why):
     assert why in why_unsupported(*system)
     assert why_unsupported((3, 14), "Darwin", "arm64", "14.0", True) == ""
+    assert why_unsupported((3, 11), "Linux", "x86_64", "", True, "2.36") == ""
