@@ -14,7 +14,7 @@ from pathlib import Path
 
 BENCHMARKS = {
     "kernels": ("irasa", "static", "dynamic", "fdi", "criticality", "decoding"),
-    "window": ("launch", "drop", "playback", "long_recording"),
+    "window": ("launch", "drop", "playback", "new_montage", "long_recording"),
     "side_by_side": ("irasa_cohort", "five_papers", "window_then_and_now", "ica", "first_sources"),
     "cohorts": (
         "training",

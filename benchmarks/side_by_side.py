@@ -95,3 +95,5 @@ def first_sources(given):
     flags = ("--analyses", "criticality")
     first, again = (analysed(version, path, study, *flags) for study in ("first", "again"))
     show("Criticality at the sources of a new montage", f"{first:.1f} s, then {again:.1f} s")
+    unused = checked_out("HEAD", given.inside / "fresh window")
+    print(python(unused, "-m", "benchmarks", "new_montage"), flush=True)

@@ -90,6 +90,23 @@ def drop(given):
     window.close()
 
 
+def new_montage(given):
+    """From asking for each source analysis to its result, once the default ones are there."""
+    cap = list(layout_positions("biosemi32"))
+    data = np.random.default_rng(0).standard_normal((32, 19)) @ eeg(0, 180, 256)
+    window = opened()
+    workspace = window.workspace
+    dropped(window, write_edf(given.inside / "a.edf", data, cap, 256))
+    spin(until=lambda: workspace.result("irasa") and not workspace.run.is_busy)
+    for name in ("criticality", "fractal-dimension"):
+        settings = workspace.snapshot.settings
+        workspace.use_settings(settings.changed(analyses=[*settings.analyses, name]))
+        seconds = timed(lambda name=name: spin(until=lambda: workspace.result(name)))
+        assert not workspace.result(name).skipped
+        show(f"The window's first {name} of 32 electrodes, 3 minutes", f"{seconds:.1f} s")
+    window.close()
+
+
 def playback(given):
     mixing, cap = (
         np.random.default_rng(0).standard_normal((64, 19)),
