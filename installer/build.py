@@ -37,20 +37,22 @@ def freeze() -> Path:
     WORK.mkdir(parents=True, exist_ok=True)
     # setuptools would pack files that an earlier build left here.
     shutil.rmtree(ROOT / "build" / "lib", ignore_errors=True)
-    run(sys.executable, "-m", "venv", "venv")
+    # One that another Python left would be frozen into a mixture of both, which cannot start.
+    run(sys.executable, "-m", "venv", "--clear", "venv")
     run(PYTHON, "-m", "pip", "install", "-q", "-c", HERE / "constraints.txt", f"{ROOT}[package]")
     app = freeze_with(partial(run, PYTHON), WORK)
     if sys.platform == "linux":
         # Only these: stripping breaks the libraries that wheels have patched.
         large = ("libpython*.so*", "libllvmlite.so", "_typst*.so")
         run("strip", *(path for pattern in large for path in app.rglob(pattern)))
+    subprocess.run([app / "schizogui-cli", "--help"], check=True, stdout=subprocess.DEVNULL)
     return app
 
 
 def freeze_with(python: Callable[..., None], work: Path) -> Path:
     """`python` runs in `work`."""
     python(HERE / "extras.py", work, QT_QPA_PLATFORM="offscreen")
-    options = ("-y", "--log-level=WARN", HERE / "schizogui.spec")
+    options = ("-y", "--clean", "--log-level=WARN", HERE / "schizogui.spec")
     python("-m", "PyInstaller", *options, ORT_DISABLE_TELEMETRY="1")
     app = work / "dist" / "schizogui"
     for document in (work / "THIRD-PARTY.txt", ROOT / "LICENSE"):
