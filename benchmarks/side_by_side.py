@@ -31,6 +31,7 @@ def versions(given):
 
 def python(version, *arguments):
     variables = {"PYTHONPATH": str(version), "SCHIZOGUI_HOME": str(version / "home")}
+    variables["NUMBA_CACHE_DIR"] = str(version / "compiled")
     command = [sys.executable, *arguments]
     return subprocess.check_output(
         command, cwd=version, env=os.environ | variables, stderr=subprocess.DEVNULL, text=True
@@ -91,7 +92,7 @@ def first_sources(given):
     """In a fresh install, and again once all is compiled and the montage is known."""
     path = shared_folder(given, "The first sources") / "cohorts/kyiv/Subject31_1.edf"
     version = checked_out("HEAD", given.inside / "fresh")
-    analysed(version, path, "bytecode", "--analyses", "rhythms")
+    analysed(version, path, "bytecode", "--analyses", "rhythms", "--preset", "none")
     flags = ("--analyses", "criticality")
     first, again = (analysed(version, path, study, *flags) for study in ("first", "again"))
     show("Criticality at the sources of a new montage", f"{first:.1f} s, then {again:.1f} s")

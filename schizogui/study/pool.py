@@ -144,6 +144,8 @@ def _settle_in(background: bool) -> None:
         dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     )
     threadpool_limits(1)
+    # MNE would compile for far longer than it takes to make a lead field without.
+    os.environ.setdefault("MNE_USE_NUMBA", "false")
     # Readers print header fields, and standard output belongs to the command's own result.
     nowhere = os.open(os.devnull, os.O_WRONLY)
     for stream in (1, 2):
