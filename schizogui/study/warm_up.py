@@ -47,8 +47,9 @@ def is_prepared() -> bool:
 
 
 def prepare_once() -> None:
-    """Compile every kernel, and fit the template head to the 10-20 sites. Both stay on the disk."""
+    """Compile every kernel. The machine code stays on the disk."""
     from ..io.example import simulate
+    from ..measures.boxes import count_boxes, grid_cells, pack_activity
     from ..measures.forest import grow_forest
     from ..measures.logistic import fit_logistic
 
@@ -61,9 +62,14 @@ def prepare_once() -> None:
     clean = clean_recording(
         recording, CleaningSettings(ica=False), Harmonisation(), Corrections()
     ).clean
-    for name in ("fractal-dimension", "dynamic", "criticality"):
-        analyses()[name].run(clean, Settings().options[name])
-    analyses()["connectivity"].run(clean, Settings().options["connectivity"].changed(surrogates=1))
+    for name, changes in (
+        ("dynamic", {"estimator": "SL"}),
+        ("dynamic", {"estimator": "PLI"}),
+        ("connectivity", {"surrogates": 1}),
+    ):
+        analyses()[name].run(clean, Settings().options[name].changed(**changes))
+    activity = pack_activity(data, data.std(axis=1), _SFREQ)
+    count_boxes(activity, grid_cells(data[:, :3]), np.arange(len(data)))
     values, labels, weights = data[:4, :20].T.copy(), np.arange(20) % 2 == 0, np.ones(20)
     fit_logistic(values, labels, weights, [1.0])
     grow_forest(values, labels, weights, 2, 2).votes(values)

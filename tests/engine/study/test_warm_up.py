@@ -1,0 +1,26 @@
+import os
+import subprocess
+import sys
+
+SCRIPT = """
+import importlib, pkgutil
+from numba.core.dispatcher import Dispatcher
+from schizogui import measures
+from schizogui.study import warm_up
+
+warm_up.warm_up_analyser()
+warm_up.prepare_once()
+assert warm_up.is_prepared()
+names = [module.name for module in pkgutil.iter_modules(measures.__path__)]
+modules = [importlib.import_module(f"schizogui.measures.{name}") for name in names]
+kernels = {n: k for module in modules for n, k in vars(module).items() if isinstance(k, Dispatcher)}
+called = {name for kernel in kernels.values() for name in kernel.py_func.__code__.co_names}
+assert len(kernels) > 5
+print(*(name for name, kernel in kernels.items() if not kernel.signatures and name not in called))
+"""
+
+
+def test_no_kernel_is_left_for_the_user_to_wait_for(tmp_path):
+    home = os.environ | {"SCHIZOGUI_HOME": str(tmp_path)}
+    left = subprocess.check_output([sys.executable, "-c", SCRIPT], env=home, text=True)
+    assert left.split() == []
