@@ -66,7 +66,9 @@ def listen_to(inbox: Inbox, window: MainWindow) -> None:
 
 def _get_ready(window: MainWindow) -> None:
     """Load what the first file will need while the user is still looking for it."""
+    for module in ("plots.chart_view", "panels.load"):
+        importlib.import_module(f"{__package__}.{module}")
+    # Only now: while workers start, they take the cores from the window.
     window.workspace.jobs.warm_up()
-    importlib.import_module(f"{__package__}.plots.chart_view")
     # What is loaded by now lives for ever, and need not slow every later collection.
     gc.freeze()

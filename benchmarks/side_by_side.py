@@ -1,6 +1,7 @@
 """What every user waits on, beside version 1.0 or the libraries, in one run."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -70,10 +71,11 @@ def five_papers(given):
 
 
 def window_then_and_now(given):
-    """Each version's own benchmarks of the window, which need a screen."""
+    """Today's benchmarks of the window, on each version. They need a screen."""
     for version in versions(given):
+        shutil.copy(ROOT / "benchmarks" / "window.py", version / "benchmarks")
         show(version.name, "")
-        print(python(version, "-m", "benchmarks", "launch", "drop", "drop", "playback"), flush=True)
+        print(python(version, "-m", "benchmarks", "drop", "drop", "launch", "playback"), flush=True)
 
 
 def ica(given):

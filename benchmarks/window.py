@@ -14,14 +14,15 @@ from tests.support import eeg, write_edf
 
 from .measuring import peak_memory, show, timed
 
-# Each program leaves as soon as its event loop first falls idle with the window shown.
+# Each program leaves as soon as its event loop first falls idle with the window shown. It
+# imports Qt itself, in its own order.
 LEAVE_WHEN_UP = """
-import os
-from PySide6.QtWidgets import QApplication
-def leave(*_):
-    QApplication.processEvents()
-    os._exit(0)
-QApplication.exec = leave
+import os, sys
+class Watch:
+    def find_spec(self, *_):
+        if application := getattr(sys.modules.get("PySide6.QtWidgets"), "QApplication", None):
+            application.exec = lambda *_: (application.processEvents(), os._exit(0))
+sys.meta_path.insert(0, Watch())
 """
 
 
@@ -66,9 +67,9 @@ class Stalls:
 def launch(given):
     def seconds(python, module):
         script = f"{LEAVE_WHEN_UP}from {module} import main; main()"
-        return timed(
-            lambda: subprocess.run([python, "-c", script], check=True, capture_output=True), 4
-        )
+        # Pipes would also wait for the workers, which inherit them.
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return timed(lambda: subprocess.run([python, "-c", script], check=True, **quiet), 4)
 
     ours = seconds(sys.executable, "schizogui_app.main")
     peer = seconds(given.mnelab, "mnelab") if given.mnelab else None
@@ -97,12 +98,16 @@ def new_montage(given):
     window = opened()
     workspace = window.workspace
     dropped(window, write_edf(given.inside / "a.edf", data, cap, 256))
-    spin(until=lambda: workspace.result("irasa") and not workspace.run.is_busy)
+
+    def result(name):
+        return workspace.snapshot.summary(workspace.subject, name)
+
+    spin(until=lambda: result("connectivity") and not workspace.run.is_busy)
     for name in ("criticality", "fractal-dimension"):
         settings = workspace.snapshot.settings
         workspace.use_settings(settings.changed(analyses=[*settings.analyses, name]))
-        seconds = timed(lambda name=name: spin(until=lambda: workspace.result(name)))
-        assert not workspace.result(name).skipped
+        seconds = timed(lambda name=name: spin(until=lambda: result(name)))
+        assert not result(name).skipped
         show(f"The window's first {name} of 32 electrodes, 3 minutes", f"{seconds:.1f} s")
     window.close()
 
