@@ -60,7 +60,7 @@ def prepare_once() -> None:
     stored = Stored("Test", _SFREQ, data.shape[1], TEN_TWENTY, units, lambda a, b: data[:, a:b])
     recording = standardise(stored, ReadOptions())
     clean = clean_recording(
-        recording, CleaningSettings(ica=False), Harmonisation(), Corrections()
+        recording, CleaningSettings(ica=False, bad_spans=False), Harmonisation(), Corrections()
     ).clean
     for name, changes in (
         ("dynamic", {"estimator": "SL"}),

@@ -13,10 +13,10 @@ warm_up.prepare_once()
 assert warm_up.is_prepared()
 names = [module.name for module in pkgutil.iter_modules(measures.__path__)]
 modules = [importlib.import_module(f"schizogui.measures.{name}") for name in names]
-kernels = {n: k for module in modules for n, k in vars(module).items() if isinstance(k, Dispatcher)}
-called = {name for kernel in kernels.values() for name in kernel.py_func.__code__.co_names}
+kernels = [one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)]
+called = {name for kernel in kernels for name in kernel.py_func.__code__.co_names}
 assert len(kernels) > 5
-print(*(name for name, kernel in kernels.items() if not kernel.signatures and name not in called))
+print(*{kernel.__name__ for kernel in kernels if not kernel.signatures} - called)
 """
 
 
