@@ -1,7 +1,6 @@
 """What every user waits on, beside version 1.0 or the libraries, in one run."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -30,12 +29,15 @@ def versions(given):
     return [checked_out(commit, given.inside / commit) for commit in (RELEASE, "HEAD")]
 
 
+def environment_of(version):
+    folders = {"SCHIZOGUI_HOME": version / "home", "NUMBA_CACHE_DIR": version / "compiled"}
+    return os.environ | {"PYTHONPATH": str(version)} | {k: str(v) for k, v in folders.items()}
+
+
 def python(version, *arguments):
-    variables = {"PYTHONPATH": str(version), "SCHIZOGUI_HOME": str(version / "home")}
-    variables["NUMBA_CACHE_DIR"] = str(version / "compiled")
-    command = [sys.executable, *arguments]
+    command, variables = [sys.executable, *arguments], environment_of(version)
     return subprocess.check_output(
-        command, cwd=version, env=os.environ | variables, stderr=subprocess.DEVNULL, text=True
+        command, cwd=version, env=variables, stderr=subprocess.DEVNULL, text=True
     )
 
 
@@ -71,11 +73,14 @@ def five_papers(given):
 
 
 def window_then_and_now(given):
-    """Today's benchmarks of the window, on each version. They need a screen."""
+    """Each version's own benchmarks of the window, which need a screen."""
+    from .window import seconds_to_launch
+
     for version in versions(given):
-        shutil.copy(ROOT / "benchmarks" / "window.py", version / "benchmarks")
         show(version.name, "")
-        print(python(version, "-m", "benchmarks", "drop", "drop", "launch", "playback"), flush=True)
+        print(python(version, "-m", "benchmarks", "drop", "drop", "playback"), flush=True)
+        place = {"cwd": version, "env": environment_of(version)}
+        show("Launch", f"{seconds_to_launch(sys.executable, 'schizogui_app.main', **place):.2f} s")
 
 
 def ica(given):

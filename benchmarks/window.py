@@ -64,15 +64,16 @@ class Stalls:
         self.longest = max(self.longest, self._last - last)
 
 
-def launch(given):
-    def seconds(python, module):
-        script = f"{LEAVE_WHEN_UP}from {module} import main; main()"
-        # Pipes would also wait for the workers, which inherit them.
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return timed(lambda: subprocess.run([python, "-c", script], check=True, **quiet), 4)
+def seconds_to_launch(python, module, **place):
+    command = [python, "-c", f"{LEAVE_WHEN_UP}from {module} import main; main()"]
+    # Pipes would also wait for the workers, which inherit them.
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return timed(lambda: subprocess.run(command, check=True, **quiet, **place), 4)
 
-    ours = seconds(sys.executable, "schizogui_app.main")
-    peer = seconds(given.mnelab, "mnelab") if given.mnelab else None
+
+def launch(given):
+    ours = seconds_to_launch(sys.executable, "schizogui_app.main")
+    peer = seconds_to_launch(given.mnelab, "mnelab") if given.mnelab else None
     beside = f"; MNELAB {peer:.2f} s; {peer / ours:.1f} times faster" if peer else ""
     show("Launch to a usable window", f"{ours:.2f} s{beside}")
 
