@@ -78,7 +78,7 @@ def window_then_and_now(given):
 
     for version in versions(given):
         show(version.name, "")
-        print(python(version, "-m", "benchmarks", "drop", "drop", "playback"), flush=True)
+        print(python(version, "-m", "benchmarks", "drop", "drop", *["playback"] * 3), flush=True)
         place = {"cwd": version, "env": environment_of(version)}
         show("Launch", f"{seconds_to_launch(sys.executable, 'schizogui_app.main', **place):.2f} s")
 

@@ -68,7 +68,12 @@ def seconds_to_launch(python, module, **place):
     command = [python, "-c", f"{LEAVE_WHEN_UP}from {module} import main; main()"]
     # Pipes would also wait for the workers, which inherit them.
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return timed(lambda: subprocess.run(command, check=True, **quiet, **place), 4)
+    times = []
+    for _ in range(5):
+        # Until the last launch's workers have gone.
+        time.sleep(2)
+        times.append(timed(lambda: subprocess.run(command, check=True, **quiet, **place)))
+    return min(times)
 
 
 def launch(given):

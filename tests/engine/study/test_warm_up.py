@@ -13,7 +13,8 @@ warm_up.prepare_once()
 assert warm_up.is_prepared()
 names = [module.name for module in pkgutil.iter_modules(measures.__path__)]
 modules = [importlib.import_module(f"schizogui.measures.{name}") for name in names]
-kernels = [one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)]
+members = [member for module in modules for member in vars(module).values()]
+kernels = [member for member in members if isinstance(member, Dispatcher)]
 called = {name for kernel in kernels for name in kernel.py_func.__code__.co_names}
 assert len(kernels) > 5
 print(*{kernel.__name__ for kernel in kernels if not kernel.signatures} - called)
