@@ -163,7 +163,8 @@ class _Tally:
         self.missing += (~finite).sum(axis=1)
         self.total += centred.sum(axis=1)
         self.squares += np.einsum("ij,ij->i", centred, centred)
-        for row, values in enumerate(centred[:, ~self.padding[-1]]):
+        # A mask as an index would scatter each row through memory, which is several times slower.
+        for row, values in enumerate(centred.compress(~self.padding[-1], axis=1)):
             if values.size > 1:
                 still = np.diff(values) == 0
                 self.flat[row] += sum(b - a for a, b in runs(still, int(_FLAT_S * self.sfreq)))
