@@ -11,7 +11,8 @@ import numpy as np
 
 from ..base.arrays import Array
 
-_TOLERANCE, _MOST_STEPS = 1e-4, 200
+# At 1e-4, where the fit happened to stop still moved a doubtful label by 0.05.
+_TOLERANCE, _MOST_STEPS = 1e-5, 200
 _MEMORY, _HALVINGS, _LEAST_CURVATURE = 7, 10, 0.01
 # Of the loss in single precision. Near the end, a good step gains less than this.
 _ROUNDING = 1e-7

@@ -32,9 +32,8 @@ def test_the_labels_are_mne_icalabels(rng, sfreq, cap):
 @pytest.mark.parametrize("name", ["cohorts/kyiv/Subject31_1.edf", "formats/edf/S002R02.edf"])
 def test_a_real_recording_gives_mnes_components_and_labels(shared, name):
     prepared = for_ica(read_recording(shared / name))
-    (ours, labels), (theirs, expected) = our_ica(*prepared, 15), mnes_ica(*prepared, 15)
+    (ours, labels), (theirs, expected) = our_ica(*prepared, 15), mnes_ica(*prepared, 15, 1e-7)
     data = prepared[2]
     assert np.diag(np.corrcoef(ours @ data, theirs @ data), 15).min() > 0.999
-    # Each stops somewhere within the same tolerance, which moves a doubtful label a little.
-    np.testing.assert_allclose(labels, expected, atol=0.05)
+    np.testing.assert_allclose(labels, expected, atol=0.02)
     np.testing.assert_array_equal(labels >= 0.8, expected >= 0.8)
