@@ -140,8 +140,7 @@ class PlanDialog(FormDialog):
             }
 
         levels = tuple(FOLDER_MEANINGS[box.currentIndex()] for box in boxes("level").values())
-        typed = {code: box.currentText() for code, box in boxes("group").items()}
-        groups = {code: known_group(text) or text for code, text in typed.items()}
+        groups = {code: box.currentText() for code, box in boxes("group").items()}
         self._replan(
             replace(
                 self._answers,

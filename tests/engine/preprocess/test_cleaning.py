@@ -137,8 +137,8 @@ def test_ica_removes_blinks_on_rank_deficient_data_and_repeats_itself():
 
 def test_single_precision_finds_picards_own_components(monkeypatch):
     data = eeg(0, 30) + 8 * np.random.default_rng(0).laplace(size=(19, 3840))
-    # These sources are nearly Gaussian, so both fits must run to the end to be comparable. At the
-    # usual tolerance, one label here is 0.797 by ours and 0.804 by MNE's.
+    # These sources are nearly Gaussian, so both fits must run to the end to be comparable. At a
+    # tolerance of 1e-4, one label here is 0.797 by ours and 0.804 by MNE's.
     monkeypatch.setattr("schizogui.measures.infomax._TOLERANCE", 1e-6)
     fast = cleaning_of(in_memory(data), ica=True)
 
