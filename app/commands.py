@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from schizogui.base.text import counted
-from schizogui.study.coding import code_of, with_codes
-from schizogui.study.study import Study
-from schizogui.study.subject import Subject
+from schizogui.study.store.coding import code_of, with_codes
+from schizogui.study.store.study import Study
+from schizogui.study.store.subject import Subject
 
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
 from .dialogs.note import NoteDialog
@@ -192,7 +192,7 @@ class Commands:
                 )
 
     def download_warsaw(self) -> None:
-        from schizogui.io.warsaw import download_cohort, warsaw_files
+        from schizogui.io.datasets.warsaw import download_cohort, warsaw_files
 
         size = sum(remote.size for remote in warsaw_files()) / 1e6
         if folder := folder_to_use(

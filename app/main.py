@@ -35,7 +35,7 @@ def main(argv: list[str] | None = None) -> int:
         if inbox.hand_over(paths):
             return 0
         # Once Qt is loaded, it reads the source of every module that is imported after it.
-        importlib.import_module("schizogui.study.runner")
+        importlib.import_module("schizogui.study.running.runner")
         from .application import listen_to, start
 
         application, window = start()

@@ -12,7 +12,7 @@ from .dialogs.help import HelpDialog
 from .panels.panel import STEPS
 from .panels.subject_list import SubjectList
 from .preferences import is_unsaved, preference, preferences, recent_studies, study_title
-from .recording import Recording
+from .recording import LiveRecording
 from .state.intake import Intake
 from .state.workspace import Workspace
 from .theme import theme
@@ -27,7 +27,7 @@ class Menus:
         workspace: Workspace,
         commands: Commands,
         intake: Intake,
-        recording: Recording,
+        recording: LiveRecording,
         subjects: SubjectList,
         toggle_side_pane: Callable[[], None],
     ) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSettings
 
 from schizogui.base.files import data_folder
 from schizogui.report.letterhead import Letterhead
-from schizogui.study.layout import is_study
+from schizogui.study.store.layout import is_study
 
 _MOST_RECENT = 12
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .state.live import LiveSession
 
 
-class Recording(QObject):
+class LiveRecording(QObject):
     # `panel` has come or gone.
     changed = Signal()
 

@@ -19,7 +19,7 @@ from .panels.privacy_offer import PrivacyOffer
 from .panels.subject_list import SubjectList
 from .panels.welcome import Welcome
 from .preferences import preferences, study_title
-from .recording import Recording
+from .recording import LiveRecording
 from .state.intake import Intake
 from .state.workspace import Workspace
 from .widgets.basics import button, column, frame, label, row
@@ -41,7 +41,7 @@ class MainWindow(QMainWindow):
         self._panels: dict[str, Panel] = {}
         self._asked_about: set[str] = set()
         self._shows_side = True
-        self.recording = Recording(self, workspace, self.intake)
+        self.recording = LiveRecording(self, workspace, self.intake)
         self.recording.changed.connect(self._refresh)
         self.welcome = Welcome(
             self.intake, self.recording, self.commands.open_files, self.commands.open_folder
@@ -178,7 +178,7 @@ class MainWindow(QMainWindow):
         self._name.setText(subject.name if subject else "")
         self.export.setEnabled(subject is not None)
         self.simulated.setVisible(
-            bool(subject and subject.survey and subject.survey.header.simulated)
+            bool(subject and subject.summary and subject.summary.header.simulated)
         )
 
     def _ask_if_unclear(self) -> None:

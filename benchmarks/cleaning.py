@@ -13,16 +13,16 @@ from schizogui.analyses.result import Key
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
-from schizogui.io.sample_table import SampleTable, evenly_sampled
 from schizogui.io.standardise import standardise
-from schizogui.measures.filters import band_pass
+from schizogui.io.timing.sample_table import SampleTable, evenly_sampled
+from schizogui.measures.signal.filters import band_pass
 from schizogui.preprocess import pipeline
 from schizogui.preprocess.flat_reference import reference_row
 from schizogui.preprocess.quality import usable_spectrum
 from schizogui.preprocess.raw_signal import read_raw_signal
 from schizogui.preprocess.settings import CleaningSettings, Corrections
-from schizogui.study.quality import cohort_quality
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.viewing.quality import cohort_quality
 from tests.routine import assemble, real_sources, single_channel_artefacts, ten_twenty_minute
 from tests.support import cleaning_of, in_memory, run_analysis, write_edf
 

@@ -29,7 +29,7 @@ def training(given):
 
 def report(given):
     from schizogui.report.subject_report import write_subject_report
-    from schizogui.study.snapshot import Snapshot
+    from schizogui.study.store.snapshot import Snapshot
 
     path, study = (
         shared_folder(given, "A report") / "formats/edf/Subject00_1.edf",
@@ -69,7 +69,7 @@ def thousand(given):
         spin(0.5)
         began = time.perf_counter()
         workspace.select(subject_id)
-        spin(0.01, until=lambda: window.panel("Load").traces.feed.block)
+        spin(0.01, until=lambda: window.panel("Load").traces.feed.chunk)
         return time.perf_counter() - began
 
     for count in (100, 1000):
@@ -118,7 +118,7 @@ def candidates(given):
     from schizogui.classify.recipe import Recipe
     from schizogui.classify.training import pose_problem
     from schizogui.classify.validation import by_person, out_of_fold
-    from schizogui.study.snapshot import Snapshot
+    from schizogui.study.store.snapshot import Snapshot
 
     for cohort in ("moscow", "semmelweis"):
         study = given.inside / cohort

@@ -11,8 +11,8 @@ from schizogui.stats.clusters import find_clusters
 from schizogui.stats.comparison import compare
 from schizogui.stats.finding import CompareSettings
 from schizogui.stats.permutation import Design, max_t_p
-from schizogui.study.group_jobs import analysed_table, summarise_study
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.running.group_jobs import analysed_table, summarise_study
+from schizogui.study.store.snapshot import Snapshot
 from tests.designs import TRIALS, share_with_findings, title_of
 
 from .measuring import shared_folder, show, timed

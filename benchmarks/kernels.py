@@ -5,7 +5,7 @@ import numpy as np
 from schizogui.analyses.coupling import BANDS, Coupling
 from schizogui.analyses.methods.criticality import CriticalitySettings, source_cumulants
 from schizogui.electrodes.sites import layout_positions
-from schizogui.measures.noise import power_law_noise
+from schizogui.measures.signal.noise import power_law_noise
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 from .measuring import peak_memory, show, timed
@@ -16,7 +16,7 @@ RNG = np.random.default_rng(0)
 def irasa(_):
     import yasa
 
-    from schizogui.measures import irasa as ours
+    from schizogui.measures.spectral import irasa as ours
 
     data, factors = power_law_noise(RNG, (19, 2**14), 1.0), np.linspace(1.05, 1.5, 20)
     fast = timed(lambda: ours.irasa(data, 250, factors, 30), 5)
@@ -46,7 +46,7 @@ def static(_):
 
 
 def dynamic(_):
-    from schizogui.measures.likelihood import embedding_for
+    from schizogui.measures.connectivity.likelihood import embedding_for
 
     clean = cleaning_of(in_memory(eeg(0, 266, 250), sfreq=250)).clean
     run_analysis("dynamic", clean, length_s=20)
@@ -71,7 +71,7 @@ def dynamic(_):
 
 
 def fdi(_):
-    from schizogui.measures.boxes import SIDES, grid_cells
+    from schizogui.measures.fractal.boxes import SIDES, grid_cells
     from schizogui.sources.template import template
 
     data = RNG.standard_normal((32, 19)) @ eeg(0, 150, 500)
@@ -94,7 +94,7 @@ def fdi(_):
 
 
 def criticality(_):
-    from schizogui.measures import leaders
+    from schizogui.measures.fractal import leaders
 
     data = power_law_noise(RNG, (275, 180_000), 1.0)
     kernel, scales = RNG.standard_normal((8196, 275), np.float32), np.arange(7, 11)

@@ -106,7 +106,7 @@ def new_montage(given):
     dropped(window, write_edf(given.inside / "a.edf", data, cap, 256))
 
     def result(name):
-        return workspace.snapshot.summary(workspace.subject, name)
+        return workspace.snapshot.brief_result(workspace.subject, name)
 
     spin(until=lambda: result("connectivity") and not workspace.run.is_busy)
     for name in ("criticality", "fractal-dimension"):

@@ -16,7 +16,7 @@ from schizogui.analyses.methods.microstates import BAND_HZ, CLASSES, FILTER_ORDE
 from schizogui.base.arrays import Array
 from schizogui.electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from schizogui.io.reading import read_recording
-from schizogui.measures.filters import band_pass
+from schizogui.measures.signal.filters import band_pass
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 

@@ -21,8 +21,9 @@ from schizogui.analyses.result import GLOBAL, Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
 from schizogui.base.arrays import Array
+from schizogui.classify.feature_sets import reads_above_30_hz
 from schizogui.classify.model import Model
-from schizogui.classify.recipe import Recipe, reads_above_30_hz
+from schizogui.classify.recipe import Recipe
 from schizogui.classify.training import pose_problem, train
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
@@ -34,9 +35,9 @@ from schizogui.people.planning import make_plan
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections
-from schizogui.study.cluster import workers
-from schizogui.study.model_jobs import with_slow_tests
-from schizogui.study.steps import summarise_file
+from schizogui.study.running.cluster import workers
+from schizogui.study.running.model_jobs import with_slow_tests
+from schizogui.study.running.steps import summarise_file
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_model.json"
 SHARED_SITES = [site for site in TEN_TWENTY if site not in ("Fp1", "Fp2", "Fz")]
@@ -97,18 +98,18 @@ LIMITS = (
 def features_of_file(who: Entry, settings: Settings) -> tuple[Row, dict[Key, float], Array]:
     """Outside a study, because opening one needs the very model that is being built."""
     cleaning = clean_recording(
-        read_recording(who.path), settings.cleaning, settings.shape, Corrections()
+        read_recording(who.path), settings.cleaning, settings.harmonisation, Corrections()
     )
     features: dict[Key, float] = {}
     for name in settings.analyses:
         features |= analyses()[name].run(cleaning.clean, settings.options[name]).features
-    survey = summarise_file(who.path, ReadOptions())[0]
+    summary = summarise_file(who.path, ReadOptions())[0]
     about = (who.name, who.group, who.person, who.site, who.clinical)
     row = Row(
         *about,
         quality=judge(cleaning),
-        fingerprint=survey.signal_fingerprint,
-        equipment=survey.header.equipment,
+        fingerprint=summary.signal_fingerprint,
+        equipment=summary.header.equipment,
     )
     return row, features, four_bands(cleaning.clean)
 

@@ -18,10 +18,10 @@ from schizogui.analyses.result import GLOBAL
 from schizogui.analyses.settings import Settings
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.stats.reference_group import ReferenceGroup
-from schizogui.study.controls import Controls, group_of
-from schizogui.study.deviations import USUAL_Z, Deviations, against, deviations_of
-from schizogui.study.profile import Profile
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.normative.controls import Controls, group_of
+from schizogui.study.normative.deviations import USUAL_Z, Deviations, against, deviations_of
+from schizogui.study.normative.profile import Profile
+from schizogui.study.store.snapshot import Snapshot
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_reference.json"
 COHORTS = ("moscow", "semmelweis", "kyiv")

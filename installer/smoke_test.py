@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from schizogui.io.example import write_example
+from schizogui.io.datasets.example import write_example
 
 
 def main(app: Path, folder: Path) -> None:

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import schizogui
-from schizogui.io.example import write_example
-from schizogui.study.pool import WorkerPool
+from schizogui.io.datasets.example import write_example
+from schizogui.study.running.pool import WorkerPool
 from tests.lsl import Network
 from tests.support import SHARED
 

@@ -6,8 +6,8 @@ import warnings
 import mne
 import numpy as np
 
-from schizogui.measures.filters import band_pass
-from schizogui.measures.infomax import extended_infomax
+from schizogui.measures.signal.filters import band_pass
+from schizogui.measures.signal.infomax import extended_infomax
 from schizogui.preprocess.iclabel import class_probabilities
 from schizogui.preprocess.operators import eeg_info
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.measures.filters import band_pass
+from schizogui.measures.signal.filters import band_pass
 
 # State, share of the time, and what the technician marks at its start.
 PROTOCOL = (

@@ -7,7 +7,7 @@ import bct
 import numpy as np
 from scipy import signal
 
-from schizogui.measures.graphs import edges_at_cost
+from schizogui.measures.connectivity.graphs import edges_at_cost
 
 
 def irasa(row, sfreq, ratios):

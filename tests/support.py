@@ -14,7 +14,7 @@ from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
 from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.example import simulate
+from schizogui.io.datasets.example import simulate
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions, Stored
 from schizogui.io.standardise import standardise
@@ -22,8 +22,8 @@ from schizogui.people.finding import look_through
 from schizogui.people.plan import Answers
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
-from schizogui.study import adding
-from schizogui.study.steps import summarise_file
+from schizogui.study.running.steps import summarise_file
+from schizogui.study.store import adding
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -60,7 +60,10 @@ def read_or_refused(path, may_be_vague=False, **options):
     try:
         recording = read_recording(path, ReadOptions(**options))
         header = recording.header
-        assert recording.read(0, header.n_samples).shape == (len(header.channels), header.n_samples)
+        assert recording.read(0, header.n_samples).shape == (
+            len(header.channels),
+            header.n_samples,
+        )
     except InputError as error:
         assert may_be_vague or "its reader stopped" not in str(error), error.__context__  # noqa: PT017
     finally:
@@ -71,14 +74,22 @@ def read_or_refused(path, may_be_vague=False, **options):
 
 def in_memory(data, labels=TEN_TWENTY, sfreq=128, options=None, **more):
     stored = Stored(
-        "Test", sfreq, data.shape[1], labels, ["uV"] * len(data), lambda a, b: data[:, a:b], **more
+        "Test",
+        sfreq,
+        data.shape[1],
+        labels,
+        ["uV"] * len(data),
+        lambda a, b: data[:, a:b],
+        **more,
     )
     return standardise(stored, options or ReadOptions())
 
 
-def cleaning_of(recording, corrections=None, shape=None, **settings):
+def cleaning_of(recording, corrections=None, harmonisation=None, **settings):
     own = CleaningSettings(**{"ica": False} | settings)
-    return clean_recording(recording, own, shape or Harmonisation(), corrections or Corrections())
+    return clean_recording(
+        recording, own, harmonisation or Harmonisation(), corrections or Corrections()
+    )
 
 
 def run_analysis(name, clean, **options):

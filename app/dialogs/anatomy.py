@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from schizogui.base.errors import InputError
 from schizogui.preprocess.settings import Anatomy
-from schizogui.study.subject import Subject, anatomy_stamp
+from schizogui.study.store.subject import Subject, anatomy_stamp
 
 from ..state.workspace import Workspace
 from ..widgets.basics import button, row

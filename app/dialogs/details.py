@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from schizogui.base.text import counted
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
 
 from ..state.workspace import Workspace
 from .form import FormDialog

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from schizogui.electrodes.channel import BRAIN_KINDS, Channel
-from schizogui.study.reading_preview import ReadingPreview
+from schizogui.study.viewing.reading_preview import ReadingPreview
 
 from ..plots.head_map import HeadMap
 from ..theme import colour

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from schizogui.base.errors import InputError
 from schizogui.base.text import listed
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
 
 from ..state.workspace import Workspace
 from .form import FormDialog

@@ -5,8 +5,8 @@ from collections import Counter
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from schizogui.base.text import counted
-from schizogui.io.events import EVENT_KINDS, TITLES, EventKind, mark_key
-from schizogui.study.outline import Outline
+from schizogui.io.annotations.events import EVENT_KINDS, TITLES, EventKind, mark_key
+from schizogui.study.viewing.outline import Outline
 
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, label, scrolled

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
 
 from ..state.workspace import Workspace
 from .form import FormDialog

@@ -12,7 +12,7 @@ from schizogui.base.errors import InputError
 from schizogui.base.text import listed
 from schizogui.people.groups import HC, SZ, known_group, one_of
 from schizogui.people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS, Answers, Entry, Plan
-from schizogui.study.adding import Proposal
+from schizogui.study.store.adding import Proposal
 
 from ..state.intake import Intake
 from ..widgets.basics import choice, column, label, row, scrolled

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from schizogui.base.errors import InputError
 from schizogui.electrodes.caps import CAP_LAYOUTS
 from schizogui.io.recording import FORMATS_WITHOUT_RATE, Header, ReadOptions
-from schizogui.study.reading_preview import ReadingPreview, preview_reading
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
+from schizogui.study.viewing.reading_preview import ReadingPreview, preview_reading
 
 from ..state.jobs import Jobs
 from ..state.workspace import Workspace
@@ -23,12 +23,12 @@ _OWN_LAYOUT = "by the names"
 
 
 def is_unclear(subject: Subject) -> bool:
-    return subject.needs_rate or bool(subject.survey and subject.survey.header.unknown)
+    return subject.needs_rate or bool(subject.summary and subject.summary.header.unknown)
 
 
 def _kind_of_file(subject: Subject) -> object:
     """Equal for files to which one answer applies. An unread file's problem gives its channels."""
-    header = subject.survey.header if subject.survey else None
+    header = subject.summary.header if subject.summary else None
     labels = header and tuple(channel.label for channel in header.channels)
     return subject.file.suffix.lower(), labels or subject.problem or subject.id, subject.options
 
@@ -118,7 +118,7 @@ class ReadingForm(FormDialog):
 
 class ReadingDialog(ReadingForm):
     def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
-        header = subject.survey.header if subject.survey else None
+        header = subject.summary.header if subject.summary else None
         super().__init__(
             parent, workspace.jobs, _why(subject), subject.file, header, subject.options
         )
@@ -142,7 +142,7 @@ def _why(subject: Subject) -> str:
     name = subject.file.name
     if subject.needs_rate:
         return f"{name} does not say all that is needed to read it."
-    return what_is_unsaid(name, subject.survey.header.unknown if subject.survey else ())
+    return what_is_unsaid(name, subject.summary.header.unknown if subject.summary else ())
 
 
 def what_is_unsaid(name: str, unknown: tuple[str, ...]) -> str:

@@ -7,8 +7,8 @@ from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.part_figures import time_behind
 from schizogui.figures.view import views_of
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.steps_left import progress_of
+from schizogui.study.running.steps_left import progress_of
+from schizogui.study.store.snapshot import Snapshot
 
 from ..plots.view_page import ViewPage
 from ..state.workspace import Workspace

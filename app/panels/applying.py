@@ -1,11 +1,11 @@
 """Which settings mean nothing for a recording."""
 
 from schizogui.electrodes.channel import BRAIN_KINDS
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
 
 
 def settings_that_do_not_apply(subject: Subject | None) -> list[str]:
-    header = subject.survey.header if subject and subject.survey else None
+    header = subject.summary.header if subject and subject.summary else None
     kinds = {channel.kind for channel in header.channels} if header else {"eeg"}
     applies = {
         "sensors": len(kinds & set(BRAIN_KINDS) - {"bipolar"}) > 1,

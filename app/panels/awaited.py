@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from schizogui.study.steps_left import progress_of
+from schizogui.study.running.steps_left import progress_of
 
 from ..plots.traces import Traces
 from ..state.workspace import UNDER_WAY, Workspace

@@ -9,7 +9,7 @@ from schizogui.classify.model import load_model
 from schizogui.classify.recipe import RACZ_2020, Recipe
 from schizogui.figures.model_figures import card_sections, validation_figures, verdict_text
 from schizogui.report.model_report import write_model_report
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.store.snapshot import Snapshot
 
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid

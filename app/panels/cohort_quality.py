@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from schizogui.base.flags import codes, sentences
 from schizogui.base.text import clock
-from schizogui.study.quality import WORST_FIRST, QualityRow, quality_in_study
-from schizogui.study.subject import Subject
+from schizogui.study.store.subject import Subject
+from schizogui.study.viewing.quality import WORST_FIRST, QualityRow, quality_in_study
 
 from ..dialogs.exclusion import ExclusionDialog
 from ..state.workspace import Workspace

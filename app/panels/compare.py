@@ -15,8 +15,8 @@ from schizogui.figures.group_figures import decoding_figures, demographics_table
 from schizogui.people.groups import group_title, spoken
 from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
-from schizogui.study.decoding import DecodingMap, decode_study
-from schizogui.study.group_jobs import compare_study, replicate_paper, summarise_study
+from schizogui.study.running.decoding import DecodingMap, decode_study
+from schizogui.study.running.group_jobs import compare_study, replicate_paper, summarise_study
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace

@@ -63,7 +63,7 @@ class LivePanel(QWidget):
         self.setLayout(box)
         session.connected.connect(self._ask_if_unclear)
         session.changed.connect(self._refresh)
-        session.glanced.connect(self._show_glance)
+        session.assessed.connect(self._show_quality)
         session.refused.connect(workspace.report)
         self._refresh()
 
@@ -123,12 +123,12 @@ class LivePanel(QWidget):
         if is_recording and session.clean_s >= wanted_s and not session.is_stopping:
             session.stop()
 
-    def _show_glance(self) -> None:
-        glance = self.session.glance
-        self.contacts.setText(contact_text(glance))
-        self.head.setVisible(any(channel.xy for channel in glance.channels))
-        self.head.show_figure(contact_chart(glance))
-        figures = running_figures(glance)
+    def _show_quality(self) -> None:
+        quality = self.session.quality
+        self.contacts.setText(contact_text(quality))
+        self.head.setVisible(any(channel.xy for channel in quality.channels))
+        self.head.show_figure(contact_chart(quality))
+        figures = running_figures(quality)
         self._figures.explain("" if figures else "The last seconds hold too little clean signal.")
         self.grid.show_figures(figures)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from schizogui.base.text import duration, listed
 from schizogui.electrodes.channel import Kind
 from schizogui.io.recording import Header
-from schizogui.study.steps import MOVED
+from schizogui.study.running.steps import MOVED
 
 from ..dialogs.anatomy import AnatomyDialog
 from ..dialogs.files import folder_to_use
@@ -68,9 +68,9 @@ class LoadPanel(Panel):
         # A zero-width space lets a long file name wrap.
         self._file.setText("\u200b".join(subject.file.name) if subject else "")
         self._file.setToolTip(tip(subject.path if subject else ""))
-        survey = subject.survey if subject else None
-        self.facts.setText(_facts(survey.header) if survey else "")
-        self.facts.setVisible(survey is not None)
+        summary = subject.summary if subject else None
+        self.facts.setText(_facts(summary.header) if summary else "")
+        self.facts.setVisible(summary is not None)
         flags = study.snapshot.reading_flags(subject) if subject and study else []
         self.notes.show_flags([*flags, *self.workspace.cautions()], MOVED if has_moved else "")
 

@@ -11,7 +11,7 @@ from schizogui.figures.model_figures import headline, prediction_lines
 from schizogui.figures.overview import Overview, overview_in_study
 from schizogui.stats.reference_group import load_reference
 from schizogui.stats.usual_range import FEWEST_CONTROLS
-from schizogui.study.controls import save_controls
+from schizogui.study.normative.controls import save_controls
 
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid
@@ -44,7 +44,7 @@ class OverviewPage(Awaited):
         self._shown_id: str | None = None
         self.answer, self.reference, self.change = label(), label(role="muted"), label()
         self.follow_up_flags = Notice(most=2)
-        self.glance = FigureGrid(workspace, 215, _heading(self.answer, self.reference))
+        self.quality = FigureGrid(workspace, 215, _heading(self.answer, self.reference))
         self.measure_flags = Notice(most=2)
         self.measures = FigureGrid(
             workspace, header=_heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
@@ -52,7 +52,7 @@ class OverviewPage(Awaited):
         words = _heading(self.change, label(DAY_TO_DAY, "muted"), self.follow_up_flags)
         self.follow_up = FigureGrid(workspace, 170, words, least_width=190)
         self.visits = Standby(self.follow_up)
-        for page in (self.glance, self.measures, self.visits):
+        for page in (self.quality, self.measures, self.visits):
             self.pages.addWidget(page)
         self.side = OverviewSide(workspace)
 
@@ -89,7 +89,7 @@ class OverviewPage(Awaited):
         self.answer.setText("\n".join(f"•  {sentence}" for sentence in overview.sentences))
         self.reference.setText(overview.reference)
         self.reference.setVisible(bool(overview.reference))
-        self.glance.show_figures([*overview.charts, *filter(None, [overview.bands])])
+        self.quality.show_figures([*overview.charts, *filter(None, [overview.bands])])
         self.measure_flags.show_flags(overview.measure_flags)
         tables = (overview.measures, overview.by_electrode)
         self.measures.show_figures([table for table in tables if table.rows])

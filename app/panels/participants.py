@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QInputDialog, QWidget
 
 from schizogui.people.words import column_name
-from schizogui.study.details import OWN_FIELDS, by_person, detail
+from schizogui.study.store.details import OWN_FIELDS, by_person, detail
 
 from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, row

@@ -7,7 +7,7 @@ from schizogui.base.text import NO_DIAGNOSIS
 from schizogui.classify.prediction import Prediction, no_prediction
 from schizogui.figures import model_figures
 from schizogui.figures.charts.spec import Figure
-from schizogui.study.runner import failure_of
+from schizogui.study.running.runner import failure_of
 
 from ..plots.card import Card
 from ..plots.figure_grid import FigureGrid
@@ -80,5 +80,8 @@ class PredictionPage(Awaited):
         for widget in (self._chart, self._why):
             widget.setVisible(chance is not None)
         self._chart.show_figure(model_figures.probability_chart(model, prediction))
-        pushes: list[Figure] = [model_figures.push_chart(model, push) for push in prediction.pushes]
-        return self.grid.show_figures(pushes)
+        contributions: list[Figure] = [
+            model_figures.contribution_chart(model, contribution)
+            for contribution in prediction.contributions
+        ]
+        return self.grid.show_figures(contributions)

@@ -56,13 +56,15 @@ class PreprocessPanel(Panel):
             )
         )
         self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
-        self.form, self.shape, self.corrections = (
+        self.form, self.harmonisation, self.corrections = (
             SettingsForm(CleaningSettings),
             SettingsForm(Harmonisation),
             SettingsForm(Corrections),
         )
         self.form.edited.connect(lambda cleaning: self._change(cleaning=cleaning))
-        self.shape.edited.connect(lambda shape: self._change(shape=shape))
+        self.harmonisation.edited.connect(
+            lambda harmonisation: self._change(harmonisation=harmonisation)
+        )
         self.corrections.edited.connect(self._correct)
         self.arrange(
             column(self.quality, self.notes, self.pages, grow=self.pages, spacing=4),
@@ -72,10 +74,10 @@ class PreprocessPanel(Panel):
             self.corrections,
             button("Undo all my corrections", lambda: self._correct(Corrections())),
             label("Shared by the study", "heading"),
-            self.shape,
+            self.harmonisation,
             button(
                 "Propose again",
-                lambda: self._change(shape=Harmonisation()),
+                lambda: self._change(harmonisation=Harmonisation()),
                 meaning="From all recordings now in the study.",
             ),
         )
@@ -90,7 +92,7 @@ class PreprocessPanel(Panel):
         is_set = snapshot.settings.cleaning.sensors != "auto"
         idle = settings_that_do_not_apply(subject)
         self.form.hide_only([name for name in idle if not (is_set and name == "sensors")])
-        self.shape.show_value(snapshot.settings.shape)
+        self.harmonisation.show_value(snapshot.settings.harmonisation)
         self.corrections.show_value(subject.corrections if subject else Corrections())
         if self.is_new(self.traces, self.result_state(CLEANING)):
             self._show(self.workspace.result(CLEANING))

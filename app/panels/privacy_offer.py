@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
-from schizogui.study import adding
+from schizogui.study.store import adding
 
 from ..state.workspace import Workspace
 from ..widgets.basics import button, label, row

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QComboBox
 
 from schizogui.classify.site_check import SiteCheck
 from schizogui.figures.check_figures import check_figures, check_sentences
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.store.snapshot import Snapshot
 
 from ..plots.figure_grid import FigureGrid
 from ..state.training import Training

@@ -18,9 +18,9 @@ from schizogui.base.text import natural_order
 from schizogui.classify.prediction import INCONCLUSIVE
 from schizogui.figures.model_figures import headline
 from schizogui.people.groups import HC, SZ, one_of
-from schizogui.study.details import OWN_FIELDS, by_person, detail
-from schizogui.study.quality import WORST_FIRST
-from schizogui.study.subject import Subject
+from schizogui.study.store.details import OWN_FIELDS, by_person, detail
+from schizogui.study.store.subject import Subject
+from schizogui.study.viewing.quality import WORST_FIRST
 
 from ..dialogs.details import DetailsDialog
 from ..state.summaries import Summaries

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from schizogui.base.files import resource
 
 from ..preferences import recent_studies, study_title, unfinished_recording
-from ..recording import Recording
+from ..recording import LiveRecording
 from ..state.intake import Intake
 from ..widgets.basics import button, clear, column, frame, label, row
 
@@ -21,7 +21,7 @@ class Welcome(QWidget):
     def __init__(
         self,
         intake: Intake,
-        recording: Recording,
+        recording: LiveRecording,
         open_files: Callable[[], None],
         open_folder: Callable[[], None],
     ) -> None:
@@ -70,7 +70,7 @@ class Welcome(QWidget):
         )
         self.setLayout(column(target, margin=36))
 
-    def _open_unfinished(self, recording: Recording) -> None:
+    def _open_unfinished(self, recording: LiveRecording) -> None:
         if path := unfinished_recording():
             recording.add_to_study(path)
 

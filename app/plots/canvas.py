@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from schizogui.base.arrays import Array
 from schizogui.base.text import clock
-from schizogui.io.events import Mark
+from schizogui.io.annotations.events import Mark
 from schizogui.preprocess.timeline import Seconds
 
 from ..theme import colour

@@ -18,7 +18,7 @@ from ..state.workspace import Workspace
 from ..theme import theme
 from ..widgets.basics import button, column, label, row, tip
 from ..widgets.tables import RowsModel, fit_columns, table_view
-from .key import Key
+from .legend import Legend
 
 if TYPE_CHECKING:
     from .chart_view import ChartView
@@ -32,7 +32,7 @@ class Card(QFrame):
         self.setProperty("role", "card")
         self.is_table, self._workspace = is_table, workspace
         self.figure: Figure = Table("", (), ())
-        self._title, self._caption, self._key = label(role="heading"), label(role="muted"), Key()
+        self._title, self._caption, self._key = label(role="heading"), label(role="muted"), Legend()
         self._export = button("⋯", self._offer_exports, "link", "Export as PNG, SVG or CSV")
         self._export.setAccessibleName("Export this figure")
         self._rows = RowsModel(lambda cells, at: cell_text(cells[at]))

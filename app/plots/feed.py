@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from schizogui.study.display_filters import DisplayFilters, filtered_block
-from schizogui.study.trace_pages import Block
+from schizogui.study.viewing.display_filters import DisplayFilters, filtered_chunk
+from schizogui.study.viewing.trace_pages import TraceChunk
 
 from ..state.jobs import Jobs
 
-Reader = Callable[[float, float], Block]
+Reader = Callable[[float, float], TraceChunk]
 
 
 class Feed(QObject):
@@ -18,7 +18,7 @@ class Feed(QObject):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self._jobs = jobs
-        self.block: Block | None = None
+        self.chunk: TraceChunk | None = None
         self.problem = ""
         self._source: object = None
         self._read: Reader | None = None
@@ -39,24 +39,24 @@ class Feed(QObject):
             return False
         self._source, self._read = source, make_reader() if make_reader else None
         self._jobs.forget(self)
-        self.block, self.problem, self._is_waiting = None, "", False
+        self.chunk, self.problem, self._is_waiting = None, "", False
         return True
 
     def want(self, start_s: float, length_s: float) -> None:
         if self._read is None or self._is_waiting or self.problem:
             return
-        if (block := self.block) and self._block_filters == self._filters:
-            first, last = block.limits
+        if (chunk := self.chunk) and self._block_filters == self._filters:
+            first, last = chunk.limits
             start_s = max(first, min(start_s, last - length_s))
             low, high = max(first, start_s - length_s / 4), min(last, start_s + 1.25 * length_s)
-            if block.start_s <= low + 1e-6 and high <= block.end_s + 1e-6:
+            if chunk.start_s <= low + 1e-6 and high <= chunk.end_s + 1e-6:
                 return
         self._is_waiting = True
-        job = self._jobs.viewer.submit(filtered_block, self._read, self._filters, start_s, length_s)
+        job = self._jobs.viewer.submit(filtered_chunk, self._read, self._filters, start_s, length_s)
         self._jobs.latest(self, job, self._keep, self._fail)
 
-    def _keep(self, block: Block) -> None:
-        self.block, self._block_filters, self._is_waiting = block, self._filters, False
+    def _keep(self, chunk: TraceChunk) -> None:
+        self.chunk, self._block_filters, self._is_waiting = chunk, self._filters, False
         self.arrived.emit()
 
     def _fail(self, error: BaseException) -> None:

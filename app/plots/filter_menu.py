@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from schizogui.study.display_filters import DisplayFilters
+from schizogui.study.viewing.display_filters import DisplayFilters
 
 from ..widgets.basics import tip
 

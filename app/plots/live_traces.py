@@ -3,10 +3,10 @@
 import numpy as np
 
 from schizogui.base.arrays import Array
-from schizogui.io.events import Mark
-from schizogui.live.station import SHOWN_S, Traced
-from schizogui.study.display_filters import DisplayFilters
-from schizogui.study.trace_pages import Block
+from schizogui.io.annotations.events import Mark
+from schizogui.live.recorder_process import SHOWN_S, Traced
+from schizogui.study.viewing.display_filters import DisplayFilters
+from schizogui.study.viewing.trace_pages import TraceChunk
 
 from ..state.live import LiveSession
 from ..state.workspace import Workspace
@@ -40,7 +40,7 @@ class LiveFeed(Feed):
     def _reset(self) -> None:
         if header := self._session.header:
             length = 2 * round((SHOWN_S + 5) * header.sfreq)
-            self._buffer, self.block = np.zeros((len(header.channels), length), np.float32), None
+            self._buffer, self.chunk = np.zeros((len(header.channels), length), np.float32), None
 
     def _add(self, traced: Traced) -> None:
         assert self._session.header is not None
@@ -55,14 +55,16 @@ class LiveFeed(Feed):
         start_s, end_s, is_first = (
             self._first / header.sfreq,
             traced.n_so_far / header.sfreq,
-            not self.block,
+            not self.chunk,
         )
         if traced.resumes:
             self._gaps_s = (*self._gaps_s[-20:], end_s - count / header.sfreq)
         if end_s >= _TO_SET_SENSITIVITY_S:
             limits = (max(start_s, end_s - SHOWN_S), end_s)
             data = self._buffer[:, :stop]
-            self.block = Block(header.channels, header.sfreq, start_s, data, limits, self._gaps_s)
+            self.chunk = TraceChunk(
+                header.channels, header.sfreq, start_s, data, limits, self._gaps_s
+            )
             self.stamp = traced.stamp
             if is_first:
                 self.arrived.emit()
@@ -85,11 +87,11 @@ class LiveTraces(Traces):
 
     def _advance(self, seconds: float) -> None:
         self._session.listen()
-        self.go_to(np.inf if self.feed.block else 0)
+        self.go_to(np.inf if self.feed.chunk else 0)
 
     def _add_mark(self, text: str) -> None:
-        if block := self.feed.block:
-            self._live_marks = [*self._live_marks[-200:], Mark(block.end_s, 0, text)]
+        if chunk := self.feed.chunk:
+            self._live_marks = [*self._live_marks[-200:], Mark(chunk.end_s, 0, text)]
 
     def _marks_on(self, page: Page) -> list[Mark]:
         return [

@@ -9,12 +9,12 @@ from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.text import clock
-from schizogui.io.blocks import painted
-from schizogui.io.events import STATES, TITLES, Block, State
+from schizogui.io.annotations.blocks import painted
+from schizogui.io.annotations.events import STATES, TITLES, Block, State
 from schizogui.preprocess.part import corrected_blocks
-from schizogui.study.outline import Outline, outline_of
-from schizogui.study.steps import open_hints
-from schizogui.study.subject import Subject
+from schizogui.study.running.steps import open_hints
+from schizogui.study.store.subject import Subject
+from schizogui.study.viewing.outline import Outline, outline_of
 
 from ..dialogs.marks import MarksDialog
 from ..state.workspace import Workspace
@@ -49,11 +49,11 @@ class Navigator(QWidget):
 
     def follow_subject(self) -> None:
         subject = self._workspace.subject
-        self.setVisible(bool(subject and subject.survey))
+        self.setVisible(bool(subject and subject.summary))
         self._follow_file(subject)
-        if subject is None or subject.survey is None:
+        if subject is None or subject.summary is None:
             return
-        header, cleaning = subject.survey.header, self._cleaning(subject)
+        header, cleaning = subject.summary.header, self._cleaning(subject)
         blocks = corrected_blocks(header, subject.corrections)
         # A hint is news only where the time would otherwise pass for eyes-closed rest.
         known = [(*b[:2], None) for b in blocks if b.state not in ("eyes-closed", "rest")]
@@ -69,7 +69,7 @@ class Navigator(QWidget):
     def _cleaning(self, subject: Subject) -> Result:
         snapshot = self._workspace.snapshot
         try:
-            return (snapshot.summary(subject, CLEANING) if snapshot else None) or Result()
+            return (snapshot.brief_result(subject, CLEANING) if snapshot else None) or Result()
         except SchizoGUIError:
             # Preprocess reports it, and has it made again.
             return Result()
@@ -81,9 +81,9 @@ class Navigator(QWidget):
             return
         self._source, self.outline = None, None
         jobs.forget(self)
-        if subject and subject.survey:
+        if subject and subject.summary:
             self._source = source
-            pool = jobs.viewer if subject.survey.header.duration_s < _QUICK_S else jobs.helpers
+            pool = jobs.viewer if subject.summary.header.duration_s < _QUICK_S else jobs.helpers
             # The traces already say why a file cannot be read.
             jobs.latest(self, pool.submit(outline_of, subject), self._keep, lambda _: None)
 

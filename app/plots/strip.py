@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from schizogui.base.text import clock
 from schizogui.figures.charts.scales import colour_bar
 from schizogui.figures.part_figures import SHORT_TITLES, STATE_COLOURS
-from schizogui.io.events import TITLES, Block
+from schizogui.io.annotations.events import TITLES, Block
 from schizogui.preprocess.timeline import Seconds
-from schizogui.study.outline import SHOWN_HZ, Outline
+from schizogui.study.viewing.outline import SHOWN_HZ, Outline
 
 from ..theme import colour, theme
 from ..widgets.basics import tip

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QScrollBar, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
-from schizogui.io.events import Mark
-from schizogui.study.display_filters import DisplayFilters
-from schizogui.study.trace_pages import Block, cleaned_block, recorded_block
+from schizogui.io.annotations.events import Mark
+from schizogui.study.viewing.display_filters import DisplayFilters
+from schizogui.study.viewing.trace_pages import TraceChunk, cleaned_chunk, recorded_chunk
 
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, column, frame, offer, row, tip
@@ -100,13 +100,13 @@ class Traces(QWidget):
         source = (subject.id, subject.path, subject.stamp, subject.options)
         as_recorded = self.feed if self._mode == "recorded" else self._behind
         if as_recorded.follow(
-            source, None if self._mode == "cursor" else lambda: partial(recorded_block, subject)
+            source, None if self._mode == "cursor" else lambda: partial(recorded_chunk, subject)
         ):
             self._start_s, self._per_row = 0.0, 0.0
         if self._cleaning:
             is_new = self.feed.follow(
                 (source, snapshot.path_of(subject, CLEANING)),
-                lambda: partial(cleaned_block, snapshot.task(subject, CLEANING)),
+                lambda: partial(cleaned_chunk, snapshot.task(subject, CLEANING)),
             )
             if is_new and not self._start_s:
                 self._start_s = int(self._cleaning.facts.get("pieces", [[0]])[0][0])
@@ -129,14 +129,14 @@ class Traces(QWidget):
             self._start_s = cursor_s - 1
         for feed in (self.feed, self._behind):
             feed.want(self._start_s, length_s)
-        block = self.feed.block
-        self._controls.setEnabled(block is not None)
-        self.standby.explain("" if block else self._reason or self.feed.problem or "Reading…")
-        if block is None:
+        chunk = self.feed.chunk
+        self._controls.setEnabled(chunk is not None)
+        self.standby.explain("" if chunk else self._reason or self.feed.problem or "Reading…")
+        if chunk is None:
             return
-        first, last = block.limits
+        first, last = chunk.limits
         self._start_s = max(first, min(self._start_s, last - length_s))
-        traces = traces_of(block.channels, self.montage.currentText())
+        traces = traces_of(chunk.channels, self.montage.currentText())
         shown = min(len(traces), self.canvas.rows_that_fit())
         _set_range(
             self._time, 10 * first, 10 * (last - length_s), 10 * length_s, 10 * self._start_s
@@ -149,16 +149,16 @@ class Traces(QWidget):
             traces[self._rows.value() :][:shown],
             per_row=self._per_row or 1,
         )
-        page.unit, page.gaps_s, page.selected = _unit(block), block.gaps_s, self._workspace.channel
-        page.samples = self._samples(block, page, self.montage.currentText() == AVERAGE)
+        page.unit, page.gaps_s, page.selected = _unit(chunk), chunk.gaps_s, self._workspace.channel
+        page.samples = self._samples(chunk, page, self.montage.currentText() == AVERAGE)
         page.cursor_s = cursor_s if self._mode == "cursor" else None
         if self._cleaning:
             page.rejected, page.bad = (
                 self._cleaning.facts["rejected"],
                 self._cleaning.facts["bad_channels"],
             )
-            page.before = self._before(block, page, self._cleaning.facts["reference"])
-        page.pieces_s, page.analysed_s = block.pieces_s, self.navigator.strip.contents.used
+            page.before = self._before(chunk, page, self._cleaning.facts["reference"])
+        page.pieces_s, page.analysed_s = chunk.pieces_s, self.navigator.strip.contents.used
         page.marks = self._marks_on(page)
         self.canvas.show_page(page)
         self.navigator.strip.show_page(page.start_s, min(page.start_s + length_s, last))
@@ -171,43 +171,43 @@ class Traces(QWidget):
         )
         return [mark for mark, _ in marks[first:last]]
 
-    def _before(self, cleaned: Block, page: Page, reference: str) -> Samples | None:
+    def _before(self, cleaned: TraceChunk, page: Page, reference: str) -> Samples | None:
         """The same traces as recorded, against the average where cleaning changed the reference."""
-        block = self._behind.block
-        if block is None or reference == "csd":
+        chunk = self._behind.chunk
+        if chunk is None or reference == "csd":
             return None
-        at = {channel.name: n for n, channel in enumerate(block.channels)}
+        at = {channel.name: n for n, channel in enumerate(chunk.channels)}
         row_of = [at.get(channel.name) for channel in cleaned.channels]
         if None in row_of:
             return None
-        same = replace(block, channels=cleaned.channels)
+        same = replace(chunk, channels=cleaned.channels)
         averaged = reference != "as-recorded" or self.montage.currentText() == AVERAGE
         return self._samples(same, page, averaged, row_of)
 
     def _samples(
         self,
-        block: Block,
+        chunk: TraceChunk,
         page: Page,
         averaged: bool,
         order: object = slice(None),
     ) -> Samples | None:
-        start = max(0, int((page.start_s - block.start_s) * block.sfreq))
-        stop = max(0, int((page.start_s + page.length_s - block.start_s) * block.sfreq) + 2)
-        data = block.data[order, start:stop]  # type: ignore[index]
+        start = max(0, int((page.start_s - chunk.start_s) * chunk.sfreq))
+        stop = max(0, int((page.start_s + page.length_s - chunk.start_s) * chunk.sfreq) + 2)
+        data = chunk.data[order, start:stop]  # type: ignore[index]
         if data.shape[1] < 2 or not page.traces:
             return None
-        good = [n for n in main_rows(block.channels) if block.channels[n].name not in page.bad]
+        good = [n for n in main_rows(chunk.channels) if chunk.channels[n].name not in page.bad]
         values = derived(data, page.traces, good if averaged else ())
         for samples, trace in zip(values, page.traces, strict=True):
             samples /= page.per_row if trace.to_scale else 2 * np.abs(samples).max() or 1
-        return Samples(values, block.start_s + start / block.sfreq, block.sfreq)
+        return Samples(values, chunk.start_s + start / chunk.sfreq, chunk.sfreq)
 
     def _arrived(self) -> None:
-        if block := self.feed.block:
-            offer(self.montage, montages_for(block.channels), self.montage.currentText())
-            if not self._per_row or _unit(block) not in self.sensitivity.currentText().split():
-                self._per_row = _fitting_sensitivity(block)
-                steps = [f"{step:g} {_unit(block)} / row" for step in _SENSITIVITIES]
+        if chunk := self.feed.chunk:
+            offer(self.montage, montages_for(chunk.channels), self.montage.currentText())
+            if not self._per_row or _unit(chunk) not in self.sensitivity.currentText().split():
+                self._per_row = _fitting_sensitivity(chunk)
+                steps = [f"{step:g} {_unit(chunk)} / row" for step in _SENSITIVITIES]
                 offer(self.sensitivity, steps, steps[_SENSITIVITIES.index(self._per_row)])
         self.draw()
 
@@ -269,16 +269,16 @@ class Traces(QWidget):
         self.draw()
 
 
-def _unit(block: Block) -> str:
-    rows = main_rows(block.channels)
-    return block.channels[rows[0]].unit if rows else ""
+def _unit(chunk: TraceChunk) -> str:
+    rows = main_rows(chunk.channels)
+    return chunk.channels[rows[0]].unit if rows else ""
 
 
-def _fitting_sensitivity(block: Block) -> float:
-    data = block.data[main_rows(block.channels) or slice(None)]
+def _fitting_sensitivity(chunk: TraceChunk) -> float:
+    data = chunk.data[main_rows(chunk.channels) or slice(None)]
     has_signal = data.any(axis=0)
-    data = (data[:, has_signal] if has_signal.any() else data)[:, : int(20 * block.sfreq)]
-    seconds = np.array_split(data, max(1, int(data.shape[1] / block.sfreq)), axis=1)
+    data = (data[:, has_signal] if has_signal.any() else data)[:, : int(20 * chunk.sfreq)]
+    seconds = np.array_split(data, max(1, int(data.shape[1] / chunk.sfreq)), axis=1)
     wanted = 6 * float(np.median([second.std(axis=1) for second in seconds])) or 50
     return min(_SENSITIVITIES, key=lambda step: abs(np.log(step / wanted)))
 

@@ -7,14 +7,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
 from schizogui.base.text import listed
-from schizogui.io.example import write_example
+from schizogui.io.datasets.example import write_example
 from schizogui.io.recording import ReadOptions
 from schizogui.people.finding import Drop, look_through
 from schizogui.people.plan import Answers
-from schizogui.study import adding
-from schizogui.study.adding import Proposal
-from schizogui.study.layout import STUDY_FILE, is_study
-from schizogui.study.locating import find_moved
+from schizogui.study.store import adding
+from schizogui.study.store.adding import Proposal
+from schizogui.study.store.layout import STUDY_FILE, is_study
+from schizogui.study.store.locating import find_moved
 
 from .workspace import Workspace
 
@@ -101,7 +101,7 @@ class Intake(QObject):
         subjects = [
             study.snapshot.subjects[id_] for id_ in study.moved if id_ in study.snapshot.subjects
         ]
-        wanted = {subject.id: subject.survey.checksum for subject in subjects if subject.survey}
+        wanted = {subject.id: subject.summary.checksum for subject in subjects if subject.summary}
 
         def apply(found: dict[str, Path]) -> list[str]:
             adding.relink(study, found)

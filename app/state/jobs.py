@@ -10,8 +10,13 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from schizogui.figures.overview import warm_up_overview
-from schizogui.study.pool import Job, WorkerPool, affordable_workers
-from schizogui.study.warm_up import is_prepared, prepare_once, warm_up_analyser, warm_up_reader
+from schizogui.study.running.pool import Job, WorkerPool, affordable_workers
+from schizogui.study.running.warm_up import (
+    is_prepared,
+    prepare_once,
+    warm_up_analyser,
+    warm_up_reader,
+)
 
 T = TypeVar("T")
 Failed = Callable[[BaseException], None]

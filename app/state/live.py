@@ -9,15 +9,15 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from schizogui.io.recording import Header, ReadOptions
-from schizogui.live.glance import Glance, glance_at
+from schizogui.live.live_quality import LiveQuality, assess_live_quality
 from schizogui.live.lsl import StreamEntry
 from schizogui.live.recorder import Recent
-from schizogui.live.station import Status, serve
-from schizogui.study.pool import WorkerPool
+from schizogui.live.recorder_process import Status, serve
+from schizogui.study.running.pool import WorkerPool
 
 from .jobs import Jobs
 
-_LISTEN_MS, _GLANCE_MS = 10, 1000
+_LISTEN_MS, _ASSESS_MS = 10, 1000
 _FINISH_S = 120
 
 
@@ -27,7 +27,7 @@ class LiveSession(QObject):
     traces_arrived = Signal(object)
     marked = Signal(str)
     changed = Signal()
-    glanced = Signal()
+    assessed = Signal()
     refused = Signal(object)
     # With the file, if any was saved, and what to tell.
     ended = Signal(object, list)
@@ -36,7 +36,7 @@ class LiveSession(QObject):
         super().__init__()
         self._jobs, self.entry, self.options = jobs, entry, options
         self.header: Header | None = None
-        self.status, self.glance = Status(False, 0, []), Glance()
+        self.status, self.quality = Status(False, 0, []), LiveQuality()
         self.path: Path | None = None
         self.clean_s, self.is_stopping, self.is_over = 0.0, False, False
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
@@ -50,12 +50,12 @@ class LiveSession(QObject):
         )
         self.process.start()
         far_end.close()
-        self._glancer = WorkerPool(1, background=True)
+        self._assessor = WorkerPool(1, background=True)
         self._listener = QTimer(self, interval=_LISTEN_MS)
         self._listener.timeout.connect(self.listen)
         self._listener.start()
-        self._next_glance = QTimer(self, interval=_GLANCE_MS, singleShot=True)
-        self._next_glance.timeout.connect(lambda: self.send("recent"))
+        self._next_assessment = QTimer(self, interval=_ASSESS_MS, singleShot=True)
+        self._next_assessment.timeout.connect(lambda: self.send("recent"))
 
     def send(self, *message: object) -> None:
         # `listen` tells of a process that has gone.
@@ -85,9 +85,9 @@ class LiveSession(QObject):
         """Returns once the file is finished."""
         self.is_over = True
         self._listener.stop()
-        self._next_glance.stop()
+        self._next_assessment.stop()
         self._pipe.close()
-        self._glancer.shutdown()
+        self._assessor.shutdown()
         self.process.join(_FINISH_S if self.path else 0)
         self.process.kill()
         self.process.join()
@@ -117,7 +117,7 @@ class LiveSession(QObject):
             self.header_changed.emit()
         elif word == "connected":
             self.sample_labels = value
-            self._next_glance.start()
+            self._next_assessment.start()
             self.connected.emit()
         elif word == "refused":
             self.path = None
@@ -129,19 +129,21 @@ class LiveSession(QObject):
 
     def _look_at(self, recent: Recent | None) -> None:
         if recent is None:
-            return self._next_glance.start()
-        job = self._glancer.submit(glance_at, recent, self.options, self.glance.counted_to_s)
+            return self._next_assessment.start()
+        job = self._assessor.submit(
+            assess_live_quality, recent, self.options, self.quality.counted_to_s
+        )
         return self._jobs.then(job, self._keep, self._cannot_look)
 
-    def _keep(self, glance: Glance) -> None:
+    def _keep(self, quality: LiveQuality) -> None:
         if not self.is_over:
-            self.glance, self.clean_s = glance, self.clean_s + glance.new_clean_s
-            self._next_glance.start()
-            self.glanced.emit()
+            self.quality, self.clean_s = quality, self.clean_s + quality.new_clean_s
+            self._next_assessment.start()
+            self.assessed.emit()
 
     def _cannot_look(self, error: BaseException) -> None:
         self.refused.emit(error)
-        self._keep(Glance(counted_to_s=self.glance.counted_to_s))
+        self._keep(LiveQuality(counted_to_s=self.quality.counted_to_s))
 
     def _end(self, lines: list[str]) -> None:
         path, self.path = self.path, None

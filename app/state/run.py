@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from schizogui.study.runner import Runner, try_again
-from schizogui.study.study import Study
+from schizogui.study.running.runner import Runner, try_again
+from schizogui.study.store.study import Study
 
 from .jobs import Activity, Jobs
 
 
-class Run(QObject):
+class BackgroundRun(QObject):
     # With the subject's id.
     stepped = Signal(str)
     state_changed = Signal()

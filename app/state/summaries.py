@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.base.errors import SchizoGUIError
 from schizogui.classify.prediction import Prediction
-from schizogui.study.runner import failure_of
-from schizogui.study.study import Study
+from schizogui.study.running.runner import failure_of
+from schizogui.study.store.study import Study
 
 from .workspace import Workspace
 
@@ -23,7 +23,7 @@ class Summary(NamedTuple):
 def summarise(study: Study, subject_id: str) -> Summary:
     snapshot = study.snapshot
     subject = snapshot.subjects.get(subject_id)
-    if subject is None or subject.survey is None:
+    if subject is None or subject.summary is None:
         return Summary(problem=subject.problem if subject else "")
     steps = [
         (step, pipeline)

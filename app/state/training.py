@@ -9,14 +9,14 @@ from PySide6.QtCore import QObject, Signal
 from schizogui.classify.fitting import Problem
 from schizogui.classify.model import Model
 from schizogui.classify.site_check import latest
-from schizogui.study.model_jobs import (
+from schizogui.study.running.model_jobs import (
     Checked,
     adapt_to_study,
     check_study,
     train_study,
     with_slow_tests,
 )
-from schizogui.study.study import Study
+from schizogui.study.store.study import Study
 
 from .workspace import Workspace
 

@@ -13,16 +13,16 @@ from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
 from schizogui.stats.reference_group import ReferenceGroup, load_reference
-from schizogui.study.details import detail_changes
-from schizogui.study.group_jobs import warm_up_statistics
-from schizogui.study.runner import failure_of
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.study import READ_ONLY_REMEDY, Study
-from schizogui.study.subject import Subject
+from schizogui.study.running.group_jobs import warm_up_statistics
+from schizogui.study.running.runner import failure_of
+from schizogui.study.store.details import detail_changes
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.store.study import READ_ONLY_REMEDY, Study
+from schizogui.study.store.subject import Subject
 
 from ..preferences import new_unsaved_study, remember_study, usual_reference
 from .jobs import Jobs
-from .run import Run
+from .run import BackgroundRun
 
 UNDER_WAY = "It is being analysed."
 _PAUSED = "The run was cancelled. Choose Resume in the status bar to go on."
@@ -57,7 +57,7 @@ class Workspace(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.jobs = Jobs()
-        self.run = Run(self.jobs)
+        self.run = BackgroundRun(self.jobs)
         self.history = QUndoStack(self)
         self.study: Study | None = None
         self.subject_id: str | None = None
@@ -214,7 +214,7 @@ class Workspace(QObject):
         if failure := failure_of(study, subject, step):
             return str(failure)
         try:
-            result = study.snapshot.result(subject, step) if subject.survey else None
+            result = study.snapshot.result(subject, step) if subject.summary else None
         except SchizoGUIError as error:
             study.distrust_results()
             self.run.start(study)

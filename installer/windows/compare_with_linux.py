@@ -12,7 +12,7 @@ import numpy as np
 import schizogui
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.result import Key, Result
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.store.snapshot import Snapshot
 
 # Ranks and thresholds can turn on a last digit, so a few features may differ by more.
 _CLOSE, _MOST_APART = 1e-4, 0.01

@@ -9,9 +9,9 @@ from ..base.text import listed
 from ..electrodes.channel import Channel
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
-from ..io.events import Block
+from ..io.annotations.events import Block
 from ..preprocess.ica import Decomposition
-from ..preprocess.pipeline import Cleaning, Fits
+from ..preprocess.pipeline import Cleaning, IcaSolutions
 from ..preprocess.quality import judge, quality_flags, usable_spectrum
 from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Harmonisation
 from ..preprocess.timeline import Seconds, total
@@ -99,16 +99,16 @@ def _sample(cleaning: Cleaning) -> slice:
     return slice(start, min(start + length, run.stop))
 
 
-def stored_fits(result: Result) -> Fits:
+def stored_fits(result: Result) -> IcaSolutions:
     stages = [stage for stage in ("wavelet", "ica") if f"{stage}_mixing" in result.arrays]
-    return Fits(
+    return IcaSolutions(
         result.facts.get("fit", ""),
         {s: Decomposition(*(result.arrays[f"{s}_{part}"] for part in _PARTS)) for s in stages},
     )
 
 
 def describe_cleaning(
-    settings: CleaningSettings, shape: Harmonisation, is_earlier: bool = False
+    settings: CleaningSettings, harmonisation: Harmonisation, is_earlier: bool = False
 ) -> str:
     """`is_earlier` gives the steps as version 1.0 took them."""
     edges = {"high-pass": settings.highpass_hz, "low-pass": settings.lowpass_hz}
@@ -121,7 +121,7 @@ def describe_cleaning(
             f"Only {settings.part} rest was analysed{limit}, going by each recording's marks and "
             "with a margin at each change of state. A recording without marks was taken for rest.",
         ),
-        (shape.sfreq, f"Recordings were brought to {shape.sfreq or 0:g} Hz."),
+        (harmonisation.sfreq, f"Recordings were brought to {harmonisation.sfreq or 0:g} Hz."),
         (settings.mains != "off", f"Line noise {mains} Hz was removed with notch filters."),
         (
             filters,

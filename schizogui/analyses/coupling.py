@@ -11,7 +11,7 @@ from ..base.flags import Flag, caution, note
 from .declaration import Bands
 
 if TYPE_CHECKING:
-    from ..measures.autoregression import Autoregression
+    from ..measures.connectivity.autoregression import Autoregression
 
 ESTIMATORS = ("PLV", "PLI", "wPLI", "DTF")
 BANDS = {
@@ -42,7 +42,7 @@ class Coupling:
         order: int | None,
         length: int | None = None,
     ) -> None:
-        from ..measures import autoregression
+        from ..measures.connectivity import autoregression
 
         size = np.hstack(list(runs)).std()
         self.runs, self.sfreq, self.bands = [run / size for run in runs], sfreq, bands
@@ -66,13 +66,13 @@ class Coupling:
 
     def pli_by_trial(self, band: str) -> Array:
         """As (trials, channels, channels)."""
-        from ..measures.phase import phase_coupling
+        from ..measures.connectivity.phase import phase_coupling
 
         trials = self._analytic(self.bands[band])
         return np.array([phase_coupling(trial[None])[ESTIMATORS.index("PLI")] for trial in trials])
 
     def flags(self) -> list[Flag]:
-        from ..measures.autoregression import spectral_radius
+        from ..measures.connectivity.autoregression import spectral_radius
 
         n_channels, rank = self.subspace.shape
         if self._model is None:
@@ -97,7 +97,7 @@ class Coupling:
         return flags
 
     def _analytic(self, band: tuple[float, float]) -> Array:
-        from ..measures.filters import analytic
+        from ..measures.signal.filters import analytic
 
         signals = []
         # Runs of one length are filtered together, which is much faster.
@@ -113,10 +113,10 @@ class Coupling:
     def _times_reached(self, weights: Array, surrogates: int) -> Array:
         from scipy import fft
 
-        from ..measures.filters import band_gain
-        from ..measures.noise import with_random_phases
-        from ..measures.periodic import periodic_autoregression
-        from ..measures.phase import analytic_from_spectrum
+        from ..measures.connectivity.periodic import periodic_autoregression
+        from ..measures.connectivity.phase import analytic_from_spectrum
+        from ..measures.signal.filters import band_gain
+        from ..measures.signal.noise import with_random_phases
 
         length, rng = self.length, np.random.default_rng(0)
         spectrum = fft.rfft(self._as_trials(self.runs).astype(np.float32))
@@ -133,8 +133,8 @@ class Coupling:
         return reached
 
     def _estimate(self, signals: Iterable[Array], model: "Autoregression | None") -> Array:
-        from ..measures.autoregression import dtf
-        from ..measures.phase import phase_coupling
+        from ..measures.connectivity.autoregression import dtf
+        from ..measures.connectivity.phase import phase_coupling
 
         phases = np.array([phase_coupling(band) for band in signals]).swapaxes(0, 1)
         directed = np.full(phases.shape[1:], np.nan)

@@ -21,8 +21,8 @@ SCALP_NETWORKS = {
 def places_of(clean: Clean) -> dict[str, list[int]]:
     """The rows of every channel, of each network that has any, and of the whole head."""
     at_site = rows_at_sites(clean.channels, TEN_TWENTY) if clean.kind == "eeg" else {}
-    if clean.shape.sites:
-        at_site = {site: row for site, row in at_site.items() if site in clean.shape.sites}
+    if clean.harmonisation.sites:
+        at_site = {site: row for site, row in at_site.items() if site in clean.harmonisation.sites}
     networks = {
         name: [at_site[site] for site in sites if site in at_site]
         for name, sites in SCALP_NETWORKS.items()

@@ -16,8 +16,8 @@ class Settings(Frozen):
     # The preset that these started from.
     preset: str = "auto"
     cleaning: CleaningSettings = Field(default_factory=CleaningSettings)
-    shape: Harmonisation = Field(default_factory=Harmonisation)
-    # The rate at which to propose the shape where recordings allow; None keeps each as it is.
+    harmonisation: Harmonisation = Field(default_factory=Harmonisation, alias="shape")
+    # The common rate to propose, where recordings allow. None keeps each as it is.
     wanted_sfreq: float | None = Field(256.0, ge=20)
     analyses: tuple[str, ...] = DEFAULT_ANALYSES
     # Every analysis's own settings, by its name.

@@ -23,11 +23,11 @@ from ..stats.finding import (
     Comparison,
     Question,
 )
-from ..study import group_jobs
-from ..study.cluster import workers
-from ..study.decoding import Level, decode_study
-from ..study.snapshot import Snapshot
-from ..study.study import Study
+from ..study.running import group_jobs
+from ..study.running.cluster import workers
+from ..study.running.decoding import Level, decode_study
+from ..study.store.snapshot import Snapshot
+from ..study.store.study import Study
 from .recordings import Outcome
 from .running import (
     AnyPath,

@@ -13,12 +13,12 @@ from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
 from ..figures.model_figures import accuracy_text
 from ..people.plan import Answers
-from ..study import adding
-from ..study.cluster import workers
-from ..study.group_jobs import not_in_cohort
-from ..study.model_jobs import train_study, with_slow_tests
-from ..study.runner import failure_of
-from ..study.study import Study
+from ..study.running.cluster import workers
+from ..study.running.group_jobs import not_in_cohort
+from ..study.running.model_jobs import train_study, with_slow_tests
+from ..study.running.runner import failure_of
+from ..study.store import adding
+from ..study.store.study import Study
 from .cohorts import choose_pair
 from .running import (
     AnyPath,

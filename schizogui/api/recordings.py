@@ -11,20 +11,20 @@ from ..analyses.settings import Settings
 from ..base.errors import InputError
 from ..base.flags import grouped_lines, sentences
 from ..electrodes.channel import BRAIN_KINDS
-from ..io.events import meanings_from
+from ..io.annotations.events import meanings_from
 from ..io.recording import ReadOptions
 from ..io.text import read_text
 from ..people.plan import Answers, Plan
 from ..report.tables import write_features, write_quality
-from ..study import adding
-from ..study.cluster import workers
-from ..study.layout import is_study, read_description
-from ..study.quality import cohort_quality
-from ..study.runner import Runner, failure_of
-from ..study.snapshot import Snapshot
-from ..study.steps import summarise_with_triggers
-from ..study.study import Study
-from ..study.subject import Subject
+from ..study.running.cluster import workers
+from ..study.running.runner import Runner, failure_of
+from ..study.running.steps import summarise_with_triggers
+from ..study.store import adding
+from ..study.store.layout import is_study, read_description
+from ..study.store.snapshot import Snapshot
+from ..study.store.study import Study
+from ..study.store.subject import Subject
+from ..study.viewing.quality import cohort_quality
 from .running import (
     AnyPath,
     Paths,
@@ -73,11 +73,11 @@ def info(
     asked = (recordings[0], read_options(reading) or ReadOptions(), meanings_from(marks or {}))
     with workers(1) as (executor, _):
         job = executor.submit(summarise_with_triggers, *asked)
-        survey, triggers = about_file(Path(path).name, job, Runner.step_timeout_s)
-    header = survey.header
+        summary, triggers = about_file(Path(path).name, job, Runner.step_timeout_s)
+    header = summary.header
     channels = [header.channels[row] for row in header.rows(*BRAIN_KINDS)]
     sd = {
-        kind: {c.name: survey.sd[c.name] for c in channels if c.unit.startswith("fT") == is_meg}
+        kind: {c.name: summary.sd[c.name] for c in channels if c.unit.startswith("fT") == is_meg}
         for kind, is_meg in (("sd_uv", False), ("sd_ft", True))
     }
     return {
@@ -86,8 +86,8 @@ def info(
         "duration_s": header.duration_s,
         **sd,
         "format": header.format,
-        "warnings": sentences(survey.all_flags),
-        "flags": [flag.model_dump() for flag in survey.all_flags],
+        "warnings": sentences(summary.all_flags),
+        "flags": [flag.model_dump() for flag in summary.all_flags],
         "blocks": [block._asdict() for block in header.blocks],
         "triggers": triggers,
     }
@@ -151,7 +151,7 @@ def analyze(
         opened.require_writing()
         # A file that could never be read, and has since been taken away, is no subject.
         for gone in [opened.snapshot.subjects[id_] for id_ in opened.moved]:
-            if gone.survey is None and gone.problem:
+            if gone.summary is None and gone.problem:
                 opened.remove(gone.id)
         plan = adding.propose(opened.snapshot, found, answers).plan
         tell_plan(plan, progress)
@@ -232,7 +232,7 @@ def _failure(study: Study, subject: Subject, progress: Progress) -> str:
     snapshot = study.snapshot
     skipped: dict[str, str] = {}
     for step in snapshot.settings.analyses:
-        result = snapshot.summary(subject, step)
+        result = snapshot.brief_result(subject, step)
         if result is None:
             return (
                 f"{subject.file.name}: {failure_of(study, subject, step) or 'It was not analysed.'}"

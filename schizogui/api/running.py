@@ -9,19 +9,19 @@ from typing import Any, TypeVar, cast
 from ..analyses.table import READING
 from ..base.errors import InputError
 from ..base.text import listed
-from ..io.events import mark_key, meanings_from
+from ..io.annotations.events import mark_key, meanings_from
 from ..io.recording import ReadOptions
 from ..people.finding import Drop, look_through
 from ..people.plan import Plan
 from ..report.document import Paper
-from ..study import adding
-from ..study.cluster import workers
-from ..study.earlier import EARLIER
-from ..study.pool import WorkerDied
-from ..study.runner import Runner, try_again
-from ..study.snapshot import Snapshot
-from ..study.study import Study
-from ..study.subject import Subject
+from ..study.migrations.results import EARLIER
+from ..study.running.cluster import workers
+from ..study.running.pool import WorkerDied
+from ..study.running.runner import Runner, try_again
+from ..study.store import adding
+from ..study.store.snapshot import Snapshot
+from ..study.store.study import Study
+from ..study.store.subject import Subject
 
 T = TypeVar("T")
 AnyPath = str | PathLike[str]
@@ -126,8 +126,8 @@ def use_meanings(study: Study, marks: Mapping[str, str] | None) -> None:
 
 
 def tell_unmet_marks(study: Study, marks: Mapping[str, str] | None, progress: Progress) -> None:
-    surveys = [subject.survey for subject in study.snapshot.subjects.values() if subject.survey]
-    met = {key for survey in surveys for key in survey.header.explained}
+    summaries = [subject.summary for subject in study.snapshot.subjects.values() if subject.summary]
+    met = {key for summary in summaries for key in summary.header.explained}
     if unmet := [str(text) for text in marks or () if mark_key(str(text)) not in met]:
         tell(
             progress, f"No recording has the mark {listed(unmet)}, so its meaning changed nothing."

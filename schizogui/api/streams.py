@@ -84,24 +84,24 @@ def _follow(
     recorder: Recorder, due: float, stopping: threading.Event, progress: Progress
 ) -> dict[str, str]:
     """Why it fell short, if it did."""
-    take, told_s, was_silent = recorder.take, 0.0, False
-    assert take is not None
-    while not (take.is_full or stopping.is_set()):
+    writer, told_s, was_silent = recorder.writer, 0.0, False
+    assert writer is not None
+    while not (writer.is_full or stopping.is_set()):
         try:
             recorder.step()
         except StorageError as error:
-            kept = f" Its first {duration(take.saved_s)} are saved." if take.saved_s else ""
+            kept = f" Its first {duration(writer.saved_s)} are saved." if writer.saved_s else ""
             raise StorageError(f"{error}{kept}") from error
         is_silent = time.monotonic() - recorder.heard_at > _GRACE_S
         if is_silent and time.monotonic() > due + _GRACE_S:
-            length = duration(take.n_samples / recorder.sfreq)
-            return {take.path.name: f"The stream stopped after {length}, and did not return."}
+            length = duration(writer.n_samples / recorder.sfreq)
+            return {writer.path.name: f"The stream stopped after {length}, and did not return."}
         if is_silent != was_silent:
             tell(
                 progress, "The stream has stopped; waiting for it." if is_silent else "It is back."
             )
-        if take.saved_s >= told_s + _TELL_EVERY_S:
-            told_s = take.saved_s
+        if writer.saved_s >= told_s + _TELL_EVERY_S:
+            told_s = writer.saved_s
             tell(progress, f"{duration(told_s)} saved")
         was_silent = is_silent
     return {}

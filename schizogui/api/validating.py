@@ -12,9 +12,9 @@ from ..classify.model import Model, bundled_model, load_model
 from ..classify.site_check import Performance, latest
 from ..figures.check_figures import check_sentences, check_warnings
 from ..report.model_report import write_model_report
-from ..study.cluster import workers
-from ..study.model_jobs import Checked, check_study
-from ..study.study import Study
+from ..study.running.cluster import workers
+from ..study.running.model_jobs import Checked, check_study
+from ..study.store.study import Study
 from .running import AnyPath, Progress, paper_size, renew, run_to_end, tell
 
 

@@ -12,7 +12,15 @@ from .errors import InputError
 class Frozen(BaseModel):
     """A record that is checked when made and never changes."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    # A field that has been renamed keeps its old name on disk, as its alias.
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
 
     @classmethod
     def parse(cls, values: object) -> Self:

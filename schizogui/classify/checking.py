@@ -203,7 +203,7 @@ def _reliability(labels: Array, probabilities: Array) -> Reliability:
 
 
 def adapted(model: Model, unseen: Unseen) -> Model:
-    """The same weights under a calibration from these people, and firm zones from them too."""
+    """The same weights, with a calibration and decision thresholds from these people."""
     tested = unseen.of(*unseen.groups)
     first_rows, groups = tested.first_rows, unseen.groups
     labels, people = tested.labels[first_rows], tested.people[first_rows]

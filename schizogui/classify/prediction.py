@@ -13,21 +13,21 @@ from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
 from ..people.groups import spoken
-from .firm_zones import firm_margin
-from .fitted import Fitted, Numbers, mean_score
+from .contributions import largest_contributions
+from .decision_thresholds import decision_margin
+from .fitted import Numbers
 from .model import Model
 
 INCONCLUSIVE, NO_PREDICTION = "inconclusive", "no prediction"
 _LEAST_SHARE = 0.75
 _FAR_SD = 4.0
 _SHORT_S = 27.0
-_PUSHES = 6
 # Flags under which the number stands, but no label does.
 _NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest", "gain-unknown"}
 _NO_LABEL_HERE = {"failed-here", "unchecked-here"}
 
 
-class Push(NamedTuple):
+class Contribution(NamedTuple):
     key: Key
     value: float
     # In log odds; positive is towards the second group.
@@ -42,7 +42,7 @@ class Prediction:
     probability: float | None = None
     interval: tuple[float, float] | None = None
     out_of_fold: bool = False
-    pushes: list[Push] = field(default_factory=list)
+    contributions: list[Contribution] = field(default_factory=list)
     # The model's output before calibration.
     score: float | None = None
     # Whether the model has been tested on such recordings, in a sentence.
@@ -69,7 +69,7 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         return no_prediction(f"The model is for {wanted}, and does not apply to {actual}.")
     if row.quality and row.quality.not_eeg:
         return no_prediction(row.quality.not_eeg)
-    needed = model.settings.cleaning.only_sites or model.settings.shape.sites
+    needed = model.settings.cleaning.only_sites or model.settings.harmonisation.sites
     missing = [site for site in needed if site not in sites]
     if len(missing) > (1 - _LEAST_SHARE) * len(needed):
         return no_prediction(f"It lacks too many of the model's electrodes: {listed(missing, 16)}.")
@@ -102,7 +102,7 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         text = "The model was trained on this recording, so its held-out result is shown."
         flags.append(note("held-out", text))
     is_clear = (
-        abs(probability - 0.5) >= firm_margin(*model.card.validation.held_out)
+        abs(probability - 0.5) >= decision_margin(*model.card.validation.held_out)
         and not low <= 0.5 <= high
         and far.mean() < 0.25
         and _NO_LABEL.isdisjoint(flag.code for flag in flags)
@@ -116,9 +116,9 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         probability=probability,
         interval=(low, high),
         out_of_fold=held_out is not None,
-        pushes=[
-            Push(model.keys[n], values[n], size, model.spreads[n])
-            for n, size in _pushes(model.fitted, standard)
+        contributions=[
+            Contribution(model.keys[n], values[n], size, model.spreads[n])
+            for n, size in largest_contributions(model.fitted, standard)
         ],
         score=float(scores[0]),
         checked=_checked_text(model, row),
@@ -126,7 +126,7 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
 
 
 def _is_from_elsewhere(model: Model, row: Row) -> bool:
-    """What a model of one site reads may be its amplifier, so its firm zones hold only there."""
+    """What a model of one site reads may be its amplifier, so its labels hold only there."""
     setups = model.card.setups
     is_of_one_site = len({setup.site for setup in setups}) == 1
     return is_of_one_site and not any(setup.fits(row) for setup in setups)
@@ -208,28 +208,3 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
     said = {"excluded", "eyes-look-open", *(flag.code for flag in flags)}
     behind = cautions(row.flags_on(sorted({key.analysis for key in model.keys})))
     return flags + [flag for flag in behind if flag.code not in said]
-
-
-def _pushes(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
-    """How far the log odds would fall if one measure were average."""
-    if fitted.trees:
-        columns = np.argsort(fitted.importance)[-4 * _PUSHES :]
-        without = np.tile(standard, (len(columns), 1))
-        without[np.arange(len(columns)), columns] = 0
-        sizes = fitted.scores(standard[None]) - fitted.scores(without)
-    else:
-        terms = fitted.terms(standard)
-        sums = np.array([contributions.sum() + intercept for contributions, intercept in terms])
-        sizes = np.concatenate(
-            [_without_each(sums, n, contributions) for n, (contributions, _) in enumerate(terms)]
-        )
-        columns = np.arange(len(standard))
-    largest = np.argsort(-np.abs(sizes))[:_PUSHES]
-    return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]
-
-
-def _without_each(sums: Array, family: int, terms: Array) -> Array:
-    """How far the mean of the families' scores falls as each of one family's terms is dropped."""
-    without = np.tile(sums[:, None], len(terms))
-    without[family] -= terms
-    return np.asarray(mean_score(sums[:, None]) - mean_score(without))

@@ -7,7 +7,7 @@ from ..analyses.table import Row
 from ..base.frozen import Frozen
 from ..base.text import listed
 from ..people.groups import spoken
-from .firm_zones import LEAST_RIGHT
+from .decision_thresholds import LEAST_RIGHT
 from .fitted import Numbers
 from .metrics import Estimate, share_of
 

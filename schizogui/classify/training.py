@@ -15,10 +15,11 @@ from ..base.text import counted, listed
 from ..base.version import VERSION
 from ..people.groups import spoken
 from .confounds import confound_aucs
+from .feature_sets import ABSOLUTE, feature_sets
 from .fitting import Problem, fit, inner_folds
 from .metrics import estimates
 from .model import SPREAD_LEVELS, Card, Model, Validation
-from .recipe import ABSOLUTE, MEAN, Recipe, feature_sets
+from .recipe import MEAN, Recipe
 from .site_check import setups_of
 from .validation import FEWEST_PEOPLE, across_sites, by_person, out_of_fold, repeats, smaller_group
 

@@ -18,7 +18,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-def spread(
+def parallel_map(
     work: Callable[[Item], Answer], items: Sequence[Item], threads: int, noun: str = ""
 ) -> list[Answer]:
     """In order, and the same on any number of threads. Processes cannot start in a worker."""
@@ -62,7 +62,7 @@ def out_of_fold(
         fitted = fit(problem.rows(train), inner)
         return fitted.probability(problem.rows(test)), fitted.feature_set
 
-    probabilities, answers = np.empty((len(folds), 3)), spread(scored, plans, threads)
+    probabilities, answers = np.empty((len(folds), 3)), parallel_map(scored, plans, threads)
     for fold, (fold_scores, _) in enumerate(answers):
         probabilities[folds == fold] = fold_scores
     return probabilities, [name for _, name in answers]
@@ -97,7 +97,7 @@ def permutation_aucs(problem: Problem, seeds: Iterable[int], threads: int = 1) -
         shuffled = problem.relabelled(labels)
         return auc(*by_person(shuffled, out_of_fold(shuffled, seed)[0][:, 0]))
 
-    return spread(shuffled_auc, list(seeds), threads, "permutation")
+    return parallel_map(shuffled_auc, list(seeds), threads, "permutation")
 
 
 def across_sites(problem: Problem) -> dict[str, Estimate]:

@@ -8,7 +8,7 @@ from ..analyses.registry import analyses
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
 from ..electrodes.caps import CAP_LAYOUTS
-from ..io.events import EVENT_KINDS
+from ..io.annotations.events import EVENT_KINDS
 from ..people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS
 from ..preprocess.settings import PARTS
 from ..stats.finding import QUESTIONS

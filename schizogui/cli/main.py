@@ -102,7 +102,7 @@ def _list_streams(as_json: bool) -> int:
 
 
 def _download(folder: Path) -> int:
-    from ..io.warsaw import download_cohort, warsaw_files
+    from ..io.datasets.warsaw import download_cohort, warsaw_files
 
     listeners.append(lambda text: _say(text) if text.endswith("0%") else None)
     print(download_cohort(folder, warsaw_files()))

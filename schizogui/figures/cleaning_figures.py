@@ -9,7 +9,7 @@ from ..base.arrays import Array
 from ..base.flags import codes
 from ..base.text import clock, listed
 from ..preprocess.settings import REFERENCE_NAMES
-from ..study.quality import QualityRow
+from ..study.viewing.quality import QualityRow
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
 from .charts.spec import Axis, Chart, Figure, Line, Table

@@ -9,9 +9,9 @@ from ..analyses.result import GLOBAL, Key
 from ..base.text import capitalised, counted, listed
 from ..stats.measures import headline_keys
 from ..stats.reference_group import ReferenceGroup
-from ..study.controls import OWN_NAME
-from ..study.deviations import USUAL_Z, Deviations
-from ..study.profile import Profile
+from ..study.normative.controls import OWN_NAME
+from ..study.normative.deviations import USUAL_Z, Deviations
+from ..study.normative.profile import Profile
 from .charts.spec import Table
 from .summary_figures import plain_name
 from .units import interval_text, range_text, value_text

@@ -13,10 +13,10 @@ from ..base.flags import Flag, caution, cautions
 from ..base.text import capitalised, counted, listed
 from ..electrodes.channel import Channel
 from ..stats.measures import headline_keys
-from ..study.profile import Profile, depends_on_equipment
-from ..study.snapshot import Snapshot
-from ..study.subject import Subject
-from ..study.visits import is_beyond_noise, profiles_by_visit
+from ..study.normative.profile import Profile, depends_on_equipment
+from ..study.normative.visits import is_beyond_noise, profiles_by_visit
+from ..study.store.snapshot import Snapshot
+from ..study.store.subject import Subject
 from .charts.gallery import heads_in_a_row
 from .charts.head import scalp
 from .charts.scales import around_zero, named_axis
@@ -57,11 +57,11 @@ def follow_up(snapshot: Snapshot, subject: Subject) -> FollowUp | None:
         if key in before.values and not feature_of(key).is_absolute
         if is_one_setup or not depends_on_equipment(key)
     ]
-    survey = next(s for s in snapshot.subjects.values() if s.name == after.row.name).survey
+    summary = next(s for s in snapshot.subjects.values() if s.name == after.row.name).summary
     return FollowUp(
         _sentence(keys, before, after),
         _flags(visits, is_one_setup),
-        _maps(before, after, survey.header.channels if survey else ()),
+        _maps(before, after, summary.header.channels if summary else ()),
         _scores(visits),
         [_course(key, visits) for key in keys],
     )

@@ -13,13 +13,13 @@ from ..analyses.registry import describe_key
 from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.arrays import Array
-from ..people.clues import visit_order
 from ..people.groups import group_title, spoken
+from ..people.path_entities import visit_order
 from ..stats.finding import CompareSettings, Comparison, Finding
 from ..stats.papers import Replication
-from ..study.decoding import DecodingMap
-from ..study.group_jobs import analysed_table
-from ..study.snapshot import Snapshot
+from ..study.running.decoding import DecodingMap
+from ..study.running.group_jobs import analysed_table
+from ..study.store.snapshot import Snapshot
 from .charts.head import cortex, scalp
 from .charts.scales import colour_bar, named_axis
 from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text

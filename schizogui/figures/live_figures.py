@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.text import listed
-from ..live.glance import Contact, Glance
+from ..live.live_quality import Contact, LiveQuality
 from .charts.head import electrodes, network, scalp
 from .charts.scales import colour_bar, log10, log_axis
 from .charts.spec import Chart, Colour, Figure
@@ -20,18 +20,18 @@ _STYLES: dict[Contact, Colour] = {
 _ALPHA_SCALE = colour_bar([0, 100], "%")
 
 
-def contact_text(glance: Glance) -> str:
-    if not glance.contacts:
+def contact_text(quality: LiveQuality) -> str:
+    if not quality.contacts:
         return "Listening to the electrodes…"
-    named = list(zip(glance.channels, glance.contacts, strict=True))
+    named = list(zip(quality.channels, quality.contacts, strict=True))
     faults = {kind: [channel.name for channel, found in named if found == kind] for kind in _STYLES}
     del faults["good"]
     lines = [f"{kind.capitalize()}: {listed(names, 6)}." for kind, names in faults.items() if names]
     return " ".join(lines) or f"All {len(named)} electrodes look good."
 
 
-def contact_chart(glance: Glance) -> Chart:
-    named = [pair for pair in zip(glance.channels, glance.contacts, strict=True) if pair[0].xy]
+def contact_chart(quality: LiveQuality) -> Chart:
+    named = [pair for pair in zip(quality.channels, quality.contacts, strict=True) if pair[0].xy]
     groups: dict[str, tuple[Colour, list[int]]] = {
         kind: (colour, [n for n, (_, found) in enumerate(named) if found == kind])
         for kind, colour in _STYLES.items()
@@ -44,27 +44,27 @@ def contact_chart(glance: Glance) -> Chart:
     )
 
 
-def running_figures(glance: Glance) -> list[Figure]:
+def running_figures(quality: LiveQuality) -> list[Figure]:
     """Empty where the last seconds hold no clean run."""
-    if glance.spectra is None:
+    if quality.spectra is None:
         return []
-    freqs, mixed, fractal = glance.spectra
+    freqs, mixed, fractal = quality.spectra
     spectrum = split_spectrum("Spectrum", freqs, log10(mixed), log10(fractal))
     figures: list[Figure] = [replace(spectrum, y=log_axis(spectrum.y.label, [-1.3, 1.8]))]
     names, xy = (
-        [channel.name for channel in glance.channels],
-        [channel.xy for channel in glance.channels],
+        [channel.name for channel in quality.channels],
+        [channel.xy for channel in quality.channels],
     )
-    alpha = [glance.alpha.get(name, np.nan) for name in names]
+    alpha = [quality.alpha.get(name, np.nan) for name in names]
     figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
-    if glance.network is not None:
+    if quality.network is not None:
         chart = network(
             "Alpha network (noisy)",
-            list(glance.nodes),
-            list(glance.nodes.values()),
-            glance.network,
+            list(quality.nodes),
+            list(quality.nodes.values()),
+            quality.network,
             top=1.0,
         )
-        metrics = ", ".join(f"{name} {value:.2f}" for name, value in glance.graph_metrics.items())
+        metrics = ", ".join(f"{name} {value:.2f}" for name, value in quality.graph_metrics.items())
         figures.append(replace(chart, caption=metrics.capitalize()))
     return figures

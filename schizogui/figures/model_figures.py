@@ -4,10 +4,10 @@ import numpy as np
 
 from ..analyses.registry import describe_key
 from ..base.text import listed
-from ..classify.firm_zones import firm_margin, firm_record
+from ..classify.decision_thresholds import decision_margin, label_record
 from ..classify.metrics import at_prevalence
 from ..classify.model import Model
-from ..classify.prediction import INCONCLUSIVE, Prediction, Push
+from ..classify.prediction import INCONCLUSIVE, Contribution, Prediction
 from ..people.groups import group_title, spoken
 from .charts.scales import bar, named_axis
 from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, p_text
@@ -107,15 +107,15 @@ def verdict_text(model: Model) -> str:
     """What the validation comes to."""
     validation = model.card.validation
     warnings = " ".join([validation.doubt, *model.card.confound_warnings]).strip()
-    return " ".join(filter(None, [accuracy_text(model), warnings, firm_text(model)]))
+    return " ".join(filter(None, [accuracy_text(model), warnings, label_record_text(model)]))
 
 
-def firm_text(model: Model) -> str:
+def label_record_text(model: Model) -> str:
     validation = model.card.validation
-    margin = firm_margin(*validation.held_out)
+    margin = decision_margin(*validation.held_out)
     if validation.doubt or np.isinf(margin):
         return "The model has not been right often enough to give anyone a label."
-    people, labelled, right = firm_record(*validation.held_out)
+    people, labelled, right = label_record(*validation.held_out)
     return (
         f"A label takes a probability under {0.5 - margin:.0%} or over {0.5 + margin:.0%}. "
         f"{labelled} of {people} people would get one, {right} of them rightly."
@@ -150,7 +150,7 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
         x,
         y,
         layers,
-        caption=f"Each small point is a held-out person. {firm_text(model)}",
+        caption=f"Each small point is a held-out person. {label_record_text(model)}",
     )
 
 
@@ -158,26 +158,31 @@ def _titles(model: Model) -> list[str]:
     return [group_title(group) for group in model.card.groups]
 
 
-def push_text(model: Model, push: Push) -> str:
-    middle = (push.spreads[0][2] + push.spreads[1][2]) / 2
-    side = "high" if push.value > middle else "low"
-    towards = spoken(model.card.groups[bool(push.size > 0)])
+def contribution_text(model: Model, contribution: Contribution) -> str:
+    middle = (contribution.spreads[0][2] + contribution.spreads[1][2]) / 2
+    side = "high" if contribution.value > middle else "low"
+    towards = spoken(model.card.groups[bool(contribution.size > 0)])
     return f"It is on the {side} side, which points towards {towards}."
 
 
-def push_chart(model: Model, push: Push) -> Chart:
+def contribution_chart(model: Model, contribution: Contribution) -> Chart:
     layers: list[Layer] = []
-    spreads = in_units(push.key, np.array(push.spreads))
+    spreads = in_units(contribution.key, np.array(contribution.spreads))
     for row, (levels, colour) in enumerate(zip(spreads, GROUP_COLOURS[:2], strict=True)):
         layers += [
             Line(levels[::4], [row, row], colour),
             bar(levels[1], levels[3], row - 0.25, row + 0.25, colour),
         ]
         layers.append(Line([levels[2]] * 2, [row - 0.25, row + 0.25], "paper", width=2))
-    value = in_units(push.key, push.value)
+    value = in_units(contribution.key, contribution.value)
     layers.append(Line([value] * 2, [-0.55, 1.55], "ink", "This person", width=2.5))
-    axes = Axis(axis_label(push.key)), named_axis("", _titles(model))
-    return Chart(describe_key(push.key), *axes, layers, caption=push_text(model, push))
+    axes = Axis(axis_label(contribution.key)), named_axis("", _titles(model))
+    return Chart(
+        describe_key(contribution.key),
+        *axes,
+        layers,
+        caption=contribution_text(model, contribution),
+    )
 
 
 def validation_figures(model: Model) -> list[Figure]:
@@ -232,7 +237,7 @@ def card_sections(model: Model) -> list[tuple[str, str]]:
         ("Data", card.data),
         ("Features", card.features + choice),
         ("Validation", f"{card.validation.scheme.capitalize()}. {accuracy_text(model)}"),
-        ("Labels", firm_text(model)),
+        ("Labels", label_record_text(model)),
         *([("More people", learning_text(curve))] if curve else []),
         *(
             (f"Validated at {check.where}, {check.date}", " ".join(check_sentences(check)))

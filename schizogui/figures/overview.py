@@ -12,12 +12,12 @@ from ..analyses.result import Key, Result
 from ..base.errors import InputError
 from ..base.flags import Flag, cautions
 from ..base.text import duration
-from ..study.controls import Controls
-from ..study.deviations import USUAL_Z, Deviations, deviations_of
-from ..study.profile import percent_spectra, profile_of
-from ..study.snapshot import Snapshot
-from ..study.subject import Subject
-from ..study.warm_up import warm_up_reader
+from ..study.normative.controls import Controls
+from ..study.normative.deviations import USUAL_Z, Deviations, deviations_of
+from ..study.normative.profile import percent_spectra, profile_of
+from ..study.running.warm_up import warm_up_reader
+from ..study.store.snapshot import Snapshot
+from ..study.store.subject import Subject
 from .charts.gallery import heads_in_a_row
 from .charts.head import scalp
 from .charts.scales import around_zero, bar, colour_bar

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..analyses.result import Result
 from ..base.text import clock, counted, duration, listed
-from ..io.events import TITLES, State
+from ..io.annotations.events import TITLES, State
 from ..preprocess.part import corrected_blocks
 from ..preprocess.timeline import Seconds, total
-from ..study.subject import Subject
+from ..study.store.subject import Subject
 from .charts.spec import Area, Axis, Chart, Colour, Layer
 
 # With an opacity each, so that related states share a hue.
@@ -57,7 +57,7 @@ def _listed(spans: Sequence[Seconds]) -> str:
 
 def timeline_chart(subject: Subject, cleaning: Result) -> Chart:
     """The marked states above what was used and rejected."""
-    header = subject.survey.header if subject.survey else None
+    header = subject.summary.header if subject.summary else None
     blocks = corrected_blocks(header, subject.corrections) if header else []
     layers: list[Layer] = []
     for state, (colour, opacity) in STATE_COLOURS.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.text import unaccented
-from .events import Mark
+from .annotations.events import Mark
 
 _LONGEST_TEXT = 120
 # Holds a record's own time and the longest mark.

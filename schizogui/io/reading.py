@@ -6,15 +6,15 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from ..base.errors import InputError, SchizoGUIError
-from .archive import on_disk
-from .companions import main_file
-from .detect import detect_format
-from .events import Meanings
+from .annotations.events import Meanings
+from .annotations.triggers import trigger_marks
+from .datasets.sidecars import apply_sidecars
+from .discovery.archive import on_disk
+from .discovery.companions import main_file
+from .discovery.detect import detect_format
 from .limits import check_size
 from .recording import ReadOptions, Recording, Stored
-from .sidecars import apply_sidecars
 from .standardise import standardise
-from .triggers import trigger_marks
 
 
 def read_recording(

@@ -10,7 +10,7 @@ from ..base.arrays import Array, Span
 from ..base.flags import Flag, from_sentences
 from ..base.frozen import Frozen
 from ..electrodes.channel import Channel, Kind, Position
-from .events import Block, Mark
+from .annotations.events import Block, Mark
 
 Unknown = Literal["rate", "unit", "names"]
 # Their files need not say it, so the user may.

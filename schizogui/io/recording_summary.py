@@ -15,12 +15,12 @@ from ..base.text import duration, listed
 from ..electrodes.channel import BRAIN_KINDS
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
-from ..measures.bandwidth import real_bandwidth
-from .archive import on_disk
-from .companions import main_file, parts, parts_in_1_0
-from .events import Block
+from ..measures.spectral.bandwidth import real_bandwidth
+from .annotations.events import Block
+from .annotations.vigilance import EPOCH_S, Vigilance
+from .discovery.archive import on_disk
+from .discovery.companions import main_file, parts, parts_in_1_0
 from .recording import Header, Recording, with_flags_for
-from .vigilance import EPOCH_S, Vigilance
 
 # Raise it when a survey, or the way in which results follow from one, changes.
 SUMMARY_VERSION = 2
@@ -62,10 +62,10 @@ def checksum(path: Path) -> str:
     return _sum_of(parts(main_file(on_disk(path))))
 
 
-def checksums(path: Path, *survey_versions: int) -> Iterator[str]:
+def checksums(path: Path, *summary_versions: int) -> Iterator[str]:
     """Those by which such surveys may know a recording. They once took in a system's litter."""
     main = main_file(on_disk(path))
-    listers = [parts if version > 1 else parts_in_1_0 for version in survey_versions]
+    listers = [parts if version > 1 else parts_in_1_0 for version in summary_versions]
     ways = (tuple(lister(main, litter)) for lister in listers for litter in (False, True))
     return map(_sum_of, dict.fromkeys(ways))
 

@@ -7,9 +7,9 @@ from ..base.flags import Flag, caution, note
 from ..base.text import listed
 from ..electrodes.channel import Channel
 from . import units
-from .events import Meanings
+from .annotations.events import Meanings
+from .annotations.marking import with_marks
 from .limits import check_size
-from .marking import with_marks
 from .naming import named_channels
 from .recording import Header, ReadOptions, Recording, Stored, Unknown
 from .reference import with_reference

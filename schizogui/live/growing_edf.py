@@ -19,6 +19,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.files import PARTIAL_SUFFIX, cannot_write, patiently
+from ..io.annotations.events import Mark
 from ..io.edf_writing import (
     LEAST_ANNOTATION_BYTES,
     EdfLayout,
@@ -26,7 +27,6 @@ from ..io.edf_writing import (
     samples_per_record,
     writable_limits,
 )
-from ..io.events import Mark
 
 SAMPLE_BYTES = {".edf": 2, ".bdf": 3}
 # To begin with, this many steps span a standard deviation.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.text import listed
-from ..io.events import Mark
+from ..io.annotations.events import Mark
 from ..io.limits import MAX_CHANNELS
 from ..io.readers.stream_types import EEG_TYPES, kinds_by_row
 from .stream import Chunk, StreamDescription

@@ -12,13 +12,13 @@ from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.flags import Flag, caution, note
 from ..base.text import duration
-from ..io.clock import COMMON_RATES, read_clock
-from ..io.events import Mark
+from ..io.annotations.events import Mark
 from ..io.limits import check_size
 from ..io.recording import ReadOptions
-from .sample_clock import Run, SampleClock
-from .stream import Chunk, Source, StreamDescription
-from .take import Take, gap_mark
+from ..io.timing.clock import COMMON_RATES, read_clock
+from .sample_clock import SampleClock, SampleRun
+from .stream import Chunk, SampleSource, StreamDescription
+from .stream_writer import StreamWriter, gap_mark
 
 _FIRST_SAMPLES_S = 10.0
 # Of signal that is waited for: to guess a unit, and to measure a rate.
@@ -42,7 +42,7 @@ class Recent(NamedTuple):
 
 
 class Recorder:
-    def __init__(self, source: Source, users_sfreq: float | None = None) -> None:
+    def __init__(self, source: SampleSource, users_sfreq: float | None = None) -> None:
         self._source, self.description = source, source.description
         given = users_sfreq or self.description.stated_sfreq
         self._first = self._first_chunks(_SAMPLE_S if given else _TIMED_S)
@@ -60,12 +60,12 @@ class Recorder:
         )
         self.sample = np.hstack([chunk.data for chunk, _ in self._first])
         self.clock = SampleClock(self.sfreq)
-        self.take: Take | None = None
+        self.writer: StreamWriter | None = None
         self.heard_at = self._settled_at = time.monotonic()
-        self._recent: deque[Run] = deque()
+        self._recent: deque[SampleRun] = deque()
         # Marks by the index of their sample, until that has settled.
         self._marks: list[tuple[int, Mark]] = []
-        # Samples that came before the take began, and the number of its first.
+        # Samples that came before saving began, and the number of its first.
         self._to_skip = self._n_settled = self._take_from = 0
         self.new_markers: list[str] = []
 
@@ -82,7 +82,7 @@ class Recorder:
 
     def start(self, path: Path, options: ReadOptions, most_s: float | None = None) -> None:
         """From the next sample on."""
-        self.take = Take(path, self.description, self.sfreq, self.sample, options, most_s)
+        self.writer = StreamWriter(path, self.description, self.sfreq, self.sample, options, most_s)
         self._to_skip, self._marks = self.clock.n_held, []
         self._take_from = self.clock.n_received + self.clock.n_lost
 
@@ -121,23 +121,23 @@ class Recorder:
             self._n_settled += run.missing + run.data.shape[1]
             skipped = min(self._to_skip, run.data.shape[1])
             self._to_skip -= skipped
-            if self.take and not self.take.is_full:
-                self.take.note_clock(self.clock.other_rate)
-                if not self.take.n_samples:
+            if self.writer and not self.writer.is_full:
+                self.writer.note_clock(self.clock.other_rate)
+                if not self.writer.n_samples:
                     self._take_from = self._n_settled - run.data.shape[1] + skipped
-                self.take.add(Run(run.missing, run.data[:, skipped:]))
+                self.writer.add(SampleRun(run.missing, run.data[:, skipped:]))
         n_settled = self.clock.n_received - self.clock.n_held
         for index, mark in self._marks:
-            if self.take and index < n_settled:
+            if self.writer and index < n_settled:
                 at_s = (self.clock.number_of(index) - self._take_from) / self.sfreq
-                self.take.mark(replace(mark, start_s=at_s + mark.start_s))
+                self.writer.mark(replace(mark, start_s=at_s + mark.start_s))
         self._marks = [mark for mark in self._marks if mark[0] >= n_settled]
 
-    def _remember(self, run: Run) -> None:
+    def _remember(self, run: SampleRun) -> None:
         most = _RECENT_S * self.sfreq
         if run.missing > most / 2:
             self._recent.clear()
-        self._recent.append(run if self._recent else Run(0, run.data))
+        self._recent.append(run if self._recent else SampleRun(0, run.data))
         while sum(run.missing + run.data.shape[1] for run in list(self._recent)[1:]) > most:
             self._recent.popleft()
 
@@ -154,8 +154,8 @@ class Recorder:
             count += run.data.shape[1]
         data = np.nan_to_num(np.hstack(parts), posinf=0, neginf=0)
         data = (data - data[:, -1:]).astype(np.float32)
-        recorded_s = self.take.n_samples / self.sfreq if self.take else None
-        marks = list(self.take.marks) if self.take else []
+        recorded_s = self.writer.n_samples / self.sfreq if self.writer else None
+        marks = list(self.writer.marks) if self.writer else []
         return Recent(self.description, self.sfreq, data, gaps, recorded_s, marks)
 
     def cautions(self) -> list[Flag]:
@@ -163,19 +163,19 @@ class Recorder:
         if other := self.clock.other_rate:
             text = f"It is saved at {self.sfreq:g} Hz, but its clock gives {other:.1f} Hz."
             flags.append(caution("rate-mismatch", text, "Set the rate if the clock is right."))
-        if lost := self.take.n_lost if self.take else self.clock.n_lost:
+        if lost := self.writer.n_lost if self.writer else self.clock.n_lost:
             text = f"{duration(lost / self.sfreq)} of signal never arrived, and is marked as gaps."
             flags.append(caution("samples-lost", text))
         return flags
 
     def stop(self) -> tuple[list[Path], list[Flag]]:
         """The files, and what a reader of them should know."""
-        assert self.take is not None
+        assert self.writer is not None
         last = self.clock.n_received - 1
         self._marks = [(min(index, last), mark) for index, mark in self._marks]
         self._settle(np.inf)
-        flags, take, self.take = self.cautions(), self.take, None
-        paths, more = take.finish()
+        flags, writer, self.writer = self.cautions(), self.writer, None
+        paths, more = writer.finish()
         return paths, flags + more
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
-from ..io.clock import common_rate, read_clock
+from ..io.timing.clock import common_rate, read_clock
 from .stream import Chunk
 
 # A late packet looks like a loss until those after it have caught up, so samples wait this long.
@@ -17,7 +17,7 @@ _LONGEST_GAP_S = 600.0
 _ROUGH_TOLERANCE = 0.05
 
 
-class Run(NamedTuple):
+class SampleRun(NamedTuple):
     """Unbroken samples (channels, samples), and how many are missing before them."""
 
     missing: int
@@ -31,7 +31,7 @@ class SampleClock:
         self.sfreq = sfreq
         self.n_received = self.n_lost = 0
         self._held: deque[tuple[Array, float]] = deque()
-        self._ready: list[Run] = []
+        self._ready: list[SampleRun] = []
         # Of the last seconds, those held included.
         self._stamps, self._numbers = np.empty(0), np.empty(0, int)
         self._last_arrival, self._lost_in_break = 0.0, 0
@@ -76,7 +76,7 @@ class SampleClock:
     def _bounded(self, missing: int) -> int:
         return int(np.clip(missing, 1, _LONGEST_GAP_S * self.sfreq))
 
-    def settled(self, now_s: float) -> list[Run]:
+    def settled(self, now_s: float) -> list[SampleRun]:
         """The samples that have waited long enough, each given once."""
         runs, self._ready = self._ready, []
         first, due = len(self._stamps) - self.n_held, []
@@ -91,7 +91,7 @@ class SampleClock:
         kept = round(_WINDOW_S * self.sfreq) + self.n_held
         self._stamps, self._numbers = self._stamps[-kept:], self._numbers[-kept:]
         return runs + [
-            Run(*gap_and_data) for gap_and_data in zip(missing.values(), pieces, strict=True)
+            SampleRun(*gap_and_data) for gap_and_data in zip(missing.values(), pieces, strict=True)
         ]
 
     def _losses(self, start: int, stop: int) -> dict[int, int]:

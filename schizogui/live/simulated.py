@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from ..electrodes.sites import TEN_TWENTY
-from ..io.events import Mark
-from ..io.example import simulate
+from ..io.annotations.events import Mark
+from ..io.datasets.example import simulate
 from .stream import Chunk, StreamDescription
 
 _SFREQ, _LOOP_S = 256, 600

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ..base.arrays import Array
 from ..electrodes.channel import Kind
-from ..io.events import Mark
+from ..io.annotations.events import Mark
 from ..io.recording import ReadOptions, Recording, Stored
 from ..io.standardise import standardise
 
@@ -47,7 +47,7 @@ class Chunk(NamedTuple):
     resumes: bool = False
 
 
-class Source(Protocol):
+class SampleSource(Protocol):
     description: StreamDescription
 
     def pull(self) -> Chunk | None:

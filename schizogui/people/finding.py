@@ -8,8 +8,8 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.text import counted
 from ..io import text
-from ..io.archive import on_disk
-from ..io.discover import discover
+from ..io.discovery.archive import on_disk
+from ..io.discovery.discover import discover
 from .groups import known_group
 from .headings import grid_of, roles_of
 from .plan import Entry
@@ -21,7 +21,7 @@ _VAGUE_SCORES = ("total", "score", "sum", "total_score")
 
 
 @dataclass(frozen=True)
-class Source:
+class TableSource:
     """A sheet, and the recordings that it may speak for."""
 
     sheet: Sheet
@@ -35,7 +35,7 @@ class Source:
 @dataclass
 class Drop:
     recordings: list[Entry] = field(default_factory=list)
-    sources: list[Source] = field(default_factory=list)
+    sources: list[TableSource] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -74,11 +74,11 @@ def _is_extra(path: Path) -> bool:
     return path.parent.name == "phenotype" or bool(_SESSIONS.fullmatch(path.name))
 
 
-def _sources(path: Path, is_named: bool) -> list[Source]:
+def _sources(path: Path, is_named: bool) -> list[TableSource]:
     sheets = [replace(sheet, path=path) for sheet in read_sheets(on_disk(path))]
     if not _is_extra(path):
         is_a_datasets = (on_disk(path).parent / "dataset_description.json").exists()
-        return [Source(sheet, path.parent, is_named and not is_a_datasets) for sheet in sheets]
+        return [TableSource(sheet, path.parent, is_named and not is_a_datasets) for sheet in sheets]
     headings, *rows = sheets[0].rows
     if sessions := _SESSIONS.fullmatch(path.name):
         if "id" not in roles_of(headings):
@@ -91,7 +91,9 @@ def _sources(path: Path, is_named: bool) -> list[Source]:
             f"{path.stem}_{heading}" if heading.lower() in _VAGUE_SCORES else heading
             for heading in headings
         ]
-    return [Source(replace(sheets[0], rows=[headings, *rows]), path.parent.parent, is_extra=True)]
+    return [
+        TableSource(replace(sheets[0], rows=[headings, *rows]), path.parent.parent, is_extra=True)
+    ]
 
 
 def is_participant_table(path: Path) -> bool:

@@ -7,8 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.text import listed
-from .clues import Clues, Folder, is_condition, is_impersonal, is_visit, looks_like_code
 from .groups import HC, SZ, group_words, is_code, known_group, signs
+from .path_entities import (
+    Folder,
+    PathEntities,
+    is_condition,
+    is_impersonal,
+    is_visit,
+    looks_like_code,
+)
 from .plan import Answers, Doubt
 from .words import phrase
 
@@ -25,23 +32,25 @@ class Evidence:
     doubt: Doubt | None = None
 
 
-def groups_from_paths(everyone: Sequence[Clues], answers: Answers) -> list[Evidence]:
+def groups_from_paths(everyone: Sequence[PathEntities], answers: Answers) -> list[Evidence]:
     children: dict[Path, set[str]] = defaultdict(set)
     cores: dict[Path, set[str]] = defaultdict(set)
-    for clues in everyone:
-        cores[clues.entry.path.parent].add(clues.core)
-        for folder in clues.folders:
+    for entities in everyone:
+        cores[entities.entry.path.parent].add(entities.core)
+        for folder in entities.folders:
             children[folder.path.parent].add(folder.name)
-    named_files = {known_group(clues.core) for clues in everyone if _is_numbered(clues.core)}
-    judge = _Judge(answers, children, cores, {HC, SZ} <= named_files)
-    return [judge.evidence(clues) for clues in everyone]
+    named_files = {
+        known_group(entities.core) for entities in everyone if _is_numbered(entities.core)
+    }
+    judge = FolderGrouper(answers, children, cores, {HC, SZ} <= named_files)
+    return [judge.evidence(entities) for entities in everyone]
 
 
 def _is_numbered(name: str) -> bool:
     return bool(re.search(r"\d", name))
 
 
-class _Judge:
+class FolderGrouper:
     def __init__(
         self,
         answers: Answers,
@@ -54,15 +63,19 @@ class _Judge:
         self._is_single = sum(map(len, cores.values())) == 1
         self._said: dict[Path, dict[str, str]] = {}
 
-    def evidence(self, clues: Clues) -> Evidence:
-        for folder in clues.folders:
+    def evidence(self, entities: PathEntities) -> Evidence:
+        for folder in entities.folders:
             if folder.meaning == "group":
                 return self._as_told(folder)
-        folders = [folder for folder in reversed(clues.folders) if folder.meaning == "auto"]
-        found = [naming for folder in folders if (naming := self._of_folder(folder, clues))]
-        if self._files_differ and _is_numbered(clues.core) and (group := known_group(clues.core)):
+        folders = [folder for folder in reversed(entities.folders) if folder.meaning == "auto"]
+        found = [naming for folder in folders if (naming := self._of_folder(folder, entities))]
+        if (
+            self._files_differ
+            and _is_numbered(entities.core)
+            and (group := known_group(entities.core))
+        ):
             found.insert(
-                0, Evidence(group, "its file's name", True, group_words(clues.core).is_generic)
+                0, Evidence(group, "its file's name", True, group_words(entities.core).is_generic)
             )
         if not found:
             return Evidence()
@@ -79,7 +92,7 @@ class _Judge:
                 sides = ", but ".join(
                     f"{naming.group} by {naming.why}" for naming in (nearest, other)
                 )
-                text = f"{clues.stem} is {sides}."
+                text = f"{entities.stem} is {sides}."
                 return Evidence(
                     doubt=Doubt(
                         "group-conflict", text, "Say which level holds the groups (--folders)."
@@ -97,12 +110,12 @@ class _Judge:
             return self._asked([folder.name], f"The folder {folder.name} is a code for a group.")
         return Evidence(group or folder.name, f"the folder {folder.name}", True)
 
-    def _of_folder(self, folder: Folder, clues: Clues) -> Evidence | None:
+    def _of_folder(self, folder: Folder, entities: PathEntities) -> Evidence | None:
         beside = self._groups_in(folder.path.parent)
         is_firm = len(set(beside.values())) > 1
         if group := beside.get(folder.name):
             is_told = bool(self._answers.group_of(folder.name))
-            if not (is_firm or is_told) and (mixed := self._mixed_under(folder, clues)):
+            if not (is_firm or is_told) and (mixed := self._mixed_under(folder, entities)):
                 text = f"{folder.name} may be a title, not a group: it holds {listed(mixed, 4)}."
                 return self._asked(mixed, text, folder.name)
             is_generic = group_words(folder.name).is_generic and group == SZ and not is_told
@@ -149,9 +162,9 @@ class _Judge:
                 groups[name] = reading.group
         return groups
 
-    def _mixed_under(self, folder: Folder, clues: Clues) -> list[str]:
+    def _mixed_under(self, folder: Folder, entities: PathEntities) -> list[str]:
         """What looks like several groups within a lone folder that is named after one."""
-        for parent in (below.path for below in clues.folders[clues.folders.index(folder) :]):
+        for parent in (below.path for below in entities.folders[entities.folders.index(folder) :]):
             names = [
                 n for n in sorted(self._children[parent]) if not (is_visit(n) or is_condition(n))
             ]
@@ -163,8 +176,8 @@ class _Judge:
                 return names
             if len(names) > 1 and all(is_code(name) and len(name) == 1 for name in names):
                 return names
-        cores = sorted(self._cores[clues.entry.path.parent])
-        is_mixed = clues.source == "file" and len(_families(cores)) > 1
+        cores = sorted(self._cores[entities.entry.path.parent])
+        is_mixed = entities.source == "file" and len(_families(cores)) > 1
         return [f"files such as {name}" for name in _families(cores).values()] if is_mixed else []
 
     def _asked(self, names: list[str], text: str, title: str = "") -> Evidence:

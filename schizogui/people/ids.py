@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from ..io.detect import RECORDING_ENDINGS
+from ..io.discovery.detect import RECORDING_ENDINGS
 from .words import remembered
 
 _ENDINGS = (*RECORDING_ENDINGS, ".csv", ".txt", ".tsv", ".asc")

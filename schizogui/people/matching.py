@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..base.text import listed
-from .clues import Clues, looks_like_code, scope_of
 from .groups import HC, SZ, known_group
 from .ids import LOOSEST, Index, has_ending, path_parts, plain
+from .path_entities import PathEntities, looks_like_code, scope_of
 from .plan import Doubt, Participant
 from .words import phrase
 
@@ -17,10 +17,10 @@ _NO_FIT = 9
 
 
 @dataclass(frozen=True)
-class Claim:
+class IdClaim:
     """A recording's claim to the rows with one id."""
 
-    clues: Clues
+    entities: PathEntities
     id: str
     looseness: int
     # Equal for the claims of one person.
@@ -31,14 +31,14 @@ class Claim:
 
 @dataclass
 class Matches:
-    rows: dict[Path, tuple[Participant, Claim]] = field(default_factory=dict)
+    rows: dict[Path, tuple[Participant, IdClaim]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     # Ids that fit a recording, even if in doubt.
     claimed: set[str] = field(default_factory=set)
 
 
 def match_rows(
-    rows: Sequence[Participant], recordings: Sequence[Clues], groups: Mapping[Path, str]
+    rows: Sequence[Participant], recordings: Sequence[PathEntities], groups: Mapping[Path, str]
 ) -> Matches:
     """`groups` are those that the recordings have from their folders, or already."""
     by_id: dict[str, list[Participant]] = defaultdict(list)
@@ -47,7 +47,7 @@ def match_rows(
     matches, visits = Matches(), {_visit_key(row.visit) for row in rows}
     for id_, claims in claims_on(rows, recordings, matches.doubts).items():
         matches.claimed.add(id_)
-        people: dict[tuple[str, ...], list[Claim]] = defaultdict(list)
+        people: dict[tuple[str, ...], list[IdClaim]] = defaultdict(list)
         for claim in claims:
             people[claim.person].append(claim)
         kinds = {(row.group, row.site, row.person) for row in by_id[id_]}
@@ -64,22 +64,22 @@ def match_rows(
 
 
 def claims_on(
-    rows: Sequence[Participant], recordings: Sequence[Clues], doubts: list[Doubt]
-) -> dict[str, list[Claim]]:
+    rows: Sequence[Participant], recordings: Sequence[PathEntities], doubts: list[Doubt]
+) -> dict[str, list[IdClaim]]:
     """For each id, the recordings that fit it under the strictest form that any does."""
     index = Index(row.id for row in rows)
     files = {row.id for row in rows if row.names_file or has_ending(row.id)}
-    by_path = {clues.entry.path: _by_path(clues, index) for clues in recordings}
+    by_path = {entities.entry.path: _by_path(entities, index) for entities in recordings}
     knows_folders = any(by_path.values())
     shared = _shared_folders(recordings, index)
-    found: dict[str, list[Claim]] = defaultdict(list)
-    for clues in recordings:
-        options = by_path[clues.entry.path] or _by_name(clues, index, files, shared)
-        if not by_path[clues.entry.path]:
+    found: dict[str, list[IdClaim]] = defaultdict(list)
+    for entities in recordings:
+        options = by_path[entities.entry.path] or _by_name(entities, index, files, shared)
+        if not by_path[entities.entry.path]:
             options = [option for option in options if _may_be_there(option, knows_folders)]
         ids = list(dict.fromkeys(claim.id for claim in options))
         if len(ids) > 1:
-            text = f"{_where(clues)} fits the rows {listed(ids, 4)}, and got none of them."
+            text = f"{_where(entities)} fits the rows {listed(ids, 4)}, and got none of them."
             doubts.append(
                 Doubt(
                     "two-rows",
@@ -100,69 +100,75 @@ def claims_on(
     }
 
 
-def _by_path(clues: Clues, index: Index) -> list[Claim]:
+def _by_path(entities: PathEntities, index: Index) -> list[IdClaim]:
     """Ids such as controls/01.edf, by as many of their folders as agree."""
-    parts = [plain(part) for part in reversed(clues.entry.path.parts)]
+    parts = [plain(part) for part in reversed(entities.entry.path.parts)]
 
     def agreeing(id_: str) -> int:
         pairs = zip(map(plain, reversed(path_parts(id_))), parts, strict=False)
         return next((n for n, (a, b) in enumerate([*pairs, ("", "-")]) if a != b))
 
-    scores = {id_: agreeing(id_) for id_ in index.fitting(f"{clues.stem}.edf")[1]}
+    scores = {id_: agreeing(id_) for id_ in index.fitting(f"{entities.stem}.edf")[1]}
     best = max(scores.values(), default=0)
     ids = [id_ for id_, score in scores.items() if score == best > 1]
-    return [Claim(clues, id_, -best, clues.person, "path") for id_ in ids]
+    return [IdClaim(entities, id_, -best, entities.person, "path") for id_ in ids]
 
 
-def _may_be_there(claim: Claim, knows_folders: bool) -> bool:
+def _may_be_there(claim: IdClaim, knows_folders: bool) -> bool:
     """An id with folders fits by its last part alone only if they say nothing of this drop."""
     *folders, _ = path_parts(claim.id)
     return not folders or not (knows_folders or any(map(known_group, folders)))
 
 
-def _shared_folders(recordings: Sequence[Clues], index: Index) -> set[Path]:
+def _shared_folders(recordings: Sequence[PathEntities], index: Index) -> set[Path]:
     """Those that hold a file with a row of its own, and so are no one person's."""
     return {
         folder.path
-        for clues in recordings
-        if clues.source == "file" and (ids := index.fitting(clues.core)[1])
-        for folder in clues.folders
+        for entities in recordings
+        if entities.source == "file" and (ids := index.fitting(entities.core)[1])
+        for folder in entities.folders
         if index.fitting(folder.name)[1] != ids
     }
 
 
-def _by_name(clues: Clues, index: Index, files: set[str], shared: set[Path]) -> list[Claim]:
-    def claims(text: str, person: tuple[str, ...], by: str, of_files: bool = False) -> list[Claim]:
+def _by_name(
+    entities: PathEntities, index: Index, files: set[str], shared: set[Path]
+) -> list[IdClaim]:
+    def claims(
+        text: str, person: tuple[str, ...], by: str, of_files: bool = False
+    ) -> list[IdClaim]:
         looseness, ids = index.fitting(text) if text else (_NO_FIT, [])
-        return [Claim(clues, i, looseness, person, by) for i in ids if of_files or i not in files]
+        return [
+            IdClaim(entities, i, looseness, person, by) for i in ids if of_files or i not in files
+        ]
 
-    whole = claims(clues.stem, clues.person, "file", of_files=True)
-    if clues.source != "file":
+    whole = claims(entities.stem, entities.person, "file", of_files=True)
+    if entities.source != "file":
         # Within a person's folder, a short number is more likely a run than an id.
-        is_vague = not clues.core or re.fullmatch(r"\d\d?", clues.core)
+        is_vague = not entities.core or re.fullmatch(r"\d\d?", entities.core)
         whole = [claim for claim in whole if claim.id in files or not is_vague]
-        return whole or claims(clues.code, clues.person, "folder")
-    scope = scope_of(clues.entry.path.parent, clues.folders)
+        return whole or claims(entities.code, entities.person, "folder")
+    scope = scope_of(entities.entry.path.parent, entities.folders)
     by_file = (
         whole
-        if whole and (clues.core or whole[0].id in files)
-        else claims(clues.core, clues.person, "file")
+        if whole and (entities.core or whole[0].id in files)
+        else claims(entities.core, entities.person, "file")
     )
     # One person's several files: 007_a and 007_b both belong to 007.
-    for cut in reversed(list(re.finditer(r"[_ .]|(?<=\d)-(?=\D)", clues.core))):
-        start = clues.core[: cut.start()]
+    for cut in reversed(list(re.finditer(r"[_ .]|(?<=\d)-(?=\D)", entities.core))):
+        start = entities.core[: cut.start()]
         by_file = by_file or claims(start, (*scope, plain(start)), "prefix")
     by_folder = [
         claim
-        for folder in clues.folders
+        for folder in entities.folders
         if folder.meaning == "auto" and (by_file or folder.path not in shared)
         for claim in claims(
             folder.name,
-            (*scope_of(folder.path.parent, clues.folders), plain(folder.name)),
+            (*scope_of(folder.path.parent, entities.folders), plain(folder.name)),
             "folder",
         )
     ]
-    if looks_like_code(clues.core):
+    if looks_like_code(entities.core):
         # A folder 1 that holds 02.edf is hardly the person 01.
         by_folder = [claim for claim in by_folder if claim.looseness < LOOSEST]
     if by_file and by_file[0].id in files:
@@ -180,16 +186,19 @@ def _are_visits(rows: list[Participant]) -> bool:
 
 def _narrowed(
     rows: list[Participant],
-    candidate: list[Claim],
-    people: Mapping[tuple[str, ...], list[Claim]],
+    candidate: list[IdClaim],
+    people: Mapping[tuple[str, ...], list[IdClaim]],
     groups: Mapping[Path, str],
 ) -> list[Participant]:
     """The rows whose group, site or person singles out these recordings among the claimants."""
 
-    def agreement(row: Participant, claims: list[Claim]) -> int:
-        clues = claims[0].clues
-        group, folders = groups.get(clues.entry.path, ""), {plain(f.name) for f in clues.folders}
-        places = folders | {plain(clues.entry.site)}
+    def agreement(row: Participant, claims: list[IdClaim]) -> int:
+        entities = claims[0].entities
+        group, folders = (
+            groups.get(entities.entry.path, ""),
+            {plain(f.name) for f in entities.folders},
+        )
+        places = folders | {plain(entities.entry.site)}
         if row.group and group and row.group != group and not (group == SZ and row.group != HC):
             return -1
         is_in_place = sum(bool(text) and plain(text) in places for text in (row.site, row.person))
@@ -202,17 +211,17 @@ def _narrowed(
     return list(filter(is_singled_out, rows))
 
 
-def _take_row(rows: list[Participant], claim: Claim, visits: set[str], matches: Matches) -> None:
+def _take_row(rows: list[Participant], claim: IdClaim, visits: set[str], matches: Matches) -> None:
     """The row of the recording's visit, or else what all of the person's rows agree on."""
-    clues = claim.clues
-    visit = clues.visit or clues.entry.visit
+    entities = claim.entities
+    visit = entities.visit or entities.entry.visit
     if visit and any(row.visit for row in rows):
         fitting = [row for row in rows if _visit_key(row.visit) == _visit_key(visit)]
         is_other_visit = not fitting
     else:
         fitting, is_other_visit = rows, False
     if len(fitting) == 1 or (len(rows) == 1 and rows[0].names_file):
-        matches.rows[clues.entry.path] = (fitting or rows)[0], claim
+        matches.rows[entities.entry.path] = (fitting or rows)[0], claim
         return
     first = rows[0]
     lasting = {
@@ -225,7 +234,7 @@ def _take_row(rows: list[Participant], claim: Claim, visits: set[str], matches: 
         getattr(first, name) if len({getattr(row, name) for row in rows}) == 1 else ""
         for name in ("group", "person", "site")
     )
-    matches.rows[clues.entry.path] = Participant(first.id, group, person, site, lasting), claim
+    matches.rows[entities.entry.path] = Participant(first.id, group, person, site, lasting), claim
     if is_other_visit:
         # Where the table knows the visit, or both count theirs, the row is simply still to come.
         key = _visit_key(visit)
@@ -233,7 +242,7 @@ def _take_row(rows: list[Participant], claim: Claim, visits: set[str], matches: 
             text = f"No row of {first.id} is for its visit {visit}, so that got no scores."
             matches.doubts.append(Doubt("visit-unmatched", text))
     else:
-        text = f"{first.id} has rows that differ, and {clues.stem} got only what they share."
+        text = f"{first.id} has rows that differ, and {entities.stem} got only what they share."
         matches.doubts.append(
             Doubt("two-rows", text, "Keep one row, or add a visit or file column.")
         )
@@ -249,11 +258,11 @@ def _visit_key(visit: str) -> str:
     return re.sub(r"\b0+(?=\d)", "", re.sub(r"^[vt] (?=\d)", "", words)).replace(" ", "")
 
 
-def _double_match(id_: str, claims: list[Claim], n_people: int) -> Doubt:
+def _double_match(id_: str, claims: list[IdClaim], n_people: int) -> Doubt:
     if n_people == 1:
         text = f"{id_} has two rows that differ, and got neither."
         return Doubt("two-rows", text, "Keep one, or add a visit or file column.")
-    places = listed((_where(claim.clues) for claim in claims), 4)
+    places = listed((_where(claim.entities) for claim in claims), 4)
     number, nobody = ("two", "neither") if len(claims) == 2 else (str(len(claims)), "none")
     return Doubt(
         "two-recordings",
@@ -262,5 +271,5 @@ def _double_match(id_: str, claims: list[Claim], n_people: int) -> Doubt:
     )
 
 
-def _where(clues: Clues) -> str:
-    return "/".join([*(folder.name for folder in clues.folders[-2:]), clues.stem])
+def _where(entities: PathEntities) -> str:
+    return "/".join([*(folder.name for folder in entities.folders[-2:]), entities.stem])

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, count
 
-from .clues import Clues, is_condition, is_impersonal, is_visit
 from .ids import may_be_a_name
+from .path_entities import PathEntities, is_condition, is_impersonal, is_visit
 from .plan import Entry
 
 
 @dataclass(frozen=True)
 class Identity:
     entry: Entry
-    clues: Clues
+    entities: PathEntities
     # Equal for one person's recordings.
     key: tuple[str, ...]
     # What the person is called within their dataset.
@@ -66,7 +66,7 @@ def named(identities: list[Identity], notes: list[str]) -> list[Entry]:
 def _needs_no_code(members: list[Identity]) -> bool:
     """A person with one recording goes by its name, so that renaming it leaves no trace."""
     only = members[0]
-    is_plain = only.clues.source == "file" and not (only.is_given or only.is_from_folder)
+    is_plain = only.entities.source == "file" and not (only.is_given or only.is_from_folder)
     return len(members) == 1 and is_plain
 
 
@@ -81,29 +81,33 @@ def _person(identity: Identity, taken: set[str]) -> str:
     ):
         return identity.entry.person
     # A table's column of people may hold their names, and so may a folder.
-    is_safe = any(map(str.isdigit, code)) or code in identity.clues.stem
+    is_safe = any(map(str.isdigit, code)) or code in identity.entities.stem
     options = _options(code, identity) if is_safe else (f"person {n}" for n in count(1))
     return next(option for option in options if option.casefold() not in taken)
 
 
 def _names(identities: list[Identity], notes: list[str]) -> list[str]:
     taken = {identity.entry.name.casefold() for identity in identities}
-    stems = Counter(identity.clues.stem.casefold() for identity in identities)
+    stems = Counter(identity.entities.stem.casefold() for identity in identities)
     recordings = Counter(identity.key for identity in identities)
     first_of: dict[str, tuple[str, ...]] = {}
     names = []
     for identity in identities:
-        clues, name = identity.clues, identity.entry.name
-        wanted = clues.code if clues.source == "bids" else clues.stem
-        says_little = not clues.core or stems[clues.stem.casefold()] > 1
+        entities, name = identity.entities, identity.entry.name
+        wanted = entities.code if entities.source == "bids" else entities.stem
+        says_little = not entities.core or stems[entities.stem.casefold()] > 1
         is_listed = identity.why.startswith("its id") and not may_be_a_name(identity.code)
         if identity.is_from_folder and says_little and (is_impersonal(identity.code) or is_listed):
             wanted = (
-                identity.code if recordings[identity.key] == 1 else f"{identity.code} {clues.stem}"
+                identity.code
+                if recordings[identity.key] == 1
+                else f"{identity.code} {entities.stem}"
             )
         is_namesake = first_of.setdefault(wanted.casefold(), identity.key) != identity.key
         if not name:
-            first_hints = [wanted, clues.stem] if clues.source == "bids" and not is_namesake else []
+            first_hints = (
+                [wanted, entities.stem] if entities.source == "bids" and not is_namesake else []
+            )
             name = next(
                 o
                 for o in chain(first_hints, _options(wanted, identity))
@@ -118,11 +122,13 @@ def _names(identities: list[Identity], notes: list[str]) -> list[str]:
 
 def _options(name: str, identity: Identity) -> Iterator[str]:
     """A folder's name tells two apart only where it cannot be someone's own."""
-    clues, entry = identity.clues, identity.entry
-    folders = [folder.name for folder in reversed(clues.folders) if is_impersonal(folder.name)]
-    if clues.source == "bids":
+    entities, entry = identity.entities, identity.entry
+    folders = [folder.name for folder in reversed(entities.folders) if is_impersonal(folder.name)]
+    if entities.source == "bids":
         folders = [
-            folder for folder in folders if folder not in (clues.code, clues.visit, "eeg", "meg")
+            folder
+            for folder in folders
+            if folder not in (entities.code, entities.visit, "eeg", "meg")
         ]
     # A group or a site says more about whose it is than a visit or a condition.
     folders.sort(key=lambda folder: is_visit(folder) or is_condition(folder))

@@ -6,7 +6,7 @@ import scipy
 from ..base.arrays import Array
 from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header
-from ..measures.filters import band_pass
+from ..measures.signal.filters import band_pass
 
 _FOREHEAD = ("Fp1", "Fp2")
 _BLINK_SD = 6.0

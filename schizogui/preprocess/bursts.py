@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from ..measures.filters import band_pass
+from ..measures.signal.filters import band_pass
 from .raw_signal import RawSignal
 
 # Anything slower is drift, not a burst.

@@ -32,7 +32,7 @@ class Clean:
     recorded_sfreq: float
     bandwidth_hz: float
     settings: CleaningSettings
-    shape: Harmonisation
+    harmonisation: Harmonisation
     # The same cleaning behind another high-pass, with zeros for what is rejected.
     with_highpass: Callable[[float], Array]
     anatomy: Anatomy = field(default_factory=Anatomy)
@@ -80,7 +80,7 @@ class Clean:
 
     def nodes(self) -> tuple[dict[str, int], list[Flag]]:
         """The row of each network node, in a fixed order, and a flag for missing ones."""
-        found = rows_at_sites(self.channels, self.shape.sites or TEN_TWENTY)
+        found = rows_at_sites(self.channels, self.harmonisation.sites or TEN_TWENTY)
         if len(found) < _FEWEST_NODES:
             raise NotApplicable(
                 f"Networks need {_FEWEST_NODES} of the study's 10-20 sites, and it has "
@@ -88,7 +88,7 @@ class Clean:
                 "few-electrodes",
                 "Name its electrodes, or set the study's network electrodes.",
             )
-        missing = [site for site in self.shape.sites if site not in found]
+        missing = [site for site in self.harmonisation.sites if site not in found]
         text = f"It lacks {listed(missing)}, so its networks are smaller than the study's."
         return found, [caution("few-electrodes", text)] if missing else []
 

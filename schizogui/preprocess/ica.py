@@ -6,9 +6,9 @@ import numpy as np
 
 from ..base.arrays import Array, Span
 from ..electrodes.channel import Channel
-from ..measures.autoregression import signal_subspace
-from ..measures.infomax import extended_infomax
-from ..measures.spectra import welch
+from ..measures.connectivity.autoregression import signal_subspace
+from ..measures.signal.infomax import extended_infomax
+from ..measures.spectral.spectra import welch
 from .iclabel import class_probabilities
 from .operators import FEWEST_PLACED
 from .raw_signal import RawSignal

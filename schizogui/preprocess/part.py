@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ..base.errors import NotApplicable
 from ..base.flags import Flag, caution, note
 from ..base.text import duration, listed
-from ..io.blocks import painted
-from ..io.events import EYE_STATES, TITLES, Block, State
+from ..io.annotations.blocks import painted
+from ..io.annotations.events import EYE_STATES, TITLES, Block, State
 from ..io.recording import Header
 from .settings import MINIMUM_S, CleaningSettings, Corrections
 from .timeline import Seconds, total

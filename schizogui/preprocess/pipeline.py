@@ -24,7 +24,7 @@ _FEWEST_TO_AVERAGE = 3
 
 
 @dataclass(frozen=True)
-class Fits:
+class IcaSolutions:
     """The slow part of cleaning. It holds for any filter, reference or choice of components."""
 
     # A fingerprint of all that was fitted on.
@@ -41,7 +41,7 @@ class Cleaning:
     raw: RawSignal
     bad_channels: dict[str, str]
     good_channels: tuple[Channel, ...]
-    fits: Fits
+    fits: IcaSolutions
     removed: list[int]
     sources: Array
     variance_removed: float
@@ -51,11 +51,11 @@ class Cleaning:
 def clean_recording(
     recording: Recording,
     settings: CleaningSettings,
-    shape: Harmonisation,
+    harmonisation: Harmonisation,
     corrections: Corrections,
-    known: Fits | None = None,
+    known: IcaSolutions | None = None,
 ) -> Cleaning:
-    raw = read_raw_signal(recording, settings, corrections, shape.sfreq)
+    raw = read_raw_signal(recording, settings, corrections, harmonisation.sfreq)
     flags = list(raw.flags)
     rejection = reject(raw, recording.header, settings, corrections)
     good, data = rejection.good, raw.data[rejection.good]
@@ -108,7 +108,7 @@ def clean_recording(
         recorded_sfreq=raw.recorded_sfreq,
         bandwidth_hz=raw.bandwidth_hz,
         settings=settings,
-        shape=shape,
+        harmonisation=harmonisation,
         with_highpass=lambda hz: fill @ unmixed(filtered(~rejected, hz), ~rejected)[0],
         meg_info=_meg_info(raw, good),
         reference_left_out=left_out,
@@ -119,11 +119,15 @@ def clean_recording(
 
 
 def _fit(
-    raw: RawSignal, good: list[int], usable: Array, settings: CleaningSettings, known: Fits | None
-) -> Fits:
+    raw: RawSignal,
+    good: list[int],
+    usable: Array,
+    settings: CleaningSettings,
+    known: IcaSolutions | None,
+) -> IcaSolutions:
     found: dict[str, Decomposition] = {}
     if not (settings.ica or settings.wavelet_ica):
-        return Fits("", found)
+        return IcaSolutions("", found)
     channels, data = tuple(raw.channels[row] for row in good), raw.data[good]
     summed = hashlib.sha256()
     for array in (data, usable, *raw.monitors.values()):
@@ -136,11 +140,11 @@ def _fit(
         found["wavelet"], data = first, data - wavelet_artefact(filtered, first, usable)
     if settings.ica and (second := decompose(raw, data, channels, usable)):
         found["ica"] = second
-    return Fits(inputs, found)
+    return IcaSolutions(inputs, found)
 
 
 def _components_to_remove(
-    fits: Fits, settings: CleaningSettings, corrections: Corrections, flags: list[Flag]
+    fits: IcaSolutions, settings: CleaningSettings, corrections: Corrections, flags: list[Flag]
 ) -> list[int]:
     if "ica" not in fits.stages:
         return []

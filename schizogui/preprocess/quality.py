@@ -9,8 +9,8 @@ from ..base.arrays import Array
 from ..base.flags import Flag, caution
 from ..base.frozen import Frozen
 from ..base.text import counted, duration, listed
-from ..io.events import TITLES, Block
-from ..measures.spectra import welch
+from ..io.annotations.events import TITLES, Block
+from ..measures.spectral.spectra import welch
 from .clean import Clean
 from .likeness import why_not_eeg
 from .pipeline import Cleaning

@@ -13,8 +13,8 @@ from ..electrodes.channel import Channel, Kind
 from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header, Recording
 from ..io.recording_summary import bandwidth_of, missing_mask, padding_mask
-from ..measures import filters
-from ..measures.spectra import mains_prominence, welch
+from ..measures.signal import filters
+from ..measures.spectral.spectra import mains_prominence, welch
 from .blinks import blinks_per_minute
 from .part import Part, choose_part
 from .settings import CleaningSettings, Corrections

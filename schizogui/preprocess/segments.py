@@ -97,7 +97,7 @@ def trials(clean: Clean, most: int | None, length_s: float) -> Segment:
             leftovers.append((start + len(starts) * length, stop))
     count = len(unbroken) + int(total(leftovers) // length)
     if most:
-        allowed = int((clean.shape.length_s or most * length_s) / length_s + 1e-9)
+        allowed = int((clean.harmonisation.length_s or most * length_s) / length_s + 1e-9)
         count = min(count, most, max(1, allowed))
     if not count:
         raise NotApplicable(
@@ -136,7 +136,9 @@ def _eligible(clean: Clean) -> Array:
 
 def _length(clean: Clean, wanted_s: float | None, eligible: Array) -> int:
     limits = [
-        round(seconds * clean.sfreq) for seconds in (wanted_s, clean.shape.length_s) if seconds
+        round(seconds * clean.sfreq)
+        for seconds in (wanted_s, clean.harmonisation.length_s)
+        if seconds
     ]
     return min([int(eligible.sum()), *limits])
 
@@ -155,7 +157,7 @@ def _flags(clean: Clean, spans: list[Span], wanted_s: float | None) -> list[Flag
     if len(spans) > 1:
         text = f"{duration(used_s)} was pooled from {len(spans)} clean runs."
         flags.append(note("pooled", text))
-    common_s = min(clean.shape.length_s or 0, wanted_s or np.inf)
+    common_s = min(clean.harmonisation.length_s or 0, wanted_s or np.inf)
     if used_s < SHORT_SHARE * common_s:
         text = (
             f"Only {duration(used_s)} is clean, where the study takes {duration(common_s)}. "

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ..base.frozen import Frozen, option
-from ..io.events import State
+from ..io.annotations.events import State
 
 Reference = Literal["as-recorded", "average", "rest", "csd"]
 REFERENCES: tuple[Reference, ...] = ("as-recorded", "average", "rest", "csd")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..base.files import safe_filename
-from ..study.subject import Subject
+from ..study.store.subject import Subject
 
 
 def report_paths(folder: Path, subjects: Iterable[Subject]) -> tuple[Path, dict[str, Path]]:

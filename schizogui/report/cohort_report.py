@@ -20,10 +20,10 @@ from ..figures.summary_figures import (
 from ..people.groups import spoken
 from ..stats.finding import Comparison, Finding
 from ..stats.papers import CLAIMS, replicate
-from ..study.coding import for_export
-from ..study.group_jobs import compare_cohort, exclusions, summarise_cohort
-from ..study.quality import cohort_quality
-from ..study.snapshot import Snapshot
+from ..study.running.group_jobs import compare_cohort, exclusions, summarise_cohort
+from ..study.store.coding import for_export
+from ..study.store.snapshot import Snapshot
+from ..study.viewing.quality import cohort_quality
 from .document import Document, Paper
 from .letterhead import Letterhead
 from .provenance import add_provenance, command, methods, provenance

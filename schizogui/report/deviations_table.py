@@ -7,10 +7,10 @@ from ..analyses.registry import feature_of, is_noisy
 from ..base.errors import Incomplete, InputError
 from ..base.flags import cautions, codes
 from ..figures.charts.spec import Cell
-from ..study.coding import for_export
-from ..study.controls import Controls
-from ..study.deviations import deviations_of
-from ..study.profile import profile_of
+from ..study.normative.controls import Controls
+from ..study.normative.deviations import deviations_of
+from ..study.normative.profile import profile_of
+from ..study.store.coding import for_export
 from .provenance import command
 from .spreadsheets import write_csv, write_xlsx
 from .tables import KEY_COLUMNS, write_provenance

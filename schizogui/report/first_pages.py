@@ -10,8 +10,8 @@ from ..figures.deviation_words import MEASURES_NOTE
 from ..figures.follow_up import DAY_TO_DAY, FollowUp
 from ..figures.overview import Overview
 from ..figures.part_figures import timeline_chart
-from ..study.snapshot import Snapshot
-from ..study.subject import Subject
+from ..study.store.snapshot import Snapshot
+from ..study.store.subject import Subject
 from .document import Document
 
 _NOTE_CHARACTERS, _NOTE_LINES = 900, 8

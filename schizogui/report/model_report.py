@@ -89,7 +89,7 @@ def _methods(model: Model) -> list[tuple[str, str]]:
         (
             "Model output",
             f"The probability of {card.groups[1]} among equally many of both groups. "
-            + model_figures.firm_text(model),
+            + model_figures.label_record_text(model),
         ),
         (
             "Training versus evaluation",
@@ -143,7 +143,8 @@ def _results(document: Document, model: Model) -> None:
     document.heading("Model updating", 2)
     if before := card.before_adapting:
         document.paragraph(
-            "Its calibration and firm zones were fitted again at a new site; its weights were "
+            "Its calibration and decision thresholds were fitted again at a new site; "
+            "its weights were "
             f"kept. Where it was trained, its AUC was {before.figures['auc'].text()}."
         )
     else:

@@ -11,9 +11,9 @@ from ..analyses.registry import analyses
 from ..analyses.settings import Settings
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
-from ..study.earlier import EARLIER_VERSION
-from ..study.snapshot import Snapshot
-from ..study.subject import Subject
+from ..study.migrations.results import EARLIER_VERSION
+from ..study.store.snapshot import Snapshot
+from ..study.store.subject import Subject
 from .document import Document
 
 LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "statsmodels")
@@ -41,16 +41,16 @@ def provenance(snapshot: Snapshot, subjects: Iterable[Subject], made_by: str) ->
         "comparison": snapshot.description.compare.model_dump(mode="json"),
         "subjects": {
             subject.name: {
-                "sha256": subject.survey.checksum,
+                "sha256": subject.summary.checksum,
                 "made_by": EARLIER_VERSION if subject.is_earlier else f"SchizoGUI {VERSION}",
                 "excluded": subject.excluded,
-                "blocks": subject.survey.header.blocks,
-                "simulated": subject.survey.header.simulated,
+                "blocks": subject.summary.header.blocks,
+                "simulated": subject.summary.header.simulated,
                 "read_options": subject.options.model_dump(exclude_defaults=True),
                 "corrections": subject.corrections.model_dump(exclude_defaults=True),
             }
             for subject in subjects
-            if subject.survey
+            if subject.summary
         },
     }
 
@@ -68,12 +68,14 @@ def methods(
     settings: Settings, names: Iterable[str], is_earlier: bool = False
 ) -> list[tuple[str, str]]:
     """Headed paragraphs, written from the settings."""
-    paragraphs = [("Cleaning", describe_cleaning(settings.cleaning, settings.shape, is_earlier))]
+    paragraphs = [
+        ("Cleaning", describe_cleaning(settings.cleaning, settings.harmonisation, is_earlier))
+    ]
     for analysis in map(analyses().__getitem__, names):
         source = f" After {analysis.citation}." if analysis.citation else ""
         paragraphs.append(
             (analysis.title, analysis.describe(settings.options[analysis.name]) + source)
         )
-    if limit := settings.shape.length_s:
+    if limit := settings.harmonisation.length_s:
         paragraphs.append(("Length", f"No segment was longer than the study's common {limit:g} s."))
     return paragraphs

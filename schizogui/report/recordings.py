@@ -14,8 +14,8 @@ from ..base.files import write_atomic
 from ..io.recording import SIMULATED_MARK
 from ..preprocess.clean import Clean
 from ..preprocess.operators import eeg_info
-from ..study.coding import for_export
-from ..study.steps import cleaned
+from ..study.running.steps import cleaned
+from ..study.store.coding import for_export
 from .provenance import command, provenance
 
 _TO_SI = {"µV": 1e-6, "µV/cm²": 1e-2, "fT": 1e-15, "fT/cm": 1e-13}
@@ -24,13 +24,13 @@ _TO_SI = {"µV": 1e-6, "µV/cm²": 1e-2, "fT": 1e-15, "fT/cm": 1e-13}
 def write_cleaned(folder: Path, subject_id: str, path: Path, coded: bool = False) -> Path:
     snapshot = for_export(folder, coded)
     subject = snapshot.subjects[subject_id]
-    if subject.survey is None:
+    if subject.summary is None:
         raise InputError(f"{subject.name}: {subject.problem or 'It has not been read yet.'}")
     snapshot.refuse_to_overwrite(path)
     if path.suffix.lower() not in (".edf", ".fif"):
         raise InputError(f"{path.name}: A cleaned recording is saved as .edf or .fif.")
     clean = cleaned(snapshot.task(subject, CLEANING)).clean
-    mark = SIMULATED_MARK if subject.survey.header.simulated else "SchizoGUI_cleaned"
+    mark = SIMULATED_MARK if subject.summary.header.simulated else "SchizoGUI_cleaned"
     write_atomic(path, _edf(clean, mark) if path.suffix.lower() == ".edf" else _fif(clean, mark))
     made_by = command(snapshot, "export", "--subject", subject.name, "--out", path.name)
     about = json.dumps(provenance(snapshot, [subject], made_by), indent=1)

@@ -6,9 +6,9 @@ from pathlib import Path
 from ..analyses.registry import analyses, is_noisy
 from ..figures.charts.spec import Cell
 from ..stats.finding import QUESTIONS, Comparison, Finding
-from ..study.coding import for_export
-from ..study.group_jobs import compare_cohort
-from ..study.snapshot import Snapshot
+from ..study.running.group_jobs import compare_cohort
+from ..study.store.coding import for_export
+from ..study.store.snapshot import Snapshot
 from .provenance import command
 from .spreadsheets import write_csv
 from .tables import DETAIL_COLUMNS, KEY_COLUMNS, write_provenance

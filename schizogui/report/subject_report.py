@@ -16,9 +16,9 @@ from ..figures.overview import Overview, overview_of
 from ..figures.view import views_of
 from ..io.recording import Header
 from ..people.groups import spoken
-from ..study.coding import for_export
-from ..study.snapshot import Snapshot
-from ..study.subject import Subject
+from ..study.store.coding import for_export
+from ..study.store.snapshot import Snapshot
+from ..study.store.subject import Subject
 from .document import Document, Paper
 from .first_pages import add_first_pages
 from .letterhead import Letterhead
@@ -52,11 +52,11 @@ def write_subject_report(
     snapshot = for_export(folder, coded)
     subject = snapshot.subjects[subject_id]
     cleaning = snapshot.result(subject, CLEANING)
-    if subject.survey is None or cleaning is None:
+    if subject.summary is None or cleaning is None:
         raise InputError(
             f"{subject.name}: {subject.problem or 'It has no result yet; Preprocess says why.'}"
         )
-    header, age = subject.survey.header, subject.clinical.get("age")
+    header, age = subject.summary.header, subject.clinical.get("age")
     about = [
         describe_recording(header),
         f"age {age:g}" if isinstance(age, float) else "",
@@ -77,7 +77,7 @@ def write_subject_report(
     made_by = command(snapshot, "report", *arguments)
     if not short:
         _details(document, snapshot, subject, cleaning, overview, prediction)
-        add_provenance(document, made_by, [("File checksum (SHA-256)", subject.survey.checksum)])
+        add_provenance(document, made_by, [("File checksum (SHA-256)", subject.summary.checksum)])
     return document.save(path, provenance(snapshot, [subject], made_by))
 
 
@@ -96,7 +96,9 @@ def _details(
         document.heading("What pushed it", 2)
         how = "Strongest first. Boxes hold the middle half of each training group, and lines 90%."
         document.add("aside", text=how)
-        document.charts([model_figures.push_chart(model, p) for p in prediction.pushes], 3, 1.0)
+        document.charts(
+            [model_figures.contribution_chart(model, p) for p in prediction.contributions], 3, 1.0
+        )
     if overview:
         document.append(overview.by_electrode)
     document.heading("Recording and cleaning")

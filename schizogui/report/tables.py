@@ -13,9 +13,9 @@ from ..base.errors import Incomplete
 from ..base.files import write_atomic
 from ..base.flags import cautions, codes, sentences
 from ..figures.charts.spec import Cell
-from ..study.coding import for_export, with_codes
-from ..study.quality import cohort_quality
-from ..study.snapshot import Snapshot
+from ..study.store.coding import for_export, with_codes
+from ..study.store.snapshot import Snapshot
+from ..study.viewing.quality import cohort_quality
 from .provenance import command, provenance
 from .spreadsheets import csv_number, csv_text, write_csv, write_lines, write_xlsx
 from .spss_names import spss_names
@@ -114,7 +114,7 @@ def _long(snapshot: Snapshot) -> Iterator[str]:
     yield csv_text([*value_columns, *_RECORDING_COLUMNS, "margin", "noisy"])
     key_texts = cache(_key_texts)
     for subject in snapshot.subjects.values():
-        simulated = "simulated" if subject.survey and subject.survey.header.simulated else ""
+        simulated = "simulated" if subject.summary and subject.summary.header.simulated else ""
         row, who = snapshot.row(subject), csv_text([subject.name])
         for name in snapshot.settings.analyses:
             result = snapshot.result(subject, name, arrays=False) or Result()

@@ -10,7 +10,7 @@ from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from ..base.flags import caution
 from ..base.text import listed
-from ..people.clues import visit_order
+from ..people.path_entities import visit_order
 from .cohort import MOST_NAMED, Cohort
 from .columns import Columns, run_test
 from .covariates import SITE, Adjusted, adjusted_for

@@ -52,9 +52,9 @@ def test_a_recording_outlives_the_window_and_is_offered_again(user):
     user.window.close()
     user.start()
     user.click(user.window.welcome.unfinished)
-    user.wait(lambda: user.workspace.subject and user.workspace.subject.survey)
+    user.wait(lambda: user.workspace.subject and user.workspace.subject.summary)
     assert user.workspace.subject.file == path
-    assert user.workspace.subject.survey.header.duration_s > 2
+    assert user.workspace.subject.summary.header.duration_s > 2
 
 
 def test_a_recorder_that_dies_is_told_of_and_its_file_is_kept(user):
@@ -62,7 +62,7 @@ def test_a_recorder_that_dies_is_told_of_and_its_file_is_kept(user):
     user.click(panel.start)
     user.wait(lambda: panel.session.status.recorded_s > 3)
     panel.session.process.kill()
-    user.wait(lambda: user.workspace.subject and user.workspace.subject.survey)
+    user.wait(lambda: user.workspace.subject and user.workspace.subject.summary)
     assert "stopped unexpectedly" in " ".join(user.window.messages.lines)
 
 

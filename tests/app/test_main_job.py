@@ -75,7 +75,7 @@ def test_the_rate_and_names_are_asked_once_for_similar_files(user, tmp_path):
     dialog.accept()
     user.settle()
     assert [
-        (s.group, s.survey.sites, s.survey.header.sfreq)
+        (s.group, s.summary.sites, s.summary.header.sfreq)
         for s in user.workspace.snapshot.subjects.values()
     ] == [(group, ("O1", "O2"), 128) for group in ("HC", "SZ")]
     assert user.window.findChild(ReadingDialog) is None

@@ -35,7 +35,7 @@ def test_channels_are_placed_and_left_out_on_the_head_once_for_similar_files(use
     assert (uses(editor)[2:], "Cz" in head.free) == (["Left out"] * 2, True)
     dialog.accept()
     user.settle()
-    sites = [subject.survey.sites for subject in user.workspace.snapshot.subjects.values()]
+    sites = [subject.summary.sites for subject in user.workspace.snapshot.subjects.values()]
     assert sites == [("O1", "O2"), ("O1", "O2"), TEN_TWENTY]
     assert user.window.findChild(ReadingDialog) is None
 
@@ -60,6 +60,6 @@ def test_one_dialog_asks_all_that_arrays_in_several_folders_lack(user, tmp_path)
     user.type_into(dialog.rate, "128")
     user.settle()
     for n, subject in enumerate(user.workspace.snapshot.subjects.values()):
-        assert (subject.survey.header.sfreq, len(subject.survey.sites)) == (128, 8)
-        np.testing.assert_allclose(subject.survey.sd["Fp1"], eeg(n)[0].std())
+        assert (subject.summary.header.sfreq, len(subject.summary.sites)) == (128, 8)
+        np.testing.assert_allclose(subject.summary.sd["Fp1"], eeg(n)[0].std())
     assert user.window.findChild(ReadingDialog) is None

@@ -8,7 +8,7 @@ from ...base.arrays import Array
 from ...base.errors import NotApplicable
 from ...base.flags import Flag, caution
 from ...base.frozen import Frozen, option
-from ...measures import graphs
+from ...measures.connectivity import graphs
 from ...measures.margins import consecutive_parts, jackknife_margin
 from ...preprocess import segments
 from ...preprocess.clean import Clean

@@ -21,7 +21,7 @@ from ..places import layout_of, time_used
 from ..result import GLOBAL, Key, Result
 
 if TYPE_CHECKING:
-    from ...measures.leaders import Cumulants, Kept
+    from ...measures.fractal.leaders import Cumulants, Kept
 
 NAME = "criticality"
 _HIGHPASS_HZ = 0.1
@@ -56,7 +56,7 @@ class CriticalitySettings(Frozen):
 
 
 def compute(clean: Clean, settings: CriticalitySettings) -> Result:
-    from ...measures import leaders
+    from ...measures.fractal import leaders
 
     highpass = clean.settings.highpass_hz and min(clean.settings.highpass_hz, _HIGHPASS_HZ)
     is_own = highpass != clean.settings.highpass_hz
@@ -95,7 +95,7 @@ def compute(clean: Clean, settings: CriticalitySettings) -> Result:
 
 def _with_gaps_bridged(data: Array, spans: list[Span], sfreq: float) -> tuple[Array, Array]:
     """A short gap keeps its true length, so that the leaders beyond it stay as they were."""
-    from ...measures.leaders import bridged
+    from ...measures.fractal.leaders import bridged
 
     distances = [start - stop for (_, stop), (start, _) in pairwise(spans)]
     gaps = np.clip(distances, round(_GAP_S[0] * sfreq), round(_GAP_S[1] * sfreq)).astype(int)
@@ -110,7 +110,7 @@ def _scales(
     flags: list[Flag],
 ) -> Array:
     """`counts` are each scale's leaders."""
-    from ...measures.leaders import scale_hz
+    from ...measures.fractal.leaders import scale_hz
 
     finest, coarsest = (
         round(np.log2(0.75 * clean.sfreq / hz)) for hz in (settings.high_hz, settings.low_hz)
@@ -150,7 +150,7 @@ def source_cumulants(
     kept: "Kept" = None,
 ) -> "Cumulants":
     """The transform and the inverse are both linear, so only coefficients are projected."""
-    from ...measures.leaders import Cumulants, log_cumulants
+    from ...measures.fractal.leaders import Cumulants, log_cumulants
 
     single, blocks = [detail.astype(np.float32) for detail in details], []
     for start in range(0, len(kernel), _SOURCES_AT_ONCE):

@@ -68,9 +68,9 @@ class DynamicSettings(Frozen):
 
 
 def compute(clean: Clean, settings: DynamicSettings) -> Result:
-    from ...measures.filters import band_pass
-    from ...measures.graph_series import graph_series
-    from ...measures.likelihood import embedding_for
+    from ...measures.connectivity.graph_series import graph_series
+    from ...measures.connectivity.likelihood import embedding_for
+    from ...measures.signal.filters import band_pass
 
     band = BANDS[settings.band]
     clean.require_rate(band[1], f"The {settings.band} band")
@@ -108,8 +108,8 @@ def _networks(
     """Weights as (steps, pairs), and the factor that each step's weights take."""
     from scipy.signal import hilbert
 
-    from ...measures.likelihood import embedding_for, synchronization_likelihood
-    from ...measures.phase import sliding_lag_index
+    from ...measures.connectivity.likelihood import embedding_for, synchronization_likelihood
+    from ...measures.connectivity.phase import sliding_lag_index
 
     if settings.estimator == "SL":
         embedding = embedding_for(sfreq, *BANDS[settings.band], settings.pref)
@@ -129,8 +129,11 @@ def _add_indices(
     sfreq: float,
     pooling: _Pooling,
 ) -> None:
-    from ...measures.fluctuation import fmf_ssc, true_multifractality
-    from ...measures.irregularity import excursions_from_median, modified_permutation_entropy
+    from ...measures.fractal.fluctuation import fmf_ssc, true_multifractality
+    from ...measures.fractal.irregularity import (
+        excursions_from_median,
+        modified_permutation_entropy,
+    )
 
     lag, cuts = max(1, round(_ENTROPY_LAG_S * sfreq)), pooling.cuts
     scalings = [[fmf_ssc(values, cuts, pooling.memory) for values in of_cost] for of_cost in series]

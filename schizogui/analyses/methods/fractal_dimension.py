@@ -17,7 +17,7 @@ from ..places import time_used
 from ..result import GLOBAL, Key, Result
 
 if TYPE_CHECKING:
-    from ...measures.boxes import Activity
+    from ...measures.fractal.boxes import Activity
 
 NAME = "fractal-dimension"
 # Desikan-Killiany regions, on both sides unless one is named.
@@ -41,7 +41,7 @@ class FractalDimensionSettings(Frozen):
 
 
 def compute(clean: Clean, settings: FractalDimensionSettings) -> Result:
-    from ...measures.boxes import box_dimension, count_boxes, grid_cells, higuchi
+    from ...measures.fractal.boxes import box_dimension, count_boxes, grid_cells, higuchi
 
     segment, window = segments.pooled(clean, settings.length_s, 2), round(clean.sfreq)
     spans = [(start, stop - (stop - start) % window) for start, stop in segment.spans]
@@ -81,7 +81,7 @@ def compute(clean: Clean, settings: FractalDimensionSettings) -> Result:
 
 def active_sources(kernel: Array, data: Array, window: int) -> "tuple[Activity, Array]":
     """Where each source's absolute current passes its own mean plus one SD, a block at a time."""
-    from ...measures.boxes import Activity, pack_activity
+    from ...measures.fractal.boxes import Activity, pack_activity
 
     step, thresholds = max(1, _BLOCK_VALUES // data.shape[1]), np.empty(len(kernel), np.float32)
     size = (len(kernel), data.shape[1] // window)

@@ -49,7 +49,7 @@ class IrasaSettings(Frozen):
 
 
 def compute(clean: Clean, settings: IrasaSettings) -> Result:
-    from ...measures import irasa
+    from ...measures.spectral import irasa
 
     top = settings.fmax_hz
     clean.require_rate(top * settings.h_max, "IRASA", "Lower the end of its fit.")
@@ -95,7 +95,7 @@ def _slope_ranges(settings: IrasaSettings) -> dict[str, tuple[float, float]]:
 def _slope_margins(
     data: Array, mask: Array, sfreq: float, factors: Array, settings: IrasaSettings
 ) -> dict[Key, float]:
-    from ...measures.irasa import fit_slope, irasa
+    from ...measures.spectral.irasa import fit_slope, irasa
 
     parts = [part for part in consecutive_parts(len(mask)) if mask[part].mean() > 0.5]
     spectra = [irasa(data[:, part], sfreq, factors, _TOTAL[1], mask[part]) for part in parts]
@@ -117,7 +117,7 @@ def _add_features(
     variant: str,
 ) -> dict[str, Array]:
     """Slopes and band shares. Returns each slope's (beta, intercept) by channel."""
-    from ...measures.irasa import fit_slope
+    from ...measures.spectral.irasa import fit_slope
 
     freqs, mixed, fractal = spectra
     fits = {}
@@ -145,7 +145,7 @@ def _add_checks(
 ) -> None:
     from statsmodels.tsa.stattools import adfuller
 
-    from ...measures.irasa import irasa, mean_irasa, tapered_mask
+    from ...measures.spectral.irasa import irasa, mean_irasa, tapered_mask
 
     longest = data[:, longest_span(runs)]
     p_values = [

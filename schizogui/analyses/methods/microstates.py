@@ -41,7 +41,7 @@ class MicrostateSettings(Frozen):
 
 
 def compute(clean: Clean, settings: MicrostateSettings) -> Result:
-    from ...measures.filters import band_pass
+    from ...measures.signal.filters import band_pass
 
     rows = _covered_rows(clean)
     maps = templates_at(tuple(clean.channels[row] for row in rows.values()))

@@ -85,7 +85,7 @@ def _from_power(
 def _add_covariances(result: Result, clean: Clean, spectra: Array) -> None:
     """`spectra` are complex (windows, channels, frequencies)."""
     freqs = result.arrays["freqs"]
-    nodes = rows_at_sites(clean.channels, clean.shape.sites or TEN_TWENTY)
+    nodes = rows_at_sites(clean.channels, clean.harmonisation.sites or TEN_TWENTY)
     if len(nodes) < 2:
         return
     names, at_nodes = list(nodes), spectra[:, list(nodes.values())]

@@ -16,7 +16,7 @@ from ...analyses.result import Key, Result
 from ...analyses.table import mean_of_present
 from ...base.arrays import Array
 from ...base.text import capitalised
-from ...measures.graphs import strongest
+from ...measures.connectivity.graphs import strongest
 from ...people.groups import spoken
 from ...preprocess.settings import REFERENCE_NAMES, REFERENCES
 from ..charts.head import matrix, network

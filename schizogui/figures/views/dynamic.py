@@ -4,7 +4,7 @@ import numpy as np
 
 from ...analyses.methods.dynamic import ANALYSIS, COSTS, INDICES, MEASURES, NAME
 from ...analyses.result import Key, Result
-from ...measures.graphs import strongest
+from ...measures.connectivity.graphs import strongest
 from ..charts.head import network
 from ..charts.scales import log_axis
 from ..charts.spec import SERIES, Axis, Cell, Chart, Figure, Layer, Line, Points, Table

@@ -12,10 +12,10 @@ from ...base.flags import caution, note
 from ...base.text import listed
 from ...electrodes.labels import meaning_of
 from .. import units
-from ..columns import Column, sort_columns
 from ..limits import MAX_CHANNELS
 from ..recording import ReadOptions, Stored
-from ..sample_table import RowMark, SampleTable, evenly_sampled
+from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
+from .columns import Column, sort_columns
 from .variables import load_variables
 
 Variables = dict[str, Any]

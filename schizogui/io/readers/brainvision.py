@@ -10,10 +10,10 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.flags import caution
-from ..companions import brainvision_parts
-from ..events import Mark
+from ..annotations.events import Mark
+from ..annotations.vocabulary import decoded
+from ..discovery.companions import brainvision_parts
 from ..recording import Stored
-from ..vocabulary import decoded
 from .brainvision_data import open_samples
 from .brainvision_header import BrainVisionHeader
 

@@ -8,10 +8,10 @@ import numpy as np
 from ...base.errors import InputError
 from ...electrodes.labels import meaning_of
 from .. import text
-from ..columns import Column, sort_columns
 from ..recording import ReadOptions, Stored
-from ..sample_table import RowMark, SampleTable, evenly_sampled
+from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
 from . import eea
+from .columns import Column, sort_columns
 from .text_columns import read_columns
 from .text_layout import find_layout, plain
 from .text_preamble import read_preamble

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ..events import Mark
+from ..annotations.events import Mark
+from ..annotations.vocabulary import decoded
 from ..recording import Stored
-from ..vocabulary import decoded
 from .edf_records import Records, Signal, field_number
 
 _TIME = rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d*[.,]?\d*))?"

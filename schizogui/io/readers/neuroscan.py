@@ -12,7 +12,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import caution, note
-from ..events import Mark
+from ..annotations.events import Mark
 from ..recording import Stored
 
 _SETUP_BYTES, _CHANNEL_BYTES = 900, 75

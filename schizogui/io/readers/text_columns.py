@@ -8,8 +8,8 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from .. import text
-from ..columns import Column
 from ..limits import MAX_CHANNELS
+from .columns import Column
 from .text_layout import COMMENT, WIDEST, Layout, is_number
 
 # Spreadsheets may write a negative number as (1.5) or 1.5-.

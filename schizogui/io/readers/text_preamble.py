@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import text, units
-from ..companions import sibling
+from ..discovery.companions import sibling
 from .text_layout import Layout
 
 _NUMBER = r"(\d+(?:\.\d+|,\d+(?= ?k?Hz))?)"

@@ -18,10 +18,10 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import caution, note
 from ...electrodes.channel import Kind
-from ..companions import is_litter, sibling
-from ..events import Mark
+from ..annotations.events import Mark
+from ..annotations.vocabulary import decoded
+from ..discovery.companions import is_litter, sibling
 from ..recording import SIMULATED_MARK, Stored
-from ..vocabulary import decoded
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
 _FROM_SI = {"mag": (1e15, "fT"), "ref_meg": (1e15, "fT"), "grad": (1e13, "fT/cm")}

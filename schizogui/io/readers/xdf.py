@@ -15,7 +15,7 @@ from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import listed
 from ..recording import ReadOptions, Stored
-from ..sample_table import RowMark, SampleTable, evenly_sampled
+from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
 from .stream_types import EEG_TYPES, kinds_by_row
 from .xdf_chunks import sound_chunks
 

@@ -14,7 +14,7 @@ from schizogui.figures.charts.spec import Chart
 from schizogui.figures.charts.vector import as_svg
 from schizogui.figures.view import views_of
 from schizogui.io.reading import read_recording
-from schizogui.measures.filters import band_pass
+from schizogui.measures.signal.filters import band_pass
 from schizogui.preprocess.settings import Corrections
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 

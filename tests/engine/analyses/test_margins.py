@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from schizogui.analyses.result import Key, Result
-from schizogui.measures.filters import band_pass
-from schizogui.measures.noise import power_law_noise
+from schizogui.measures.signal.filters import band_pass
+from schizogui.measures.signal.noise import power_law_noise
 from tests.support import cleaning_of, in_memory, run_analysis
 
 

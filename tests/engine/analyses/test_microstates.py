@@ -6,7 +6,7 @@ from pycrostates.cluster import ModKMeans
 from schizogui.analyses.methods.microstates import CLASSES, backfit, parameters, templates_at
 from schizogui.analyses.result import Key
 from schizogui.electrodes.sites import TEN_TWENTY, layout_positions
-from schizogui.measures.filters import band_pass
+from schizogui.measures.signal.filters import band_pass
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 RATE = 250

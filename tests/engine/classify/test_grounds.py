@@ -5,12 +5,12 @@ import pytest
 
 from schizogui.analyses.table import Row
 from schizogui.base.flags import caution
-from schizogui.classify.firm_zones import firm_margin, firm_record
+from schizogui.classify.decision_thresholds import decision_margin, label_record
 from schizogui.classify.metrics import Estimate
 from schizogui.classify.model import bundled_model
 from schizogui.classify.prediction import INCONCLUSIVE, predict
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.figures.model_figures import accuracy_text, firm_text
+from schizogui.figures.model_figures import accuracy_text, label_record_text
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import Quality, judge
 from schizogui.preprocess.settings import Corrections
@@ -110,20 +110,22 @@ def test_the_firm_margin_holds_on_other_people(rng):
         # The true probability, where the groups' scores are one and a half SDs apart.
         return 1 / (1 + np.exp(-1.5 * rng.normal(shift, 1, count)))
 
-    margins = np.array([[firm_margin(scored(900, -0.75), scored(300, 0.75))] for _ in range(40)])
+    margins = np.array(
+        [[decision_margin(scored(900, -0.75), scored(300, 0.75))] for _ in range(40)]
+    )
     first, second = scored(20_000, -0.75), scored(20_000, 0.75)
     right = (first <= 0.5 - margins).sum() + (second >= 0.5 + margins).sum()
     wrong = (second <= 0.5 - margins).sum() + (first >= 0.5 + margins).sum()
     assert right / (right + wrong) == pytest.approx(0.85, abs=0.01)
-    assert np.isinf(firm_margin(scored(200, 0), scored(200, 0) ** 1.1))
+    assert np.isinf(decision_margin(scored(200, 0), scored(200, 0) ** 1.1))
 
 
 def test_a_lucky_few_earn_no_label():
     held_out = ((0.1, 0.6, 0.6), (0.4, 0.4, 0.9))
     model = with_validation(held_out=held_out)
-    assert (verdict(model).label, firm_record(*held_out).labelled) == (INCONCLUSIVE, 0)
-    assert "give anyone a label" in firm_text(model)
-    assert firm_record((0.1,) * 9 + (0.9,), (0.9,) * 10) == (20, 20, 19)
+    assert (verdict(model).label, label_record(*held_out).labelled) == (INCONCLUSIVE, 0)
+    assert "give anyone a label" in label_record_text(model)
+    assert label_record((0.1,) * 9 + (0.9,), (0.9,) * 10) == (20, 20, 19)
 
 
 def test_the_bundled_model_tells_where_it_failed():

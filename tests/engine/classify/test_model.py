@@ -18,7 +18,7 @@ from tests.support import eeg, in_memory, run_analysis
 def predicted(data, sfreq=256, labels=TEN_TWENTY, **about):
     settings = bundled_model().settings
     cleaning = clean_recording(
-        in_memory(data, labels, sfreq), settings.cleaning, settings.shape, Corrections()
+        in_memory(data, labels, sfreq), settings.cleaning, settings.harmonisation, Corrections()
     )
     features = run_analysis("rhythms", cleaning.clean).features
     return predict(

@@ -11,10 +11,11 @@ from schizogui.analyses.table import FeatureTable
 from schizogui.base.errors import InputError
 from schizogui.base.flags import note
 from schizogui.classify import fitting, validation
+from schizogui.classify.feature_sets import ABSOLUTE
 from schizogui.classify.fitted import balanced_weights
 from schizogui.classify.metrics import at_prevalence, estimates
 from schizogui.classify.prediction import predict
-from schizogui.classify.recipe import ABSOLUTE, MEAN, RACZ_2020, Recipe
+from schizogui.classify.recipe import MEAN, RACZ_2020, Recipe
 from schizogui.classify.training import pose_problem, train
 from schizogui.figures.score_charts import learning_text
 from schizogui.measures.logistic import fit_logistic
@@ -154,10 +155,10 @@ def test_the_mean_over_families_is_that_of_scikit_learns_regressions(rng):
     scores = model.fitted.scores(standard)
     np.testing.assert_allclose(1 / (1 + np.exp(-scores)), np.mean(chances, axis=0), atol=1e-4)
     features = dict(zip(table.keys, table.values[0], strict=True))
-    push = predict(model, table.rows[0], features, []).pushes[0]
-    without = standard[:1] * [key != push.key for key in model.keys]
+    contribution = predict(model, table.rows[0], features, []).contributions[0]
+    without = standard[:1] * [key != contribution.key for key in model.keys]
     fall = scores[0] - model.fitted.scores(without)[0]
-    assert push.size == pytest.approx(fall * model.fitted.calibration.slope)
+    assert contribution.size == pytest.approx(fall * model.fitted.calibration.slope)
 
 
 def test_the_default_is_the_mean_unless_one_family_is_clearly_better(rng):

@@ -8,8 +8,8 @@ import schizogui
 from schizogui.base.errors import InputError
 from schizogui.figures.group_figures import figures_of_study, finding_text
 from schizogui.report.cohort_report import write_cohort_report
-from schizogui.study.group_jobs import compare_study
-from schizogui.study.study import Study
+from schizogui.study.running.group_jobs import compare_study
+from schizogui.study.store.study import Study
 
 
 def describe(folder, **columns):

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 import schizogui
 from schizogui.cli.main import main
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.measures.filters import band_pass
+from schizogui.measures.signal.filters import band_pass
 from schizogui.report.cohort_report import write_cohort_report
 from tests.routine import assemble, real_sources
 from tests.support import QUICK, eeg, write_edf

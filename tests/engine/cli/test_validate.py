@@ -9,7 +9,7 @@ from pypdf import PdfReader
 import schizogui
 from schizogui.classify.model import load_model
 from schizogui.cli.main import main
-from schizogui.study.snapshot import Snapshot
+from schizogui.study.store.snapshot import Snapshot
 from tests.support import FIXTURES, QUICK, eeg, write_edf
 
 GROUPS = ("Bipolar I", "Schizoaffective")

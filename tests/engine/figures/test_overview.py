@@ -14,9 +14,9 @@ from schizogui.base.errors import InputError
 from schizogui.cli.main import main
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.figures.overview import overview_of
-from schizogui.measures.filters import band_pass
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.study import Study
+from schizogui.measures.signal.filters import band_pass
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.store.study import Study
 from tests.support import QUICK, eeg, write_edf
 
 CONTROLS = 16

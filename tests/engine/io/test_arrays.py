@@ -10,10 +10,10 @@ from scipy.io import loadmat, savemat
 
 from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
-from schizogui.io.sample_table import RateUnknown
+from schizogui.io.timing.sample_table import RateUnknown
 from tests.support import eeg, patch, read_or_refused, write_edf
 
 SIGNAL = eeg(0, 10)

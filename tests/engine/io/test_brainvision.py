@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schizogui.base.errors import InputError
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from tests.support import eeg, read_or_refused
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from schizogui.io.sample_table import SampleTable, evenly_sampled
-from schizogui.io.timestamps import seconds_from_numbers, seconds_from_text
-from schizogui.measures.bridging import bridged
+from schizogui.io.timing.sample_table import SampleTable, evenly_sampled
+from schizogui.io.timing.timestamps import seconds_from_numbers, seconds_from_text
+from schizogui.measures.signal.hole_filling import bridged
 from tests.support import eeg
 
 RATES = st.sampled_from([125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024])

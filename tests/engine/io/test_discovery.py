@@ -8,7 +8,7 @@ import pytest
 
 import schizogui
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from tests.support import eeg, write_edf
 

@@ -10,8 +10,8 @@ import pytest
 
 from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.discover import discover
-from schizogui.io.events import meanings_from
+from schizogui.io.annotations.events import meanings_from
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.recording_summary import checksum, checksums
 from tests.support import eeg, patch, write_edf

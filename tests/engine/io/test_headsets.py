@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
 from schizogui.people.finding import look_through

@@ -2,9 +2,9 @@
 
 import pytest
 
-from schizogui.io.blocks import bad_spans, blocks_of, events_of
-from schizogui.io.events import Mark, meanings_from
-from schizogui.io.vocabulary import decoded, is_rest_task, sense_of
+from schizogui.io.annotations.blocks import bad_spans, blocks_of, events_of
+from schizogui.io.annotations.events import Mark, meanings_from
+from schizogui.io.annotations.vocabulary import decoded, is_rest_task, sense_of
 
 WORDINGS = {
     "eyes-closed": "Eyes Closed|EC|eyes_closed|EYESCLOSED|eyec|Eye closure|Close eyes|closed|EC2"

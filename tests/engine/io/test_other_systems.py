@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from schizogui.base.errors import InputError
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.recording_summary import checksum, summarise
-from schizogui.study.locating import find_moved, has_same_content
-from schizogui.study.subject import Subject, file_stamp
+from schizogui.study.store.locating import find_moved, has_same_content
+from schizogui.study.store.subject import Subject, file_stamp
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,9 @@ def test_macos_litter_changes_nothing_and_orphans_nothing(shared, tmp_path, name
     earlier = hashlib.sha256(everything).hexdigest()
     for version in (1, 2):
         then = summarise(read_recording(path), path).changed(checksum=earlier, version=version)
-        assert has_same_content(Subject(id="0" * 16, order=0, name="a", path="", survey=then), path)
+        assert has_same_content(
+            Subject(id="0" * 16, order=0, name="a", path="", summary=then), path
+        )
     assert find_moved(tmp_path, {"a": earlier}) == {"a": path}
 
 

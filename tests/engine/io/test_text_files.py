@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from schizogui.base.errors import InputError
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
-from schizogui.io.sample_table import RateUnknown
+from schizogui.io.timing.sample_table import RateUnknown
 from tests.support import eeg
 from tests.text_styles import STYLES, save
 

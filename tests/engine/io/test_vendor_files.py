@@ -9,7 +9,7 @@ import pytest
 
 from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import standard_positions
-from schizogui.io.discover import discover
+from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
 from schizogui.io.recording_summary import summarise
 from tests.support import SHARED
@@ -30,7 +30,7 @@ MISREAD_IN_MANIFEST = ("gdf/MI128.gdf", "neuroscan_cnt/test.cnt")
 pytestmark = pytest.mark.usefixtures("shared")
 
 
-def surveyed(name):
+def summarised(name):
     return summarise(read_recording(FORMATS / name), FORMATS / name)
 
 
@@ -38,7 +38,7 @@ def surveyed(name):
     "row", [row for row in ROWS if row["path"] not in REFUSED], ids=lambda row: row["path"]
 )
 def test_opens_with_its_true_values(row):
-    found = surveyed(row["path"])
+    found = summarised(row["path"])
     header = found.header
     assert header.sfreq == pytest.approx(float(row["sfreq"]), rel=1e-4)
     assert sum(c.name in standard_positions() and c.kind == "eeg" for c in header.channels) == int(
@@ -63,7 +63,7 @@ def test_dropping_everything_adds_each_recording_once():
 
 
 def test_gdf_without_a_unit_is_not_taken_for_volts():
-    assert 5 < np.median(list(surveyed("gdf/MI128.gdf").sd.values())) < 50
+    assert 5 < np.median(list(summarised("gdf/MI128.gdf").sd.values())) < 50
 
 
 def test_neuroscan_is_read_at_the_width_that_gives_a_smooth_signal():
@@ -84,7 +84,7 @@ def test_gaps(name, gaps):
 
 
 def test_real_bandwidth_and_padding():
-    found = surveyed("edf/Subject00_1.edf")
+    found = summarised("edf/Subject00_1.edf")
     assert 30 < found.bandwidth_hz < 50
     assert 179 < found.longest_s < 181
 

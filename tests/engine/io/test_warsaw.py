@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from schizogui.base.errors import InputError
-from schizogui.io.warsaw import Remote, download_cohort, warsaw_files
+from schizogui.io.datasets.warsaw import Remote, download_cohort, warsaw_files
 
 CONTENT = bytes(range(256)) * 4000
 

@@ -2,7 +2,7 @@ import antropy
 import numpy as np
 import pytest
 
-from schizogui.measures import boxes
+from schizogui.measures.fractal import boxes
 from tests import slow
 
 

@@ -3,10 +3,15 @@ import pytest
 from scipy import signal
 from statsmodels.tsa.api import VAR
 
-from schizogui.measures import autoregression, filters
-from schizogui.measures.likelihood import Embedding, embedding_for, synchronization_likelihood
-from schizogui.measures.periodic import periodic_autoregression
-from schizogui.measures.phase import phase_coupling, sliding_lag_index
+from schizogui.measures.connectivity import autoregression
+from schizogui.measures.connectivity.likelihood import (
+    Embedding,
+    embedding_for,
+    synchronization_likelihood,
+)
+from schizogui.measures.connectivity.periodic import periodic_autoregression
+from schizogui.measures.connectivity.phase import phase_coupling, sliding_lag_index
+from schizogui.measures.signal import filters
 from tests import slow
 
 

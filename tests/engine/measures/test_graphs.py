@@ -2,8 +2,8 @@ import bct
 import numpy as np
 import pytest
 
-from schizogui.measures import graphs
-from schizogui.measures.graph_series import graph_series
+from schizogui.measures.connectivity import graphs
+from schizogui.measures.connectivity.graph_series import graph_series
 from tests import slow
 
 COSTS = np.arange(15, 55, 5) / 100

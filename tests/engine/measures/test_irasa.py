@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from schizogui.measures import irasa
-from schizogui.measures.noise import power_law_noise
+from schizogui.measures.signal.noise import power_law_noise
+from schizogui.measures.spectral import irasa
 from tests import slow
 
 FACTORS = np.linspace(1.05, 1.5, 20)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from schizogui.measures import leaders
+from schizogui.measures.fractal import leaders
 from tests import slow
 from tests.support import circulant, fractional_noise
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from schizogui.measures.log_cosh import add_log_cosh
+from schizogui.measures.signal.log_cosh import add_log_cosh
 
 
 @pytest.mark.parametrize("largest", [0, 0.01, 1, 12, 500])

@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 import scipy
 
-from schizogui.measures.fluctuation import Q, fmf_ssc, true_multifractality
-from schizogui.measures.irregularity import excursions_from_median, modified_permutation_entropy
-from schizogui.measures.spectra import welch
+from schizogui.measures.fractal.fluctuation import Q, fmf_ssc, true_multifractality
+from schizogui.measures.fractal.irregularity import (
+    excursions_from_median,
+    modified_permutation_entropy,
+)
+from schizogui.measures.spectral.spectra import welch
 from tests import slow
 from tests.support import fractional_noise
 

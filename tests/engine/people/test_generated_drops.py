@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass
 from pathlib import Path
 
-from schizogui.people.finding import Drop, Source
+from schizogui.people.finding import Drop, TableSource
 from schizogui.people.plan import Answers, Entry
 from schizogui.people.planning import make_plan
 from schizogui.people.sheets import Sheet
@@ -79,7 +79,9 @@ def table(rng, truths, folder, words):
     rows.insert(0, [*(rng.choice(own) for own in HEADINGS.values()), "score"])
     kept = [at for at in range(4) if any(row[at] for row in rows[1:])] or [0]
     rng.shuffle(kept)
-    return Source(Sheet(folder / "people.csv", [[row[at] for at in kept] for row in rows]), folder)
+    return TableSource(
+        Sheet(folder / "people.csv", [[row[at] for at in kept] for row in rows]), folder
+    )
 
 
 def is_asked(plan, entry):

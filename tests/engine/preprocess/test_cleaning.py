@@ -12,8 +12,8 @@ from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
-from schizogui.measures.filters import band_pass
-from schizogui.measures.spectra import welch
+from schizogui.measures.signal.filters import band_pass
+from schizogui.measures.spectral.spectra import welch
 from schizogui.preprocess import ica, pipeline, segments
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
@@ -104,7 +104,7 @@ def test_the_cleanest_stretch_is_chosen_and_a_short_subject_flagged():
 def test_resampling_keeps_the_signal():
     fast = cleaning_of(in_memory(eeg(0, 30, 512), sfreq=512), lowpass_hz=30).clean
     slow = cleaning_of(
-        in_memory(eeg(0, 30, 512), sfreq=512), shape=Harmonisation(sfreq=128), lowpass_hz=30
+        in_memory(eeg(0, 30, 512), sfreq=512), harmonisation=Harmonisation(sfreq=128), lowpass_hz=30
     ).clean
     assert np.corrcoef(fast.data()[:, ::4].ravel(), slow.data().ravel())[0, 1] > 0.995
 
@@ -139,7 +139,7 @@ def test_single_precision_finds_picards_own_components(monkeypatch):
     data = eeg(0, 30) + 8 * np.random.default_rng(0).laplace(size=(19, 3840))
     # These sources are nearly Gaussian, so both fits must run to the end to be comparable. At a
     # tolerance of 1e-4, one label here is 0.797 by ours and 0.804 by MNE's.
-    monkeypatch.setattr("schizogui.measures.infomax._TOLERANCE", 1e-6)
+    monkeypatch.setattr("schizogui.measures.signal.infomax._TOLERANCE", 1e-6)
     fast = cleaning_of(in_memory(data), ica=True)
 
     def picard(sample, count):

@@ -4,7 +4,7 @@ import pytest
 from schizogui.electrodes.sites import layout_positions
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
-from schizogui.measures.infomax import extended_infomax
+from schizogui.measures.signal.infomax import extended_infomax
 from tests.peers import for_ica, mnes_ica, our_ica, our_labels
 from tests.support import eeg, in_memory
 

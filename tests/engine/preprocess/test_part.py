@@ -9,11 +9,11 @@ from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.io.events import Mark
+from schizogui.io.annotations.events import Mark
 from schizogui.io.reading import read_recording
 from schizogui.io.recording_summary import summarise
-from schizogui.measures.filters import band_pass
-from schizogui.measures.noise import power_law_noise
+from schizogui.measures.signal.filters import band_pass
+from schizogui.measures.signal.noise import power_law_noise
 from schizogui.preprocess.part import choose_part
 from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
 from tests.routine import real_sources, single_channel_artefacts
@@ -75,7 +75,7 @@ def test_short_blocks_are_pooled_and_what_lies_between_changes_nothing(name):
 
 def test_connectivity_takes_every_trial_unless_the_paper_does_not():
     clean = cleaning_of(
-        in_memory(eeg(0, 70)), shape=Harmonisation(length_s=30), bad_spans=False
+        in_memory(eeg(0, 70)), harmonisation=Harmonisation(length_s=30), bad_spans=False
     ).clean
     papers = preset("olejarczyk-2017").options["connectivity"].trials
     trials = [
@@ -146,8 +146,10 @@ def test_too_little_clean_signal_gives_no_value():
 
 
 def test_a_slow_recording_gets_rhythms_and_is_told_why_it_has_no_irasa():
-    for shape in (Harmonisation(), Harmonisation(sfreq=128)):
-        clean = cleaning_of(in_memory(eeg(0, 30, 64), sfreq=64), shape=shape, ica=True).clean
+    for harmonisation in (Harmonisation(), Harmonisation(sfreq=128)):
+        clean = cleaning_of(
+            in_memory(eeg(0, 30, 64), sfreq=64), harmonisation=harmonisation, ica=True
+        ).clean
         assert run_analysis("rhythms", clean).features
         with pytest.raises(NotApplicable, match="its rate of 64 Hz"):
             run_analysis("irasa", clean)

@@ -15,10 +15,10 @@ from schizogui.report.batch import report_paths
 from schizogui.report.cohort_report import write_cohort_report
 from schizogui.report.subject_report import write_subject_report
 from schizogui.stats.finding import QUESTIONS
-from schizogui.study.group_jobs import compare_study
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.steps import cleaned
-from schizogui.study.study import Study
+from schizogui.study.running.group_jobs import compare_study
+from schizogui.study.running.steps import cleaned
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.store.study import Study
 
 HOSTILE = '=1+1 #read("x") $a$ <b>Żółć Щукин</b> ../../x'
 

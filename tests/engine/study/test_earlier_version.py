@@ -12,10 +12,10 @@ from schizogui.analyses.registry import feature_of
 from schizogui.analyses.result import Key, Result
 from schizogui.analyses.settings import Settings
 from schizogui.base.frozen import digest
-from schizogui.study.earlier import digests_in_1_0
-from schizogui.study.group_jobs import analysed_table, exclusions
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.study import Study
+from schizogui.study.migrations.results import digests_in_1_0
+from schizogui.study.running.group_jobs import analysed_table, exclusions
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.store.study import Study
 from tests.support import FIXTURES, eeg, write_edf
 
 NAME = "Żółć 007"
@@ -68,7 +68,7 @@ def test_with_its_recording_it_is_recomputed_and_says_so(folder):
     assert all(row["used_s"] and "earlier-version" not in row["flags"] for row in rows)
     snapshot = Snapshot.load(folder)
     (subject,) = snapshot.subjects.values()
-    assert (snapshot.description.format, subject.earlier_survey) == (2, None)
+    assert (snapshot.description.format, subject.earlier_summary) == (2, None)
     assert "model-of-other-version" in [flag.code for flag in snapshot.prediction(subject).flags]
 
 

@@ -11,9 +11,9 @@ import pytest
 
 import schizogui
 from schizogui.base.log import Unexpected, log_path
-from schizogui.study import runner
-from schizogui.study.pool import WorkerPool, affordable_workers
-from schizogui.study.study import Study
+from schizogui.study.running import runner
+from schizogui.study.running.pool import WorkerPool, affordable_workers
+from schizogui.study.store.study import Study
 from tests.support import QUICK, add_to, fail_with, unreliable_summary, wait_until, write_edf
 
 SETTINGS = {"cleaning": {"ica": False}}

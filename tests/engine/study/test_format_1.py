@@ -10,7 +10,7 @@ import pytest
 import schizogui
 from schizogui.analyses.result import Key, Result
 from schizogui.classify.model import load_model
-from schizogui.study.study import Study
+from schizogui.study.store.study import Study
 from tests.support import FIXTURES, assert_holds, eeg, write_edf
 
 

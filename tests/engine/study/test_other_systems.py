@@ -16,10 +16,10 @@ import schizogui
 from installer.run import why_unsupported
 from schizogui.base.errors import InputError, StorageError
 from schizogui.base.files import cache_folder, is_device_name, long_path, safe_filename
-from schizogui.io.warsaw import Remote, download_cohort
-from schizogui.study import cluster
-from schizogui.study.snapshot import Snapshot
-from schizogui.study.study import Study
+from schizogui.io.datasets.warsaw import Remote, download_cohort
+from schizogui.study.running import cluster
+from schizogui.study.store.snapshot import Snapshot
+from schizogui.study.store.study import Study
 from tests.support import QUICK, eeg, write_edf
 
 

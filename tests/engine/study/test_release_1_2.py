@@ -13,7 +13,7 @@ import schizogui
 from schizogui.classify.model import load_model
 from schizogui.io.recording import SIMULATED_MARK
 from schizogui.stats.reference_group import load_reference
-from schizogui.study.study import Study
+from schizogui.study.store.study import Study
 from tests.support import FIXTURES, assert_holds, eeg, write_edf
 
 RELEASE = FIXTURES / "release-1.2"

@@ -10,10 +10,10 @@ import schizogui
 from schizogui.base.errors import InputError, StorageError
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.settings import Harmonisation
-from schizogui.study import adding
-from schizogui.study.locating import find_moved
-from schizogui.study.runner import Runner
-from schizogui.study.study import Study
+from schizogui.study.running.runner import Runner
+from schizogui.study.store import adding
+from schizogui.study.store.locating import find_moved
+from schizogui.study.store.study import Study
 from tests.support import QUICK, add_to, eeg, write_edf
 
 
@@ -70,7 +70,7 @@ def test_moved_recordings_keep_their_results_and_are_relinked_by_content(study, 
     (tmp_path / "elsewhere/s0.edf").rename(tmp_path / "elsewhere/renamed.edf")
     assert run(study, pool) == []
     assert len(study.moved) == len(study.snapshot.table().rows) == 2
-    wanted = {subject.id: subject.survey.checksum for subject in study.snapshot.subjects.values()}
+    wanted = {subject.id: subject.summary.checksum for subject in study.snapshot.subjects.values()}
     adding.relink(study, find_moved(tmp_path / "elsewhere", wanted))
     assert (first(study).file.name, study.moved, run(study, pool)) == ("renamed.edf", set(), [])
 
@@ -147,11 +147,11 @@ def test_a_table_lists_what_it_did_not_match_and_waits_for_it(study, tmp_path):
 
 
 def test_the_shape_comes_from_the_first_files_and_later_ones_are_flagged(study, pool, tmp_path):
-    shape = study.snapshot.settings.shape
-    assert (shape.sfreq, shape.length_s, len(shape.sites)) == (128, 30, 19)
+    harmonisation = study.snapshot.settings.harmonisation
+    assert (harmonisation.sfreq, harmonisation.length_s, len(harmonisation.sites)) == (128, 30, 19)
     add_to(study, write_edf(tmp_path / "short.edf", eeg(3, 24)[2:]))
     run(study, pool)
-    assert study.snapshot.settings.shape == shape
+    assert study.snapshot.settings.harmonisation == harmonisation
     assert [len(row.shortfalls) for row in study.snapshot.table().rows] == [0, 0, 2]
 
 
@@ -184,7 +184,7 @@ def test_one_odd_file_never_sets_the_shape(tmp_path, pool, odd_comes_first, othe
         for files in [odd, usual] if odd_comes_first else [odd + usual]:
             add_to(study, *files)
             run(study, pool)
-        assert study.snapshot.settings.shape == Harmonisation(
+        assert study.snapshot.settings.harmonisation == Harmonisation(
             sfreq=128, length_s=30, sites=TEN_TWENTY
         )
         assert [len(row.shortfalls) for row in study.snapshot.table().rows] == [3] + [0] * others

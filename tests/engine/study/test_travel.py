@@ -9,8 +9,8 @@ from pypdf import PdfReader
 import schizogui
 from schizogui.base.errors import StorageError
 from schizogui.cli.main import main
-from schizogui.study import adding
-from schizogui.study.study import Study
+from schizogui.study.store import adding
+from schizogui.study.store.study import Study
 from tests.support import QUICK, eeg, write_edf
 
 

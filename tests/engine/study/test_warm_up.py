@@ -11,8 +11,8 @@ from schizogui.study import warm_up
 warm_up.warm_up_analyser()
 warm_up.prepare_once()
 assert warm_up.is_prepared()
-names = [module.name for module in pkgutil.iter_modules(measures.__path__)]
-modules = [importlib.import_module(f"schizogui.measures.{name}") for name in names]
+names = [module.name for module in pkgutil.walk_packages(measures.__path__, "schizogui.measures.")]
+modules = [importlib.import_module(name) for name in names]
 members = [member for module in modules for member in vars(module).values()]
 kernels = [member for member in members if isinstance(member, Dispatcher)]
 called = {name for kernel in kernels for name in kernel.py_func.__code__.co_names}

@@ -1,0 +1,33 @@
+"""Which measures moved one prediction most."""
+
+import numpy as np
+
+from ..base.arrays import Array
+from .fitted import Fitted, mean_score
+
+_CONTRIBUTIONS = 6
+
+
+def largest_contributions(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
+    """How far the log odds would fall if one measure were average."""
+    if fitted.trees:
+        columns = np.argsort(fitted.importance)[-4 * _CONTRIBUTIONS :]
+        without = np.tile(standard, (len(columns), 1))
+        without[np.arange(len(columns)), columns] = 0
+        sizes = fitted.scores(standard[None]) - fitted.scores(without)
+    else:
+        terms = fitted.terms(standard)
+        sums = np.array([contributions.sum() + intercept for contributions, intercept in terms])
+        sizes = np.concatenate(
+            [_without_each(sums, n, contributions) for n, (contributions, _) in enumerate(terms)]
+        )
+        columns = np.arange(len(standard))
+    largest = np.argsort(-np.abs(sizes))[:_CONTRIBUTIONS]
+    return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]
+
+
+def _without_each(sums: Array, family: int, terms: Array) -> Array:
+    """How far the mean of the families' scores falls as each of one family's terms is dropped."""
+    without = np.tile(sums[:, None], len(terms))
+    without[family] -= terms
+    return np.asarray(mean_score(sums[:, None]) - mean_score(without))

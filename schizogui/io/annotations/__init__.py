@@ -1,0 +1,1 @@
+"""From a recording's marks to what the person was doing."""

@@ -1,0 +1,1 @@
+"""BIDS datasets, the public cohort and the simulated example."""

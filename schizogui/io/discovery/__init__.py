@@ -1,0 +1,1 @@
+"""Which files are recordings, of what format, and which belong together."""

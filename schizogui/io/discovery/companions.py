@@ -1,0 +1,137 @@
+"""The files that make up one recording."""
+
+import os
+import re
+from pathlib import Path
+
+from ..annotations.vocabulary import decoded
+from ..datasets.bids import sidecars
+
+FOLDER_FORMATS = (".ds", ".mff")
+_BRAINVISION = (".vhdr", ".ahdr")
+# The ending of a part, and the endings that its main file may have.
+_MAIN_OF = {
+    ".cdt.dpa": (".cdt",),
+    ".cdt.dpo": (".cdt",),
+    ".cdt.cef": (".cdt",),
+    ".cdt.ceo": (".cdt",),
+    ".vmrk": (".vhdr",),
+    ".amrk": (".ahdr",),
+    ".eeg": _BRAINVISION,
+    ".seg": _BRAINVISION,
+    ".avg": _BRAINVISION,
+    ".dat": (*_BRAINVISION, ".lay"),
+    ".info": (".easy",),
+    ".fdt": (".set",),
+    ".21e": (".eeg",),
+    ".pnt": (".eeg",),
+    ".log": (".eeg",),
+    ".head": (".data",),
+    ".dap": (".dat",),
+    ".rs3": (".dat",),
+    ".cef": (".dat",),
+    ".ceo": (".dat",),
+    ".evt": (".cnt",),
+}
+# Files that a system leaves in any folder that it has shown.
+_LITTER = re.compile(r"\._.*|\.DS_Store|Thumbs\.db|desktop\.ini", re.IGNORECASE | re.DOTALL)
+_SPLIT_FIF = re.compile(r"(.+?)(?:-\d+|(?<=_split-)(?!01)\d+(_\w+))\.fif")
+
+
+def sibling(path: Path, ending: str, stem: str | None = None) -> Path | None:
+    """The file beside `path` with its stem and this ending, in either case."""
+    stem = path.stem if stem is None else stem
+    options = [path.with_name(stem + end) for end in (ending, ending.upper())]
+    found = [option for option in options if option.is_file()]
+    # A disk that ignores case answers to both.
+    return as_spelled(found[0]) if len(found) > 1 else next(iter(found), None)
+
+
+def as_spelled(path: Path) -> Path:
+    """With the name as the disk spells it, where that differs only in case."""
+    names = sorted(os.listdir(path.parent))  # noqa: PTH208
+    alike = [name for name in names if name.casefold() == path.name.casefold()]
+    return path if path.name in alike or not alike else path.with_name(alike[0])
+
+
+def is_litter(path: Path) -> bool:
+    return bool(_LITTER.fullmatch(path.name))
+
+
+def main_file(path: Path) -> Path:
+    """The file or folder that stands for the recording of which `path` is a part."""
+    for folder in (path, *path.parents[:2]):
+        if folder.suffix.lower() in FOLDER_FORMATS and folder.is_dir():
+            # A CTF folder holds small .ds folders of head positions.
+            return main_file(folder.parent) if folder.parent.suffix.lower() == ".ds" else folder
+    if split := _SPLIT_FIF.fullmatch(path.name):
+        first = path.with_name(f"{split[1]}01{split[2]}.fif" if split[2] else f"{split[1]}.fif")
+        if first.is_file() and first.stat().st_size > 2**30:
+            return first
+    ending = part_ending(path)
+    for main_ending in _MAIN_OF.get(ending, ()):
+        if main := sibling(path, main_ending, path.name[: -len(ending)]):
+            return main
+    # A header may name a data file with any ending, and under any name if the ending is usual.
+    if _MAIN_OF.get(ending, ("",))[0] in _BRAINVISION:
+        headers = sorted(path.parent.glob("*.[vVaA][hH][dD][rR]"))
+    else:
+        headers = list(filter(None, [sibling(path, ".vhdr")])) if path.suffix else []
+    return next((header for header in headers if path in brainvision_parts(header)), path)
+
+
+def part_ending(path: Path) -> str:
+    return next((ending for ending in _MAIN_OF if path.name.lower().endswith(ending)), "")
+
+
+def missing_main(path: Path) -> str | None:
+    """The name of the main file, where `path` can only be a part of a recording."""
+    ending = part_ending(path)
+    if ending in ("", ".dat", ".log", ".info", ".avg", ".seg"):
+        return None
+    return path.name[: -len(ending)] + _MAIN_OF[ending][0]
+
+
+def parts(main: Path, with_litter: bool = False) -> list[Path]:
+    """Every file whose content decides what is read. Earlier checksums took in the litter too."""
+    return [*_own_parts(main, with_litter), *sidecars(main)]
+
+
+def parts_in_1_0(main: Path, with_litter: bool) -> list[Path]:
+    """The files that version 1.0 summed, by which its studies know their recordings."""
+    stem = re.fullmatch(r"(sub-.+)_(eeg|meg)", main.stem)
+    is_plain = stem and not main.is_dir() and main.suffix.lower() != ".vhdr"
+    table = sibling(main, "_channels.tsv", stem[1]) if stem and is_plain else None
+    return [*_own_parts(main, with_litter), *([table] if table else [])]
+
+
+def _own_parts(main: Path, with_litter: bool) -> list[Path]:
+    if main.is_dir():
+        files = sorted(path for path in main.rglob("*") if path.is_file())
+        return [path for path in files if with_litter or not is_litter(path)]
+    if main.suffix.lower() in _BRAINVISION:
+        return [main, *filter(None, brainvision_parts(main))]
+    endings = [ending for ending, mains in _MAIN_OF.items() if main.suffix.lower() in mains]
+    return [main, *filter(None, (sibling(main, ending) for ending in endings))]
+
+
+def brainvision_parts(header: Path) -> tuple[Path | None, Path | None]:
+    """Data and marker file. One with the header's own name wins: trios get renamed together."""
+    with header.open("rb") as file:
+        content = file.read(2**16).replace(b"\0", b"")
+
+    def find(key: bytes, *endings: str) -> Path | None:
+        named = re.search(rb"(?i)[\r\n] *" + key + rb" *= *(?:[^\r\n]*[/\\])?([^\r\n/]+)", content)
+        # The specification lets $b stand for the header's own name.
+        name = decoded([named[1][:200]])[0].strip(". ").replace("$b", header.stem) if named else ""
+        own_endings = filter(None, (Path(name).suffix.lower(), *endings))
+        found = (sibling(header, ending) for ending in own_endings)
+        if part := next(
+            (companion for companion in found if companion and companion != header), None
+        ):
+            return part
+        # Windows, where it was written, ignores case.
+        part = as_spelled(header.with_name(name)) if name else None
+        return part if part and part.is_file() else None
+
+    return find(b"DataFile", ".eeg", ".dat"), find(b"MarkerFile", ".vmrk", ".amrk")

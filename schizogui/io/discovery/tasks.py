@@ -1,0 +1,59 @@
+"""Of a BIDS dataset's tasks, take rest alone unless others are asked for."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ...base.errors import InputError
+from ...base.text import counted, listed
+from ..annotations.events import EYE_STATES
+from ..annotations.vocabulary import is_rest_task
+from ..datasets import bids
+from ..datasets.sidecars import eye_state_of_task, task_names
+from .archive import on_disk
+
+EVERY_TASK = "all"
+
+
+def unwanted_tasks(
+    recordings: Sequence[Path], asked: Collection[str], part: str
+) -> dict[Path, str]:
+    """The task of each recording that is to be passed over."""
+    names = {path: tasks_named for path in recordings if (tasks_named := _names(path))}
+    if asked:
+        wanted = {task.removeprefix("task-").casefold() for task in asked}
+        others = {
+            path: tasks_named[0]
+            for path, tasks_named in names.items()
+            if tasks_named[0].casefold() not in wanted
+        }
+        return {} if EVERY_TASK in wanted else others
+    rest = {
+        path: eye_state_of_task(tasks_named)
+        for path, tasks_named in names.items()
+        if any(map(is_rest_task, tasks_named))
+    }
+    # Rest with the eyes the other way is no use, unless it is all that there is.
+    fitting = [
+        path for path, state in rest.items() if part not in EYE_STATES or state in ("", part)
+    ]
+    kept = set(fitting or rest)
+    return {path: tasks_named[0] for path, tasks_named in names.items() if path not in kept}
+
+
+def _names(path: Path) -> list[str]:
+    if not (task := bids.entities(path).get("task")):
+        return []
+    try:
+        return task_names(on_disk(path))
+    except InputError:
+        # Reading the recording will name the damaged sidecar.
+        return [task]
+
+
+def passed_over_text(tasks: dict[Path, str]) -> str:
+    counts = listed(f"{task} ({number})" for task, number in Counter(tasks.values()).items())
+    return (
+        f"Passed over {counted(len(tasks), 'recording')} of other tasks: {counts}. To analyse "
+        "them, add the files themselves, or name their tasks (--tasks)."
+    )

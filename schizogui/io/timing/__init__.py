@@ -1,0 +1,1 @@
+"""The true rate of samples that come with a clock."""

@@ -1,0 +1,1 @@
+"""Coupling between channels, and the graphs that it makes."""

@@ -1,0 +1,1 @@
+"""Scaling and irregularity of series and of shapes."""

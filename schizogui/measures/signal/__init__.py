@@ -1,0 +1,1 @@
+"""Filters, gaps, noise and independent components."""

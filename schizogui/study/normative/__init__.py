@@ -1,0 +1,1 @@
+"""One person against healthy people, and against their other visits."""

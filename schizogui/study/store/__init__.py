@@ -1,0 +1,1 @@
+"""A study's folder, and the changes made to it."""

@@ -1,0 +1,280 @@
+"""A study at one moment. It never changes, so what is read from it always belongs together."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from ...analyses.cleaning import CLEANING
+from ...analyses.result import Key, Result
+from ...analyses.settings import Settings
+from ...analyses.table import READING, FeatureTable, Row
+from ...base.errors import InputError, StorageError
+from ...base.files import read_saved
+from ...base.flags import Flag, caution, cautions, no_result, note
+from ...base.text import listed
+from ...classify.model import Model, bundled_model, earlier_bundled_model, load_model
+from ...classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
+from ...io.recording_summary import SUMMARY_VERSION
+from ...people.groups import HC, SZ
+from ...preprocess.quality import Quality
+from ...preprocess.timeline import total
+from ..migrations.results import EARLIER
+from ..running.steps import Pipeline, Task
+from .harmonisation import shortfalls
+from .layout import Description, read_description, read_subjects, result_path
+from .subject import Subject
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    folder: Path
+    description: Description
+    subjects: dict[str, Subject]
+    model: Model
+    # The study's own settings, and those that its model was trained with.
+    pipeline: Pipeline
+    model_pipeline: Pipeline
+    # Its names have been replaced by codes.
+    is_coded: bool = False
+
+    @classmethod
+    def of(cls, folder: Path, description: Description, subjects: dict[str, Subject]) -> "Snapshot":
+        model_file = description.model
+        model = load_model(folder / "models" / model_file) if model_file else bundled_model()
+        pipelines = Pipeline(description.settings), Pipeline(model.settings)
+        return cls(folder, description, subjects, model.with_checks(description.checks), *pipelines)
+
+    def trying(self, model: Model) -> "Snapshot":
+        """With another model in place of the study's."""
+        return replace(self, model=model, model_pipeline=Pipeline(model.settings))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Snapshot":
+        """For reading only; it needs no lock, since every write is atomic."""
+        return cls.of(folder, read_description(folder), read_subjects(folder)[0])
+
+    @property
+    def settings(self) -> Settings:
+        return self.description.settings
+
+    def groups(self) -> list[str]:
+        return sorted({subject.group for subject in self.subjects.values()} - {""})
+
+    def pair(self) -> tuple[str, str]:
+        """The two groups to set against each other, the reference group first."""
+        groups, chosen = self.groups(), self.description.pair
+        if chosen and set(chosen) <= set(groups):
+            return chosen
+        if len(groups) == 2:
+            first, second = sorted(groups, key=lambda group: (group != HC, group == SZ))
+            return first, second
+        if len(groups) > 2:
+            raise InputError(
+                f"The study has the groups {listed(groups)}. Pick two (--pair A,B), "
+                "or ask for the linear model."
+            )
+        raise InputError(
+            "This needs two groups. Add a participant table, keep the recordings in folders named "
+            "after their groups, or set the groups by hand."
+        )
+
+    def groups_in_order(self) -> tuple[str, ...]:
+        """The chosen pair first, or else the controls."""
+        pair = self.description.pair or ()
+        first = pair if set(pair) <= set(self.groups()) else ()
+        others = sorted(
+            set(self.groups()) - set(first), key=lambda group: (group != HC, group == SZ, group)
+        )
+        return (*first, *others)
+
+    def refuse_to_overwrite(self, path: Path) -> None:
+        if any(path.resolve() == subject.file.resolve() for subject in self.subjects.values()):
+            raise InputError(f"{path.name} is one of the study's recordings. Choose another name.")
+
+    def path_of(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Path:
+        return result_path(self.folder, subject.id, (pipeline or self.pipeline).key(subject, step))
+
+    def result(
+        self,
+        subject: Subject,
+        step: str,
+        pipeline: Pipeline | None = None,
+        arrays: bool = True,
+        features: bool = True,
+    ) -> Result | None:
+        """The result for exactly these settings and this content, if there is one yet."""
+        try:
+            content = read_saved(self.path_of(subject, step, pipeline))
+        except FileNotFoundError:
+            return None
+        try:
+            return Result.from_bytes(content, arrays, features)
+        except StorageError:
+            raise StorageError(
+                f"The stored {step} result of {subject.name} is damaged. Run the analysis again "
+                "to replace it."
+            ) from None
+
+    def brief_result(
+        self, subject: Subject, step: str, pipeline: Pipeline | None = None
+    ) -> Result | None:
+        """Only a result's facts and flags."""
+        return self.result(subject, step, pipeline, arrays=False, features=False)
+
+    def flags(self, subject: Subject, pipeline: Pipeline | None = None) -> dict[str, list[Flag]]:
+        """By step, from reading on."""
+        summaries = {
+            s: self.brief_result(subject, s, pipeline) for s in (pipeline or self.pipeline).steps
+        }
+        by_step = {step: summary.flags for step, summary in summaries.items() if summary}
+        return {READING: self.reading_flags(subject, pipeline)} | by_step
+
+    def reading_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
+        """Those that touch all of a subject's results, known before any is made."""
+        flags = [EARLIER] if subject.is_earlier else []
+        if subject.problem:
+            flags.append(no_result("unreadable", subject.problem))
+        if subject.excluded:
+            text = f"It is excluded from statistics and training: {subject.excluded}"
+            flags.append(caution("excluded", text))
+        if subject.summary:
+            flags += subject.summary.all_flags
+            same = self._names_by_fingerprint[subject.summary.signal_fingerprint]
+            if copies := [name for name in same if name != subject.name]:
+                text = f"It has the same samples as {listed(copies)}; they count as one person."
+                flags.append(note("duplicate", text))
+            if subject.summary.header.n_marks and subject.meanings != self.description.meanings:
+                text = "It was read before the meanings of marks were changed."
+                flags.append(caution("meanings-outdated", text, "Relink it to read it again."))
+        return flags + shortfalls(subject, (pipeline or self.pipeline).settings)
+
+    def cautions_before_analyses(self, subject: Subject) -> list[Flag]:
+        """Those of reading and cleaning, which touch every number."""
+        cleaning = self.brief_result(subject, CLEANING)
+        return cautions([*self.reading_flags(subject), *(cleaning.flags if cleaning else [])])
+
+    @cached_property
+    def _names_by_fingerprint(self) -> defaultdict[str, list[str]]:
+        names = defaultdict(list)
+        for subject in self.subjects.values():
+            if subject.summary:
+                names[subject.summary.signal_fingerprint].append(subject.name)
+        return names
+
+    def model_for(self, subject: Subject) -> Model:
+        """Earlier results keep the bundled model that was fitted on their like."""
+        if subject.is_earlier and self.model.fit_digest == bundled_model().fit_digest:
+            return earlier_bundled_model()
+        return self.model
+
+    def left_out(self) -> dict[str, str]:
+        """By id, why a subject has no part in statistics or training."""
+        reasons = {s.id: f"Excluded: {s.excluded}" for s in self.subjects.values() if s.excluded}
+        read = [s for s in self.subjects.values() if s.summary and not s.excluded]
+        earlier = [subject for subject in read if subject.is_earlier]
+        if 2 * len(earlier) > len(read):
+            others = [subject for subject in read if not subject.is_earlier]
+            why = "Most results here are by an earlier version, and its own are not like them."
+        else:
+            others = earlier
+            why = "Its results are by an earlier version, and are not like the others'."
+        remedy = "Relink the moved recordings to analyse all alike."
+        return reasons | {subject.id: f"{why} {remedy}" for subject in others}
+
+    def lacking_results(self) -> dict[str, str]:
+        """By name, why a subject has no numbers, or not yet all that it can have."""
+        reasons = {}
+        for subject in self.subjects.values():
+            results = [self.brief_result(subject, step) for step in self.settings.analyses]
+            if subject.problem:
+                reasons[subject.name] = subject.problem
+            elif None in results:
+                reasons[subject.name] = "It has not been analysed with the present settings."
+            elif results and all(result and result.skipped for result in results):
+                reasons[subject.name] = results[0].skipped if results[0] else ""
+        return reasons
+
+    def cohort(self) -> list[Subject]:
+        """The subjects that statistics and training rest on."""
+        left_out = self.left_out()
+        return [subject for subject in self.subjects.values() if subject.id not in left_out]
+
+    def task(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Task:
+        pipeline = pipeline or self.pipeline
+        earlier, current = None, self.path_of(subject, CLEANING, pipeline)
+        if pipeline.settings.cleaning.ica or pipeline.settings.cleaning.wavelet_ica:
+            others = set(current.parent.glob(f"{CLEANING}-*"))
+            others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {current}
+            newest = max(
+                others, key=lambda path: (path == current, path.stat().st_mtime), default=None
+            )
+            earlier = read_saved(newest) if newest else None
+        return Task(subject, pipeline.settings, step, earlier)
+
+    def features(
+        self, subject: Subject, steps: Iterable[str], pipeline: Pipeline | None = None
+    ) -> dict[Key, float]:
+        results = (self.result(subject, step, pipeline, arrays=False) for step in steps)
+        features: dict[Key, float] = {}
+        for result in filter(None, results):
+            features |= result.features
+        return features
+
+    def identity(self, subject: Subject) -> Row:
+        """Only who it is, which takes no result."""
+        fingerprint = subject.summary.signal_fingerprint if subject.summary else ""
+        return Row(subject.name, subject.group, subject.person_name, fingerprint=fingerprint)
+
+    def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
+        summary, cleaning = subject.summary, self.brief_result(subject, CLEANING, pipeline)
+        facts = cleaning.facts if cleaning else {}
+        rejected_s = total(facts["rejected"]) + facts.get("dropped_s", 0) if facts else 0.0
+        return Row(
+            name=subject.name,
+            group=subject.group,
+            person=subject.person_name,
+            site=subject.site,
+            visit=subject.visit,
+            rejected_share=rejected_s and rejected_s / (rejected_s + facts["quality"]["usable_s"]),
+            clinical=subject.clinical,
+            sfreq=summary.header.sfreq if summary else float("nan"),
+            sensors=facts.get("kind", summary.header.main_kind if summary else "eeg"),
+            quality=Quality.parse(facts["quality"]) if facts else None,
+            fingerprint=summary.signal_fingerprint if summary else "",
+            simulated=bool(summary and summary.header.simulated),
+            shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
+            flags=self.flags(subject, pipeline),
+            methods_version=summary.version if summary else SUMMARY_VERSION,
+            equipment=summary.header.equipment if summary else "",
+        )
+
+    def table(
+        self, among: Iterable[Subject] | None = None, wanted: Callable[[Key], bool] | None = None
+    ) -> FeatureTable:
+        """Every subject that has a current result."""
+        subjects = self.subjects.values() if among is None else among
+        rows = ((subject, self.features(subject, self.settings.analyses)) for subject in subjects)
+        table = FeatureTable.of((self.row(subject), found) for subject, found in rows if found)
+        return table.where(wanted) if wanted else table
+
+    def prediction(self, subject: Subject) -> Prediction | None:
+        """None while the model's own steps have still to run."""
+        if subject.summary is None:
+            return no_prediction(subject.problem, "unreadable") if subject.problem else None
+        pipeline = self.model_pipeline
+        features: dict[Key, float] = {}
+        sites = list(subject.summary.sites)
+        for step in pipeline.steps:
+            result = self.result(subject, step, pipeline, arrays=False)
+            if result is None:
+                return None
+            if result.skipped and step == CLEANING and subject.summary.header.main_kind != "eeg":
+                break
+            if result.skipped and step in (CLEANING, *(key.analysis for key in self.model.keys)):
+                return Prediction(NO_PREDICTION, result.flags)
+            features |= result.features
+            if step == CLEANING and self.model.settings.cleaning.only_sites:
+                sites = result.facts["all_channels"]
+        return predict(self.model_for(subject), self.row(subject, pipeline), features, sites)

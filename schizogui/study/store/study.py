@@ -1,0 +1,332 @@
+"""An open study. Every change is saved before it shows, and one process at a time may make any."""
+
+import errno
+import io
+import os
+import shutil
+import threading
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from ...analyses.settings import Settings
+from ...base.errors import InputError, StorageError
+from ...base.files import PARTIAL_SUFFIX, cannot_write, patiently, read_saved, write_atomic
+from ...base.frozen import digest
+from ...base.text import listed
+from ...classify.model import Model
+from ...preprocess.settings import Harmonisation
+from ...stats.reference_group import ReferenceGroup
+from ..migrations.results import EARLIER_VERSION
+from .layout import (
+    STUDY_FILE,
+    STUDY_FORMAT,
+    Description,
+    is_study,
+    read_description,
+    read_subjects,
+    reference_path,
+    subject_path,
+    write_record,
+)
+from .locating import has_same_content, locate
+from .snapshot import Snapshot
+from .subject import Subject, anatomy_stamp, file_stamp, is_windows_path
+
+READ_ONLY_REMEDY = "Save a copy of the study elsewhere to change or analyse it."
+
+
+class Study:
+    def __init__(self, folder: Path, create: bool = False) -> None:
+        self.folder = folder = folder.absolute()
+        is_new = create and not is_study(folder)
+        if not is_new:
+            # Refused before the lock file can touch it.
+            read_description(folder)
+        self._guard = threading.RLock()
+        self._on_trial: Model | None = None
+        self._lock = _locked(folder, may_be_read_only=not is_new)
+        try:
+            if not is_study(folder):
+                write_record(folder / STUDY_FILE, Description())
+            # What the user should be told, oldest first.
+            subjects, self.notices = read_subjects(folder)
+            self.snapshot = Snapshot.of(folder, read_description(folder), subjects)
+            # Why a step failed in this run, by its result's path. The next run tries again.
+            self.failures: dict[Path, Exception] = {}
+            self.moved: set[str] = set()
+            self._verified: set[Path] = set()
+            for partial in folder.glob(f"**/.{'?' * 32}{PARTIAL_SUFFIX}"):
+                with suppress(OSError):
+                    partial.unlink()
+            self.check_files()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def is_read_only(self) -> bool:
+        return self._lock is None
+
+    def require_writing(self) -> None:
+        if self.is_read_only:
+            raise StorageError(f"{self.folder} is read-only. {READ_ONLY_REMEDY}")
+
+    def close(self) -> None:
+        if self._lock:
+            self._lock.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def describe(self, **changes: object) -> None:
+        with self._guard:
+            description = self.snapshot.description.changed(**changes)
+            if changes and description == self.snapshot.description:
+                return
+            self.require_writing()
+            description = description.changed(format=STUDY_FORMAT)
+            snapshot = Snapshot.of(self.folder, description, self.snapshot.subjects)
+            write_record(self.folder / STUDY_FILE, description)
+            self.snapshot = snapshot.trying(self._on_trial) if self._on_trial else snapshot
+
+    def try_model(self, model: Model) -> None:
+        """Run and predict with it until the study is closed. The study keeps its own."""
+        with self._guard:
+            self._on_trial, self.snapshot = model, self.snapshot.trying(model)
+
+    def with_harmonisation(self, settings: Settings) -> Settings:
+        """Settings without one keep the study's, unless they ask for another rate."""
+        old = self.snapshot.settings
+        keeps_harmonisation = (
+            settings.harmonisation == Harmonisation() and settings.wanted_sfreq == old.wanted_sfreq
+        )
+        return (
+            settings.changed(harmonisation=old.harmonisation) if keeps_harmonisation else settings
+        )
+
+    def use_settings(self, settings: Settings) -> None:
+        self.describe(settings=self.with_harmonisation(settings))
+
+    def use_model(self, model: Model | None) -> None:
+        name = f"{digest(model)}.json" if model else ""
+        if model:
+            model.save(self.folder / "models" / name)
+        self.describe(model=name)
+
+    def use_reference(self, group: ReferenceGroup | None) -> None:
+        name = f"{digest(group)}.json" if group else ""
+        if group:
+            self.require_writing()
+            group.save(reference_path(self.folder, name))
+        self.describe(reference=name)
+
+    def put(self, subject: Subject) -> None:
+        with self._guard:
+            self.require_writing()
+            if self.snapshot.description.format < STUDY_FORMAT:
+                # First, so that an earlier version refuses the study rather than misreads it.
+                self.describe()
+            old = self.snapshot.subjects.get(subject.id)
+            # The way to a recording that is not at hand is the best clue to where it will be.
+            if old is None or old.path != subject.path:
+                subject = _seen_from(self.folder, subject)
+            write_record(subject_path(self.folder, subject.id), subject)
+            self._show(subject)
+
+    def _show(self, subject: Subject) -> None:
+        self.snapshot = replace(
+            self.snapshot, subjects=self.snapshot.subjects | {subject.id: subject}
+        )
+
+    def edit(
+        self, subject_id: str, only_if: Callable[[Subject], bool] = bool, **changes: object
+    ) -> None:
+        """Change a subject, if it is still there. New read options have it read afresh."""
+        with self._guard:
+            old = self.snapshot.subjects.get(subject_id)
+            if old is None or not only_if(old):
+                return
+            if changes.get("options", old.options) != old.options:
+                changes |= {
+                    "summary": None,
+                    "earlier_summary": None,
+                    "problem": "",
+                    "needs_rate": False,
+                }
+            if (new := old.changed(**changes)) != old:
+                self.put(new)
+
+    def remove(self, subject_id: str) -> None:
+        with self._guard:
+            self.require_writing()
+            path = subject_path(self.folder, subject_id)
+            try:
+                patiently(lambda: path.unlink(missing_ok=True))
+            except OSError as error:
+                raise cannot_write(path, error) from error
+            subjects = {id_: s for id_, s in self.snapshot.subjects.items() if id_ != subject_id}
+            self.snapshot = replace(self.snapshot, subjects=subjects)
+            shutil.rmtree(self.folder / "results" / subject_id, ignore_errors=True)
+            self._verified.clear()
+            self.moved.discard(subject_id)
+
+    def check_files(self) -> None:
+        """Notice recordings that have moved or must be read anew, so no stale result shows."""
+        moved: set[str] = set()
+        renewed, changed = [], []
+        for subject in self.snapshot.subjects.values():
+            path = locate(subject, self.folder)
+            if path is None:
+                moved.add(subject.id)
+                if subject.earlier_summary:
+                    self._settle(
+                        subject, summary=subject.earlier_summary, earlier_summary=None, problem=""
+                    )
+                continue
+            stamp = file_stamp(path)
+            has_changed = (
+                path == subject.file
+                and stamp != subject.stamp
+                and not has_same_content(subject, path)
+            )
+            changed += [subject.name] if has_changed and subject.summary else []
+            place = _seen_from(self.folder, subject.model_copy(update={"path": str(path)}))
+            changes: dict[str, object] = {
+                "path": place.path,
+                "relative_path": place.relative_path,
+                "stamp": stamp,
+            }
+            changes["anatomy_stamp"] = anatomy_stamp(subject.anatomy) or subject.anatomy_stamp
+            if self.is_read_only:
+                # Its stored results are all that it can have.
+                changes = {} if has_changed else changes | {"anatomy_stamp": subject.anatomy_stamp}
+            elif has_changed or subject.is_earlier or self._lacks_meanings(subject):
+                earlier = subject.summary if subject.is_earlier else subject.earlier_summary
+                renewed += [subject.name] if subject.is_earlier else []
+                changes |= {"summary": None, "earlier_summary": earlier, "problem": ""}
+                changes["meanings"] = self.snapshot.description.meanings
+            self._settle(subject, **changes)
+        self.moved = moved
+        if renewed:
+            self.notices.append(
+                f"The methods have changed since the earlier version, {EARLIER_VERSION}, so the "
+                f"results of {listed(renewed, 4)} are recomputed."
+            )
+        if changed:
+            then = (
+                "Its results are of the old one." if self.is_read_only else "It is analysed afresh."
+            )
+            self.notices.append(
+                f"The file of {listed(changed, 4)} has changed. {then} Check that it is still "
+                "the same person's."
+            )
+
+    def _settle(self, subject: Subject, **changes: object) -> None:
+        """Keep what was found out about a subject's file, if only in memory."""
+        if all(getattr(subject, name) == value for name, value in changes.items()):
+            return
+        if self.is_read_only:
+            self._show(subject.model_copy(update=changes))
+        else:
+            self.edit(subject.id, bool, **changes)
+
+    def _lacks_meanings(self, subject: Subject) -> bool:
+        has_marks = subject.summary is None or subject.summary.header.n_marks > 0
+        return has_marks and subject.meanings != self.snapshot.description.meanings
+
+    @property
+    def is_renewing(self) -> bool:
+        """Whether results of an earlier version are still to be made again."""
+        return not self.is_read_only and any(
+            subject.earlier_summary for subject in self.snapshot.subjects.values()
+        )
+
+    def has_result(self, subject: Subject, path: Path) -> bool:
+        """A damaged result counts as missing, and the user is told."""
+        if path in self._verified:
+            return True
+        try:
+            content = read_saved(path)
+        except FileNotFoundError:
+            return False
+        with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if archive.testzip() is None and "about.npy" in archive.namelist():
+                self._verified.add(path)
+                return True
+        self.notices.append(f"A stored result of {subject.name} was damaged, and is made again.")
+        with suppress(OSError):
+            path.unlink()
+        return False
+
+    def distrust_results(self) -> None:
+        self._verified.clear()
+
+    def store(self, path: Path, content: bytes) -> None:
+        write_atomic(path, content)
+        self._verified.add(path)
+
+    def copy_to(self, folder: Path) -> "Study":
+        """The same study, open in an empty or new folder."""
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(f"{folder} is not empty. Choose a new or empty folder.")
+        if folder.absolute().is_relative_to(self.folder):
+            raise InputError("A study cannot be saved inside itself.")
+        ignored = shutil.ignore_patterns(".*", STUDY_FILE)
+        try:
+            shutil.copytree(
+                self.folder,
+                folder,
+                ignore=ignored,
+                dirs_exist_ok=True,
+                copy_function=shutil.copyfile,
+            )
+            # A copy of a read-only study is made in order to be changed.
+            for directory in [folder, *filter(Path.is_dir, folder.rglob("*"))]:
+                directory.chmod(directory.stat().st_mode | 0o700)
+        except OSError as error:
+            raise cannot_write(folder, error) from error
+        for subject in self.snapshot.subjects.values():
+            write_record(subject_path(folder, subject.id), _seen_from(folder, subject))
+        # Written last: until then the copy is no study.
+        write_record(folder / STUDY_FILE, self.snapshot.description.changed(format=STUDY_FORMAT))
+        return Study(folder)
+
+
+def _seen_from(folder: Path, subject: Subject) -> Subject:
+    """With the way to its recording from `folder`."""
+    if is_windows_path(subject.path) != (os.name == "nt"):
+        return subject
+    try:
+        relative = Path(os.path.relpath(subject.path, folder)).as_posix()
+    except ValueError:
+        # Windows has no relative path between drives.
+        relative = ""
+    return subject.model_copy(update={"relative_path": relative})
+
+
+def _locked(folder: Path, may_be_read_only: bool) -> FileLock | None:
+    """None for a study that cannot be written, which needs no lock."""
+    if may_be_read_only and not os.access(folder, os.W_OK):
+        return None
+    lock = FileLock(folder / ".lock", timeout=0, thread_local=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise StorageError(
+            f"{folder} is open in another SchizoGUI window or command. Close that one first."
+        ) from None
+    except OSError as error:
+        if may_be_read_only and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+            return None
+        raise cannot_write(folder, error) from error
+    return lock

@@ -1,0 +1,108 @@
+"""One recording in a study, with all that the user has said about it."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+
+from pydantic import Field, field_validator
+
+from ...base.frozen import Frozen, digest
+from ...electrodes.channel import Channel
+from ...io.annotations.events import EventKind
+from ...io.discovery.archive import container
+from ...io.discovery.companions import main_file, parts
+from ...io.recording import ReadOptions
+from ...io.recording_summary import SUMMARY_VERSION, RecordingSummary
+from ...preprocess.settings import Anatomy, Corrections
+
+
+class Subject(Frozen):
+    # Names its files within the study, and so is never the user's text.
+    id: str = Field(pattern=r"^[0-9a-f]{16}$")
+    order: int
+    name: str
+    path: str
+    # From the study's folder, with forward slashes, so that the two can move together.
+    relative_path: str = ""
+    # How many of the folders above it came with it, and so may say who it is.
+    depth: int = 1
+    group: str = ""
+    # Empty where it is a person of its own.
+    person: str = ""
+    visit: str = ""
+    site: str = ""
+    clinical: dict[str, float | str] = Field(default_factory=dict)
+    note: str = ""
+    # The user's reason for keeping it out of statistics and training. Empty keeps it in.
+    excluded: str = ""
+    # The study's meanings of marks, as they were when it was read.
+    meanings: dict[str, EventKind] = Field(default_factory=dict)
+    options: ReadOptions = Field(default_factory=ReadOptions)
+    corrections: Corrections = Field(default_factory=Corrections)
+    anatomy: Anatomy = Field(default_factory=Anatomy)
+    summary: RecordingSummary | None = Field(None, alias="survey")
+    # What version 1.0 read, kept until its results have all been made again.
+    earlier_summary: RecordingSummary | None = Field(None, alias="earlier_survey")
+    # Sizes and times of the files when they were last read.
+    stamp: str = ""
+    anatomy_stamp: str = ""
+    # Why it could not be read.
+    problem: str = ""
+    # Whether the user can mend that by giving the rate, or by choosing an array.
+    needs_rate: bool = False
+
+    @field_validator("summary")
+    @classmethod
+    def _share_channels(cls, summary: RecordingSummary | None) -> RecordingSummary | None:
+        """A cohort has few montages. A copy for each subject would slow the garbage collector."""
+        if summary is None:
+            return None
+        header = summary.header.model_copy(
+            update={"channels": _first_like(summary.header.channels)}
+        )
+        return summary.model_copy(update={"header": header})
+
+    @property
+    def file(self) -> Path:
+        return Path(self.path.replace("\\", "/") if is_windows_path(self.path) else self.path)
+
+    @property
+    def person_name(self) -> str:
+        return self.person or self.name
+
+    @property
+    def is_earlier(self) -> bool:
+        """Whether its results are those of an earlier version."""
+        return self.summary is not None and self.summary.version < SUMMARY_VERSION
+
+
+def is_windows_path(path: str) -> bool:
+    return bool(re.match(r"[A-Za-z]:[\\/]|\\\\", path))
+
+
+@lru_cache(maxsize=64)
+def _first_like(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
+    return channels
+
+
+def file_stamp(path: Path) -> str:
+    """Changes when any part of a recording does; empty where it is not there."""
+    try:
+        archive = container(path)
+        return _stamp([archive] if archive else parts(main_file(path)))
+    except OSError:
+        return ""
+
+
+def anatomy_stamp(anatomy: Anatomy) -> str:
+    files = [Path(name) for name in (anatomy.transform, anatomy.empty_room) if name]
+    for part in ("surf", "bem", "label") if anatomy.freesurfer else ():
+        files += sorted(Path(anatomy.freesurfer, part).glob("*.*"))
+    try:
+        return _stamp(files) if files else ""
+    except OSError:
+        return ""
+
+
+def _stamp(files: list[Path]) -> str:
+    return digest([(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)])

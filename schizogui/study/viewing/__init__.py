@@ -1,0 +1,1 @@
+"""What the window asks to see of a recording."""
