@@ -20,7 +20,8 @@ from schizogui.preprocess import pipeline
 from schizogui.preprocess.flat_reference import reference_row
 from schizogui.preprocess.quality import usable_spectrum
 from schizogui.preprocess.raw_signal import read_raw_signal
-from schizogui.preprocess.settings import CleaningSettings, Corrections
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections
 from schizogui.study.store.snapshot import Snapshot
 from schizogui.study.viewing.quality import cohort_quality
 from tests.routine import assemble, real_sources, single_channel_artefacts, ten_twenty_minute

@@ -147,8 +147,8 @@ def forest(given):
 
 def halves(given):
     """How often one recording's second half seems to have changed from its first."""
+    from schizogui.analyses.registry import headline_keys
     from schizogui.io.reading import read_recording
-    from schizogui.stats.measures import headline_keys
     from tests.support import cleaning_of, in_memory, run_analysis
 
     beyond = {}

@@ -18,7 +18,8 @@ from schizogui.electrodes.sites import TEN_TWENTY, map_position, standard_positi
 from schizogui.io.reading import read_recording
 from schizogui.measures.signal.filters import band_pass
 from schizogui.preprocess.pipeline import clean_recording
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections, Harmonisation
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "microstates.json"
 _ROUNDS = 100

@@ -21,7 +21,6 @@ from schizogui.analyses.result import GLOBAL, Key
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.table import FeatureTable, Row
 from schizogui.base.arrays import Array
-from schizogui.classify.feature_sets import reads_above_30_hz
 from schizogui.classify.model import Model
 from schizogui.classify.recipe import Recipe
 from schizogui.classify.training import pose_problem, train
@@ -143,7 +142,7 @@ def main(cohorts: Path) -> None:
     with workers() as (executor, _):
         table, bands = cohort_table(cohorts, executor)
         table = table.where(
-            lambda key: not (reads_above_30_hz(key) or feature_of(key).is_secondary)
+            lambda key: SETTINGS.highest_hz(key) <= 30 and feature_of(key).family != "secondary"
         )
         print("| Features | Both | Unseen Moscow | Unseen Semmelweis | In Moscow | In Semmelweis |")
         models = {

@@ -62,14 +62,12 @@ def main(cohorts: Path, studies: Path) -> None:
         snapshot = Snapshot.load(studies / name)
         controls = Controls(snapshot)
         by_site[name] = [at_ten_twenty_sites(profile) for profile in controls.profiles]
-        within += [
-            deviations_of(profile, controls, snapshot.settings) for profile in controls.profiles
-        ]
+        within += [deviations_of(profile, controls) for profile in controls.profiles]
     print("| Left out | All measures | Whole-head measures | People in whom any stands out |")
     unseen = []
     for name, members in by_site.items():
         others = fitted([profile for site in by_site if site != name for profile in by_site[site]])
-        found = [against(profile, others, Settings()) for profile in members]
+        found = [against(profile, others) for profile in members]
         show(name.capitalize(), found)
         unseen += found
     show("Each site in turn", unseen)

@@ -8,7 +8,7 @@ import numpy as np
 
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.signal.infomax import extended_infomax
-from schizogui.preprocess.iclabel import class_probabilities
+from schizogui.preprocess.ica.iclabel import class_probabilities
 from schizogui.preprocess.operators import eeg_info
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"

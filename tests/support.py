@@ -21,7 +21,8 @@ from schizogui.io.standardise import standardise
 from schizogui.people.finding import look_through
 from schizogui.people.plan import Answers
 from schizogui.preprocess.pipeline import clean_recording
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections, Harmonisation
 from schizogui.study.running.steps import summarise_file
 from schizogui.study.store import adding
 
@@ -43,6 +44,15 @@ def write_edf(path, data=None, labels=TEN_TWENTY, sfreq=128, unit="uV", **header
     path.parent.mkdir(parents=True, exist_ok=True)
     edfio.Edf(signals, **header).write(path)
     return path
+
+
+def write_cohort(folder, controls, patients):
+    lines = ["participant_id\tgroup\tage"]
+    for n in (*range(0, 2 * controls, 2), *range(1, 2 * patients, 2)):
+        write_edf(folder / f"s{n:02}.edf", eeg(n, 40))
+        lines.append(f"s{n:02}\t{'SZ' if n % 2 else 'HC'}\t{22 + n * 7 % 23}")
+    (folder / "participants.tsv").write_text("\n".join(lines))
+    return folder
 
 
 def patch(path, offset, content):

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QCheckBox
 from schizogui.analyses.registry import analyses
 from schizogui.base.errors import InputError
 from schizogui.base.frozen import Frozen, option
-from schizogui.classify.model import load_model
 from schizogui.classify.recipe import RACZ_2020, Recipe
 from schizogui.figures.model_figures import card_sections, validation_figures, verdict_text
 from schizogui.report.model_report import write_model_report
+from schizogui.study.store.saved_files import load_model
 from schizogui.study.store.snapshot import Snapshot
 
 from ..dialogs.files import file_to_save, files_to_open

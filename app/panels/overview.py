@@ -9,9 +9,9 @@ from schizogui.figures.deviation_words import MEASURES_NOTE
 from schizogui.figures.follow_up import DAY_TO_DAY
 from schizogui.figures.model_figures import headline, prediction_lines
 from schizogui.figures.overview import Overview, overview_in_study
-from schizogui.stats.reference_group import load_reference
 from schizogui.stats.usual_range import FEWEST_CONTROLS
 from schizogui.study.normative.controls import save_controls
+from schizogui.study.store.saved_files import load_reference
 
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid

@@ -5,7 +5,8 @@ from schizogui.analyses.presets import PRESETS, preset, preset_title
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.cleaning_figures import spectrum_chart
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections, Harmonisation
 
 from ..plots.figure_grid import FigureGrid
 from ..plots.traces import Traces

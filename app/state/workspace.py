@@ -12,10 +12,11 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
-from schizogui.stats.reference_group import ReferenceGroup, load_reference
+from schizogui.stats.reference_group import ReferenceGroup
 from schizogui.study.running.group_jobs import warm_up_statistics
 from schizogui.study.running.runner import failure_of
 from schizogui.study.store.details import detail_changes
+from schizogui.study.store.saved_files import load_reference
 from schizogui.study.store.snapshot import Snapshot
 from schizogui.study.store.study import READ_ONLY_REMEDY, Study
 from schizogui.study.store.subject import Subject

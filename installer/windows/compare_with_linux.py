@@ -11,7 +11,8 @@ import numpy as np
 
 import schizogui
 from schizogui.analyses.registry import analyses
-from schizogui.analyses.result import Key, Result
+from schizogui.analyses.result import Key
+from schizogui.study.store.result_files import read_result
 from schizogui.study.store.snapshot import Snapshot
 
 # Ranks and thresholds can turn on a last digit, so a few features may differ by more.
@@ -30,7 +31,7 @@ def features_of(study: Path, name: str) -> dict[Key, float]:
     for analysis in analyses():
         stored = set((study / "results" / subject.id).glob(f"{analysis}-*")) - of_model
         first = min(stored, key=lambda path: path.stat().st_mtime)
-        features |= Result.from_bytes(first.read_bytes()).features
+        features |= read_result(first.read_bytes()).features
     return features
 
 

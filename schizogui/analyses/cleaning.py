@@ -5,21 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.arrays import longest_span
-from ..base.text import listed
 from ..electrodes.channel import Channel
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
 from ..io.annotations.events import Block
-from ..preprocess.ica import Decomposition
-from ..preprocess.pipeline import Cleaning, IcaSolutions
+from ..preprocess.cleaning import Cleaning
+from ..preprocess.ica.decomposition import Decomposition
 from ..preprocess.quality import judge, quality_flags, usable_spectrum
-from ..preprocess.settings import REFERENCE_NAMES, CleaningSettings, Harmonisation
 from ..preprocess.timeline import Seconds, total
 from .places import layout_of
 from .result import Result
 
 CLEANING = "cleaning"
-CLEANING_VERSION = 2
 _SAMPLE_S = 10
 _SAMPLE_CHANNELS = 21
 _PARTS = ("unmixing", "mixing", "probabilities")
@@ -35,23 +32,26 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
     quality, timeline = judge(cleaning), clean.timeline
     result = Result(flags=[*cleaning.flags, *quality_flags(cleaning, quality, hints)])
     pieces_s = timeline.seconds(timeline.pieces)
-    result.facts = layout_of(clean) | {
-        "quality": quality.model_dump(),
-        "kind": clean.kind,
-        "sfreq": clean.sfreq,
-        "unit": clean.unit,
-        "recorded_unit": clean.channels[0].unit,
-        "reference": clean.reference,
-        "part": raw.part.title,
-        "pieces": pieces_s,
-        "dropped_s": _dropped_s(raw.part.spans, pieces_s),
-        "mains_hz": raw.mains_hz,
-        "all_channels": all_names,
-        "bad_channels": cleaning.bad_channels,
-        "rejected": timeline.seconds(timeline.runs(clean.rejected)),
-        "fit": cleaning.fits.inputs,
-        "removed": cleaning.removed,
-    }
+    result.facts = (
+        layout_of(clean)
+        | cleaning.facts
+        | {
+            "quality": quality.model_dump(),
+            "kind": clean.kind,
+            "sfreq": clean.sfreq,
+            "unit": clean.unit,
+            "recorded_unit": clean.channels[0].unit,
+            "reference": clean.reference,
+            "part": raw.part.title,
+            "pieces": pieces_s,
+            "dropped_s": _dropped_s(raw.part.spans, pieces_s),
+            "mains_hz": raw.mains_hz,
+            "all_channels": all_names,
+            "bad_channels": cleaning.bad_channels,
+            "rejected": timeline.seconds(timeline.runs(clean.rejected)),
+            "removed": cleaning.removed,
+        }
+    )
     sample = _sample(cleaning)
     rows = _sample_rows(clean.channels)
     result.facts |= {"sample_s": timeline.times(sample.start), "sample_rows": rows}
@@ -62,16 +62,17 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
         "sample_before": recorded[rows, sample],
         "sample_after": data[rows, sample],
     }
-    if ica := cleaning.fits.stages.get("ica"):
+    if ica := cleaning.decompositions.get("ica"):
         drawn["component_spectra"] = usable_spectrum(clean, cleaning.sources)[1]
         drawn["component_samples"] = cleaning.sources[:, sample]
         result.facts |= {
+            "fit": ica.key,
             "labels": ica.labels(),
             "component_names": [channel.name for channel in cleaning.good_channels],
             "component_xy": [channel.xy for channel in cleaning.good_channels],
         }
     result.arrays = {name: array.astype(np.float32) for name, array in drawn.items()}
-    for stage, fitted in cleaning.fits.stages.items():
+    for stage, fitted in cleaning.decompositions.items():
         result.arrays |= {f"{stage}_{part}": getattr(fitted, part) for part in _PARTS}
     return result
 
@@ -99,56 +100,10 @@ def _sample(cleaning: Cleaning) -> slice:
     return slice(start, min(start + length, run.stop))
 
 
-def stored_fits(result: Result) -> IcaSolutions:
-    stages = [stage for stage in ("wavelet", "ica") if f"{stage}_mixing" in result.arrays]
-    return IcaSolutions(
-        result.facts.get("fit", ""),
-        {s: Decomposition(*(result.arrays[f"{s}_{part}"] for part in _PARTS)) for s in stages},
-    )
-
-
-def describe_cleaning(
-    settings: CleaningSettings, harmonisation: Harmonisation, is_earlier: bool = False
-) -> str:
-    """`is_earlier` gives the steps as version 1.0 took them."""
-    edges = {"high-pass": settings.highpass_hz, "low-pass": settings.lowpass_hz}
-    filters = listed(f"{kind} at {hz:g} Hz" for kind, hz in edges.items() if hz)
-    mains = "detected at 50 or 60" if settings.mains == "auto" else f"at {settings.mains}"
-    limit = f", up to {settings.longest_s:g} s" if settings.longest_s else ""
-    steps = [
-        (
-            settings.part != "everything" and not is_earlier,
-            f"Only {settings.part} rest was analysed{limit}, going by each recording's marks and "
-            "with a margin at each change of state. A recording without marks was taken for rest.",
-        ),
-        (harmonisation.sfreq, f"Recordings were brought to {harmonisation.sfreq or 0:g} Hz."),
-        (settings.mains != "off", f"Line noise {mains} Hz was removed with notch filters."),
-        (
-            filters,
-            f"Zero-phase Butterworth filters of order {settings.filter_order} were applied "
-            f"({filters}), where the rate allowed.",
-        ),
-        (
-            settings.bad_channels,
-            "Flat, noisy and uncorrelated channels were replaced by spherical splines.",
-        ),
-        (settings.wavelet_ica, "Large transients were subtracted by wavelet-thresholded ICA."),
-        (
-            settings.ica,
-            "Independent components (extended Infomax, fitted by "
-            "Picard) were removed where ICLabel "
-            f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
-            "where they followed an EOG or ECG channel, or where their power rose above 20 Hz.",
-        ),
-        (
-            settings.bad_spans and is_earlier,
-            "Spans with bursts of movement or muscle activity were avoided where there was room.",
-        ),
-        (
-            settings.bad_spans and not is_earlier,
-            "Spans with movement, muscle activity, pops or dropouts, on any one channel, were left "
-            "out of the filters and of every measure.",
-        ),
-        (True, f"The EEG reference was: {REFERENCE_NAMES[settings.reference]}."),
-    ]
-    return " ".join(sentence for applies, sentence in steps if applies)
+def stored_fits(result: Result) -> dict[str, Decomposition]:
+    return {
+        stage: Decomposition(
+            **{part: result.arrays[f"{stage}_{part}"] for part in _PARTS}, key=fit["key"]
+        )
+        for stage, fit in result.facts.get("fits", {}).items()
+    }

@@ -11,6 +11,7 @@ from ..base.flags import Flag, note
 from ..io.reading import read_recording
 from ..preprocess.clean import Clean
 from ..preprocess.operators import FEWEST_PLACED, eeg_info
+from ..preprocess.raw_signal import read_raw_signal
 from ..preprocess.settings import Corrections
 from ..sources.head import Head, freesurfer_head, template_head
 from ..sources.inverse import InverseSettings, inverse_kernel
@@ -64,14 +65,16 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
 
 def _empty_room(clean: Clean) -> Array | None:
     """The sensors' covariance with no one in the helmet, filtered as the recording was."""
-    from ..preprocess.raw_signal import read_raw_signal
-
     if not clean.anatomy.empty_room:
         return None
     settings = clean.settings.changed(longest_s=_NOISE_S, sensors=clean.kind, part="everything")
     try:
         room = read_raw_signal(
-            read_recording(Path(clean.anatomy.empty_room)), settings, Corrections(), clean.sfreq
+            read_recording(Path(clean.anatomy.empty_room)),
+            settings,
+            Corrections(),
+            clean.sfreq,
+            not settings.bad_spans,
         )
     except (InputError, NotApplicable) as error:
         raise InputError(f"The empty-room recording cannot be used. {error}") from None

@@ -1,11 +1,10 @@
 """All analyses, found by looking in `methods`, and words for their features."""
 
-import importlib
-import pkgutil
+from collections.abc import Iterable
 from functools import cache
 
+from ..base.plugins import declared_in
 from ..preprocess.settings import REFERENCE_NAMES
-from . import methods
 from .declaration import AnyAnalysis, Feature
 from .names import band_name, place_name
 from .result import GLOBAL, Key
@@ -15,9 +14,7 @@ NOISY = "noisy"
 
 @cache
 def analyses() -> dict[str, AnyAnalysis]:
-    names = (module.name for module in pkgutil.iter_modules(methods.__path__))
-    found = [importlib.import_module(f"{methods.__name__}.{name}").ANALYSIS for name in names]
-    return {analysis.name: analysis for analysis in sorted(found, key=lambda a: a.order)}
+    return declared_in(f"{__package__}.methods", "ANALYSIS")
 
 
 def feature_of(key: Key) -> Feature:
@@ -51,8 +48,22 @@ def _threshold_text(threshold: str) -> str:
     return f"cost {threshold}" if "." in threshold else f"{threshold}% removed"
 
 
-def is_headline(key: Key) -> bool:
-    """The few whole-head measures that a summary shows."""
-    plain = not (key.reference or key.partner) and key.threshold in ("", "area")
-    is_main = key.estimator in ("", "SL", "sensors") and not feature_of(key).is_secondary
-    return key.location == GLOBAL and plain and is_main
+def is_main_variant(key: Key) -> bool:
+    return analyses()[key.analysis].main_variant.holds(key)
+
+
+def headline_keys(keys: Iterable[Key]) -> list[Key]:
+    """The few whole-head measures that are looked at first, with the secondary ones last.
+
+    A network is taken under the first reference that there is.
+    """
+    found: dict[Key, Key] = {}
+    for key in keys:
+        if key.location == GLOBAL and feature_of(key).is_headline and is_main_variant(key):
+            found.setdefault(key._replace(reference=""), key)
+
+    def place(key: Key) -> tuple[bool, int, int]:
+        analysis, is_secondary = analyses()[key.analysis], feature_of(key).family == "secondary"
+        return is_secondary, analysis.order, list(analysis.features).index(key.feature)
+
+    return sorted(found.values(), key=place)

@@ -1,13 +1,16 @@
 """One frozen object that drives a run, keys its results and is printed as provenance."""
 
+import math
 from typing import Any
 
-from pydantic import Field, SerializeAsAny, field_validator, model_validator
+from pydantic import Field, SerializeAsAny, field_validator
 
 from ..base.errors import InputError
 from ..base.frozen import Frozen
-from ..preprocess.settings import CleaningSettings, Harmonisation
+from ..preprocess.registry import CleaningSettings
+from ..preprocess.settings import Harmonisation
 from .registry import analyses
+from .result import Key
 
 DEFAULT_ANALYSES = ("rhythms", "irasa", "connectivity")
 
@@ -22,11 +25,6 @@ class Settings(Frozen):
     analyses: tuple[str, ...] = DEFAULT_ANALYSES
     # Every analysis's own settings, by its name.
     options: dict[str, SerializeAsAny[Frozen]] = Field(default_factory=dict, validate_default=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _upgraded(cls, values: Any) -> Any:
-        return _from_version_1_0(values)
 
     @field_validator("analyses")
     @classmethod
@@ -50,15 +48,15 @@ class Settings(Frozen):
 
     def updated(self, changes: dict[str, Any]) -> "Settings":
         """A copy with nested changes, such as {"cleaning": {"ica": False}}."""
-        return self.parse(_merged(self.model_dump(), _from_version_1_0(changes)))
+        return self.parse(_merged(self.model_dump(), changes))
 
-
-def _from_version_1_0(values: Any) -> Any:
-    """It had no choice of part, and its preset `none` still takes everything."""
-    is_none = isinstance(values, dict) and values.get("preset") == "none"
-    if is_none and isinstance(values.get("cleaning"), dict):
-        return values | {"cleaning": {"part": "everything"} | values["cleaning"]}
-    return values
+    def highest_hz(self, key: Key) -> float:
+        """The highest frequency that a feature reads under these settings."""
+        analysis = analyses()[key.analysis]
+        declared = analysis.features[key.feature].highest_hz
+        hz = declared(key, self.options[key.analysis]) if callable(declared) else declared
+        band = analysis.bands.get(key.band)
+        return hz or (band[1] if band else self.cleaning.lowpass_hz or math.inf)
 
 
 def _check_known(names: list[str]) -> None:

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.flags import Flag, by_code, cautions
+from ..base.signature import Signature
 from ..base.text import listed
-from ..io.recording_summary import SUMMARY_VERSION
 from ..people.groups import spoken
 from ..preprocess.quality import Quality
 from .cleaning import CLEANING
 from .result import Key
+from .signatures import READING
 
-READING = "reading"
 # How much of a fingerprint a saved model or reference keeps.
 FINGERPRINT_LENGTH = 16
 
@@ -37,8 +37,8 @@ class Row:
     shortfalls: tuple[Flag, ...] = ()
     # By step: reading, cleaning and each analysis.
     flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
-    # Numbers from different versions of the methods are not alike.
-    methods_version: int = SUMMARY_VERSION
+    # How its numbers were made. None takes them for the present methods'.
+    signature: Signature | None = None
     visit: str = ""
     # Of the part analysed.
     rejected_share: float = 0.0

@@ -12,10 +12,10 @@ from ..report.letterhead import Letterhead, read_logo
 from ..report.recordings import write_cleaned
 from ..report.subject_report import write_subject_report
 from ..report.tables import export_features, export_key
-from ..stats.reference_group import load_reference
 from ..study.normative.controls import save_controls
 from ..study.running.cluster import workers
 from ..study.store.coding import code_of, with_codes
+from ..study.store.saved_files import load_reference
 from ..study.store.snapshot import Snapshot
 from ..study.store.study import Study
 from ..study.store.subject import Subject

@@ -8,7 +8,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.flags import sentences
 from ..base.text import DISCLAIMER
-from ..classify.model import Model, bundled_model, load_model
+from ..classify.model import Model
 from ..classify.prediction import Prediction, no_prediction
 from ..classify.recipe import RACZ_2020, Recipe
 from ..figures.model_figures import accuracy_text
@@ -18,6 +18,7 @@ from ..study.running.group_jobs import not_in_cohort
 from ..study.running.model_jobs import train_study, with_slow_tests
 from ..study.running.runner import failure_of
 from ..study.store import adding
+from ..study.store.saved_files import bundled_model, load_model
 from ..study.store.study import Study
 from .cohorts import choose_pair
 from .running import (

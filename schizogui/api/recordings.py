@@ -16,6 +16,7 @@ from ..io.recording import ReadOptions
 from ..io.text import read_text
 from ..people.plan import Answers, Plan
 from ..report.tables import write_features, write_quality
+from ..study.migrations.records import upgraded_settings
 from ..study.running.cluster import workers
 from ..study.running.runner import Runner, failure_of
 from ..study.running.steps import summarise_with_triggers
@@ -211,12 +212,12 @@ def _settings(
     saved = read_description(folder).settings if is_study(folder) else Settings()
     settings = named_preset(preset) if preset else saved
     if isinstance(given, Mapping):
-        settings = settings.updated(dict(given))
+        settings = settings.updated(upgraded_settings(dict(given)))
     elif given is not None:
         try:
             changes = json.loads(read_text(Path(given)).text)
             # An export's provenance, or a study.json, serves as a settings file too.
-            settings = settings.updated(changes.get("settings", changes))
+            settings = settings.updated(upgraded_settings(changes.get("settings", changes)))
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{Path(given).name}: Line {error.lineno} is not valid JSON."

@@ -6,15 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from ..analyses.table import READING
+from ..analyses.signatures import READING
 from ..base.errors import InputError
+from ..base.flags import grouped_lines
 from ..base.text import listed
 from ..io.annotations.events import mark_key, meanings_from
 from ..io.recording import ReadOptions
 from ..people.finding import Drop, look_through
 from ..people.plan import Plan
 from ..report.document import Paper
-from ..study.migrations.results import EARLIER
 from ..study.running.cluster import workers
 from ..study.running.pool import WorkerDied
 from ..study.running.runner import Runner, try_again
@@ -114,10 +114,12 @@ def renew(study: Study, jobs: int | None, progress: Progress) -> None:
     if study.is_renewing:
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress)
-    if earlier := [
-        subject.name for subject in study.snapshot.subjects.values() if subject.is_earlier
-    ]:
-        tell(progress, f"{listed(earlier, 4)}: {EARLIER}")
+    snapshot = study.snapshot
+    stale = {
+        subject.name: snapshot.version_flags(subject) for subject in snapshot.subjects.values()
+    }
+    if lines := grouped_lines(stale):
+        tell(progress, "\n".join(lines))
 
 
 def use_meanings(study: Study, marks: Mapping[str, str] | None) -> None:

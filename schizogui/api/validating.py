@@ -8,12 +8,13 @@ from ..base.errors import InputError, StorageError
 from ..base.text import DISCLAIMER, listed
 from ..classify.checking import adapted, matching_groups
 from ..classify.metrics import Estimate
-from ..classify.model import Model, bundled_model, load_model
+from ..classify.model import Model
 from ..classify.site_check import Performance, latest
 from ..figures.check_figures import check_sentences, check_warnings
 from ..report.model_report import write_model_report
 from ..study.running.cluster import workers
 from ..study.running.model_jobs import Checked, check_study
+from ..study.store.saved_files import bundled_model, load_model
 from ..study.store.study import Study
 from .running import AnyPath, Progress, paper_size, renew, run_to_end, tell
 

@@ -38,11 +38,6 @@ def no_result(code: str, text: str, remedy: str = "") -> Flag:
     return Flag(code=code, severity="no result", text=text, remedy=remedy)
 
 
-def from_sentences(texts: Iterable[str]) -> list[Flag]:
-    """Version 1.0 saved bare sentences."""
-    return [note("earlier-warning", text) for text in texts]
-
-
 def sentences(flags: Iterable[Flag]) -> list[str]:
     return [str(flag) for flag in flags]
 

@@ -1,9 +1,6 @@
-"""A model file: the classifier, its card and its pipeline. It is JSON, so it can run no code."""
+"""A model file: the classifier, its card and its pipeline."""
 
-import json
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -12,18 +9,13 @@ from ..analyses.registry import analyses
 from ..analyses.result import Key
 from ..analyses.settings import Settings
 from ..analyses.table import Row
-from ..base.errors import InputError
-from ..base.files import patiently, resource, write_atomic
 from ..base.frozen import Frozen, digest
+from ..base.shareable import Shareable
 from .fitted import Fitted, Numbers
 from .metrics import Estimate
 from .recipe import Recipe
 from .site_check import Setup, SiteCheck, latest
 
-# Format 2 only adds fields with defaults, so format 1 is read as it is.
-MODEL_FORMAT = 2
-_MARK = "SchizoGUI model"
-_LARGEST_BYTES = 2**29
 SPREAD_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 FIGURES = ("auc", "balanced_accuracy", "accuracy", "sensitivity", "specificity", "ppv", "npv")
 
@@ -81,7 +73,7 @@ class Card(Frozen):
     sensors: str
     simulated: bool
     software: str
-    # Of the methods that made the features which it was trained on.
+    # Of the reader. The model's signature has every method's.
     methods_version: int = 1
     # Of its training recordings, the share whose eyes looked open.
     eyes_open_share: float = 0.0
@@ -100,14 +92,15 @@ class Card(Frozen):
         return list(dict.fromkeys([*self.validation.confound_warnings, *earlier]))
 
 
-class Model(Frozen):
+class Model(Shareable):
+    NOUN, FORMAT = "model", 3
     card: Card
     settings: Settings
     keys: tuple[Key, ...] = Field(min_length=1)
     fitted: Fitted
     # For each key, each group's values at `SPREAD_LEVELS`.
     spreads: tuple[tuple[Numbers, Numbers], ...]
-    # The first group's percentiles of some measures. Only version 1.0 wrote and read them.
+    # The first group's percentiles of some measures. Only some saved models have them.
     reference: tuple[tuple[Key, Numbers], ...] = ()
     # Held-out probability and interval, by the fingerprint of each recording that it was fitted on.
     trained_on: dict[str, tuple[float, float, float]]
@@ -156,37 +149,3 @@ class Model(Frozen):
             if check.fit == fit and any(setup.fits(row) for setup in check.setups)
         ]
         return max(like, key=lambda check: sorted(check.overall.sizes), default=None)
-
-    def save(self, path: Path) -> None:
-        content = {"kind": _MARK, "format": MODEL_FORMAT, **self.model_dump(mode="json")}
-        write_atomic(path, json.dumps(content, ensure_ascii=False).encode())
-
-
-def load_model(path: Path) -> Model:
-    try:
-        too_large = path.stat().st_size > _LARGEST_BYTES
-        content = None if too_large else json.loads(patiently(path.read_bytes))
-    except OSError as error:
-        raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.pop("kind", None) != _MARK:
-        raise InputError(f"{path.name}: It is not a SchizoGUI model, or it is cut short.")
-    version = content.pop("format", None)
-    if isinstance(version, int) and version > MODEL_FORMAT:
-        raise InputError(f"{path.name}: A newer SchizoGUI saved this model. Update to use it.")
-    try:
-        return Model.parse(content)
-    except InputError as error:
-        raise InputError(f"{path.name}: The model is damaged. {error}") from None
-
-
-@cache
-def bundled_model() -> Model:
-    return load_model(resource("bundled_model.json"))
-
-
-@cache
-def earlier_bundled_model() -> Model:
-    """Version 1.0's, for the results that it stored."""
-    return load_model(resource("bundled_model_1_0.json"))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analyses.registry import feature_of
 from ..analyses.result import Key
+from ..analyses.signatures import differences, in_words
 from ..analyses.table import FINGERPRINT_LENGTH, Row
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
@@ -87,6 +88,15 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     probability, low, high = held_out or fresh.tolist()
     far = np.abs(standard) > _FAR_SD
     flags = _flags(model, row, missing, far, np.isnan(values))
+    changes = differences(row.signature or model.signature, model.signature, row.sensors)
+    # A measure that has changed its meaning can move the probability any distance.
+    has_changed = any(change.misleads and change.analysis for change in changes)
+    if changes:
+        doubt = (
+            "so this probability may be far off" if has_changed else "so its figures may not hold"
+        )
+        text = f"{in_words('The model', changes)} The measures are unlike those it learnt, {doubt}."
+        flags.append(caution("model-of-other-version", text, "Train it again."))
     if is_doubtful.any():
         text = "The model reads absolute power, which was left out as this gain is implausible."
         flags.append(caution("gain-unknown", text, "Set the recording's unit."))
@@ -105,6 +115,7 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         abs(probability - 0.5) >= decision_margin(*model.card.validation.held_out)
         and not low <= 0.5 <= high
         and far.mean() < 0.25
+        and not has_changed
         and _NO_LABEL.isdisjoint(flag.code for flag in flags)
     )
     label = model.card.groups[probability > 0.5] if is_clear else INCONCLUSIVE
@@ -175,12 +186,6 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
             absent.any(),
             "measures-missing",
             f"{counted(int(absent.sum()), 'measure')} could not be computed.",
-        ),
-        (
-            card.methods_version != row.methods_version,
-            "model-of-other-version",
-            "The model was trained on measures from another version of the methods, so its "
-            "figures may not hold. Train it again.",
         ),
     ]
     if quality:

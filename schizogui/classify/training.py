@@ -7,12 +7,14 @@ import numpy as np
 from ..analyses.registry import feature_of
 from ..analyses.result import Key
 from ..analyses.settings import Settings
+from ..analyses.signatures import signature_of
 from ..analyses.table import FINGERPRINT_LENGTH, FeatureTable, Row, shared_cautions
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.progress import report_progress
 from ..base.text import counted, listed
 from ..base.version import VERSION
+from ..io.recording_summary import READER_VERSION
 from ..people.groups import spoken
 from .confounds import confound_aucs
 from .feature_sets import ABSOLUTE, feature_sets
@@ -27,10 +29,16 @@ _LEAST_BELIEVABLE = 0.9
 
 
 def pose_problem(
-    table: FeatureTable, groups: tuple[str, str], recipe: Recipe
+    table: FeatureTable, groups: tuple[str, str], recipe: Recipe, settings: Settings | None = None
 ) -> tuple[Problem, FeatureTable, dict[str, list[int]]]:
     """The problem, the table's rows that are in it, and the columns of each set of features."""
-    columns = feature_sets(table.keys, recipe, _gains_compare(table, groups))
+    settings = settings or Settings()
+    columns = feature_sets(table.keys, recipe, settings, _gains_compare(table, groups))
+    if not columns and feature_sets(table.keys, recipe.changed(below_30_hz=False), settings):
+        raise InputError(
+            "All the features asked for read above 30 Hz, where amplifiers and muscle differ. Set "
+            "the low-pass to 30 Hz, or turn off “Stay below 30 Hz” (--above-30-hz)."
+        )
     if not columns:
         needed = listed(recipe.analyses) or "an analysis"
         raise InputError(f"The study has none of the features asked for. Run {needed} first.")
@@ -79,7 +87,7 @@ def train(
     threads: int = 1,
 ) -> Model:
     """Everything but the learning curve and the permutation test, which take far longer."""
-    problem, table, columns = pose_problem(table, groups, recipe)
+    problem, table, columns = pose_problem(table, groups, recipe, settings)
     runs, chosen = [], []
     for seed in range(repeats(problem)):
         report_progress(f"round {seed + 1} of {repeats(problem)}")
@@ -102,7 +110,10 @@ def train(
     families = listed(f"{name} ({len(columns[name]):,})" for name in final.members)
     features = f"{MEAN}: {families}" if final.feature_set == MEAN else families
     needed = {key.analysis for key in keys}
+    signature = table.rows[0].signature or signature_of(settings, names=needed)
+    used = {name: method for name, method in signature.analyses.items() if name in needed}
     return Model(
+        signature=signature.changed(analyses=used),
         card=_card(table, groups, recipe, validation, features, keys),
         settings=settings.changed(analyses=needed),
         keys=keys,
@@ -161,7 +172,9 @@ def _card(
         sensors=Counter(row.sensors for row in table.rows).most_common(1)[0][0],
         simulated=simulated,
         software=f"SchizoGUI {VERSION}",
-        methods_version=min(row.methods_version for row in table.rows),
+        methods_version=first.reader.version
+        if (first := table.rows[0].signature)
+        else READER_VERSION,
         eyes_open_share=np.mean(
             [bool(row.quality and row.quality.eyes_open) for row in table.rows]
         ),

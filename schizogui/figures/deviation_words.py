@@ -4,10 +4,9 @@ import math
 
 from ..analyses.methods.rhythms import BANDS
 from ..analyses.names import band_name
-from ..analyses.registry import feature_of, is_noisy
+from ..analyses.registry import feature_of, headline_keys, is_noisy
 from ..analyses.result import GLOBAL, Key
 from ..base.text import capitalised, counted, listed
-from ..stats.measures import headline_keys
 from ..stats.reference_group import ReferenceGroup
 from ..study.normative.controls import OWN_NAME
 from ..study.normative.deviations import USUAL_Z, Deviations

@@ -7,12 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from ..analyses.methods.rhythms import BANDS
-from ..analyses.registry import feature_of, is_noisy
+from ..analyses.registry import feature_of, headline_keys, is_noisy
 from ..analyses.result import Key
 from ..base.flags import Flag, caution, cautions
 from ..base.text import capitalised, counted, listed
 from ..electrodes.channel import Channel
-from ..stats.measures import headline_keys
 from ..study.normative.profile import Profile, depends_on_equipment
 from ..study.normative.visits import is_beyond_noise, profiles_by_visit
 from ..study.store.snapshot import Snapshot

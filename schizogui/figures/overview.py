@@ -69,7 +69,7 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
     if cleaning is None or cleaning.skipped:
         raise InputError(cleaning.skipped if cleaning else "It has not been analysed yet.")
     profile = profile_of(snapshot, subject)
-    deviations = deviations_of(profile, Controls(snapshot), snapshot.settings)
+    deviations = deviations_of(profile, Controls(snapshot))
     shown = [
         name for name in ("rhythms", "irasa", "connectivity") if name in snapshot.settings.analyses
     ]

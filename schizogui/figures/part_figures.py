@@ -42,7 +42,7 @@ def minutes_used(cleaning: Result) -> str:
 
 
 def time_behind(result: Result) -> str:
-    """What one analysis rests on. Version 1.0 did not record it."""
+    """What one analysis rests on, where it says."""
     if not (used := result.facts.get("used")):
         return ""
     return (

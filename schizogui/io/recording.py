@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ..base.arrays import Array, Span
-from ..base.flags import Flag, from_sentences
+from ..base.flags import Flag
 from ..base.frozen import Frozen
 from ..electrodes.channel import Channel, Kind, Position
 from .annotations.events import Block, Mark
@@ -59,11 +59,6 @@ class Header(Frozen):
     flags: tuple[Flag, ...] = ()
     simulated: bool = False
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_version_1_0(cls, values: Any) -> Any:
-        return with_flags_for(values, "notes")
-
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.sfreq
@@ -84,14 +79,6 @@ class Header(Frozen):
         if self.rows("mag", "grad"):
             return "mag" if self.rows("mag") else "grad"
         return "bipolar" if len(self.rows("bipolar")) > len(self.rows("eeg")) else "eeg"
-
-
-def with_flags_for(values: Any, field_name: str) -> Any:
-    """A saved record, with the sentences that version 1.0 kept in this field as its flags."""
-    if not isinstance(values, dict) or field_name not in values:
-        return values
-    others = {name: value for name, value in values.items() if name != field_name}
-    return others | {"flags": from_sentences(values[field_name])}
 
 
 @dataclass(frozen=True)

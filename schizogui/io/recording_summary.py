@@ -3,10 +3,9 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field
 
 from ..base.arrays import Array, runs
 from ..base.flags import Flag, no_result, note
@@ -19,18 +18,21 @@ from ..measures.spectral.bandwidth import real_bandwidth
 from .annotations.events import Block
 from .annotations.vigilance import EPOCH_S, Vigilance
 from .discovery.archive import on_disk
-from .discovery.companions import main_file, parts, parts_in_1_0
-from .recording import Header, Recording, with_flags_for
+from .discovery.companions import main_file, parts
+from .recording import Header, Recording
 
-# Raise it when a survey, or the way in which results follow from one, changes.
-SUMMARY_VERSION = 2
+# Raise it when any reader gives other samples, channels or marks for the same file.
+READER_VERSION = 2
 _CHUNK_VALUES = 2**22
 _FLAT_S = 0.5
 _PLAUSIBLE_SD_UV = (1.0, 200.0)
 
 
 class RecordingSummary(Frozen):
-    version: int = 1
+    # Of the reader.
+    version: int = READER_VERSION
+    # Of all methods, by name, when it was read. A study's results of it are by these.
+    method_versions: dict[str, int] = Field(default_factory=dict)
     header: Header
     # SHA-256 of the file, or of its parts one after another.
     checksum: str
@@ -48,29 +50,16 @@ class RecordingSummary(Frozen):
     # About the signal. The header has those about the file.
     flags: tuple[Flag, ...] = ()
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_version_1_0(cls, values: Any) -> Any:
-        return with_flags_for(values, "findings")
-
     @property
     def all_flags(self) -> list[Flag]:
         return [*self.header.flags, *self.flags]
 
 
 def checksum(path: Path) -> str:
-    return _sum_of(parts(main_file(on_disk(path))))
+    return checksum_of_parts(parts(main_file(on_disk(path))))
 
 
-def checksums(path: Path, *summary_versions: int) -> Iterator[str]:
-    """Those by which such surveys may know a recording. They once took in a system's litter."""
-    main = main_file(on_disk(path))
-    listers = [parts if version > 1 else parts_in_1_0 for version in summary_versions]
-    ways = (tuple(lister(main, litter)) for lister in listers for litter in (False, True))
-    return map(_sum_of, dict.fromkeys(ways))
-
-
-def _sum_of(files: Sequence[Path]) -> str:
+def checksum_of_parts(files: Sequence[Path]) -> str:
     summed = hashlib.sha256()
     for part in files:
         with part.open("rb") as file:
@@ -117,7 +106,6 @@ def summarise(recording: Recording, path: Path) -> RecordingSummary:
     sample = np.nan_to_num(recording.read(start, min(stop, start + int(60 * header.sfreq)) or 1))
     bandwidth = bandwidth_of(sample[main_rows], header)
     return RecordingSummary(
-        version=SUMMARY_VERSION,
         header=header,
         checksum=checksum(path),
         signal_fingerprint=tally.fingerprint.hexdigest(),

@@ -17,7 +17,8 @@ from ..measures.connectivity import graphs
 from ..preprocess.clean import Clean
 from ..preprocess.part import choose_part
 from ..preprocess.pipeline import clean_recording
-from ..preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from ..preprocess.registry import CleaningSettings
+from ..preprocess.settings import Corrections, Harmonisation
 from ..preprocess.timeline import Seconds
 from .recorder import Recent
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from ..electrodes.channel import Channel, Kind
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
 from .operators import reference_matrix
-from .settings import Anatomy, CleaningSettings, Harmonisation, Reference
+from .settings import Anatomy, Harmonisation, Reference
 from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from .registry import CleaningSettings
 
 _FEWEST_NODES = 4
 
@@ -29,9 +32,12 @@ class Clean:
     channels: tuple[Channel, ...]
     rejected: Array
     reference: Reference
+    # The edges of the filters that it has been through here.
+    highpass_hz: float | None
+    lowpass_hz: float | None
     recorded_sfreq: float
     bandwidth_hz: float
-    settings: CleaningSettings
+    settings: "CleaningSettings"
     harmonisation: Harmonisation
     # The same cleaning behind another high-pass, with zeros for what is rejected.
     with_highpass: Callable[[float], Array]
@@ -109,11 +115,11 @@ class Clean:
         An amplifier's low-pass counts up to `skirt` times `high`, as a gentle one starts early.
         """
         flags = []
-        if (highpass := self.settings.highpass_hz or 0) > low:
+        if (highpass := self.highpass_hz or 0) > low:
             text = f"{what} reads down to {low:.2g} Hz, below the {highpass:g} Hz high-pass."
             flags.append(caution("high-pass-in-range", text))
         reach = high * skirt if self.bandwidth_hz < 0.9 * self.nyquist_hz else high
-        ours = self.settings.lowpass_hz or np.inf
+        ours = self.lowpass_hz or np.inf
         if high > ours + 1e-6 or reach > self.bandwidth_hz + 1e-6:
             text = (
                 f"{what} reads up to {high:.0f} Hz, but a low-pass sets in at about "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array
-from .bad_channels import FEWEST_TO_COMPARE, best_correlations
+from .channel_tests import FEWEST_TO_COMPARE, best_correlations
 
 _LEAST_CORRELATION = 0.25
 _LEAST_FALL = 1.5

@@ -2,20 +2,40 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Literal
 
 from ..base.errors import NotApplicable
 from ..base.flags import Flag, caution, note
+from ..base.frozen import Frozen, option
 from ..base.text import duration, listed
 from ..io.annotations.blocks import painted
 from ..io.annotations.events import EYE_STATES, TITLES, Block, State
 from ..io.recording import Header
-from .settings import MINIMUM_S, CleaningSettings, Corrections
+from .settings import MINIMUM_S, Corrections, PartName
 from .timeline import Seconds, total
 
 # The eyes move, and alpha takes a moment to come or go; marks also come a little late.
 _AFTER_CHANGE_S, _BEFORE_CHANGE_S = 2.0, 1.0
 _SHORTEST_S = 1.0
 _MARK_IT = "Mark the blocks on the strip under the traces, or choose another part (--part)."
+
+
+class PartSettings(Frozen):
+    part: PartName = option(
+        "eyes-closed", "Part to analyse", "Rest with the eyes closed or open, going by the marks."
+    )
+    longest_s: float | None = option(
+        600.0, "At most (s)", "How much of the part is cleaned and analysed.", ge=MINIMUM_S
+    )
+    sensors: Literal["auto", "eeg", "mag", "grad"] = option(
+        "auto", "Sensors", "Which to analyse where a file has several kinds; auto prefers MEG."
+    )
+    compensation: bool = option(
+        True, "MEG compensation", "Applies the third-order gradient from CTF reference sensors."
+    )
+    only_sites: tuple[str, ...] = option(
+        (), "Only these electrodes", "Leaves out all others before cleaning. Empty keeps all."
+    )
 
 
 @dataclass(frozen=True)
@@ -32,7 +52,7 @@ def corrected_blocks(header: Header, corrections: Corrections) -> list[Block]:
 
 
 def choose_part(
-    header: Header, settings: CleaningSettings, corrections: Corrections, most_s: float = 1e9
+    header: Header, settings: PartSettings, corrections: Corrections, most_s: float = 1e9
 ) -> Part:
     """`most_s` is as much as fits in memory."""
     part = _by_state(header, settings, corrections)
@@ -54,7 +74,7 @@ def choose_part(
     return Part(kept, part.title, [*part.flags, note("shortened", text)])
 
 
-def part_length_s(header: Header, settings: CleaningSettings, corrections: Corrections) -> float:
+def part_length_s(header: Header, settings: PartSettings, corrections: Corrections) -> float:
     """Before any limit on length; 0 where the recording has no such part."""
     try:
         return total(_by_state(header, settings, corrections).spans)
@@ -71,7 +91,7 @@ def _first(spans: list[Seconds], length_s: float) -> list[Seconds]:
     return kept
 
 
-def _by_state(header: Header, settings: CleaningSettings, corrections: Corrections) -> Part:
+def _by_state(header: Header, settings: PartSettings, corrections: Corrections) -> Part:
     blocks, whole = corrected_blocks(header, corrections), [(0.0, header.duration_s)]
     if settings.part == "everything":
         states = {block.state for block in blocks} - {"rest"}

@@ -12,8 +12,8 @@ from ..base.text import counted, duration, listed
 from ..io.annotations.events import TITLES, Block
 from ..measures.spectral.spectra import welch
 from .clean import Clean
+from .cleaning import Cleaning
 from .likeness import why_not_eeg
-from .pipeline import Cleaning
 from .settings import MINIMUM_S
 
 _POSTERIOR_Y = -0.35
@@ -49,7 +49,7 @@ def judge(cleaning: Cleaning) -> Quality:
         channels if bad else "No channel was replaced.": (bad_share > 0.1) + (bad_share > 0.25),
         f"Removing artefacts took {lost:.0%} of the power.": (lost > 0.5) + (lost > 0.9),
     }
-    if not cleaning.fits.stages:
+    if not cleaning.decompositions:
         findings.popitem()
     if not_eeg := _not_eeg(clean):
         findings, eyes_open = {not_eeg: 2} | findings, False
@@ -93,7 +93,7 @@ def _not_eeg(clean: Clean) -> str:
 
 
 def _is_blinking(cleaning: Cleaning) -> bool:
-    if (ica := cleaning.fits.stages.get("ica")) is None:
+    if (ica := cleaning.decompositions.get("ica")) is None:
         return cleaning.raw.blinks_per_minute >= _BLINKS_PER_MINUTE
     variance = cleaning.sources.var(axis=1) * ica.mixing.var(axis=0)
     from_eyes = variance[[name == "eye" for name, _ in ica.labels()]].sum()

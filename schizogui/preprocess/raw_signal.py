@@ -14,14 +14,12 @@ from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header, Recording
 from ..io.recording_summary import bandwidth_of, missing_mask, padding_mask
 from ..measures.signal import filters
-from ..measures.spectral.spectra import mains_prominence, welch
 from .blinks import blinks_per_minute
-from .part import Part, choose_part
-from .settings import CleaningSettings, Corrections
+from .part import Part, PartSettings, choose_part
+from .settings import Corrections
 from .timeline import Timeline, end_to_end, mask_of
 
 _MOST_VALUES = 2**27
-_MAINS_PROMINENCE_DB = 6
 _KIND_NAMES = {"eeg": "EEG", "bipolar": "EEG", "mag": "magnetometer", "grad": "gradiometer"}
 # A coarsely stored channel repeats a value by chance, so it must stand still for longer.
 _STILL_S, _STILL_IF_COARSE_S, _COARSE_SHARE = 0.1, 0.5, 0.3
@@ -71,7 +69,11 @@ class RawSignal:
 
 
 def read_raw_signal(
-    recording: Recording, settings: CleaningSettings, corrections: Corrections, sfreq: float | None
+    recording: Recording,
+    settings: PartSettings,
+    corrections: Corrections,
+    sfreq: float | None,
+    keeps_padding: bool = False,
 ) -> RawSignal:
     header = recording.header
     kind, chosen = _choose_channels(header, settings)
@@ -83,7 +85,7 @@ def read_raw_signal(
     if kind in ("mag", "grad"):
         samples, meg_info = _compensated(samples, recording, list(chosen), settings, flags)
     brain = samples[list(chosen)]
-    dead = padding_mask(brain, header.sfreq) if settings.bad_spans else missing_mask(brain)
+    dead = missing_mask(brain) if keeps_padding else padding_mask(brain, header.sfreq)
     pieces, firsts = _live_pieces(~dead, spans, round(header.sfreq))
     if not pieces:
         raise NotApplicable(
@@ -98,7 +100,7 @@ def read_raw_signal(
     first_minute = np.nan_to_num(
         brain[:, longest][:, : round(60 * header.sfreq)], posinf=0, neginf=0
     )
-    raw = RawSignal(
+    return RawSignal(
         data=_at_rate(brain, pieces, header.sfreq, timeline),
         timeline=timeline,
         part=part,
@@ -116,11 +118,9 @@ def read_raw_signal(
         meg_info=meg_info,
         flags=flags,
     )
-    _remove_mains(raw, settings.mains)
-    return raw
 
 
-def _choose_channels(header: Header, settings: CleaningSettings) -> tuple[Kind, dict[int, Channel]]:
+def _choose_channels(header: Header, settings: PartSettings) -> tuple[Kind, dict[int, Channel]]:
     kind = header.main_kind if settings.sensors == "auto" else settings.sensors
     if settings.sensors == "eeg" and header.main_kind == "bipolar":
         kind = "bipolar"
@@ -162,7 +162,7 @@ def _compensated(
     samples: Array,
     recording: Recording,
     rows: list[int],
-    settings: CleaningSettings,
+    settings: PartSettings,
     flags: list[Flag],
 ) -> tuple[Array, Any]:
     """The samples, and an `mne.Info` of the chosen sensors followed by the reference sensors."""
@@ -225,20 +225,3 @@ def _still(data: Array, pieces: list[Span], sfreq: float, timeline: Timeline) ->
         spans = runs(same, max(8, int(shortest_s * sfreq)))
         mask[:] = mask_of(((start, stop + 1) for start, stop in spans), len(row))[sources]
     return still
-
-
-def _remove_mains(raw: RawSignal, mains: str) -> None:
-    if mains == "auto":
-        longest = raw.data[:, longest_span(raw.timeline.pieces)]
-        sample = longest[:, : round(120 * raw.sfreq)]
-        heights = {hz: mains_prominence(*welch(sample, raw.sfreq), hz) for hz in (50, 60)}
-        highest = max(heights, key=lambda hz: heights[hz])
-        raw.mains_hz = highest if heights[highest] > _MAINS_PROMINENCE_DB else None
-    elif mains != "off":
-        raw.mains_hz = float(mains)
-    if raw.mains_hz is None:
-        return
-    raw.with_mains = raw.data.astype(np.float32)
-    for start, stop in raw.timeline.pieces:
-        piece = raw.data[:, start:stop]
-        piece[:] = filters.notch(piece, raw.sfreq, raw.mains_hz)

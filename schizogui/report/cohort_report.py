@@ -84,7 +84,7 @@ def write_cohort_report(
         methods(
             snapshot.settings,
             snapshot.settings.analyses,
-            any(subject.is_earlier for subject in cohort),
+            snapshot.pipeline.signature(next(iter(cohort or snapshot.subjects.values()))),
         )
     )
     if comparison:

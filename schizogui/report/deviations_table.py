@@ -29,7 +29,7 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
     rows: list[Sequence[Cell]] = []
     for subject in snapshot.subjects.values():
         profile = profile_of(snapshot, subject)
-        found = deviations_of(profile, controls, snapshot.settings)
+        found = deviations_of(profile, controls)
         if found.group is None:
             missing.setdefault(subject.name, str(found.flags[0]))
             continue

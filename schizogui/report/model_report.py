@@ -65,7 +65,7 @@ def write_model_report(model: Model, path: Path, paper: Paper = "a4") -> Path:
 def _methods(model: Model) -> list[tuple[str, str]]:
     card, validation = model.card, model.card.validation
     setups = f" Recorded as {listed(map(str, card.setups))}." if card.setups else ""
-    (cleaning, *measures) = methods(model.settings, sorted({key.analysis for key in model.keys}))
+    (cleaning, *measures) = methods(model.settings, model.signature.analyses, model.signature)
     predictors = " ".join([card.features, *(text for _, text in measures)])
     fairness = (
         "Nothing was done to make it equally accurate for all. Validation at a site reports its "

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from importlib import metadata
 from typing import Any
 
-from ..analyses.cleaning import describe_cleaning
 from ..analyses.registry import analyses
 from ..analyses.settings import Settings
+from ..analyses.signatures import signature_of
+from ..base.signature import Signature
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
-from ..study.migrations.results import EARLIER_VERSION
+from ..preprocess.registry import steps
+from ..study.migrations.releases import EARLIER_SENTENCES, release_of
 from ..study.store.snapshot import Snapshot
 from ..study.store.subject import Subject
 from .document import Document
@@ -38,11 +40,15 @@ def provenance(snapshot: Snapshot, subjects: Iterable[Subject], made_by: str) ->
         "command": made_by,
         "software": software(),
         "settings": snapshot.settings.model_dump(mode="json"),
+        "signature": signature_of(snapshot.settings).model_dump(),
         "comparison": snapshot.description.compare.model_dump(mode="json"),
         "subjects": {
             subject.name: {
                 "sha256": subject.summary.checksum,
-                "made_by": EARLIER_VERSION if subject.is_earlier else f"SchizoGUI {VERSION}",
+                "made_by": release_of(subject.versions)
+                if subject.is_earlier
+                else f"SchizoGUI {VERSION}",
+                "method_versions": subject.versions,
                 "excluded": subject.excluded,
                 "blocks": subject.summary.header.blocks,
                 "simulated": subject.summary.header.simulated,
@@ -65,12 +71,10 @@ def add_provenance(document: Document, made_by: str, more: list[tuple[str, str]]
 
 
 def methods(
-    settings: Settings, names: Iterable[str], is_earlier: bool = False
+    settings: Settings, names: Iterable[str], signature: Signature
 ) -> list[tuple[str, str]]:
     """Headed paragraphs, written from the settings."""
-    paragraphs = [
-        ("Cleaning", describe_cleaning(settings.cleaning, settings.harmonisation, is_earlier))
-    ]
+    paragraphs = [("Cleaning", _cleaning_text(settings, signature))]
     for analysis in map(analyses().__getitem__, names):
         source = f" After {analysis.citation}." if analysis.citation else ""
         paragraphs.append(
@@ -79,3 +83,14 @@ def methods(
     if limit := settings.harmonisation.length_s:
         paragraphs.append(("Length", f"No segment was longer than the study's common {limit:g} s."))
     return paragraphs
+
+
+def _cleaning_text(settings: Settings, signature: Signature) -> str:
+    """Each step as the signature's version of it worked."""
+    rate = settings.harmonisation.sfreq
+    sentences = [f"Recordings were brought to {rate:g} Hz."] if rate else []
+    for name, step in steps().items():
+        if name in signature.cleaning and step.is_on(settings.cleaning):
+            then = (name, signature.cleaning[name].version)
+            sentences.append(EARLIER_SENTENCES.get(then, step.describe(settings.cleaning)))
+    return " ".join(filter(None, sentences))

@@ -60,12 +60,15 @@ def _edf(clean: Clean, mark: str) -> bytes:
     # EDF holds whole seconds; the rest is marked as bad.
     data = np.pad(data, ((0, 0), (0, -data.shape[1] % int(clean.sfreq))))
     unit = clean.unit.replace("µ", "u").replace("²", "2")
+    edges = {"HP": clean.highpass_hz, "LP": clean.lowpass_hz}
+    prefiltering = " ".join(f"{kind}:{hz:g}Hz" for kind, hz in edges.items() if hz)
     signals = [
         edfio.EdfSignal(
             row,
             clean.sfreq,
             label=name.encode("ascii", "replace").decode()[:16],
             physical_dimension=unit,
+            prefiltering=prefiltering,
         )
         for name, row in zip(clean.names, data, strict=True)
     ]
@@ -93,7 +96,14 @@ def _fif(clean: Clean, mark: str) -> bytes:
         else:
             info = mne.create_info(clean.names, clean.sfreq, "eeg")
         info["description"] = mark
+        # MNE has no public way to state a filter without applying it.
+        with info._unlock():
+            info["highpass"] = clean.highpass_hz or 0.0
+            info["lowpass"] = min(clean.lowpass_hz or np.inf, clean.nyquist_hz)
         raw = mne.io.RawArray(data, info)
+        if clean.reference != "as-recorded":
+            # With no channels, this changes nothing and records that it has its own reference.
+            raw.set_eeg_reference([])
         for onset_s, length_s, text in _annotations(clean, data.shape[1]):
             raw.annotations.append(onset_s, length_s, text)
         raw.save(Path(folder, "clean_raw.fif"))

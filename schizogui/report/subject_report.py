@@ -109,7 +109,7 @@ def _details(
         _analysis(document, name, result)
     document.heading("Methods")
     done = [name for name, result in results.items() if result and not result.skipped]
-    document.paragraphs(methods(snapshot.settings, done, subject.is_earlier))
+    document.paragraphs(methods(snapshot.settings, done, snapshot.pipeline.signature(subject)))
     document.heading(model.card.name, 2)
     document.paragraphs(model_figures.card_sections(model))
     document.paragraph("The model runs its own cleaning, whatever the settings above.")

@@ -84,7 +84,7 @@ def family_of(key: Key, settings: CompareSettings) -> str:
         return ", ".join(filter(None, [title, feature_of(key).label, key.estimator, key.reference]))
     if settings.family == "all":
         return "all analyses"
-    if feature_of(key).is_secondary:
+    if feature_of(key).family == "secondary":
         return f"{title}, secondary measures"
     # Pairs of electrodes outnumber all else, and would drown it.
-    return f"{title}, pairs of electrodes" if key.partner else title
+    return f"{title}, pairs of electrodes" if feature_of(key).family == "pairs" else title

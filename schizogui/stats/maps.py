@@ -106,7 +106,12 @@ def _grids(cohort: Cohort) -> Iterator[_Grid]:
     )
     found: dict[tuple[Key, str], dict[tuple[str, str], int]] = {}
     for n, key in enumerate(table.keys):
-        if not enough[n] or key.partner or key.band == "broadband" or feature_of(key).unit == "p":
+        if (
+            not enough[n]
+            or key.partner
+            or key.band == "broadband"
+            or feature_of(key).family == "check"
+        ):
             continue
         level = ""
         if key.estimator != "sources":

@@ -1,42 +1,20 @@
-"""The few measures that are looked at first: the summary's fixed list, and the user's own."""
+"""The few measures that are looked at first: the summary's, and the user's own."""
 
 import re
 from collections.abc import Sequence
 
-from ..analyses.methods.rhythms import BANDS, RATIOS
-from ..analyses.registry import feature_of
+from ..analyses.registry import feature_of, headline_keys
 from ..analyses.result import GLOBAL, Key
 from ..base.text import listed
 
-_SUMMARY = (
-    *(Key("rhythms", "log_power", band) for band in BANDS),
-    Key("rhythms", "alpha_peak"),
-    Key("irasa", "beta_lo"),
-    Key("irasa", "beta_hi"),
-    Key("connectivity", "strength", "alpha", estimator="PLI", threshold="70"),
-    Key("dynamic", "D_mean", "delta", estimator="SL", threshold="area"),
-    Key("criticality", "c1", estimator="sensors"),
-    Key("fractal-dimension", "fdi"),
-)
-# Those whose clusters the summary shows.
-_SUMMARY_MAPS = ("rhythms", "irasa", "criticality")
-
 
 def is_summary_map(key: Key) -> bool:
-    return key.analysis in _SUMMARY_MAPS and not (key.partner or feature_of(key).is_secondary)
+    """Whether the summary looks for its clusters."""
+    return feature_of(key).family == "main"
 
 
 def summary_keys(keys: Sequence[Key]) -> list[Key]:
-    """In the list's order. A network is taken under the first reference that the study has."""
-    plain = {key._replace(reference=""): key for key in reversed(keys) if key.location == GLOBAL}
-    return [plain[key] for key in _SUMMARY if key in plain]
-
-
-def headline_keys(keys: Sequence[Key]) -> list[Key]:
-    """One person's: the summary's, then the ratios and absolute power."""
-    more = [Key("rhythms", name) for name in RATIOS]
-    more += [Key("rhythms", "log_absolute_power", band) for band in BANDS]
-    return summary_keys(keys) + [key for key in more if key in keys]
+    return [key for key in headline_keys(keys) if feature_of(key).family != "secondary"]
 
 
 def name_of(key: Key) -> str:

@@ -1,9 +1,7 @@
 """Healthy people's usual ranges, as a file that holds no one's own numbers."""
 
-import json
 from collections.abc import Sequence
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,20 +10,17 @@ from pydantic import Field, model_validator
 from ..analyses.registry import analyses
 from ..analyses.result import Key
 from ..analyses.settings import Settings
+from ..analyses.signatures import signature_of
 from ..analyses.table import FINGERPRINT_LENGTH, FeatureTable
-from ..base.errors import InputError
-from ..base.files import patiently, resource, write_atomic
-from ..base.frozen import Frozen
+from ..base.shareable import Shareable
 from .usual_range import UsualRanges, fit_usual_ranges
 
-REFERENCE_FORMAT = 1
 # The feature under which the whole head's spectrum is kept, with each frequency as a band.
 SPECTRUM = "spectrum"
-_MARK = "SchizoGUI reference"
-_LARGEST_BYTES = 2**26
 
 
-class ReferenceGroup(Frozen):
+class ReferenceGroup(Shareable):
+    NOUN, FORMAT = "reference", 2
     name: str
     size: int
     sites: tuple[str, ...]
@@ -37,6 +32,7 @@ class ReferenceGroup(Frozen):
     # The 10-20 sites that most of them had.
     electrodes: tuple[str, ...]
     simulated: bool
+    # Of the reader. The signature has every method's.
     methods_version: int
     settings: Settings
     # Of their recordings' samples, by which a member is recognised.
@@ -59,10 +55,6 @@ class ReferenceGroup(Frozen):
     def ranges(self) -> UsualRanges:
         return UsualRanges(*np.array(self.numbers).T)
 
-    def save(self, path: Path) -> None:
-        content = {"kind": _MARK, "format": REFERENCE_FORMAT, **self.model_dump(mode="json")}
-        write_atomic(path, json.dumps(content).encode())
-
 
 def reference_group(
     name: str, recordings: FeatureTable, settings: Settings, electrodes: Sequence[str]
@@ -77,6 +69,7 @@ def reference_group(
     if not (fitted := np.flatnonzero(np.isfinite(numbers).all(axis=1))).size:
         return None
     known_ages, first = ages[np.isfinite(ages)], people.rows[0]
+    signature = first.signature or signature_of(settings)
     return ReferenceGroup(
         name=name,
         size=len(people.rows),
@@ -87,33 +80,10 @@ def reference_group(
         sensors=first.sensors,
         electrodes=tuple(electrodes),
         simulated=first.simulated,
-        methods_version=first.methods_version,
+        signature=signature,
+        methods_version=signature.reader.version,
         settings=settings,
         fingerprints=sorted(row.fingerprint[:FINGERPRINT_LENGTH] for row in recordings.rows),
         keys=[people.keys[n] for n in fitted],
         numbers=numbers[fitted].tolist(),
     )
-
-
-def load_reference(path: Path) -> ReferenceGroup:
-    try:
-        content = (
-            None if path.stat().st_size > _LARGEST_BYTES else json.loads(patiently(path.read_bytes))
-        )
-    except OSError as error:
-        raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.pop("kind", None) != _MARK:
-        raise InputError(f"{path.name}: It is not a SchizoGUI reference, or it is cut short.")
-    if content.pop("format", None) != REFERENCE_FORMAT:
-        raise InputError(f"{path.name}: A newer SchizoGUI saved this reference. Update to use it.")
-    try:
-        return ReferenceGroup.parse(content)
-    except InputError as error:
-        raise InputError(f"{path.name}: The reference is damaged. {error}") from None
-
-
-@cache
-def bundled_reference() -> ReferenceGroup:
-    return load_reference(resource("bundled_reference.json"))

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 import schizogui
 from schizogui.analyses.result import Key
 from schizogui.base.errors import InputError
-from schizogui.classify.model import load_model
 from schizogui.figures.charts.spec import Axis, Chart, Line, Points
+from schizogui.study.store.saved_files import load_model
 from schizogui_app.dialogs.help import HelpDialog
 from schizogui_app.plots.card import Card
 from tests.support import eeg

@@ -1,5 +1,6 @@
 """Static networks and their graph indices (Olejarczyk and Jernajczyk 2017)."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.settings import REFERENCES, Reference
 from ..coupling import BANDS, ESTIMATORS, Coupling
-from ..declaration import Analysis, Feature, Needs
+from ..declaration import Analysis, Feature, Needs, Variant
 from ..places import layout_of, time_used
 from ..result import GLOBAL, Key, Result
 
@@ -180,36 +181,48 @@ def describe(settings: ConnectivitySettings) -> str:
     )
 
 
+def _highest_hz(key: Key, settings: ConnectivitySettings) -> float:
+    """One autoregressive model of the whole signal gives the DTF of every band."""
+    return np.inf if key.estimator == "DTF" else BANDS[key.band][1]
+
+
+_index = partial(Feature, family="graph", highest_hz=_highest_hz)
 ANALYSIS = Analysis(
     name=NAME,
     title="Connectivity",
     order=2,
     version=2,
+    comparable_versions=(1, 2),
     settings=ConnectivitySettings,
     needs=Needs(channels=4, placed=True),
     features={
-        "degree": Feature("Degree", "edges", "How many edges a node has.", noisy_with=_LAGS),
-        "strength": Feature(
-            "Strength", "", "The summed weight of a node's edges.", noisy_with=_LAGS
+        "degree": _index("Degree", "edges", "How many edges a node has.", noisy_with=_LAGS),
+        "strength": _index(
+            "Strength",
+            "",
+            "The summed weight of a node's edges.",
+            is_headline=True,
+            noisy_with=_LAGS,
         ),
-        "density": Feature("Density", "share", "The share of possible edges that exist."),
-        "clustering": Feature(
+        "density": _index("Density", "share", "The share of possible edges that exist."),
+        "clustering": _index(
             "Clustering", "", "How strongly a node's neighbours are linked.", noisy_with=_LAGS
         ),
-        "path_length": Feature("Path length", "", "The mean shortest path between linked pairs."),
-        "reachable": Feature("Reachable pairs", "share", "The share of pairs that a path joins."),
-        "efficiency": Feature("Efficiency", "", "The mean inverse of the shortest paths."),
-        "d_fp": Feature(
+        "path_length": _index("Path length", "", "The mean shortest path between linked pairs."),
+        "reachable": _index("Reachable pairs", "share", "The share of pairs that a path joins."),
+        "efficiency": _index("Efficiency", "", "The mean inverse of the shortest paths."),
+        "d_fp": _index(
             "Front–back density D_FP", "", "Positive where the front is denser.", noisy_with=_LAGS
         ),
-        "i_fp": Feature("Front–back flow I_FP", "", "Positive where more flows to the front."),
-        "d_lr": Feature(
+        "i_fp": _index("Front–back flow I_FP", "", "Positive where more flows to the front."),
+        "d_lr": _index(
             "Left–right density D_LR", "", "Positive where the left is denser.", noisy_with=_LAGS
         ),
-        "i_lr": Feature("Left–right flow I_LR", "", "Positive where more flows to the left."),
+        "i_lr": _index("Left–right flow I_LR", "", "Positive where more flows to the left."),
     },
     compute=compute,
     describe=describe,
     citation="Olejarczyk and Jernajczyk 2017, doi:10.1371/journal.pone.0188629",
     bands=BANDS,
+    main_variant=Variant("PLI", str(NODE_THRESHOLD), "alpha"),
 )

@@ -15,7 +15,7 @@ from ...preprocess import segments
 from ...preprocess.bursts import DRIFT_HZ, find_drift
 from ...preprocess.clean import Clean
 from ...sources.inverse import InverseSettings
-from ..declaration import Analysis, Feature, Needs
+from ..declaration import Analysis, Feature, Needs, Variant
 from ..imaging import describe_inverse, imaging_for
 from ..places import layout_of, time_used
 from ..result import GLOBAL, Key, Result
@@ -58,8 +58,8 @@ class CriticalitySettings(Frozen):
 def compute(clean: Clean, settings: CriticalitySettings) -> Result:
     from ...measures.fractal import leaders
 
-    highpass = clean.settings.highpass_hz and min(clean.settings.highpass_hz, _HIGHPASS_HZ)
-    is_own = highpass != clean.settings.highpass_hz
+    highpass = clean.highpass_hz and min(clean.highpass_hz, _HIGHPASS_HZ)
+    is_own = highpass != clean.highpass_hz
     data = clean.with_highpass(highpass) if is_own and highpass else clean.unreferenced
     drift = find_drift(data, clean.sfreq, ~clean.rejected)
     segment = segments.pooled(clean, settings.length_s, _SHORTEST_RUN_S, avoid=drift)
@@ -232,23 +232,37 @@ def describe(settings: CriticalitySettings) -> str:
     )
 
 
+def _highest_hz(key: Key, settings: CriticalitySettings) -> float:
+    """The fastest scale is the nearest octave, and is an octave wide."""
+    return 2 * settings.high_hz
+
+
 ANALYSIS = Analysis(
     name=NAME,
     title="Criticality",
     order=4,
     version=2,
+    comparable_versions=(1, 2),
     settings=CriticalitySettings,
     needs=Needs(highest_hz=5),
     features={
-        "c1": Feature("Self-similarity c1", "", "Higher where slow fluctuations rule fast ones."),
+        "c1": Feature(
+            "Self-similarity c1",
+            "",
+            "Higher where slow fluctuations rule fast ones.",
+            is_headline=True,
+            highest_hz=_highest_hz,
+        ),
         "c2": Feature(
             "Multifractality c2",
             "",
             "More negative where activity comes in bursts.",
+            highest_hz=_highest_hz,
             noisy_with=("sensors", "sources"),
         ),
     },
     compute=compute,
     describe=describe,
     citation="Alamian et al. 2022, doi:10.3389/fncir.2022.630621",
+    main_variant=Variant("sensors"),
 )

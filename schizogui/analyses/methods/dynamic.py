@@ -10,7 +10,7 @@ from ...measures.margins import margin_of_series
 from ...preprocess import segments
 from ...preprocess.clean import Clean
 from ...preprocess.timeline import samples_of
-from ..declaration import Analysis, Feature, Needs
+from ..declaration import Analysis, Feature, Needs, Variant
 from ..places import layout_of, time_used
 from ..result import GLOBAL, Key, Result
 
@@ -186,6 +186,7 @@ ANALYSIS = Analysis(
     title="Dynamic networks",
     order=3,
     version=2,
+    comparable_versions=(1, 2),
     settings=DynamicSettings,
     needs=Needs(channels=4, highest_hz=4, placed=True),
     features={
@@ -193,6 +194,7 @@ ANALYSIS = Analysis(
             label.format(measure),
             unit,
             meaning.format(measure),
+            is_headline=(letter, index) == ("D", "mean"),
             noisy_with=() if index in ("static", "mean") else ("SL", "PLI", "wPLI"),
         )
         for letter, measure in MEASURES.items()
@@ -202,4 +204,5 @@ ANALYSIS = Analysis(
     describe=describe,
     citation="Racz et al. 2020, doi:10.3389/fnsys.2020.00049",
     bands=BANDS,
+    main_variant=Variant("SL", "area"),
 )

@@ -120,10 +120,13 @@ ANALYSIS = Analysis(
     title="Fractal dimension",
     order=5,
     version=2,
+    comparable_versions=(1, 2),
     settings=FractalDimensionSettings,
     needs=Needs(channels=8, placed=True),
     features={
-        "fdi": Feature("Fractal dimension index", "", "Integration times differentiation."),
+        "fdi": Feature(
+            "Fractal dimension index", "", "Integration times differentiation.", is_headline=True
+        ),
         "fd4": Feature("Space-time dimension", "", "How fully activity fills space and time."),
         "hfd": Feature("Higuchi dimension", "", "How roughly the activity's spread changes."),
         "silent": Feature("Silent samples", "share", "Samples with no active source."),

@@ -19,6 +19,7 @@ from ..result import Key, Result
 NAME = "irasa"
 BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 _TOTAL = (1.0, 30.0)
+_WIDE_VARIANT, _WIDE_FACTOR = "h up to 2", 2
 _DRAWN_POINTS = 240
 _CHECK_WINDOWS_S = (2.5, 5.0, 10.0)
 # A slope feels a gentle low-pass well below its half-power point.
@@ -153,11 +154,11 @@ def _add_checks(
     ]
     result.add(Key(NAME, "adf_p"), p_values, clean.names)
     # Wider factors must read no higher than the main fit does.
-    narrower = min(settings.fmax_hz * settings.h_max, clean.nyquist_hz) / 2
+    narrower = min(settings.fmax_hz * settings.h_max, clean.nyquist_hz) / _WIDE_FACTOR
     mask = tapered_mask(runs, data.shape[1], clean.sfreq)
-    wide = irasa(data, clean.sfreq, np.linspace(1.05, 2, 25), _TOTAL[1], mask)
+    wide = irasa(data, clean.sfreq, np.linspace(1.05, _WIDE_FACTOR, 25), _TOTAL[1], mask)
     if narrower >= max(settings.knee_hz, 13):
-        _add_features(result, wide, places, settings.changed(fmax_hz=narrower), "h up to 2")
+        _add_features(result, wide, places, settings.changed(fmax_hz=narrower), _WIDE_VARIANT)
     factors = np.linspace(1.05, settings.h_max, settings.n_factors)
     for window_s in _CHECK_WINDOWS_S:
         length = round(window_s * clean.sfreq)
@@ -179,6 +180,13 @@ def _binned(freqs: Array, power: Array, centres: Array) -> Array:
     return np.asarray(np.diff(summed) / np.diff(edges) * (freqs[1] - freqs[0]), np.float32)
 
 
+def _highest_hz(key: Key, settings: IrasaSettings) -> float:
+    """Resampling reads beyond the range that is reported."""
+    slope_tops = {"beta_lo": settings.knee_hz, "beta_hi": settings.fmax_hz}
+    top = BANDS[key.band][1] if key.band else slope_tops[key.feature]
+    return top * (_WIDE_FACTOR if key.estimator == _WIDE_VARIANT else settings.h_max)
+
+
 def describe(settings: IrasaSettings) -> str:
     return (
         "Each standardised channel's spectrum was split into fractal and oscillatory parts by "
@@ -194,31 +202,52 @@ ANALYSIS = Analysis(
     title="IRASA spectra",
     order=1,
     version=2,
+    comparable_versions=(1, 2),
     settings=IrasaSettings,
     needs=Needs(),
     features={
-        "beta_lo": Feature("Low slope β_lo", "", "How steeply fractal power falls below the knee."),
+        "beta_lo": Feature(
+            "Low slope β_lo",
+            "",
+            "How steeply fractal power falls below the knee.",
+            is_headline=True,
+            highest_hz=_highest_hz,
+            is_mapped=True,
+            is_portable=True,
+        ),
         "beta_hi": Feature(
             "High slope β_hi",
             "",
             "How steeply fractal power falls above the knee. It depends on the amplifier.",
+            is_headline=True,
+            highest_hz=_highest_hz,
         ),
         "mixed": Feature("Mixed power", "share", "All power in a band, as a share of 1–30 Hz."),
-        "fractal": Feature("Fractal power", "share", "The band's scale-free background."),
+        "fractal": Feature(
+            "Fractal power", "share", "The band's scale-free background.", highest_hz=_highest_hz
+        ),
         "oscillatory": Feature(
             "Oscillatory power",
             "share",
             "Power above the background. Pure noise leaves about 16% over all bands.",
+            highest_hz=_highest_hz,
         ),
         "bimodality_p": Feature(
-            "Bimodality p", "p", "Small where two slopes fit the fractal spectrum better than one."
+            "Bimodality p",
+            "p",
+            "Small where two slopes fit the fractal spectrum better than one.",
+            "check",
         ),
         "adf_p": Feature(
-            "Stationarity p", "p", "The augmented Dickey–Fuller test; small where stationary."
+            "Stationarity p",
+            "p",
+            "The augmented Dickey–Fuller test; small where stationary.",
+            "check",
         ),
     },
     compute=compute,
     describe=describe,
     citation="Racz et al. 2021, doi:10.1002/brb3.2047",
     bands=BANDS,
+    adding_settings=("checks",),
 )

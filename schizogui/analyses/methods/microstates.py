@@ -1,7 +1,7 @@
 """Microstates: which of four scalp maps fits each moment, and how they follow one another."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 from typing import Literal
 
@@ -160,6 +160,7 @@ def describe(settings: MicrostateSettings) -> str:
     )
 
 
+_in_band = partial(Feature, highest_hz=BAND_HZ[1])
 ANALYSIS = Analysis(
     name=NAME,
     title="Microstates",
@@ -168,13 +169,16 @@ ANALYSIS = Analysis(
     settings=MicrostateSettings,
     needs=Needs(channels=_FEWEST, highest_hz=BAND_HZ[1], placed=True),
     features={
-        "duration": Feature("Duration", "ms", "How long a class lasts, on average."),
-        "occurrence": Feature("Occurrence", "1/s", "How often a class begins."),
-        "coverage": Feature("Coverage", "share", "The share of time spent in a class."),
-        "explained_variance": Feature(
-            "Explained variance", "share", "How much of the signal the templates account for."
+        "duration": _in_band("Duration", "ms", "How long a class lasts, on average."),
+        "occurrence": _in_band("Occurrence", "1/s", "How often a class begins."),
+        "coverage": _in_band("Coverage", "share", "The share of time spent in a class."),
+        "explained_variance": _in_band(
+            "Explained variance",
+            "share",
+            "How much of the signal the templates account for.",
+            is_headline=True,
         ),
-        "transition": Feature(
+        "transition": _in_band(
             "Transition", "share", "Of the changes from one class, the share that lead to another."
         ),
     },

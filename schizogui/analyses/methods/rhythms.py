@@ -1,5 +1,7 @@
 """Band power and its ratios, the alpha peak and band covariances, all within 1-30 Hz."""
 
+from functools import partial
+
 import numpy as np
 
 from ...base.arrays import Array
@@ -31,6 +33,7 @@ MIRRORED = (
     ("Fp1", "Fp2"), ("F7", "F8"), ("F3", "F4"), ("T7", "T8"),
     ("C3", "C4"), ("P7", "P8"), ("P3", "P4"), ("O1", "O2"),
 )  # fmt: skip
+_TOP_HZ = 30
 _PEAK_RANGE = (7.0, 13.0)
 _POSTERIOR_Y = -0.2
 # Keeps the logarithm of a rank-deficient covariance finite.
@@ -51,7 +54,7 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
         )
     data, taper = clean.data(), signal.get_window("hann", windows[0].stop - windows[0].start)
     freqs = fft.rfftfreq(len(taper), 1 / clean.sfreq)
-    inside = (freqs >= 1) & (freqs < 30)
+    inside = (freqs >= 1) & (freqs < _TOP_HZ)
     freqs = freqs[inside]
     spectra = np.array([fft.rfft(data[:, window] * taper)[:, inside] for window in windows])
     # By Parseval's theorem, each bin's part of the signal's variance.
@@ -59,7 +62,7 @@ def compute(clean: Clean, settings: RhythmSettings) -> Result:
     result = _from_power(clean, freqs, variances.mean(axis=0), places_of(clean))
     _add_covariances(result, clean, spectra)
     result.margins = _margins(clean, freqs, variances)
-    result.flags = clean.filter_flags(1, 30, "Band power")
+    result.flags = clean.filter_flags(1, _TOP_HZ, "Band power")
     covered = mask_of(((window.start, window.stop) for window in windows), data.shape[1])
     result.facts = layout_of(clean) | time_used(clean, clean.timeline.runs(covered))
     return result
@@ -161,50 +164,61 @@ def describe(settings: RhythmSettings) -> str:
     )
 
 
+_everywhere = partial(Feature, is_headline=True, is_mapped=True, highest_hz=_TOP_HZ)
 ANALYSIS = Analysis(
     name=NAME,
     title="Rhythms",
     order=0,
     version=2,
+    comparable_versions=(1, 2),
     settings=RhythmSettings,
     needs=Needs(),
     features={
-        "log_power": Feature(
+        "log_power": _everywhere(
             "Relative power",
             "log10",
             "A band's share of all power between 1 and 30 Hz.",
+            is_portable=True,
             is_log_share=True,
         ),
         "alpha_peak": Feature(
-            "Alpha peak frequency", "Hz", "How fast the alpha rhythm is at the back of the head."
+            "Alpha peak frequency",
+            "Hz",
+            "How fast the alpha rhythm is at the back of the head.",
+            is_headline=True,
+            highest_hz=_TOP_HZ,
+            is_portable=True,
         ),
         "log_covariance": Feature(
-            "Band covariance", "log", "How two electrodes vary together within a band."
+            "Band covariance", "log", "How two electrodes vary together within a band.", "pairs"
         ),
-        "log_absolute_power": Feature(
-            "Absolute power",
-            "log10 µV²",
-            "A band's power. It depends on the amplifier, the reference and the skull.",
-            is_secondary=True,
-            is_absolute=True,
-        ),
-        "log_theta_alpha": Feature(
+        "log_theta_alpha": _everywhere(
             "Theta/alpha ratio",
             "log10",
             "Power at 4–8 Hz over that at 8–13 Hz. It rises with slowing and drowsiness.",
-            is_secondary=True,
+            "secondary",
+            is_portable=True,
         ),
-        "log_slow_fast": Feature(
+        "log_slow_fast": _everywhere(
             "Slow/fast ratio",
             "log10",
             "Power at 1–8 Hz over that at 8–30 Hz. It rises with slowing and drowsiness.",
-            is_secondary=True,
+            "secondary",
+            is_portable=True,
+        ),
+        "log_absolute_power": _everywhere(
+            "Absolute power",
+            "log10 µV²",
+            "A band's power. It depends on the amplifier, the reference and the skull.",
+            "secondary",
+            is_absolute=True,
         ),
         "power_asymmetry": Feature(
             "Left-right asymmetry",
             "share",
             "Left minus right power, over their sum. Positive means more on the left.",
-            is_secondary=True,
+            "secondary",
+            is_mapped=True,
         ),
     },
     compute=compute,

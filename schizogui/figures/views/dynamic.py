@@ -9,7 +9,7 @@ from ..charts.head import network
 from ..charts.scales import log_axis
 from ..charts.spec import SERIES, Axis, Cell, Chart, Figure, Layer, Line, Points, Table
 from ..view import CHANNEL, Choices, Control, Motion, View
-from .shared import frame_times, marked_if_noisy, parted
+from .shared import marked_if_noisy, parted
 
 _COSTS = [f"{cost:.2f}" for cost in COSTS]
 _COST = Control("cost", "Cost", _COSTS, "0.35", is_slider=True)
@@ -18,7 +18,7 @@ _TESTS = ("Power law", "Shuffling", "Phase randomisation", "Monofractal")
 
 
 def _times(result: Result) -> np.ndarray:
-    return frame_times(result, result.arrays["series"].shape[2])
+    return result.arrays["times"]
 
 
 def _value(result: Result, letter: str, index: str, cost: str) -> float:

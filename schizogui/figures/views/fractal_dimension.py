@@ -11,7 +11,7 @@ from ..charts.scales import colour_bar
 from ..charts.spec import Axis, Cell, Chart, Figure, Line, Table
 from ..units import in_units
 from ..view import Choices, Control, Motion, View
-from .shared import ByGroup, frame_times, group_curves, parted
+from .shared import ByGroup, group_curves, parted
 
 _NETWORK = Control("network", "Network", [*NETWORKS, GLOBAL], "DMN", spelled=place_name)
 # Their rows in a result's courses.
@@ -20,7 +20,7 @@ _ACTIVE = colour_bar([1, 2.5], "Current / threshold")
 
 
 def _span(result: Result) -> tuple[float, float]:
-    times = frame_times(result, result.arrays["frames"].shape[1])
+    times = result.arrays["times"]
     return times[0], times[-1]
 
 
@@ -38,7 +38,7 @@ def _courses(result: Result, choices: Choices) -> list[Figure]:
 
 def _frame(result: Result, _: Choices, time_s: float) -> Chart:
     frames = result.arrays["frames"]
-    at = np.abs(frame_times(result, frames.shape[1]) - time_s).argmin()
+    at = np.abs(result.arrays["times"] - time_s).argmin()
     current = np.abs(result.arrays["kernel"].astype(np.float32) @ frames[:, at].astype(np.float32))
     return cortex(
         f"Active sources at {time_s:.2f} s", np.where(current > 1, current, np.nan), _ACTIVE

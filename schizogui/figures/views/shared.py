@@ -86,13 +86,6 @@ def group_spectra(title: str, freqs: Array, spectra: Mapping[str, Array], label:
     return Chart(title, *axes, group_curves(x, logs), caption="Group means with 95% intervals.")
 
 
-def frame_times(result: Result, count: int) -> Array:
-    """In the file's seconds. Version 1.0 kept only a start and a rate."""
-    if "times" in result.arrays:
-        return result.arrays["times"]
-    return np.asarray(result.facts["start_s"] + np.arange(count) / result.facts["frame_hz"])
-
-
 def parted(times: Array, values: Array) -> tuple[Array, Array]:
     """A line's points, broken wherever time jumps."""
     steps = np.diff(times)

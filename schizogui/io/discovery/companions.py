@@ -92,20 +92,12 @@ def missing_main(path: Path) -> str | None:
     return path.name[: -len(ending)] + _MAIN_OF[ending][0]
 
 
-def parts(main: Path, with_litter: bool = False) -> list[Path]:
-    """Every file whose content decides what is read. Earlier checksums took in the litter too."""
-    return [*_own_parts(main, with_litter), *sidecars(main)]
+def parts(main: Path) -> list[Path]:
+    """Every file whose content decides what is read."""
+    return [*own_parts(main), *sidecars(main)]
 
 
-def parts_in_1_0(main: Path, with_litter: bool) -> list[Path]:
-    """The files that version 1.0 summed, by which its studies know their recordings."""
-    stem = re.fullmatch(r"(sub-.+)_(eeg|meg)", main.stem)
-    is_plain = stem and not main.is_dir() and main.suffix.lower() != ".vhdr"
-    table = sibling(main, "_channels.tsv", stem[1]) if stem and is_plain else None
-    return [*_own_parts(main, with_litter), *([table] if table else [])]
-
-
-def _own_parts(main: Path, with_litter: bool) -> list[Path]:
+def own_parts(main: Path, with_litter: bool = False) -> list[Path]:
     if main.is_dir():
         files = sorted(path for path in main.rglob("*") if path.is_file())
         return [path for path in files if with_litter or not is_litter(path)]

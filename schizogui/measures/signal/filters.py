@@ -12,11 +12,15 @@ from ...base.arrays import Array
 _HIGHEST_EDGE = 0.49
 
 
+def usable_lowpass(hz: float | None, sfreq: float) -> float | None:
+    return hz if hz and hz < _HIGHEST_EDGE * sfreq else None
+
+
 def band_pass(
     data: Array, sfreq: float, low: float | None, high: float | None, order: int
 ) -> Array:
     """Butterworth along the last axis, forwards and backwards. Either edge, in Hz, may be None."""
-    high = high if high and high < _HIGHEST_EDGE * sfreq else None
+    high = usable_lowpass(high, sfreq)
     if not (low or high):
         return data
     padding_s = 2 / low if low else 1

@@ -1,23 +1,16 @@
 """Welch spectra and what can be read off them (Welch 1967, doi:10.1109/TAU.1967.1161901)."""
 
 import numpy as np
+import scipy
 
 from ...base.arrays import Array
 
 
 def welch(data: Array, sfreq: float, window_s: float = 2.0) -> tuple[Array, Array]:
     """Hz, and the power per Hz of (..., samples), from half-overlapping Hann windows."""
-    from scipy import fft
-
     length = min(round(window_s * sfreq), data.shape[-1])
-    taper = np.hanning(length + 1)[:-1] if length > 1 else np.ones(1)
-    windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
-    windows = windows[..., :: length - length // 2, :]
-    transform = fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
-    power = (transform.real**2 + transform.imag**2).mean(axis=-2) / (sfreq * (taper**2).sum())
-    # Every frequency but 0 and Nyquist's also stands for its negative.
-    power[..., 1 : (length + 1) // 2] *= 2
-    return fft.rfftfreq(length, 1 / sfreq), power
+    freqs, power = scipy.signal.welch(data, sfreq, nperseg=length)
+    return freqs, power
 
 
 def mains_prominence(freqs: Array, power: Array, mains_hz: float) -> float:

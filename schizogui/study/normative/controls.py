@@ -9,28 +9,21 @@ from pathlib import Path
 from ...analyses.registry import feature_of
 from ...analyses.result import Key
 from ...analyses.settings import Settings
+from ...analyses.signatures import Difference, differences
 from ...analyses.table import FeatureTable, with_copies_as_one_person
 from ...base.errors import InputError
 from ...electrodes.sites import TEN_TWENTY
 from ...people.groups import HC
-from ...preprocess.settings import REFERENCE_NAMES
-from ...stats.reference_group import (
-    SPECTRUM,
-    ReferenceGroup,
-    bundled_reference,
-    load_reference,
-    reference_group,
-)
+from ...stats.reference_group import SPECTRUM, ReferenceGroup, reference_group
 from ...stats.usual_range import FEWEST_CONTROLS
 from ..store.layout import reference_path
+from ..store.saved_files import bundled_reference, load_reference
 from ..store.snapshot import Snapshot
 from ..store.subject import Subject
 from .profile import Profile, depends_on_equipment, profile_of
 
 OWN_NAME = "This study's controls"
 _LEAST_SHARED_ELECTRODES = 0.7
-# Within these, a filter leaves 1-30 Hz as it is.
-_HIGHEST_HIGHPASS_HZ, _LOWEST_LOWPASS_HZ = 0.5, 40.0
 
 
 class Controls:
@@ -65,22 +58,22 @@ class Controls:
         others = [
             control
             for control in self.profiles
-            if control.row.person != person and _kind(control) == _kind(profile)
+            if control.row.person != person and _are_alike(control, profile)
         ]
         here = [control for control in others if control.row.site == row.site]
         # Controls who are all from one other site say nothing of how far sites differ.
         anywhere = others if len({control.row.site for control in others}) > 1 else []
         for members in (here, anywhere):
             group = self._group_of(members)
-            if group and not mismatch(group, profile, self._snapshot.settings):
+            if group and not mismatch(group, profile):
                 return group
         saved = self._snapshot.description.reference
         group = (
             load_reference(reference_path(self._snapshot.folder, saved))
             if saved
-            else bundled_reference()
+            else bundled_reference(row.signature)
         )
-        if why := mismatch(group, profile, self._snapshot.settings):
+        if why := mismatch(group, profile):
             raise InputError(
                 f"{why} {FEWEST_CONTROLS} controls recorded like it would make a reference."
             )
@@ -88,9 +81,13 @@ class Controls:
 
     def as_reference(self, name: str) -> ReferenceGroup:
         """Of all the controls of the commonest kind."""
-        kinds = Counter(map(_kind, self.profiles))
-        commonest = max(kinds, key=kinds.__getitem__, default=None)
-        members = [control for control in self.profiles if _kind(control) == commonest]
+        kinds: list[list[Profile]] = []
+        for control in self.profiles:
+            if kind := next((kind for kind in kinds if _are_alike(kind[0], control)), None):
+                kind.append(control)
+            else:
+                kinds.append([control])
+        members = max(kinds, key=len, default=[])
         if group := group_of(name, members, self._snapshot.settings):
             return group
         raise InputError(
@@ -111,8 +108,12 @@ def _is_control(subject: Subject) -> bool:
     return subject.group == HC and not subject.excluded and subject.summary is not None
 
 
-def _kind(profile: Profile) -> tuple[str, bool, int]:
-    return profile.row.sensors, profile.row.simulated, profile.row.methods_version
+def _are_alike(first: Profile, second: Profile) -> bool:
+    one, other = first.row, second.row
+    if (one.sensors, one.simulated) != (other.sensors, other.simulated):
+        return False
+    ours, theirs = one.signature, other.signature
+    return ours is theirs or not (ours and theirs and differences(ours, theirs))
 
 
 def group_of(name: str, members: Sequence[Profile], settings: Settings) -> ReferenceGroup | None:
@@ -141,37 +142,27 @@ def is_comparable(key: Key, profile: Profile) -> bool:
     return not is_absolute or profile.row.has_believable_gain
 
 
-def mismatch(group: ReferenceGroup, profile: Profile, settings: Settings) -> str:
-    """Why a recording's measures are not like the group's, or nothing."""
-    row, ours, theirs = profile.row, settings.cleaning, group.settings.cleaning
-    shared = set(group.electrodes) & set(profile.site_of.values())
+def changes_in(group: ReferenceGroup, profile: Profile) -> list[Difference]:
+    """How the group's numbers were made unlike the recording's."""
+    row = profile.row
+    return differences(row.signature or group.signature, group.signature, row.sensors)
+
+
+def mismatch(group: ReferenceGroup, profile: Profile) -> str:
+    """Why none of a recording's measures is like the group's, or nothing."""
+    row, shared = profile.row, set(group.electrodes) & set(profile.site_of.values())
     kinds = {"eeg": "EEG from single electrodes", "bipolar": "bipolar EEG"}
     sensors, wanted = (kinds.get(kind, "MEG") for kind in (row.sensors, group.sensors))
-    highpasses = {max(s.highpass_hz or 0, _HIGHEST_HIGHPASS_HZ) for s in (ours, theirs)}
-    lowpasses = {
-        min(s.lowpass_hz or _LOWEST_LOWPASS_HZ, _LOWEST_LOWPASS_HZ) for s in (ours, theirs)
-    }
-    differences = [
+    reasons = [
         (row.sensors != group.sensors, f"is of {wanted}, and this is {sensors}"),
         (group.simulated and not row.simulated, "is of simulated recordings"),
-        (row.methods_version != group.methods_version, "is from another version of the methods"),
         (
             len(shared) < _LEAST_SHARED_ELECTRODES * len(group.electrodes),
             f"has {len(group.electrodes)} electrodes, of which this has only {len(shared)}",
         ),
-        (
-            row.sensors == "eeg" and ours.reference != theirs.reference,
-            f"has the EEG reference “{REFERENCE_NAMES[theirs.reference]}”, and this study "
-            f"“{REFERENCE_NAMES[ours.reference]}”",
-        ),
-        (
-            (ours.part == "eyes-open") != (theirs.part == "eyes-open"),
-            "had the eyes in another state",
-        ),
-        (len(highpasses) > 1 or len(lowpasses) > 1, "was filtered differently within 1–30 Hz"),
-        (ours.wavelet_ica != theirs.wavelet_ica, "differs from this study in wavelet ICA"),
+        *((one.misleads and not one.analysis, one.text) for one in changes_in(group, profile)),
     ]
-    return next((f"The reference group {how}." for differs, how in differences if differs), "")
+    return next((f"The reference group {how}." for applies, how in reasons if applies), "")
 
 
 def save_controls(folder: Path, path: Path, name: str = "") -> ReferenceGroup:

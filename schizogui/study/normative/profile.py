@@ -7,23 +7,16 @@ import numpy as np
 
 from ...analyses.cleaning import CLEANING
 from ...analyses.places import SCALP_NETWORKS
+from ...analyses.registry import feature_of, headline_keys, is_main_variant
 from ...analyses.result import Key, Result
 from ...analyses.table import Row
 from ...base.arrays import Array
 from ...electrodes.nearest import rows_at_sites
 from ...electrodes.sites import TEN_TWENTY
-from ...stats.measures import headline_keys
 from ...stats.reference_group import SPECTRUM
 from ..store.snapshot import Snapshot
 from ..store.subject import Subject
 
-# Compared at every electrode, and not only over the whole head.
-_MAPPED = {
-    "log_power", "log_absolute_power", "log_theta_alpha", "log_slow_fast", "power_asymmetry",
-    "beta_lo",
-}  # fmt: skip
-# Amplifiers, electrodes and earlier cleaning move the others too much to compare across sites.
-_PORTABLE = {"log_power", "alpha_peak", "log_theta_alpha", "log_slow_fast", "beta_lo", SPECTRUM}
 _POINTS_A_STEP = 4
 
 
@@ -71,11 +64,11 @@ def profile_of(snapshot: Snapshot, subject: Subject) -> Profile:
 @lru_cache(32)
 def _mapped(keys: tuple[Key, ...]) -> list[Key]:
     is_channel = (key for key in keys if key.location not in SCALP_NETWORKS)
-    return [key for key in is_channel if key.feature in _MAPPED and not key.estimator]
+    return [key for key in is_channel if feature_of(key).is_mapped and is_main_variant(key)]
 
 
 def depends_on_equipment(key: Key) -> bool:
-    return key.feature not in _PORTABLE
+    return key.feature != SPECTRUM and not feature_of(key).is_portable
 
 
 def percent_spectra(irasa: Result) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ def recordings_by_visit(snapshot: Snapshot, subject: Subject) -> dict[str, list[
     """In order of time. Excluded ones are left out, and so are those by another version."""
     visits: dict[str, list[Subject]] = {}
     for other in snapshot.subjects.values():
-        is_alike = other.is_earlier == subject.is_earlier and other.summary is not None
+        is_alike = other.summary is not None and not snapshot.are_unlike(subject, other)
         is_wanted = other.id == subject.id or (is_alike and not other.excluded)
         if other.person_name == subject.person_name and other.visit and is_wanted:
             visits.setdefault(other.visit, []).append(other)

@@ -36,7 +36,7 @@ def train_study(folder: Path, threads: int = 1) -> tuple[Model, Problem]:
     if count := len(snapshot.left_out()):
         limit = f"{counted(count, 'recording')} of its study had been left out."
         model = model.changed(card=model.card.changed(limits=[*model.card.limits, limit]))
-    return model, pose_problem(table, groups, recipe)[0]
+    return model, pose_problem(table, groups, recipe, snapshot.settings)[0]
 
 
 def with_slow_tests(model: Model, problem: Problem, threads: int = 1) -> Model:

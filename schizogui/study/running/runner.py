@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from ...analyses.cleaning import CLEANING
-from ...analyses.table import READING
+from ...analyses.signatures import READING
 from ...base.errors import InputError, SchizoGUIError, Unanswered
 from ...base.log import explained
 from ...preprocess.settings import Harmonisation
 from ..store.harmonisation import propose_harmonisation
+from ..store.pipeline import Pipeline
 from ..store.study import READ_ONLY_REMEDY, Study
 from ..store.subject import Subject
 from .pool import WorkerDied
-from .steps import MOVED, Pipeline, execute, summarise_file
+from .steps import MOVED, execute, summarise_file
 
 _TRIES = 2
 _SLOWEST_BYTES_PER_S = 2**20

@@ -1,13 +1,14 @@
-"""The steps of a subject's pipeline: the key of each result, and the work that a worker does."""
+"""The work that a worker does: reading a recording, cleaning it, and each analysis."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...analyses.cleaning import CLEANING, CLEANING_VERSION, cleaning_result, stored_fits
+from ...analyses.cleaning import CLEANING, cleaning_result, stored_fits
 from ...analyses.registry import analyses
 from ...analyses.result import Result
 from ...analyses.settings import Settings
+from ...analyses.signatures import present_versions
 from ...base.errors import InputError, NotApplicable, StorageError
 from ...base.frozen import digest
 from ...base.log import explaining
@@ -16,46 +17,15 @@ from ...io.annotations.events import Block, Meanings, trigger_number
 from ...io.reading import read_recording
 from ...io.recording import ReadOptions, Recording
 from ...io.recording_summary import RecordingSummary, summarise
-from ...preprocess.pipeline import Cleaning, clean_recording
-from ...preprocess.settings import Corrections
-from ..migrations.results import digests_in_1_0
+from ...preprocess.cleaning import Cleaning
+from ...preprocess.pipeline import clean_recording
+from ..migrations.keys import with_present_fit_keys
 from ..store.locating import has_same_content
+from ..store.pipeline import Pipeline
+from ..store.result_files import read_result, result_bytes
 from ..store.subject import Subject, file_stamp
 
 MOVED = "Its file is no longer where it was. Relink it to analyse it again."
-
-
-class Pipeline:
-    """Settings, with the keys that they give to results."""
-
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.steps = (CLEANING, *settings.analyses)
-        cleaning = digest(CLEANING_VERSION, settings.cleaning, settings.harmonisation.sfreq)
-        self._digests = {CLEANING: cleaning} | {
-            name: digest(cleaning, settings.harmonisation, analysis.version, settings.options[name])
-            for name, analysis in analyses().items()
-        }
-        self._earlier_digests = digests_in_1_0(settings)
-
-    def corrections(self, subject: Subject) -> Corrections:
-        corrections = subject.corrections
-        return (
-            corrections.changed(components={})
-            if corrections.components and not self.settings.cleaning.ica
-            else corrections
-        )
-
-    def key(self, subject: Subject, step: str) -> str:
-        """Follows from the recording's content, the settings and the method's version."""
-        content = subject.summary.checksum if subject.summary else ""
-        anatomy = (subject.anatomy, subject.anatomy_stamp) if step != CLEANING else None
-        inputs = (content, subject.options, self.corrections(subject), anatomy)
-        if subject.is_earlier:
-            return f"{step}-{digest(self._earlier_digests[step], *inputs)}"
-        explained = subject.summary.header.explained if subject.summary else ()
-        meanings = {key: subject.meanings.get(key) for key in explained}
-        return f"{step}-{digest(self._digests[step], *inputs, meanings)}"
 
 
 @dataclass(frozen=True)
@@ -63,8 +33,8 @@ class Task:
     subject: Subject
     settings: Settings
     step: str
-    # An earlier cleaning result of this subject, whose ICA fit may still hold.
-    earlier: bytes | None
+    # Another cleaning result of this subject, whose ICA fit may still hold.
+    last_cleaning: bytes | None
 
 
 def summarise_file(
@@ -72,7 +42,8 @@ def summarise_file(
 ) -> tuple[RecordingSummary, str]:
     with explaining():
         stamp = file_stamp(path)
-        return summarise(read_recording(path, options, meanings, scan_triggers=True), path), stamp
+        summary = summarise(read_recording(path, options, meanings, scan_triggers=True), path)
+        return summary.changed(method_versions=present_versions()), stamp
 
 
 def summarise_with_triggers(
@@ -92,17 +63,20 @@ def execute(task: Task) -> bytes:
     # One thread gives the same last digits on any worker.
     with explaining(), threadpool_limits(1):
         try:
-            cleaning = cleaned(task)
-            if task.step == CLEANING:
-                return cleaning_result(cleaning, open_hints(task.subject)).to_bytes()
-            clean = replace(
-                cleaning.clean,
-                anatomy=task.subject.anatomy,
-                harmonisation=task.settings.harmonisation,
-            )
-            return analyses()[task.step].run(clean, task.settings.options[task.step]).to_bytes()
+            result = _result_of(task)
         except NotApplicable as error:
-            return Result.none_because(error).to_bytes()
+            result = Result.none_because(error)
+        result.signature = Pipeline(task.settings).signature_of_step(task.subject, task.step)
+        return result_bytes(result)
+
+
+def _result_of(task: Task) -> Result:
+    cleaning, settings = cleaned(task), task.settings
+    if task.step == CLEANING:
+        return cleaning_result(cleaning, open_hints(task.subject))
+    anatomy = task.subject.anatomy
+    clean = replace(cleaning.clean, anatomy=anatomy, harmonisation=settings.harmonisation)
+    return analyses()[task.step].run(clean, settings.options[task.step])
 
 
 def open_hints(subject: Subject) -> list[Block]:
@@ -141,14 +115,17 @@ def cleaned(task: Task) -> Cleaning:
             # Only the summary's header has the triggers and the user's meanings in it.
             recording = replace(recording, header=subject.summary.header)
         try:
-            known = stored_fits(Result.from_bytes(task.earlier)) if task.earlier else None
+            known = stored_fits(read_result(task.last_cleaning)) if task.last_cleaning else None
         except StorageError:
             known = None
+        corrections = with_present_fit_keys(
+            pipeline.corrections(subject), settings, recording.header
+        )
         cleaning = _cleaning[key] = clean_recording(
             recording,
             settings.cleaning,
             settings.harmonisation,
-            pipeline.corrections(subject),
+            corrections,
             known,
         )
     return cleaning

@@ -14,9 +14,10 @@ from ...electrodes.sites import TEN_TWENTY, map_position, standard_positions
 from ...io.recording import ReadOptions, Stored
 from ...io.standardise import standardise
 from ...measures.signal.infomax import extended_infomax
-from ...preprocess.iclabel import network
+from ...preprocess.ica.iclabel import network
 from ...preprocess.pipeline import clean_recording
-from ...preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from ...preprocess.registry import CleaningSettings
+from ...preprocess.settings import Corrections, Harmonisation
 
 _SFREQ = 128
 

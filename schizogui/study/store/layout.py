@@ -15,10 +15,10 @@ from ...io.annotations.events import EventKind
 from ...people.plan import Participant
 from ...preprocess.settings import Harmonisation
 from ...stats.finding import CompareSettings
+from ..migrations.records import upgraded_description, upgraded_subject
 from .subject import Subject
 
-# Format 2 only adds fields with defaults, so format 1 is read as it is.
-STUDY_FORMAT = 2
+STUDY_FORMAT = 3
 STUDY_FILE = "study.json"
 
 
@@ -64,9 +64,9 @@ def read_description(folder: Path) -> Description:
             "nothing in it was changed."
         )
     try:
-        if version not in range(1, STUDY_FORMAT + 1):
+        if not isinstance(content, dict) or version not in range(1, STUDY_FORMAT + 1):
             raise InputError("It gives no known format.")
-        return Description.parse(content)
+        return Description.parse(upgraded_description(content))
     except InputError as error:
         raise StorageError(f"{folder / STUDY_FILE} is damaged. {error}") from None
 
@@ -76,7 +76,7 @@ def read_subjects(folder: Path) -> tuple[dict[str, Subject], list[str]]:
     subjects, problems = [], []
     for path in _subject_files(folder):
         try:
-            subjects.append(Subject.parse(_read_json(path)))
+            subjects.append(Subject.parse(upgraded_subject(_read_json(path))))
         except FileNotFoundError:
             # It was removed since the folder was listed.
             continue

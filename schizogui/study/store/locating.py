@@ -10,7 +10,7 @@ from pathlib import Path
 from ...base.errors import SchizoGUIError
 from ...io.discovery.discover import discover
 from ...io.discovery.tasks import EVERY_TASK
-from ...io.recording_summary import SUMMARY_VERSION, checksums
+from ..migrations.keys import checksums
 from .subject import Subject, file_stamp, is_windows_path
 
 # As many of a path's last parts are tried beside a study that has no way to them.
@@ -20,7 +20,7 @@ _LONGEST_TAIL = 5
 def has_same_content(subject: Subject, path: Path) -> bool:
     summary = subject.summary or subject.earlier_summary
     with suppress(OSError, SchizoGUIError):
-        return summary is not None and summary.checksum in checksums(path, summary.version)
+        return summary is not None and summary.checksum in checksums(path)
     return False
 
 
@@ -89,5 +89,5 @@ def find_moved(place: Path, wanted: Mapping[str, str]) -> dict[str, Path]:
     by_content: dict[str, Path] = {}
     for path in discover([place], [EVERY_TASK]).recordings:
         with suppress(OSError, SchizoGUIError):
-            by_content |= dict.fromkeys(checksums(path, SUMMARY_VERSION, SUMMARY_VERSION - 1), path)
+            by_content |= dict.fromkeys(checksums(path), path)
     return {id_: by_content[content] for id_, content in wanted.items() if content in by_content}

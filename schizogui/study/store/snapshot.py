@@ -1,6 +1,6 @@
 """A study at one moment. It never changes, so what is read from it always belongs together."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,21 +9,24 @@ from pathlib import Path
 from ...analyses.cleaning import CLEANING
 from ...analyses.result import Key, Result
 from ...analyses.settings import Settings
-from ...analyses.table import READING, FeatureTable, Row
+from ...analyses.signatures import READING, differences, in_words
+from ...analyses.table import FeatureTable, Row
 from ...base.errors import InputError, StorageError
 from ...base.files import read_saved
 from ...base.flags import Flag, caution, cautions, no_result, note
 from ...base.text import listed
-from ...classify.model import Model, bundled_model, earlier_bundled_model, load_model
+from ...classify.model import Model
 from ...classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
-from ...io.recording_summary import SUMMARY_VERSION
 from ...people.groups import HC, SZ
 from ...preprocess.quality import Quality
 from ...preprocess.timeline import total
-from ..migrations.results import EARLIER
-from ..running.steps import Pipeline, Task
+from ..migrations.releases import release_of
+from ..running.steps import Task
 from .harmonisation import shortfalls
 from .layout import Description, read_description, read_subjects, result_path
+from .pipeline import Pipeline
+from .result_files import read_result
+from .saved_files import bundled_model, load_model
 from .subject import Subject
 
 
@@ -110,12 +113,15 @@ class Snapshot:
         except FileNotFoundError:
             return None
         try:
-            return Result.from_bytes(content, arrays, features)
+            result = read_result(content, arrays, features)
         except StorageError:
             raise StorageError(
                 f"The stored {step} result of {subject.name} is damaged. Run the analysis again "
                 "to replace it."
             ) from None
+        if result.signature is None:
+            result.signature = (pipeline or self.pipeline).signature_of_step(subject, step)
+        return result
 
     def brief_result(
         self, subject: Subject, step: str, pipeline: Pipeline | None = None
@@ -133,7 +139,7 @@ class Snapshot:
 
     def reading_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
         """Those that touch all of a subject's results, known before any is made."""
-        flags = [EARLIER] if subject.is_earlier else []
+        flags = self.version_flags(subject, pipeline)
         if subject.problem:
             flags.append(no_result("unreadable", subject.problem))
         if subject.excluded:
@@ -149,6 +155,15 @@ class Snapshot:
                 text = "It was read before the meanings of marks were changed."
                 flags.append(caution("meanings-outdated", text, "Relink it to read it again."))
         return flags + shortfalls(subject, (pipeline or self.pipeline).settings)
+
+    def version_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
+        if not (changes := (pipeline or self.pipeline).changes_since(subject)):
+            return []
+        text = (
+            f"These results were made by the earlier version, {release_of(subject.versions)}. "
+            f"{in_words('Each', changes)}"
+        )
+        return [caution("earlier-version", text, "Relink the recording to analyse it again.")]
 
     def cautions_before_analyses(self, subject: Subject) -> list[Flag]:
         """Those of reading and cleaning, which touch every number."""
@@ -166,22 +181,31 @@ class Snapshot:
     def model_for(self, subject: Subject) -> Model:
         """Earlier results keep the bundled model that was fitted on their like."""
         if subject.is_earlier and self.model.fit_digest == bundled_model().fit_digest:
-            return earlier_bundled_model()
+            like = bundled_model(self.model_pipeline.signature(subject))
+            return like if like is not bundled_model() else self.model
         return self.model
 
     def left_out(self) -> dict[str, str]:
         """By id, why a subject has no part in statistics or training."""
         reasons = {s.id: f"Excluded: {s.excluded}" for s in self.subjects.values() if s.excluded}
         read = [s for s in self.subjects.values() if s.summary and not s.excluded]
-        earlier = [subject for subject in read if subject.is_earlier]
-        if 2 * len(earlier) > len(read):
-            others = [subject for subject in read if not subject.is_earlier]
-            why = "Most results here are by an earlier version, and its own are not like them."
-        else:
-            others = earlier
-            why = "Its results are by an earlier version, and are not like the others'."
-        remedy = "Relink the moved recordings to analyse all alike."
-        return reasons | {subject.id: f"{why} {remedy}" for subject in others}
+        # Those of the commonest versions stay. In a tie, the present ones do.
+        kinds = {frozenset(subject.versions.items()): subject for subject in read}
+        sizes = Counter(frozenset(subject.versions.items()) for subject in read)
+        usual = max(kinds, key=lambda kind: (sizes[kind], not kinds[kind].is_earlier), default=None)
+        for subject in read:
+            if usual and self.are_unlike(kinds[usual], subject):
+                whose = "Its results are" if subject.is_earlier else "Most results here are"
+                reasons[subject.id] = (
+                    f"{whose} by an earlier version, and it is not like the others. "
+                    "Relink the moved recordings to analyse all alike."
+                )
+        return reasons
+
+    def are_unlike(self, first: Subject, second: Subject) -> bool:
+        """Whether two subjects' results are by methods that differ."""
+        signatures = self.pipeline.signature(first), self.pipeline.signature(second)
+        return first.versions != second.versions and bool(differences(*signatures))
 
     def lacking_results(self) -> dict[str, str]:
         """By name, why a subject has no numbers, or not yet all that it can have."""
@@ -203,15 +227,15 @@ class Snapshot:
 
     def task(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Task:
         pipeline = pipeline or self.pipeline
-        earlier, current = None, self.path_of(subject, CLEANING, pipeline)
+        last, current = None, self.path_of(subject, CLEANING, pipeline)
         if pipeline.settings.cleaning.ica or pipeline.settings.cleaning.wavelet_ica:
             others = set(current.parent.glob(f"{CLEANING}-*"))
             others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {current}
             newest = max(
                 others, key=lambda path: (path == current, path.stat().st_mtime), default=None
             )
-            earlier = read_saved(newest) if newest else None
-        return Task(subject, pipeline.settings, step, earlier)
+            last = read_saved(newest) if newest else None
+        return Task(subject, pipeline.settings, step, last)
 
     def features(
         self, subject: Subject, steps: Iterable[str], pipeline: Pipeline | None = None
@@ -246,7 +270,7 @@ class Snapshot:
             simulated=bool(summary and summary.header.simulated),
             shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
             flags=self.flags(subject, pipeline),
-            methods_version=summary.version if summary else SUMMARY_VERSION,
+            signature=(pipeline or self.pipeline).signature(subject),
             equipment=summary.header.equipment if summary else "",
         )
 

@@ -22,7 +22,6 @@ from ...base.text import listed
 from ...classify.model import Model
 from ...preprocess.settings import Harmonisation
 from ...stats.reference_group import ReferenceGroup
-from ..migrations.results import EARLIER_VERSION
 from .layout import (
     STUDY_FILE,
     STUDY_FORMAT,
@@ -211,14 +210,14 @@ class Study:
                 changes = {} if has_changed else changes | {"anatomy_stamp": subject.anatomy_stamp}
             elif has_changed or subject.is_earlier or self._lacks_meanings(subject):
                 earlier = subject.summary if subject.is_earlier else subject.earlier_summary
-                renewed += [subject.name] if subject.is_earlier else []
+                renewed += [subject.name] if self.snapshot.pipeline.changes_since(subject) else []
                 changes |= {"summary": None, "earlier_summary": earlier, "problem": ""}
                 changes["meanings"] = self.snapshot.description.meanings
             self._settle(subject, **changes)
         self.moved = moved
         if renewed:
             self.notices.append(
-                f"The methods have changed since the earlier version, {EARLIER_VERSION}, so the "
+                "The methods have changed since an earlier version analysed them, so the "
                 f"results of {listed(renewed, 4)} are recomputed."
             )
         if changed:

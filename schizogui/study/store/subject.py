@@ -6,13 +6,14 @@ from pathlib import Path
 
 from pydantic import Field, field_validator
 
+from ...analyses.signatures import Versions, present_versions
 from ...base.frozen import Frozen, digest
 from ...electrodes.channel import Channel
 from ...io.annotations.events import EventKind
 from ...io.discovery.archive import container
 from ...io.discovery.companions import main_file, parts
 from ...io.recording import ReadOptions
-from ...io.recording_summary import SUMMARY_VERSION, RecordingSummary
+from ...io.recording_summary import RecordingSummary
 from ...preprocess.settings import Anatomy, Corrections
 
 
@@ -41,7 +42,7 @@ class Subject(Frozen):
     corrections: Corrections = Field(default_factory=Corrections)
     anatomy: Anatomy = Field(default_factory=Anatomy)
     summary: RecordingSummary | None = Field(None, alias="survey")
-    # What version 1.0 read, kept until its results have all been made again.
+    # What an earlier version read, kept until its results have all been made again.
     earlier_summary: RecordingSummary | None = Field(None, alias="earlier_survey")
     # Sizes and times of the files when they were last read.
     stamp: str = ""
@@ -71,9 +72,14 @@ class Subject(Frozen):
         return self.person or self.name
 
     @property
+    def versions(self) -> Versions:
+        """Those of the methods that its results are by."""
+        return (self.summary and self.summary.method_versions) or present_versions()
+
+    @property
     def is_earlier(self) -> bool:
-        """Whether its results are those of an earlier version."""
-        return self.summary is not None and self.summary.version < SUMMARY_VERSION
+        """Whether any method has had a new version since it was read."""
+        return self.versions != present_versions()
 
 
 def is_windows_path(path: str) -> bool:

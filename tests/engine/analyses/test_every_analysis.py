@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from schizogui.analyses.registry import analyses, describe_key, feature_of
-from schizogui.analyses.result import Result
+from schizogui.analyses.registry import analyses, describe_key, feature_of, is_noisy
+from schizogui.analyses.settings import Settings
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.figures.charts.spec import Chart
@@ -16,6 +16,8 @@ from schizogui.figures.view import views_of
 from schizogui.io.reading import read_recording
 from schizogui.measures.signal.filters import band_pass
 from schizogui.preprocess.settings import Corrections
+from schizogui.stats.measures import summary_keys
+from schizogui.study.store.result_files import read_result, result_bytes
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
 pytestmark = pytest.mark.parametrize("name", analyses())
@@ -55,7 +57,7 @@ def test_says_when_a_recording_is_too_short(name):
 
 
 def test_every_view_draws_every_choice_from_a_stored_result(name):
-    result = Result.from_bytes(result_of(name).to_bytes())
+    result = read_result(result_bytes(result_of(name)))
     for view in views_of(name):
         changes = [
             {control.name: option}
@@ -120,3 +122,24 @@ def test_an_artefact_in_a_real_minute_costs_only_its_own_time(name, shared, rng)
                 1, abs(value)
             )
             assert key.feature not in ("beta_lo", "beta_hi") or abs(after[key] - value) < 0.1
+
+
+def test_has_a_measure_in_the_summary(name):
+    assert summary_keys(list(result_of(name).features))
+
+
+def test_what_is_said_to_stay_below_30_hz_ignores_fast_noise(name, rng):
+    data = eeg(0, 30, 256)
+    noise = band_pass(rng.standard_normal(data.shape), 256, 48, 68, 8)
+    quiet, noisy = (
+        run_analysis(
+            name, cleaning_of(in_memory(signal, sfreq=256), mains="off", bad_spans=False).clean
+        ).features
+        for signal in (data, data + 2 * noise / noise.std())
+    )
+    slow = [key for key in quiet if Settings().highest_hz(key) <= 30 and key.location == "global"]
+    slow = [key for key in slow if feature_of(key).family == "main" and not is_noisy(key)]
+    assert {key: noisy[key] for key in slow} == pytest.approx(
+        {key: quiet[key] for key in slow}, rel=0.02, abs=0.005
+    )
+    assert bool(slow) or name in ("connectivity", "fractal-dimension")

@@ -12,10 +12,10 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import InputError
 from schizogui.classify.checking import adapted, check, matching_groups, unseen_among
 from schizogui.classify.metrics import auc_of_fixed_scores
-from schizogui.classify.model import bundled_model, load_model
 from schizogui.classify.prediction import INCONCLUSIVE, predict
 from schizogui.classify.recipe import Recipe
 from schizogui.classify.training import train
+from schizogui.study.store.saved_files import bundled_model, load_model
 from tests.support import table_of
 
 PAIR = ("HC", "SZ")

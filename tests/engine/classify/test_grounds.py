@@ -7,13 +7,13 @@ from schizogui.analyses.table import Row
 from schizogui.base.flags import caution
 from schizogui.classify.decision_thresholds import decision_margin, label_record
 from schizogui.classify.metrics import Estimate
-from schizogui.classify.model import bundled_model
 from schizogui.classify.prediction import INCONCLUSIVE, predict
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.figures.model_figures import accuracy_text, label_record_text
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import Quality, judge
 from schizogui.preprocess.settings import Corrections
+from schizogui.study.store.saved_files import bundled_model
 from tests.support import eeg, in_memory
 
 SHAPE = (19, 40 * 128)

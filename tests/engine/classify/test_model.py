@@ -6,12 +6,12 @@ import pytest
 
 from schizogui.analyses.table import Row
 from schizogui.base.errors import InputError
-from schizogui.classify.model import bundled_model, load_model
 from schizogui.classify.prediction import predict
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.settings import Corrections
+from schizogui.study.store.saved_files import bundled_model, load_model
 from tests.support import eeg, in_memory, run_analysis
 
 

@@ -7,8 +7,8 @@ import pytest
 from pypdf import PdfReader
 
 import schizogui
-from schizogui.classify.model import load_model
 from schizogui.cli.main import main
+from schizogui.study.store.saved_files import load_model
 from schizogui.study.store.snapshot import Snapshot
 from tests.support import FIXTURES, QUICK, eeg, write_edf
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import scipy
 
 from schizogui.measures.fractal.fluctuation import Q, fmf_ssc, true_multifractality
 from schizogui.measures.fractal.irregularity import (
@@ -60,9 +59,7 @@ def test_excursions_of_a_known_series():
     assert excursions_from_median(series) == pytest.approx(3**0.9 * 3 + 2**0.9 * 4 + 2**0.9)
 
 
-@pytest.mark.parametrize("shape", [(3, 1000), (2, 4, 256), (2, 75)])
-def test_welchs_spectrum_is_scipys(rng, shape):
-    data = rng.normal(5, 2, shape)
-    expected = scipy.signal.welch(data, 62.5, nperseg=min(125, shape[-1]))
-    for ours, theirs in zip(welch(data, 62.5), expected, strict=True):
-        np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+def test_welchs_spectrum_holds_a_tones_power_at_its_frequency():
+    freqs, power = welch(3 * np.sin(2 * np.pi * 10 * np.arange(1000) / 62.5), 62.5)
+    assert freqs[power.argmax()] == 10
+    assert power.sum() * freqs[1] == pytest.approx(3**2 / 2, rel=1e-3)

@@ -8,16 +8,18 @@ import numpy as np
 import pytest
 
 from schizogui.analyses.cleaning import cleaning_result, stored_fits
-from schizogui.analyses.result import Result
 from schizogui.base.errors import NotApplicable
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.spectral.spectra import welch
-from schizogui.preprocess import ica, pipeline, segments
+from schizogui.preprocess import pipeline, segments
+from schizogui.preprocess.ica import decomposition as ica
 from schizogui.preprocess.operators import eeg_info
 from schizogui.preprocess.quality import judge
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections, Harmonisation
+from schizogui.study.store.result_files import read_result, result_bytes
 from tests.peers import mnes_ica
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
@@ -162,15 +164,16 @@ def test_an_ecg_channel_labels_its_component(rng):
         [eeg(0, 60) + np.outer(np.linspace(-1, 1, 19), beats), beats + rng.standard_normal(7680)]
     )
     cleaning = cleaning_of(in_memory(data, [*(f"X{n}" for n in range(19)), "ECG"]), ica=True)
-    assert [cleaning.fits.stages["ica"].labels()[n][0] for n in cleaning.removed] == ["heart"]
+    assert [cleaning.decompositions["ica"].labels()[n][0] for n in cleaning.removed] == ["heart"]
 
 
 def test_overruling_a_component_or_changing_a_filter_does_not_refit(monkeypatch):
     first = cleaning_of(in_memory(eeg()), ica=True, wavelet_ica=True)
-    known = stored_fits(Result.from_bytes(cleaning_result(first).to_bytes()))
-    monkeypatch.setattr(pipeline, "decompose", None)
+    known = stored_fits(read_result(result_bytes(cleaning_result(first))))
+    for step in ("ica", "wavelet_ica"):
+        monkeypatch.setattr(f"schizogui.preprocess.steps.{step}.decompose", None)
     corrections = Corrections(
-        components={f"{known.inputs}:{n}": n == 2 for n in range(len(first.sources))}
+        components={f"{known['ica'].key}:{n}": n == 2 for n in range(len(first.sources))}
     )
     settings = CleaningSettings(lowpass_hz=30, wavelet_ica=True)
     assert pipeline.clean_recording(

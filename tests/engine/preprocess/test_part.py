@@ -15,7 +15,9 @@ from schizogui.io.recording_summary import summarise
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.signal.noise import power_law_noise
 from schizogui.preprocess.part import choose_part
-from schizogui.preprocess.settings import CleaningSettings, Corrections, Harmonisation
+from schizogui.preprocess.registry import CleaningSettings
+from schizogui.preprocess.settings import Corrections, Harmonisation
+from schizogui.study.migrations.records import upgraded_settings
 from tests.routine import real_sources, single_channel_artefacts
 from tests.support import cleaning_of, eeg, in_memory, run_analysis, write_edf
 
@@ -58,6 +60,7 @@ def test_the_users_blocks_lie_over_the_marks():
 def test_settings_saved_with_the_preset_none_still_take_everything():
     saved = preset("none").model_dump()
     del saved["cleaning"]["part"]
+    saved = upgraded_settings(saved)
     assert Settings.parse(saved) == Settings().updated(saved) == preset("none")
 
 

@@ -9,11 +9,13 @@ from pypdf import PdfReader
 
 import schizogui
 from schizogui.analyses.registry import feature_of
-from schizogui.analyses.result import Key, Result
+from schizogui.analyses.result import Key
 from schizogui.analyses.settings import Settings
 from schizogui.base.frozen import digest
-from schizogui.study.migrations.results import digests_in_1_0
+from schizogui.study.migrations.keys import digests_in_1_0
 from schizogui.study.running.group_jobs import analysed_table, exclusions
+from schizogui.study.store.layout import STUDY_FORMAT
+from schizogui.study.store.result_files import read_result
 from schizogui.study.store.snapshot import Snapshot
 from schizogui.study.store.study import Study
 from tests.support import FIXTURES, eeg, write_edf
@@ -43,7 +45,7 @@ def put_back_recording(folder):
 
 def stored_values():
     paths = sorted((FIXTURES / "format-1/study").glob("results/*/[ri]*.npz"), reverse=True)
-    return [v for path in paths for v in Result.from_bytes(path.read_bytes()).features.values()]
+    return [v for path in paths for v in read_result(path.read_bytes()).features.values()]
 
 
 def test_without_its_recording_it_exports_and_reports_what_was_stored(folder, tmp_path):
@@ -62,13 +64,15 @@ def test_with_its_recording_it_is_recomputed_and_says_so(folder):
     rows = exported(folder, said)
     assert f"results of {NAME} are recomputed" in said[0]
     main = [
-        row for row in rows if not feature_of(Key(row["analysis"], row["feature"])).is_secondary
+        row
+        for row in rows
+        if feature_of(Key(row["analysis"], row["feature"])).family != "secondary"
     ]
     assert len(main) == len(stored_values())
     assert all(row["used_s"] and "earlier-version" not in row["flags"] for row in rows)
     snapshot = Snapshot.load(folder)
     (subject,) = snapshot.subjects.values()
-    assert (snapshot.description.format, subject.earlier_summary) == (2, None)
+    assert (snapshot.description.format, subject.earlier_summary) == (STUDY_FORMAT, None)
     assert "model-of-other-version" in [flag.code for flag in snapshot.prediction(subject).flags]
 
 

@@ -8,8 +8,10 @@ from contextlib import suppress
 import pytest
 
 import schizogui
-from schizogui.analyses.result import Key, Result
-from schizogui.classify.model import load_model
+from schizogui.analyses.result import Key
+from schizogui.study.store.layout import STUDY_FORMAT
+from schizogui.study.store.result_files import read_result
+from schizogui.study.store.saved_files import load_model
 from schizogui.study.store.study import Study
 from tests.support import FIXTURES, assert_holds, eeg, write_edf
 
@@ -30,9 +32,7 @@ def test_the_study_opens_whole(tmp_path):
         }
         assert 8 < snapshot.features(subject, ["rhythms"])[Key("rhythms", "alpha_peak")] < 11
         assert snapshot.prediction(subject).probability is not None
-    assert all(
-        Result.from_bytes(path.read_bytes()).facts for path in folder.glob("results/*/*.npz")
-    )
+    assert all(read_result(path.read_bytes()).facts for path in folder.glob("results/*/*.npz"))
     assert schizogui.write_reports(folder, tmp_path, subject="Żółć 007").files[0].stat().st_size
 
 
@@ -59,5 +59,7 @@ def test_a_migration_that_is_cut_short_loses_nothing(tmp_path, monkeypatch, writ
     with monkeypatch.context() as patch, suppress(KeyboardInterrupt), Study(folder) as study:
         patch.setattr(os, "replace", replace_until_killed)
         study.edit(next(iter(study.snapshot.subjects)), note="seen")
-    assert json.loads((folder / "study.json").read_bytes())["format"] == (2 if writes else 1)
+    assert json.loads((folder / "study.json").read_bytes())["format"] == (
+        STUDY_FORMAT if writes else 1
+    )
     assert schizogui.export(folder, tmp_path / "after.csv").read_bytes() == before

@@ -5,7 +5,7 @@ import shutil
 
 import schizogui
 from schizogui.analyses.result import Key
-from schizogui.classify.model import load_model
+from schizogui.study.store.saved_files import load_model
 from schizogui.study.store.study import Study
 from tests.support import FIXTURES, assert_holds, eeg, write_edf
 

@@ -10,11 +10,10 @@ import edfio
 import pytest
 
 import schizogui
-from schizogui.classify.model import load_model
 from schizogui.io.recording import SIMULATED_MARK
-from schizogui.stats.reference_group import load_reference
+from schizogui.study.store.saved_files import load_model, load_reference
 from schizogui.study.store.study import Study
-from tests.support import FIXTURES, assert_holds, eeg, write_edf
+from tests.support import FIXTURES, assert_holds, eeg, write_cohort, write_edf
 
 RELEASE = FIXTURES / "release-1.2"
 EXPECTED = json.loads((RELEASE / "expected.json").read_bytes())
@@ -83,14 +82,8 @@ def test_the_reference_opens_whole_and_gives_its_z_scores(recordings, tmp_path):
 
 
 def test_a_program_written_for_it_still_runs(tmp_path):
-    lines = ["participant_id\tgroup\tage"]
-    for n in (*range(0, 30, 2), *range(1, 12, 2)):
-        write_edf(tmp_path / f"cohort/s{n:02}.edf", eeg(n, 40))
-        lines.append(f"s{n:02}\t{'SZ' if n % 2 else 'HC'}\t{22 + n * 7 % 23}")
-    (tmp_path / "cohort/participants.tsv").write_text("\n".join(lines))
-    subprocess.run(
-        [sys.executable, RELEASE / "script.py", tmp_path / "cohort", tmp_path], check=True
-    )
+    cohort = write_cohort(tmp_path / "cohort", controls=15, patients=6)
+    subprocess.run([sys.executable, RELEASE / "script.py", cohort, tmp_path], check=True)
 
 
 def test_that_program_still_records_a_stream(network, tmp_path):

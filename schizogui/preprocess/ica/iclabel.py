@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..base.arrays import Array
+from ...base.arrays import Array
 
 # The network takes a second of autocorrelation in 100 steps, which a slower signal lacks.
 _LEAST_HZ = 128

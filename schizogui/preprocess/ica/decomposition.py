@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, Span
-from ..electrodes.channel import Channel
-from ..measures.connectivity.autoregression import signal_subspace
-from ..measures.signal.infomax import extended_infomax
-from ..measures.spectral.spectra import welch
+from ...base.arrays import Array, Span
+from ...electrodes.channel import Channel
+from ...measures.connectivity.autoregression import signal_subspace
+from ...measures.signal.infomax import extended_infomax
+from ...measures.spectral.spectra import welch
+from ..operators import FEWEST_PLACED
+from ..raw_signal import RawSignal
 from .iclabel import class_probabilities
-from .operators import FEWEST_PLACED
-from .raw_signal import RawSignal
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 ARTEFACTS = CLASSES[1:-1]
@@ -35,6 +35,8 @@ class Decomposition:
     mixing: Array
     # (components, CLASSES)
     probabilities: Array
+    # Tells it from any other: what it was fitted on, and by which version.
+    key: str = ""
 
     def labels(self) -> list[tuple[str, float]]:
         return [(CLASSES[row.argmax()], float(row.max())) for row in self.probabilities]
@@ -122,18 +124,3 @@ def _label_by_monitors(
         # An EOG electrode also picks up brain, so a component known to be brain stays.
         matched = (np.abs(correlation).max(axis=1) >= enough) & (probabilities[:, 0] < 0.8)
         probabilities[matched] = np.eye(len(CLASSES))[CLASSES.index(name)]
-
-
-def wavelet_artefact(data: Array, decomposition: Decomposition, usable: Array) -> Array:
-    """HAPPE's estimate of the artefact in `data`: every component's large wavelet coefficients."""
-    import pywt
-
-    estimate = decomposition.unmixing @ data
-    for source in estimate if usable.any() else ():
-        padded = np.pad(source, (0, -len(source) % 32))
-        levels = pywt.swt(padded, "coif5", 5, trim_approx=True)
-        noise = np.median(np.abs(levels[-1][: len(source)][usable])) / 0.6745
-        limit = np.sqrt(2 * np.log(len(padded))) * noise
-        kept = [np.sign(level) * np.maximum(np.abs(level) - limit, 0) for level in levels]
-        source[:] = pywt.iswt(kept, "coif5")[: len(source)]
-    return np.asarray(decomposition.mixing @ estimate)

@@ -1,0 +1,1 @@
+"""Independent components: their fit and their labels."""

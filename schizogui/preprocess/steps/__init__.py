@@ -1,0 +1,1 @@
+"""One module a cleaning step. Each declares its `STEP`."""

@@ -1,0 +1,45 @@
+"""Decide which seconds are left out."""
+
+from ...base.frozen import Frozen, option
+from ..bursts import find_bursts
+from ..channel_tests import FEWEST_TO_COMPARE
+from ..cleaning import Cleaning
+from ..declaration import Step
+from ..file_marks import COSTLY_SHARE, marked_samples
+
+_MOST_REPLACED_SHARE = 0.1
+
+
+class BadSpanSettings(Frozen):
+    bad_spans: bool = option(
+        True, "Reject bad spans", "Leaves out seconds of movement, muscle, pops or dropouts."
+    )
+
+
+def apply(cleaning: Cleaning, settings: BadSpanSettings) -> None:
+    good, (marked, by_row) = cleaning.good, marked_samples(cleaning)
+    for row in by_row.keys() & set(good):
+        marked |= by_row[row]
+    bursts = find_bursts(cleaning.raw, good, marked)
+    costly = [row for row, share in zip(good, bursts.blame, strict=True) if share > COSTLY_SHARE]
+    can_replace = cleaning.settings.bad_channels and len(good) >= FEWEST_TO_COMPARE
+    if can_replace and 0 < len(costly) <= max(1, _MOST_REPLACED_SHARE * len(good)):
+        cleaning.reject_channels(dict.fromkeys(costly, "often disturbed"))
+        bursts = find_bursts(cleaning.raw, cleaning.good, marked)
+    cleaning.bad_samples |= marked | bursts.found
+    cleaning.besides_blinks |= marked | bursts.besides_blinks
+
+
+STEP = Step(
+    name="bad-spans",
+    title="the rejection of bad spans",
+    order=40,
+    version=2,
+    settings=BadSpanSettings,
+    is_on=lambda settings: settings.bad_spans,
+    apply=apply,
+    describe=lambda settings: (
+        "Spans with movement, muscle activity, pops or dropouts, on any one channel, were left "
+        "out of the filters and of every measure."
+    ),
+)

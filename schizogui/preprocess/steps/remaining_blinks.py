@@ -1,0 +1,28 @@
+"""Give back the seconds of those blinks that have been removed."""
+
+from ..bursts import DRIFT_HZ, find_remaining_blinks
+from ..cleaning import Cleaning
+from ..declaration import NoSettings, Step
+
+
+def apply(cleaning: Cleaning, settings: NoSettings) -> None:
+    has_removed = cleaning.removed or "wavelet" in cleaning.decompositions
+    if not (cleaning.settings.bad_spans and has_removed):
+        return
+    usable, ica = cleaning.usable(cleaning.besides_blinks), cleaning.decompositions.get("ica")
+    blinking = cleaning.filtered(usable, DRIFT_HZ)
+    cleared = cleaning.without_artefacts(blinking, usable)
+    eyes_removed = ica is not None and any(ica.labels()[n][0] == "eye" for n in cleaning.removed)
+    left = find_remaining_blinks(cleaning.raw, blinking, cleared, ~usable, eyes_removed)
+    cleaning.bad_samples = cleaning.besides_blinks | left
+
+
+STEP = Step(
+    name="remaining-blinks",
+    title="the search for remaining blinks",
+    order=70,
+    version=2,
+    settings=NoSettings,
+    apply=apply,
+    describe=lambda settings: "",
+)

@@ -1,0 +1,79 @@
+"""The keys by which earlier releases' results, recordings and chosen components are found."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...analyses.cleaning import CLEANING
+from ...analyses.settings import Settings
+from ...analyses.signatures import Versions
+from ...base.frozen import digest
+from ...io.datasets.bids import sidecars
+from ...io.discovery.archive import on_disk
+from ...io.discovery.companions import main_file, own_parts, sibling
+from ...io.recording import Header
+from ...io.recording_summary import checksum_of_parts
+from ...preprocess.ica.reuse import fit_key
+from ...preprocess.registry import steps
+from ...preprocess.settings import Corrections
+from .releases import VERSIONS_1_0, VERSIONS_1_2
+
+
+def as_keyed(versions: Versions) -> object:
+    """Release 1.2 had one number for the reader and every cleaning step."""
+    return 2 if versions.items() <= VERSIONS_1_2.items() else versions
+
+
+def has_keys_of_1_0(versions: Versions) -> bool:
+    """They leave the meanings of marks out, and have digests of their own."""
+    return versions == VERSIONS_1_0
+
+
+def digests_in_1_0(settings: Settings) -> dict[str, str]:
+    """Each step's part of a result's key."""
+    asked = settings.cleaning.model_dump(mode="json", exclude_defaults=True)
+    if asked.get("part") == "everything":
+        del asked["part"]
+    cleaning = digest(1, asked, settings.harmonisation.sfreq)
+    digests = {CLEANING: cleaning}
+    for name, options in settings.options.items():
+        given = options.model_dump(mode="json", exclude_defaults=True)
+        # Keys leave defaults out, and this one has changed.
+        if given.get("trials") == 3:
+            del given["trials"]
+        digests[name] = digest(cleaning, settings.harmonisation, 1, given)
+    return digests
+
+
+def with_present_fit_keys(
+    corrections: Corrections, settings: Settings, header: Header
+) -> Corrections:
+    """Release 1.2 knew a decomposition by its samples alone."""
+    used = {name: v for name, v in VERSIONS_1_2.items() if _is_on(name, settings)}
+    choices = {}
+    for key, is_removed in corrections.components.items():
+        fit, _, number = key.partition(":")
+        choices[key if "-" in fit else f"{fit_key(fit, used, header)}:{number}"] = is_removed
+    return corrections.changed(components=choices)
+
+
+def _is_on(name: str, settings: Settings) -> bool:
+    return name in steps() and steps()[name].is_on(settings.cleaning)
+
+
+def checksums(path: Path) -> Iterator[str]:
+    """All by which a study may know a recording, today's first. Some took in a system's litter."""
+    main = main_file(on_disk(path))
+    ways = (
+        (*own_parts(main, with_litter), *beside)
+        for beside in (sidecars(main), _sidecars_in_1_0(main))
+        for with_litter in (False, True)
+    )
+    return map(checksum_of_parts, dict.fromkeys(ways))
+
+
+def _sidecars_in_1_0(main: Path) -> list[Path]:
+    stem = re.fullmatch(r"(sub-.+)_(eeg|meg)", main.stem)
+    is_plain = stem and not main.is_dir() and main.suffix.lower() != ".vhdr"
+    table = sibling(main, "_channels.tsv", stem[1]) if stem and is_plain else None
+    return [table] if table else []

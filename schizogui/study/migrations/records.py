@@ -1,0 +1,74 @@
+"""Bring what earlier releases saved into today's form, as it is read. No file is changed."""
+
+from typing import Any
+
+import numpy as np
+
+from ...analyses.settings import Settings
+from ...analyses.signatures import signature_of
+from ...base.arrays import Array
+from ...base.flags import no_result, note
+from .releases import BY_READER_VERSION
+
+Saved = dict[str, Any]
+
+
+def upgraded_settings(settings: Any) -> Any:
+    """Version 1.0 had no choice of part, and its preset `none` still takes everything."""
+    is_none = isinstance(settings, dict) and settings.get("preset") == "none"
+    if is_none and isinstance(settings.get("cleaning"), dict):
+        return settings | {"cleaning": {"part": "everything"} | settings["cleaning"]}
+    return settings
+
+
+def upgraded_description(saved: Saved) -> Saved:
+    return saved | {"settings": upgraded_settings(saved.get("settings", {}))}
+
+
+def upgraded_subject(saved: Any) -> Any:
+    for name in ("survey", "earlier_survey") if isinstance(saved, dict) else ():
+        if isinstance(summary := saved.get(name), dict) and not summary.get("method_versions"):
+            version = summary.get("version", 1)
+            summary = _with_flags(summary, "findings") | {
+                "version": version,
+                "method_versions": _versions(version),
+                "header": _with_flags(summary.get("header"), "notes"),
+            }
+            saved = saved | {name: summary}
+    return saved
+
+
+def upgraded_model_or_reference(saved: Saved) -> Saved:
+    saved = upgraded_description(saved)
+    card = saved.get("card", saved)
+    if "signature" in saved or not isinstance(card, dict):
+        return saved
+    versions = _versions(card.get("methods_version", 1))
+    signature = versions and signature_of(Settings.parse(saved["settings"]), versions)
+    return saved | {"signature": signature}
+
+
+def upgraded_result(about: Saved, arrays: dict[str, Array]) -> tuple[Saved, dict[str, Array]]:
+    """A signature that is missing follows from the key under which the result was found."""
+    if "flags" not in about:
+        reasons = [no_result("does-not-apply", about["skipped"])] if about["skipped"] else []
+        about = _with_flags(about, "warnings")
+        about["flags"] = reasons + about["flags"]
+    facts = about["facts"]
+    if "frame_hz" in facts and "frames" in arrays and "times" not in arrays:
+        count = arrays.get("series", arrays["frames"]).shape[-1]
+        arrays = arrays | {"times": facts["start_s"] + np.arange(count) / facts["frame_hz"]}
+    return {"margins": (), "signature": None} | about, arrays
+
+
+def _versions(reader_version: object) -> dict[str, int] | None:
+    """None, which no record accepts, for what no release wrote."""
+    return BY_READER_VERSION.get(reader_version) if isinstance(reader_version, int) else None
+
+
+def _with_flags(saved: Any, name: str) -> Any:
+    """Version 1.0 saved bare sentences in this field."""
+    if not isinstance(saved, dict) or not isinstance(saved.get(name), list):
+        return saved
+    others = {field: value for field, value in saved.items() if field != name}
+    return others | {"flags": [note("earlier-warning", str(text)) for text in saved[name]]}
