@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from schizogui.base.arrays import Array
+from schizogui.classify.estimators import CompiledLogistic
+from schizogui.classify.fitted import sigmoid
 from schizogui.classify.metrics import Estimate, estimates
 from schizogui.people.groups import HC
 from schizogui.preprocess.clean import Clean
@@ -44,7 +45,7 @@ def _whole_head(power: Array) -> Array:
 def outside_aucs(
     tables: Path, sites: list[str], learnt_from: Array, is_patient: Array
 ) -> dict[str, Estimate]:
-    stand_in = make_pipeline(StandardScaler(), LogisticRegression(C=0.1, class_weight="balanced"))
+    stand_in = make_pipeline(StandardScaler(), CompiledLogistic(C=0.1))
     stand_in.fit(learnt_from, is_patient)
     found = {}
     for place, (name, patients, bands) in TABLES.items():
@@ -54,6 +55,6 @@ def outside_aucs(
             sum(people[[f"{part}_{site}" for site in sites]].to_numpy() for part in band)
             for band in bands
         ]
-        probabilities = stand_in.predict_proba(_whole_head(np.stack(power, axis=1)))[:, 1]
+        probabilities = sigmoid(stand_in.decision_function(_whole_head(np.stack(power, axis=1))))
         found[place] = estimates((people.group == patients).to_numpy(), probabilities[None])["auc"]
     return found

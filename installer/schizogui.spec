@@ -10,7 +10,7 @@ from schizogui.report.provenance import LIBRARIES
 
 ICON = os.path.abspath("icon.ico" if sys.platform == "win32" else "icon.png")
 UNUSED_MODULES = [
-    "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch", "sklearn",
+    "tkinter", "readline", "curses", "dbm", "IPython", "pytest", "setuptools", "pip", "torch",
     "mne.commands", "mne_lsl.stream_viewer", "qtpy", "pyqtgraph.opengl", "pyqtgraph.examples", "onnxruntime.tools", "onnxruntime.transformers",
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
 ]

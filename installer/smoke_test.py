@@ -1,4 +1,4 @@
-"""Check a packaged app: every analysis, a PDF, and a window that stays up and leaves no worker.
+"""Check a packaged app: every analysis and learner, a PDF, and a window that leaves no worker.
 
 build/app/venv/bin/python installer/smoke_test.py build/app/dist/schizogui
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 
+from schizogui.classify.learner import learners
 from schizogui.io.datasets.example import write_example
 
 
@@ -23,6 +24,14 @@ def main(app: Path, folder: Path) -> None:
         [command, "analyze", recording, "--study", study, "--analyses", "all"], check=True
     )
     subprocess.run([command, "report", study, "--out", folder], check=True)
+    cohort = folder / "cohort"
+    subprocess.run(
+        [command, "analyze", recording.parent, "--study", cohort, "--analyses", "rhythms"],
+        check=True,
+    )
+    for name in learners():
+        options = ["--model", f"{folder / name}.json", "--method", name, "--permutations", "2"]
+        subprocess.run([command, "train", cohort, *options], check=True)
     window = psutil.Popen([app / "schizogui", recording])
     time.sleep(30)
     workers = window.children()

@@ -169,3 +169,11 @@ def assert_holds(saved, loaded):
             assert_holds(saved[name], loaded[name])
     else:
         assert loaded == saved
+
+
+def three_families(rng, effects, count=40, **columns):
+    keys = [Key("rhythms", "log_power", band) for band in ("delta", "theta")]
+    for feature in ("log_power", "log_absolute_power"):
+        keys += [Key("rhythms", feature, "theta", place) for place in ("O1", "O2")]
+    values = rng.normal(size=(count, 6)) + np.outer(np.arange(count) % 2, np.repeat(effects, 2))
+    return FeatureTable(table_of(values, ("HC", "SZ") * (count // 2), **columns).rows, keys, values)

@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.frozen import digest
 from ..base.text import counted, listed
 from .confounds import confound_aucs
-from .fitted import Calibration, balanced_weights
+from .fitted import Calibration
 from .folds import permuted_labels, person_folds
 from .metrics import Estimate, auc, auc_of_fixed_scores, estimates, share_of
 from .model import Model, Validation
@@ -188,16 +188,17 @@ def _strata(rows: list[Row]) -> dict[str, dict[str, Array]]:
 
 
 def _reliability(labels: Array, probabilities: Array) -> Reliability:
-    from ..measures.logistic import newton
+    from sklearn.metrics import brier_score_loss
+
+    from ..measures.logistic import balanced_weights, fit_logistic
 
     weights, bounded = balanced_weights(labels), np.clip(probabilities, 1e-6, 1 - 1e-6)
-    design = np.column_stack([np.log(bounded / (1 - bounded)), np.ones(len(labels))])
     # The slight penalty keeps a perfect separation finite.
-    slope, intercept = newton(design, labels, weights, np.full(2, 1e-3), np.zeros(2))[0]
+    ((slope, intercept),) = fit_logistic(np.log(bounded / (1 - bounded))[:, None], labels, [1e3])
     return Reliability(
         slope=slope,
         intercept=intercept,
-        brier=np.average((probabilities - labels) ** 2, weights=weights),
+        brier=brier_score_loss(labels, probabilities, sample_weight=weights),
         mean_probability=np.average(probabilities, weights=weights),
     )
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..base.arrays import Array
-from .fitted import Fitted, mean_score
+from .fitted import SavedClassifier, mean_score
 
 _CONTRIBUTIONS = 6
 
 
-def largest_contributions(fitted: Fitted, standard: Array) -> list[tuple[int, float]]:
+def largest_contributions(fitted: SavedClassifier, standard: Array) -> list[tuple[int, float]]:
     """How far the log odds would fall if one measure were average."""
     if fitted.trees:
         columns = np.argsort(fitted.importance)[-4 * _CONTRIBUTIONS :]

@@ -1,19 +1,21 @@
 """A fitted classifier as plain numbers, and the scores that it gives."""
 
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ..base.arrays import Array
 from ..base.frozen import Frozen
+from ..measures.trees import Trees
 
 Numbers = tuple[float, ...]
 _LEAST_SLOPE = 0.01
 
 
 class Tree(Frozen):
-    # By node; a leaf has -1 for its children.
+    """One row of `Trees`, without its unused nodes."""
+
     left: tuple[int, ...] = Field(min_length=1)
     right: tuple[int, ...]
     column: tuple[int, ...]
@@ -28,18 +30,42 @@ class Tree(Frozen):
         for node, children in enumerate(zip(self.left, self.right, strict=True)):
             if children != (-1, -1) and not all(node < child < size for child in children):
                 raise ValueError("A tree loops")
+        if not all(0 <= share <= 1 for share in self.share):
+            raise ValueError("A tree's shares are not between 0 and 1")
         return self
 
-    def vote(self, row: list[float]) -> float:
-        node = 0
-        while self.left[node] >= 0:
-            below = row[self.column[node]] <= self.threshold[node]
-            node = self.left[node] if below else self.right[node]
-        return self.share[node]
+
+class Parameters(NamedTuple):
+    """What is saved of one fitted estimator."""
+
+    importance: Array
+    weights: Numbers = ()
+    trees: tuple[Tree, ...] = ()
+
+
+def as_weights(estimator: Any) -> Parameters:
+    sizes = np.abs(estimator.coef_).ravel()
+    weights = np.append(estimator.coef_, estimator.intercept_)
+    return Parameters(sizes / (sizes.sum() or 1), weights=tuple(weights))
+
+
+def as_trees(trees: Trees, importance: Array) -> Parameters:
+    sizes = np.maximum(trees.left, trees.right).max(axis=1, initial=0) + 1
+    saved = (
+        Tree.parse({name: part[n, :size].tolist() for name, part in trees._asdict().items()})
+        for n, size in enumerate(sizes)
+    )
+    return Parameters(importance, trees=tuple(saved))
+
+
+def _stacked(trees: tuple[Tree, ...]) -> Trees:
+    size = max(len(tree.left) for tree in trees)
+    padded = ([part + (-1,) * (size - len(part)) for _, part in tree] for tree in trees)
+    return Trees(*map(np.array, zip(*padded, strict=True)))
 
 
 class Family(Frozen):
-    """A logistic regression on the next few columns."""
+    """A linear model of the next few columns."""
 
     name: str
     # Followed by the intercept.
@@ -55,17 +81,21 @@ class Calibration(Frozen):
 
     @classmethod
     def fit(cls, scores: Array, labels: Array) -> "Calibration":
-        from ..measures.logistic import newton
+        """Platt's method. scikit-learn gives no covariance, so that is the Hessian's inverse."""
+        from sklearn.calibration import CalibratedClassifierCV
 
-        # Platt's targets keep a perfect separation from claiming certainty.
-        targets = np.where(labels, 1 - 1 / (labels.sum() + 2), 1 / ((~labels).sum() + 2))
-        design = np.column_stack([scores, np.ones(len(scores))])
-        found, hessian = newton(
-            design, targets, balanced_weights(labels), np.full(2, 0.01), np.zeros(2)
-        )
+        from ..measures.logistic import balanced_weights
+        from .estimators import GivenScores
+
+        weights, rows = balanced_weights(labels), np.arange(len(labels))
+        calibrated = CalibratedClassifierCV(GivenScores(), method="sigmoid", cv=[(rows, rows)])
+        calibrated.fit(scores[:, None], labels, sample_weight=weights)
+        (platt,) = calibrated.calibrated_classifiers_[0].calibrators
         # Held-out scores that run backwards are noise, not a reason to turn the model round.
-        slope, intercept = found if found[0] > _LEAST_SLOPE else (_LEAST_SLOPE, 0.0)
-        return cls(slope=slope, intercept=intercept, covariance=np.linalg.inv(hessian).tolist())
+        slope, intercept = (-platt.a_, -platt.b_) if -platt.a_ > _LEAST_SLOPE else (_LEAST_SLOPE, 0)
+        chances, design = platt.predict(scores), np.column_stack([scores, np.ones(len(scores))])
+        hessian = (design.T * weights * chances * (1 - chances)) @ design
+        return cls(slope=slope, intercept=intercept, covariance=np.linalg.pinv(hessian).tolist())
 
     def probability(self, scores: Array) -> Array:
         """Rows of the probability and the two ends of its 95% interval."""
@@ -75,19 +105,21 @@ class Calibration(Frozen):
         return sigmoid(centre[:, None] + 1.96 * error[:, None] * [0, -1, 1])
 
 
-class Fitted(Frozen):
+class SavedClassifier(Frozen):
     mean: Numbers
     scale: Numbers
-    # Logistic regression has weights, followed by the intercept; a forest has trees.
+    # It has one of three forms: weights followed by the intercept, trees, or several linear
+    # models whose probabilities are averaged.
     weights: Numbers = ()
     trees: tuple[Tree, ...] = ()
-    # In place of both: several regressions, whose probabilities are averaged.
     families: tuple[Family, ...] = ()
     importance: Numbers
     calibration: Calibration
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
+        if sum(map(bool, (self.weights, self.trees, self.families))) != 1:
+            raise ValueError("It must hold one of weights, trees and families")
         size = len(self.mean)
         columns = (column for tree in self.trees for column in tree.column)
         n_weights = sum(len(weights) - 1 for weights in self._regressions)
@@ -113,25 +145,20 @@ class Fitted(Frozen):
         return standardised(values, np.array(self.mean), np.array(self.scale))
 
     def scores(self, standard: Array) -> Array:
-        if not self.trees:
-            sums = [terms.sum(axis=1) + intercept for terms, intercept in self.terms(standard)]
-            return mean_score(np.array(sums))
-        rows = standard.astype(np.float32).tolist()
-        return vote_scores(np.array([np.mean([t.vote(row) for t in self.trees]) for row in rows]))
+        if self.trees:
+            return _stacked(self.trees).scores(standard)
+        sums = [terms.sum(axis=1) + intercept for terms, intercept in self.terms(standard)]
+        return mean_score(np.array(sums))
 
 
 def sigmoid(scores: Array) -> Array:
     return np.asarray(0.5 + 0.5 * np.tanh(scores / 2))
 
 
-def balanced_weights(labels: Array) -> Array:
-    """As if the groups were of one size."""
-    return np.asarray(0.5 / np.where(labels, labels.mean(), 1 - labels.mean()))
-
-
 def standardised(values: Array, mean: Array, scale: Array) -> Array:
     """A missing value becomes the training mean, and no value counts for more than 6 SD."""
-    standard = (values - mean) / scale
+    standard = values - mean
+    standard /= scale
     standard[np.isnan(standard)] = 0
     return np.asarray(np.clip(standard, -6, 6, out=standard))
 
@@ -142,7 +169,3 @@ def mean_score(scores: Array) -> Array:
         return np.asarray(scores[0])
     second, first = (np.logaddexp.reduce(-np.logaddexp(0, signed)) for signed in (-scores, scores))
     return np.asarray(second - first)
-
-
-def vote_scores(shares: Array) -> Array:
-    return np.asarray(np.log((shares + 0.02) / (1.02 - shares)))

@@ -3,19 +3,13 @@
 import numpy as np
 
 from ..base.arrays import Array
+from ..measures.folds import stratified_folds
 
 
 def person_folds(labels: Array, people: Array, most: int, rng: np.random.Generator) -> Array:
     """Each row's fold. Stratified, with no more folds than the smaller group has people."""
     _, first, person_of = np.unique(people, return_index=True, return_inverse=True)
-    person_labels = labels[first]
-    count = min(most, person_labels.sum(), (~person_labels).sum())
-    order = np.concatenate(
-        [rng.permutation(np.flatnonzero(person_labels == side)) for side in (True, False)]
-    )
-    folds = np.empty(len(person_labels), int)
-    folds[order] = np.arange(len(person_labels)) % count
-    return np.asarray(folds[person_of])
+    return np.asarray(stratified_folds(labels[first], most, rng)[person_of])
 
 
 def permuted_labels(labels: Array, people: Array, sites: Array, rng: np.random.Generator) -> Array:

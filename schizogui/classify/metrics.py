@@ -1,5 +1,7 @@
 """How well held-out probabilities tell two groups apart."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..base.arrays import Array
@@ -21,12 +23,14 @@ class Estimate(Frozen):
         return f"{value} ({low}–{high})"
 
 
-def _wins(labels: Array, scores: Array) -> Array:
+def pair_wins(labels: Array, scores: Array) -> Array:
     return np.asarray(0.5 + 0.5 * np.sign(scores[labels, None] - scores[~labels]))
 
 
 def auc(labels: Array, scores: Array) -> float:
-    return float(_wins(labels, scores).mean())
+    from sklearn.metrics import roc_auc_score
+
+    return float(roc_auc_score(labels, scores))
 
 
 def auc_error(value: float, n_first: int, n_second: int) -> float:
@@ -45,36 +49,43 @@ def auc_of_fixed_scores(labels: Array, scores: Array) -> Estimate:
     return Estimate(value=value, low=min([value, *fitting]), high=max([value, *fitting]))
 
 
+@lru_cache(256)
 def share_of(count: int, total: int) -> Estimate:
     """With Wilson's interval."""
-    centre = (count + _Z**2 / 2) / (total + _Z**2)
-    reach = _Z * np.sqrt(count * (total - count) / total + _Z**2 / 4) / (total + _Z**2)
-    return Estimate(value=count / total, low=max(centre - reach, 0), high=min(centre + reach, 1))
+    from scipy.stats import binomtest
+
+    low, high = binomtest(count, total).proportion_ci(method="wilson")
+    return Estimate(value=count / total, low=low, high=high)
 
 
 def estimates(labels: Array, probabilities: Array) -> dict[str, Estimate]:
     """From (repeats, people): each figure is the mean over the repeats."""
+    from sklearn import metrics
+
+    truth, said = np.tile(labels, len(probabilities)), probabilities.ravel() >= 0.5
+    precision, recall, *_ = metrics.precision_recall_fscore_support(truth, said, zero_division=0)
+    # The bootstrap is over people, and holds each resample as counts of them.
     rng = np.random.default_rng(0)
     positive, negative = (
-        np.vstack([np.ones(n), rng.multinomial(n, np.full(n, 1 / n), _RESAMPLES)])
-        for n in (labels.sum(), (~labels).sum())
+        rng.multinomial(n, np.full(n, 1 / n), _RESAMPLES) for n in (labels.sum(), (~labels).sum())
     )
     called = (probabilities >= 0.5).mean(axis=0)
-    wins = np.mean([_wins(labels, row) for row in probabilities], axis=0)
+    wins = np.mean([pair_wins(labels, row) for row in probabilities], axis=0)
     tp, fp = positive @ called[labels], negative @ called[~labels]
     fn, tn = labels.sum() - tp, (~labels).sum() - fp
-    draws = {
-        "auc": ((positive @ wins) * negative).sum(axis=1) / wins.size,
-        "balanced_accuracy": (tp / (tp + fn) + tn / (tn + fp)) / 2,
-        "accuracy": (tp + tn) / len(labels),
-        "sensitivity": tp / (tp + fn),
-        "specificity": tn / (tn + fp),
-        "ppv": tp / np.maximum(tp + fp, 1e-9),
-        "npv": tn / np.maximum(tn + fn, 1e-9),
+    mean_auc = np.mean([auc(labels, row) for row in probabilities])
+    figures = {
+        "auc": (mean_auc, ((positive @ wins) * negative).sum(axis=1) / wins.size),
+        "balanced_accuracy": (recall.mean(), (tp / (tp + fn) + tn / (tn + fp)) / 2),
+        "accuracy": (metrics.accuracy_score(truth, said), (tp + tn) / len(labels)),
+        "sensitivity": (recall[1], tp / (tp + fn)),
+        "specificity": (recall[0], tn / (tn + fp)),
+        "ppv": (precision[1], tp / np.maximum(tp + fp, 1e-9)),
+        "npv": (precision[0], tn / np.maximum(tn + fn, 1e-9)),
     }
     return {
-        name: Estimate(value=x[0], low=np.quantile(x[1:], 0.025), high=np.quantile(x[1:], 0.975))
-        for name, x in draws.items()
+        name: Estimate(value=value, low=np.quantile(draws, 0.025), high=np.quantile(draws, 0.975))
+        for name, (value, draws) in figures.items()
     }
 
 

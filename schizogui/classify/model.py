@@ -11,7 +11,7 @@ from ..analyses.settings import Settings
 from ..analyses.table import Row
 from ..base.frozen import Frozen, digest
 from ..base.shareable import Shareable
-from .fitted import Fitted, Numbers
+from .fitted import Numbers, SavedClassifier
 from .metrics import Estimate
 from .recipe import Recipe
 from .site_check import Setup, SiteCheck, latest
@@ -97,7 +97,7 @@ class Model(Shareable):
     card: Card
     settings: Settings
     keys: tuple[Key, ...] = Field(min_length=1)
-    fitted: Fitted
+    fitted: SavedClassifier
     # For each key, each group's values at `SPREAD_LEVELS`.
     spreads: tuple[tuple[Numbers, Numbers], ...]
     # The first group's percentiles of some measures. Only some saved models have them.

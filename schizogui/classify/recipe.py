@@ -5,14 +5,15 @@ from typing import Literal
 from pydantic import PositiveFloat
 
 from ..base.frozen import Frozen, option
+from .learner import Learner, learners
 
 FeatureSet = Literal["auto", "mean", "best-family", "all", "racz-2020"]
 MEAN = "the mean over families"
 
 
 class Recipe(Frozen):
-    method: Literal["logistic", "forest"] = option(
-        "logistic", "Method", "Regularised logistic regression, or a random forest."
+    method: Literal[*learners()] = option(  # type: ignore[valid-type]
+        "logistic", "Method", "; ".join(f"{name}: {x.title}" for name, x in learners().items())
     )
     analyses: tuple[str, ...] = option((), "Analyses", "Whose features to use. Empty takes all.")
     features: FeatureSet = option(
@@ -30,13 +31,17 @@ class Recipe(Frozen):
     penalties: tuple[PositiveFloat, ...] = option(
         (0.01, 0.1, 1.0),
         "Values of C",
-        "Logistic regression chooses one inside each training fold.",
+        "A method that has a C chooses one inside each training fold.",
         min_length=1,
     )
 
     @property
+    def learner(self) -> Learner:
+        return learners()[self.method]
+
+    @property
     def may_average(self) -> bool:
-        return self.method == "logistic" and self.features in ("auto", "mean")
+        return self.learner.is_linear and self.features in ("auto", "mean")
 
 
 RACZ_2020 = Recipe(method="forest", analyses=("dynamic",), features="racz-2020", below_30_hz=False)

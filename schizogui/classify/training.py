@@ -23,7 +23,7 @@ from .metrics import estimates
 from .model import SPREAD_LEVELS, Card, Model, Validation
 from .recipe import MEAN, Recipe
 from .site_check import setups_of
-from .validation import FEWEST_PEOPLE, across_sites, by_person, out_of_fold, repeats, smaller_group
+from .validation import FEWEST_PEOPLE, across_sites, by_person, out_of_fold, smaller_group
 
 _LEAST_BELIEVABLE = 0.9
 
@@ -89,8 +89,8 @@ def train(
     """Everything but the learning curve and the permutation test, which take far longer."""
     problem, table, columns = pose_problem(table, groups, recipe, settings)
     runs, chosen = [], []
-    for seed in range(repeats(problem)):
-        report_progress(f"round {seed + 1} of {repeats(problem)}")
+    for seed in range(recipe.learner.repeats):
+        report_progress(f"round {seed + 1} of {recipe.learner.repeats}")
         run, names = out_of_fold(problem, seed, threads)
         runs.append(run)
         chosen.append(names)
@@ -117,7 +117,7 @@ def train(
         card=_card(table, groups, recipe, validation, features, keys),
         settings=settings.changed(analyses=needed),
         keys=keys,
-        fitted=final.as_numbers(),
+        fitted=final.saved(),
         spreads=[
             [_quantiles(column[problem.labels == side], SPREAD_LEVELS) for side in (False, True)]
             for column in np.hstack([problem.sets[name] for name in final.members]).T
@@ -156,9 +156,8 @@ def _card(
     }
     limits |= dict.fromkeys(validation.confound_warnings, True)
     cautions = shared_cautions(table.rows, sorted({key.analysis for key in keys}))
-    method = "Logistic regression" if recipe.method == "logistic" else "Random forest"
     return Card(
-        name=method + (" (simulated data)" if simulated else ""),
+        name=recipe.learner.title + (" (simulated data)" if simulated else ""),
         data=(
             f"{sizes[1]} {spoken(groups[1])} and {sizes[0]} {spoken(groups[0])}, from "
             f"{counted(len(sites), 'site')}."

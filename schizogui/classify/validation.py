@@ -1,5 +1,6 @@
 """Cross-validation by person and by site, the learning curve, and the permutation null."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -26,15 +27,13 @@ def parallel_map(
 
     parallel = Parallel(threads, backend="threading", return_as="generator")
     answers = []
-    for answer in parallel(delayed(work)(item) for item in items):
-        answers.append(answer)
-        if noun:
-            report_progress(f"{noun} {len(answers)} of {len(items)}")
+    # scikit-learn swaps the warning filters as it works, and threads can leave them swapped.
+    with warnings.catch_warnings():
+        for answer in parallel(delayed(work)(item) for item in items):
+            answers.append(answer)
+            if noun:
+                report_progress(f"{noun} {len(answers)} of {len(items)}")
     return answers
-
-
-def repeats(problem: Problem) -> int:
-    return 5 if problem.recipe.method == "logistic" else 1
 
 
 def out_of_fold(
@@ -59,8 +58,8 @@ def out_of_fold(
 
     def scored(plan: tuple[Array, Array, Array]) -> tuple[Array, str]:
         train, inner, test = plan
-        fitted = fit(problem.rows(train), inner)
-        return fitted.probability(problem.rows(test)), fitted.feature_set
+        classifier = fit(problem.rows(train), inner)
+        return classifier.probability(problem.rows(test)), classifier.feature_set
 
     probabilities, answers = np.empty((len(folds), 3)), parallel_map(scored, plans, threads)
     for fold, (fold_scores, _) in enumerate(answers):
@@ -110,8 +109,8 @@ def across_sites(problem: Problem) -> dict[str, Estimate]:
             problem.rows(there),
         )
         if smaller_group(train) >= FEWEST_PEOPLE and smaller_group(test) >= 2:
-            fitted = fit(train, inner_folds(train, np.random.default_rng(0)))
-            probabilities = fitted.probability(test)[:, 0]
+            classifier = fit(train, inner_folds(train, np.random.default_rng(0)))
+            probabilities = classifier.probability(test)[:, 0]
             found[str(site)] = estimates(*by_person(test, probabilities[None]))["auc"]
     return found
 

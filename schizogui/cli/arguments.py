@@ -7,6 +7,7 @@ from ..analyses.presets import PAPERS, PRESETS
 from ..analyses.registry import analyses
 from ..base.text import DISCLAIMER
 from ..base.version import VERSION
+from ..classify.learner import learners
 from ..electrodes.caps import CAP_LAYOUTS
 from ..io.annotations.events import EVENT_KINDS
 from ..people.plan import COLUMN_MEANINGS, FOLDER_MEANINGS
@@ -236,7 +237,7 @@ def _train(command: ArgumentParser) -> None:
     command.add_argument("study", metavar="DIR")
     command.add_argument("--model", required=True, metavar="FILE")
     command.add_argument("--permutations", type=int, default=100, metavar="N")
-    command.add_argument("--method", choices=("logistic", "forest"))
+    command.add_argument("--method", choices=list(learners()))
     command.add_argument("--analyses", type=_names, metavar="A,B")
     command.add_argument("--preset", choices=("auto", "racz-2020"))
 

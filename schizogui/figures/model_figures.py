@@ -223,7 +223,7 @@ def validation_figures(model: Model) -> list[Figure]:
 
 
 def _importances(model: Model) -> Table:
-    kind = "Gini importance" if model.fitted.trees else "Weight share"
+    kind = model.card.recipe.learner.importance_name
     order = np.argsort(model.fitted.importance)[::-1][:21]
     rows = [(describe_key(model.keys[n]), model.fitted.importance[n]) for n in order]
     return Table("What the final model relies on", ("Feature", kind), rows)

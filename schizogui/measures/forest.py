@@ -4,40 +4,29 @@ A permutation test grows a million trees of a few dozen rows. scikit-learn spend
 in Python, holding the interpreter's lock; this lets go of it. The tests hold it to scikit-learn's.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..base.arrays import Array
 from .compiled import compiled_for_threads
+from .logistic import balanced_weights
+from .trees import Trees
 
 
-class Forest(NamedTuple):
-    # All are (trees, nodes). A leaf has -1 for its children; a right child follows its sibling.
-    left: Array
-    column: Array
-    threshold: Array
-    # Of the node's weight, the part in the second class.
-    share: Array
-    # (columns,): the mean share of the fall in Gini impurity.
-    importance: Array
-
-    def votes(self, data: Array) -> Array:
-        """Each row's mean share over the trees."""
-        return _votes(np.ascontiguousarray(data, np.float32), *self[:4])
-
-
-def grow_forest(data: Array, labels: Array, weights: Array, trees: int, tried: int) -> Forest:
-    """Full trees on bootstrap samples of (rows, columns). Each split tries `tried` columns."""
-    by_column = np.ascontiguousarray(data.T, np.float32)
-    return Forest(*_grow(by_column, labels.astype(float), weights.astype(float), trees, tried))
+def grow_forest(
+    data: Array, labels: Array, trees: int, tried: int, seed: int
+) -> tuple[Trees, Array]:
+    """Full trees on bootstrap samples of (rows, columns), and each column's mean share of the fall
+    in Gini impurity. Each split tries `tried` columns."""
+    by_column, weights = np.ascontiguousarray(data.T, np.float32), balanced_weights(labels)
+    left, *nodes, importance = _grow(by_column, labels.astype(float), weights, trees, tried, seed)
+    return Trees(left, np.where(left < 0, -1, left + 1), *nodes), importance
 
 
 @compiled_for_threads
 def _grow(
-    by_column: Array, labels: Array, weights: Array, trees: int, tried: int
+    by_column: Array, labels: Array, weights: Array, trees: int, tried: int, seed: int
 ) -> tuple[Array, Array, Array, Array, Array]:
-    np.random.seed(0)
+    np.random.seed(seed)
     n_columns, n_rows = by_column.shape
     shape = (trees, 2 * n_rows)
     left, column = np.full(shape, -1), np.zeros(shape, np.int64)
@@ -111,16 +100,3 @@ def _partition(rows: Array, values: Array, cut: float) -> int:
             rows[count], rows[n] = rows[n], rows[count]
             count += 1
     return count
-
-
-@compiled_for_threads
-def _votes(data: Array, left: Array, column: Array, threshold: Array, share: Array) -> Array:
-    votes = np.zeros(len(data))
-    for tree in range(len(left)):
-        for row in range(len(data)):
-            node = 0
-            while left[tree, node] >= 0:
-                is_above = data[row, column[tree, node]] > threshold[tree, node]
-                node = left[tree, node] + int(is_above)
-            votes[row] += share[tree, node]
-    return votes / len(left)

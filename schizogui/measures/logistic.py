@@ -11,67 +11,67 @@ import numpy as np
 from ..base.arrays import Array
 from .compiled import compiled_for_threads
 
+_MOST_STEPS = 200
 
-def fit_logistic(
-    data: Array, labels: Array, weights: Array, strengths: Sequence[float]
-) -> list[Array]:
+
+def balanced_weights(labels: Array) -> Array:
+    """As if the groups were of one size. scikit-learn's takes as long as a whole fit does here."""
+    return np.asarray(0.5 / np.where(labels, labels.mean(), 1 - labels.mean()))
+
+
+def fit_logistic(data: Array, labels: Array, strengths: Sequence[float]) -> Array:
     """For each inverse penalty C, the weights of (rows, columns) followed by the intercept."""
-    reduced, back = data, None
-    if data.shape[1] > len(data):
-        # The weights lie in the span of the rows, so fit there.
-        values, vectors = np.linalg.eigh(data @ data.T)
-        kept = values > 1e-10 * max(values[-1], 1e-300)
-        lengths = np.sqrt(values[kept])
-        reduced, back = vectors[:, kept] * lengths, vectors[:, kept] / lengths
-    design = np.column_stack([reduced, np.ones(len(data))])
-    fits, solution = [], np.zeros(design.shape[1])
-    for strength in strengths:
-        penalty = np.full(design.shape[1], 1 / strength)
-        penalty[-1] = 0
-        solution = newton(design, labels, weights, penalty, solution)[0]
-        slopes = solution[:-1] if back is None else (back @ solution[:-1]) @ data
-        fits.append(np.concatenate([slopes, solution[-1:]]))
+    targets, weights = np.tile(labels, (len(strengths), 1)), balanced_weights(labels)
+    if data.shape[1] <= len(data):
+        return logistic_path(data, targets, weights, np.array(strengths))
+    # The weights lie in the span of the rows, so fit there. The addition allows for repeated rows.
+    products = data @ data.T
+    reduced = np.linalg.cholesky(products + 1e-12 * (products.trace() + 1) * np.eye(len(data)))
+    fits = logistic_path(reduced, targets, weights, np.array(strengths))
+    slopes = np.linalg.solve(reduced.T, fits[:, :-1].T).T @ data
+    return np.hstack([slopes, fits[:, -1:]])
+
+
+def logistic_path(data: Array, targets: Array, weights: Array, strengths: Array) -> Array:
+    """One fit for each row of `targets` and its C. Each starts from the last."""
+    by_column = np.ascontiguousarray(np.vstack([data.T, np.ones(len(data))]))
+    fits = _path(by_column, targets.astype(float), weights, strengths.astype(float), _MOST_STEPS)
+    if len(fits) < len(targets):
+        raise np.linalg.LinAlgError("The logistic regression did not converge")
     return fits
 
 
-def newton(
-    design: Array, targets: Array, weights: Array, penalty: Array, start: Array
-) -> tuple[Array, Array]:
-    """The penalised maximum-likelihood coefficients, and the Hessian there."""
-    given = (design.T, targets, weights, penalty, start)
-    return _newton(*(np.array(array, float, order="C") for array in given))
+@compiled_for_threads
+def _path(by_column: Array, targets: Array, weights: Array, strengths: Array, steps: int) -> Array:
+    """By Newton's method. It stops before the first fit that does not converge."""
+    fits, solution = np.empty((len(targets), len(by_column))), np.zeros(len(by_column))
+    for n in range(len(targets)):
+        for _ in range(steps):
+            step = _newton_step(by_column, targets[n], weights, 1 / strengths[n], solution)
+            # A step that moves a score far can overshoot.
+            moved = np.abs(np.dot(step, by_column)).max()
+            solution -= step / max(1.0, moved / 4)
+            if moved < 1e-4:
+                break
+        else:
+            return fits[:n]
+        fits[n] = solution
+    return fits
 
 
 @compiled_for_threads
-def _newton(
-    by_column: Array, targets: Array, weights: Array, penalty: Array, solution: Array
-) -> tuple[Array, Array]:
-    n_columns, n_rows = by_column.shape
-    weighted, residuals = np.empty((n_columns, n_rows)), np.empty(n_rows)
-    hessian = np.empty((n_columns, n_columns))
-    for _ in range(200):
-        scores = np.dot(solution, by_column)
-        for row in range(n_rows):
-            fitted = 0.5 + 0.5 * np.tanh(scores[row] / 2)
-            residuals[row] = weights[row] * (fitted - targets[row])
-            for column in range(n_columns):
-                weighted[column, row] = (
-                    by_column[column, row] * weights[row] * fitted * (1 - fitted)
-                )
-        gradient, hessian = np.dot(by_column, residuals), np.dot(weighted, by_column.T)
-        for column in range(n_columns):
-            gradient[column] += penalty[column] * solution[column]
-            hessian[column, column] += penalty[column] + 1e-9
-        step = _solved(hessian, gradient)
-        # A step that moves a score far can overshoot.
-        moved = 0.0
-        for change in np.dot(step, by_column):
-            moved = max(moved, abs(change))
-        for column in range(n_columns):
-            solution[column] -= step[column] / max(1.0, moved / 4)
-        if moved < 1e-4:
-            break
-    return solution, hessian
+def _newton_step(
+    by_column: Array, targets: Array, weights: Array, penalty: float, solution: Array
+) -> Array:
+    fitted = 1 / (1 + np.exp(-np.dot(solution, by_column)))
+    gradient = np.dot(by_column, weights * (fitted - targets))
+    hessian = np.dot(by_column * (weights * fitted * (1 - fitted)), by_column.T)
+    # The intercept comes last, and has no penalty.
+    for column in range(len(solution) - 1):
+        gradient[column] += penalty * solution[column]
+        hessian[column, column] += penalty + 1e-9
+    hessian[-1, -1] += 1e-9
+    return _solved(hessian, gradient)
 
 
 @compiled_for_threads

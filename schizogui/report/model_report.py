@@ -103,11 +103,7 @@ def _methods(model: Model) -> list[tuple[str, str]]:
 
 def _learner_text(card: Card) -> str:
     penalties = listed(f"{penalty:g}" for penalty in card.recipe.penalties)
-    learner = (
-        f"Ridge logistic regression, with C among {penalties}."
-        if card.recipe.method == "logistic"
-        else "A random forest."
-    )
+    learner = card.recipe.learner.description.format(penalties=penalties)
     return (
         f"{learner} Scaling, the choice of features, tuning and Platt's calibration saw only the "
         "training folds, which hold whole people."

@@ -18,7 +18,7 @@ from ..study.store.snapshot import Snapshot
 from ..study.store.subject import Subject
 from .document import Document
 
-LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "statsmodels")
+LIBRARIES = ("numpy", "scipy", "mne", "mne-icalabel", "numba", "scikit-learn", "statsmodels")
 
 
 def software() -> dict[str, str]:

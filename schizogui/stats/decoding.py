@@ -11,9 +11,10 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.progress import report_progress
+from ..measures.folds import stratified_folds
 
 _FOLDS = 10
-_GRID = 81
+_KNOTS = 12
 _PLACES_AT_ONCE = 128
 
 
@@ -25,17 +26,10 @@ class Decoding(NamedTuple):
     threshold: float
 
 
-def stratified_folds(labels: Array, rng: np.random.Generator) -> Array:
-    order = np.concatenate([rng.permutation(np.flatnonzero(labels == side)) for side in (1, 0)])
-    folds = np.empty(len(labels), int)
-    folds[order] = np.arange(len(labels)) % min(_FOLDS, labels.sum(), (~labels).sum())
-    return folds
-
-
 def decode(values: Array, labels: Array, permutations: int) -> Decoding:
     """Cross-validated accuracy of each column of (subjects, places)."""
     rng = np.random.default_rng(0)
-    folds = stratified_folds(labels, rng)
+    folds = stratified_folds(labels, _FOLDS, rng)
     versions = np.tile(labels, (permutations + 1, 1))
     for fold in range(folds.max() + 1):
         versions[1:, folds == fold] = rng.permuted(versions[1:, folds == fold], axis=1)
@@ -59,31 +53,22 @@ def _correct(values: Array, versions: Array, test: Array) -> Array:
     train = values[:, ~test]
     spread = train.std(axis=1, keepdims=True)
     standard = (values - train.mean(axis=1, keepdims=True)) / np.where(spread > 0, spread, 1)
-    slopes, intercepts, sums = _fits_by_slope(standard[:, ~test], versions[0, ~test].sum())
     found = standard[:, ~test] @ versions[:, ~test].T
-    slope = np.array(
-        [np.interp(scores, curve, slopes) for scores, curve in zip(found, sums, strict=True)]
-    )
-    intercept = np.array([np.interp(*terms) for terms in zip(found, sums, intercepts, strict=True)])
+    share = versions[0, ~test].mean()
+    lines = [_lines(row, share, sums) for row, sums in zip(standard[:, ~test], found, strict=True)]
+    slope, intercept = np.swapaxes(lines, 0, 1)
     correct = np.zeros(found.shape, np.int32)
     for subject in np.flatnonzero(test):
         correct += (slope * standard[:, subject, None] + intercept > 0) == versions[:, subject]
     return correct
 
 
-def _fits_by_slope(standard: Array, positives: int) -> tuple[Array, Array, Array]:
-    """For a grid of slopes: the best intercept, and the sum of products that gives that slope."""
-    n = standard.shape[1]
-    # With C = 1 the penalty alone would outweigh any fit with a steeper slope than this.
-    steepest = np.sqrt(2 * n * np.log(2))
-    slopes = np.sinh(np.linspace(-5, 5, _GRID)) / np.sinh(5) * steepest
-    halves = (standard[:, None, :] * slopes[:, None] / 2).astype(np.float32)
-    intercepts = np.full(halves.shape[:2], np.log(positives / (n - positives)), np.float32)
-    for _ in range(30):
-        centred = np.tanh(halves + intercepts[..., None] / 2)
-        excess = (n + centred.sum(axis=2)) / 2 - float(positives)
-        step = excess / ((n - np.vecdot(centred, centred)) / 4 + 1e-3)
-        intercepts -= np.clip(step, -2, 2)
-        if np.abs(excess).max() < 1e-5 * n:
-            break
-    return slopes, intercepts, slopes + np.vecdot(0.5 + 0.5 * centred, standard[:, None, :])
+def _lines(standard: Array, share: float, sums: Array) -> list[Array]:
+    """The slope and the intercept for each sum of products. The first, the true one, is exact."""
+    from ..measures.logistic import logistic_path
+
+    knots = np.sort(np.append(np.linspace(sums.min(), sums.max(), _KNOTS), sums[0]))
+    # Any targets with the labels' count and sum of products give the labels' fit.
+    targets = share + np.outer(knots, standard) / len(standard)
+    fits = logistic_path(standard[:, None], targets, np.ones(len(standard)), np.ones(len(knots)))
+    return [np.interp(sums, knots, coefficient) for coefficient in fits.T]

@@ -118,6 +118,11 @@ def test_the_window_starts_without_the_heavy_libraries(heavy):
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
+def test_the_classify_panel_opens_without_scikit_learn():
+    script = "import sys, schizogui_app.panels.classify; sys.exit('sklearn' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
 def test_a_second_start_hands_its_file_to_the_open_window(user, tmp_path):
     inbox = Inbox()
     assert inbox.claim()

@@ -75,7 +75,7 @@ def prepare_once() -> None:
         analyses()[name].run(clean, Settings().options[name].changed(**changes))
     activity = pack_activity(data, data.std(axis=1), _SFREQ)
     count_boxes(activity, grid_cells(data[:, :3]), np.arange(len(data)))
-    values, labels, weights = data[:4, :20].T.copy(), np.arange(20) % 2 == 0, np.ones(20)
-    fit_logistic(values, labels, weights, [1.0])
-    grow_forest(values, labels, weights, 2, 2).votes(values)
+    values, labels = data[:4, :20].T.copy(), np.arange(20) % 2 == 0
+    fit_logistic(values, labels, [1.0])
+    grow_forest(values, labels, 2, 2, 0)
     write_atomic(_stamp(), b"")

@@ -32,7 +32,7 @@ def noise(rng, slope, count=19):
 def quality_of(data):
     own = bundled_model().settings
     recording = in_memory(data, TEN_TWENTY, 128)
-    return judge(clean_recording(recording, own.cleaning, own.shape, Corrections()))
+    return judge(clean_recording(recording, own.cleaning, own.harmonisation, Corrections()))
 
 
 def verdict(model=None, quality=GOOD, **about):

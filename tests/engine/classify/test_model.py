@@ -92,3 +92,20 @@ def test_a_bad_file_is_refused(tmp_path, change, cause):
     path.write_bytes(change(json.loads(path.read_bytes())))
     with pytest.raises(InputError, match=cause):
         load_model(path)
+
+
+LEAF = LOOP | {"left": [-1], "right": [-1]}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"weights": []}, "one of weights, trees"),
+        ({"trees": [LEAF]}, "one of weights, trees"),
+        ({"weights": [], "trees": [LEAF | {"share": [2]}]}, "between 0 and 1"),
+        ({"weights": [], "trees": [LEAF | {"column": [99]}]}, "do not fit"),
+    ],
+)
+def test_a_malformed_classifier_is_refused(change, cause):
+    with pytest.raises(InputError, match=cause):
+        bundled_model().fitted.changed(**change)

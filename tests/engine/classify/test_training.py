@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
@@ -12,14 +13,14 @@ from schizogui.base.errors import InputError
 from schizogui.base.flags import note
 from schizogui.classify import fitting, validation
 from schizogui.classify.feature_sets import ABSOLUTE
-from schizogui.classify.fitted import balanced_weights
+from schizogui.classify.fitted import Calibration
 from schizogui.classify.metrics import at_prevalence, estimates
 from schizogui.classify.prediction import predict
 from schizogui.classify.recipe import MEAN, RACZ_2020, Recipe
 from schizogui.classify.training import pose_problem, train
 from schizogui.figures.score_charts import learning_text
 from schizogui.measures.logistic import fit_logistic
-from tests.support import table_of
+from tests.support import table_of, three_families
 
 PAIR, GROUPS = ("HC", "SZ"), ["HC", "SZ"] * 20
 
@@ -31,12 +32,32 @@ def validated(table, **recipe):
 @pytest.mark.parametrize("n_features", [5, 300])
 def test_logistic_regression_equals_scikit_learn(rng, n_features):
     data, labels = rng.normal(size=(40, n_features)), np.arange(40) < 15
-    fits = fit_logistic(data, labels, balanced_weights(labels), (0.01, 1))
+    fits = fit_logistic(data, labels, (0.01, 1))
     for strength, found in zip((0.01, 1), fits, strict=True):
         expected = LogisticRegression(
             C=strength, class_weight="balanced", tol=1e-10, max_iter=5000
         ).fit(data, labels)
         np.testing.assert_allclose(found, np.append(expected.coef_, expected.intercept_), atol=1e-4)
+
+
+def test_the_calibration_and_its_covariance_equal_statsmodels(rng):
+    labels = np.arange(60) < 20
+    scores, weights = rng.normal(size=60) + labels, np.where(labels, 1.5, 0.75)
+    platts_targets = np.where(labels, 31 / 32, 1 / 32)
+    design = np.column_stack([scores, np.ones(60)])
+    expected = sm.GLM(platts_targets, design, sm.families.Binomial(), var_weights=weights).fit()
+    found = Calibration.fit(scores, labels)
+    np.testing.assert_allclose([found.slope, found.intercept], expected.params, atol=1e-4)
+    np.testing.assert_allclose(found.covariance, expected.cov_params(), atol=1e-4)
+    assert Calibration.fit(-scores, labels).slope > 0
+
+
+def test_folds_are_those_of_earlier_releases():
+    labels, people = np.arange(23) % 3 == 0, np.arange(23)
+    rng = np.random.default_rng(0)
+    dealt = np.concatenate([rng.permutation(people[labels == side]) for side in (True, False)])
+    folds = validation.person_folds(labels, people, 5, np.random.default_rng(0))
+    np.testing.assert_array_equal(folds[dealt], people % 5)
 
 
 def test_figures_equal_scikit_learn(rng):
@@ -107,7 +128,7 @@ def test_a_real_effect_beats_its_permutations_and_a_site_effect_is_exposed(rng):
     assert any(limit.startswith("Age alone") for limit in model.card.limits)
 
 
-def test_raczs_protocol_and_a_forest_as_plain_numbers(rng):
+def test_raczs_protocol(rng):
     base = table_of(rng.normal(size=(12, 3)) + np.outer(np.arange(12) % 2, [5, 0, 0]), GROUPS[:12])
     keys = [
         Key("dynamic", name, "delta", threshold="area") for name in ("D_mean", "C_mean", "E_mean")
@@ -116,13 +137,6 @@ def test_raczs_protocol_and_a_forest_as_plain_numbers(rng):
     model = train(table, PAIR, Settings(), RACZ_2020)
     assert model.card.validation.scheme == "6-fold by person"
     assert np.argmax(model.fitted.importance) == 0
-    problem = pose_problem(table, PAIR, RACZ_2020)[0]
-    fit = fitting.fit(problem, fitting.inner_folds(problem, np.random.default_rng(0)))
-    (member,) = fit.members.values()
-    fresh = rng.normal(size=(30, 3))
-    np.testing.assert_allclose(
-        model.fitted.scores(fresh), fitting.vote_scores(member.learner.votes(fresh))
-    )
 
 
 def test_what_cannot_be_trained_is_explained(rng):
@@ -134,14 +148,6 @@ def test_what_cannot_be_trained_is_explained(rng):
                 rng.normal(size=(40, 2)), GROUPS, person=["same"] * 2 + list(map(str, range(38)))
             )
         )
-
-
-def three_families(rng, effects, count=40, **columns):
-    keys = [Key("rhythms", "log_power", band) for band in ("delta", "theta")]
-    for feature in ("log_power", "log_absolute_power"):
-        keys += [Key("rhythms", feature, "theta", place) for place in ("O1", "O2")]
-    values = rng.normal(size=(count, 6)) + np.outer(np.arange(count) % 2, np.repeat(effects, 2))
-    return FeatureTable(table_of(values, PAIR * (count // 2), **columns).rows, keys, values)
 
 
 def test_the_mean_over_families_is_that_of_scikit_learns_regressions(rng):
@@ -165,8 +171,8 @@ def test_the_default_is_the_mean_unless_one_family_is_clearly_better(rng):
     assert validated(three_families(rng, [1, 1, 1], 200)).chosen == {MEAN: 50}
     table = three_families(rng, [0, 0, 0])
     problem = pose_problem(table, PAIR, Recipe(penalties=(1,)))[0]
-    noise = {fitting._Choice((name,), 1): 5 * rng.normal(size=40) for name in problem.sets}
-    telling = fitting._Choice((ABSOLUTE,), 1)
+    noise = {fitting._Choice((name,), 0): 5 * rng.normal(size=40) for name in problem.sets}
+    telling = fitting._Choice((ABSOLUTE,), 0)
     assert fitting._chosen(problem, noise | {telling: 0.1 * problem.labels})[0] == telling
 
 
@@ -186,16 +192,6 @@ def test_absolute_power_is_used_only_where_gains_compare(rng):
         for row in (table.rows[1], replace(table.rows[1], flags=odd))
     )
     assert (usual.label, doubted.label) == ("SZ", "inconclusive")
-
-
-@pytest.mark.parametrize("method", ["logistic", "forest"])
-def test_threads_change_no_number(rng, method):
-    problem = pose_problem(three_families(rng, [1, 0, 0]), PAIR, Recipe(method=method))[0]
-    one, three = (validation.out_of_fold(problem, 0, threads)[0] for threads in (1, 3))
-    np.testing.assert_array_equal(one, three)
-    assert validation.permutation_aucs(problem, range(3), 3) == validation.permutation_aucs(
-        problem, range(3)
-    )
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def test_decoding_equals_scikit_learn_and_finds_a_planted_place(rng):
     labels = np.arange(47) < 21
     values = rng.standard_t(3, (47, 60)) + np.outer(labels, np.append(np.linspace(0, 1.5, 59), 9))
     found = decoding.decode(values, labels, 200)
-    folds = PredefinedSplit(decoding.stratified_folds(labels, np.random.default_rng(0)))
+    folds = PredefinedSplit(decoding.stratified_folds(labels, 10, np.random.default_rng(0)))
     model = make_pipeline(StandardScaler(), LogisticRegression(tol=1e-8))
     expected = [
         (cross_val_predict(model, own[:, None], labels, cv=folds) == labels).mean()

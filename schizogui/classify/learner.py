@@ -1,0 +1,47 @@
+"""What a learner declares, and all learners, found by looking in `learners`."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from ..base.arrays import Array
+from . import learners as package
+from .fitted import Numbers, Parameters
+
+Grid = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Learner:
+    name: str
+    title: str
+    # Makes a scikit-learn classifier with a `decision_function`, from one entry of the grid.
+    estimator: Callable[..., Any]
+    # From the recipe's values of C and the number of features. The earlier entry wins a tie.
+    grid: Callable[[Numbers, int], Grid]
+    save: Callable[[Any], Parameters]
+    # For the report. {penalties} stands for the recipe's values of C.
+    description: str
+    # Saved as weights, so that its fits to several families of features can be averaged.
+    is_linear: bool = True
+    importance_name: str = "Weight share"
+    repeats: int = 5
+    inner_folds: int = 5
+    # Cheaper arguments for the estimator, while the grid is searched.
+    while_tuning: dict[str, Any] = field(default_factory=dict)
+    # A faster way to the estimator's scores (grid, rows), from data, labels, grid and unseen data.
+    grid_scores: Callable[[Array, Array, Grid, Array], Array] | None = None
+
+
+def grid_of_penalties(penalties: Numbers, n_features: int) -> Grid:
+    return [{"C": penalty} for penalty in sorted(penalties)]
+
+
+@cache
+def learners() -> dict[str, Learner]:
+    names = (module.name for module in pkgutil.iter_modules(package.__path__))
+    found = [importlib.import_module(f"{package.__name__}.{name}").LEARNER for name in names]
+    return {learner.name: learner for learner in found}

@@ -1,0 +1,1 @@
+"""One module a learner. Each imports scikit-learn only inside its functions."""
