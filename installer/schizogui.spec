@@ -43,8 +43,8 @@ def modules_of(package):
     return collect_submodules(package, lambda name: not re.search(r"\.(tests?|conftest|gui|commands)\b", name))
 
 
-# MNE loads its parts through stub files, which no import analysis can follow.
-hidden = [name for own in ("schizogui", "schizogui_app", "mne") for name in modules_of(own)]
+# MNE loads its parts through stub files, and scikit-learn from compiled code. No import analysis can follow either.
+hidden = [name for own in ("schizogui", "schizogui_app", "mne", "sklearn") for name in modules_of(own)]
 hidden += ["schizogui_resources", "onnxruntime", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
 hidden += [*modules_of("pyreadstat"), "python_calamine", "mne_lsl.lsl", "mne_icalabel"]
 hidden += ["matplotlib.backends.backend_svg", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
