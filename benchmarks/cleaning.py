@@ -16,7 +16,6 @@ from schizogui.io.recording import ReadOptions
 from schizogui.io.standardise import standardise
 from schizogui.io.timing.sample_table import SampleTable, evenly_sampled
 from schizogui.measures.signal.filters import band_pass
-from schizogui.preprocess import pipeline
 from schizogui.preprocess.flat_reference import reference_row
 from schizogui.preprocess.quality import usable_spectrum
 from schizogui.preprocess.raw_signal import read_raw_signal
@@ -62,9 +61,10 @@ def with_decisions_of(cleaning, recording):
     """Cleaning is linear once decided, so this shows what it leaves of one part of the signal."""
     verdicts = {c.name: c.name in cleaning.bad_channels for c in cleaning.raw.channels}
     mains = f"{cleaning.raw.mains_hz:g}" if cleaning.raw.mains_hz else "off"
-    with mock.patch.object(pipeline, "_fit", return_value=cleaning.fits):
+    fit = cleaning.decompositions.get("ica")
+    with mock.patch("schizogui.preprocess.steps.ica.fitted_once", return_value=fit):
         return cleaning_of(
-            recording, Corrections(channels=verdicts), bad_spans=False, mains=mains
+            recording, Corrections(channels=verdicts), bad_spans=False, mains=mains, ica=True
         ).clean
 
 

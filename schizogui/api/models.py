@@ -48,6 +48,7 @@ def train(
     pair: Sequence[str] | None = None,
     jobs: int | None = None,
     progress: Progress = None,
+    above_30_hz: bool = False,
 ) -> dict[str, Any]:
     """Fit and save a model, which the study then uses. Every returned figure is cross-validated."""
     if preset not in (None, "auto", "racz-2020"):
@@ -56,6 +57,7 @@ def train(
         "method": method,
         "analyses": analyses and list(analyses),
         "permutations": permutations,
+        "below_30_hz": False if above_30_hz else None,
     }
     recipe = RACZ_2020 if preset == "racz-2020" else Recipe()
     recipe = recipe.changed(**{name: value for name, value in given.items() if value is not None})

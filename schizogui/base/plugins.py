@@ -9,4 +9,4 @@ def declared_in(package: str, attribute: str) -> dict[str, Any]:
     """What each of the package's modules declares under `attribute`, by its name and in order."""
     modules = pkgutil.iter_modules(importlib.import_module(package).__path__, f"{package}.")
     found = [getattr(importlib.import_module(module.name), attribute) for module in modules]
-    return {declared.name: declared for declared in sorted(found, key=lambda one: one.order)}
+    return {one.name: one for one in sorted(found, key=lambda one: getattr(one, "order", 0))}

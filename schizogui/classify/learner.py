@@ -1,14 +1,12 @@
 """What a learner declares, and all learners, found by looking in `learners`."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from ..base.arrays import Array
-from . import learners as package
+from ..base.plugins import declared_in
 from .fitted import Numbers, Parameters
 
 Grid = list[dict[str, Any]]
@@ -42,6 +40,4 @@ def grid_of_penalties(penalties: Numbers, n_features: int) -> Grid:
 
 @cache
 def learners() -> dict[str, Learner]:
-    names = (module.name for module in pkgutil.iter_modules(package.__path__))
-    found = [importlib.import_module(f"{package.__name__}.{name}").LEARNER for name in names]
-    return {learner.name: learner for learner in found}
+    return declared_in(f"{__package__}.learners", "LEARNER")

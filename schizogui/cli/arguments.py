@@ -240,6 +240,7 @@ def _train(command: ArgumentParser) -> None:
     command.add_argument("--method", choices=list(learners()))
     command.add_argument("--analyses", type=_names, metavar="A,B")
     command.add_argument("--preset", choices=("auto", "racz-2020"))
+    command.add_argument("--above-30-hz", action="store_true", help="allow faster features too")
 
 
 def _record(command: ArgumentParser) -> None:

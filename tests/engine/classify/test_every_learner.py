@@ -16,11 +16,11 @@ from schizogui.base.errors import InputError
 from schizogui.classify import fitting, validation
 from schizogui.classify.estimators import CompiledForest, CompiledLogistic
 from schizogui.classify.learner import learners
-from schizogui.classify.model import load_model
 from schizogui.classify.recipe import Recipe
 from schizogui.classify.training import pose_problem, train
 from schizogui.measures import logistic
 from schizogui.report.model_report import write_model_report
+from schizogui.study.store.saved_files import load_model
 from tests.support import table_of, three_families
 
 ROOT = Path(__file__).parents[3]

@@ -205,3 +205,12 @@ def test_the_learning_curve_rises_only_while_there_is_more_to_learn(
     curve = validation.learning_curve(pose_problem(table, PAIR, Recipe())[0])
     assert [people for people, _ in curve] == [20, 40, 60]
     assert verdict in learning_text([*curve, (80, validated(table).figures["auc"])])
+
+
+def test_fractal_dimensions_stay_below_30_hz_only_behind_such_a_low_pass(rng):
+    table = table_of(rng.normal(size=(len(GROUPS), 1)), GROUPS)
+    table.keys[:] = [Key("fractal-dimension", "fdi")]
+    with pytest.raises(InputError, match="read above 30 Hz"):
+        pose_problem(table, PAIR, Recipe(), Settings())
+    assert pose_problem(table, PAIR, Recipe(), Settings(cleaning={"lowpass_hz": 30}))[0].sets
+    assert pose_problem(table, PAIR, Recipe(below_30_hz=False), Settings())[0].sets
