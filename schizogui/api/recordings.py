@@ -42,6 +42,8 @@ from .running import (
     use_meanings,
 )
 
+_NO_OBJECT = "It is not a readable JSON object."
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -216,14 +218,16 @@ def _settings(
     elif given is not None:
         try:
             changes = json.loads(read_text(Path(given)).text)
+            if not isinstance(changes, dict) or not isinstance(changes.get("settings", {}), dict):
+                raise InputError(_NO_OBJECT)
             # An export's provenance, or a study.json, serves as a settings file too.
             settings = settings.updated(upgraded_settings(changes.get("settings", changes)))
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{Path(given).name}: Line {error.lineno} is not valid JSON."
             ) from None
-        except (OSError, AttributeError, InputError) as error:
-            cause = error if isinstance(error, InputError) else "It is not a readable JSON object."
+        except (OSError, InputError) as error:
+            cause = error if isinstance(error, InputError) else _NO_OBJECT
             raise InputError(f"{Path(given).name}: {cause}") from None
     return settings if analyses is None else settings.changed(analyses=list(analyses))
 

@@ -5,11 +5,15 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from .errors import SchizoGUIError
 from .files import data_folder
 from .version import VERSION
+
+# Past this the log starts again, and only the one before is kept.
+MOST_LOG_BYTES = 2**19
 
 
 class Unexpected(SchizoGUIError):
@@ -27,21 +31,43 @@ def log_path() -> Path:
     return data_folder() / "errors.log"
 
 
+def log_error(error: BaseException, lead: str = "") -> str:
+    """Messages and folders may name people, so only its kind and the code's places are kept."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [f"  {Path(f.filename).name}:{f.lineno} in {f.name}" for f in frames]
+    return _append(lead + type(error).__name__, *places)
+
+
+def log_warning(_: object, category: type[Warning], filename: str, line: int, *__: object) -> None:
+    """In place of `warnings.showwarning`. Each place is logged once a process."""
+    _append_once(log_path(), category.__name__, f"  {Path(filename).name}:{line}")
+
+
+@cache
+def _append_once(_: Path, *lines: str) -> None:
+    _append(*lines)
+
+
+def _append(*lines: str) -> str:
+    heading = f"SchizoGUI {VERSION}, Python {platform.python_version()}, {platform.system()}"
+    details, path = "\n".join([heading, *lines]), log_path()
+    with suppress(OSError):
+        if path.stat().st_size > MOST_LOG_BYTES:
+            path.replace(path.with_suffix(".old.log"))
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8") as file:
+            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {details}\n\n")
+    return details
+
+
 def explained(error: BaseException) -> SchizoGUIError:
     """The error itself where it is meant for the user; otherwise logged and put into a sentence."""
     if isinstance(error, SchizoGUIError):
         return error
     if isinstance(error, MemoryError):
         return SchizoGUIError("There was not enough memory. Choose a shorter stretch.")
-    # Messages and folders may name people, so only the kind of error and the code's place are kept.
-    frames = traceback.extract_tb(error.__traceback__)
-    places = [f"  {Path(f.filename).name}:{f.lineno} in {f.name}" for f in frames]
-    heading = f"SchizoGUI {VERSION}, Python {platform.python_version()}, {platform.system()}"
-    details = "\n".join([heading, type(error).__name__, *places])
-    with suppress(OSError):
-        log_path().parent.mkdir(parents=True, exist_ok=True)
-        with log_path().open("a", encoding="utf-8") as file:
-            file.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {details}\n\n")
+    details = log_error(error)
     sentence = f"SchizoGUI met a fault of its own ({type(error).__name__}); it is in the error log."
     return Unexpected(sentence, details)
 

@@ -1,18 +1,20 @@
 """Open any recording."""
 
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ..base.errors import InputError, SchizoGUIError
 from .annotations.events import Meanings
 from .annotations.triggers import trigger_marks
 from .datasets.sidecars import apply_sidecars
 from .discovery.archive import on_disk
 from .discovery.companions import main_file
 from .discovery.detect import detect_format
+from .faults import refusing
 from .limits import check_size
+from .quiet import quietly
 from .recording import ReadOptions, Recording, Stored
 from .standardise import standardise
 
@@ -31,13 +33,16 @@ def read_recording(
     with _explained("file"):
         path = main_file(on_disk(path))
         format_name = detect_format(path)
-    with _explained(f"{format_name.replace('_', ' ').upper()} file"):
+    what = f"{format_name.replace('_', ' ').upper()} file"
+    with _explained(what):
         stored = _read_stored(format_name, path, options)
         check_size(len(stored.labels), stored.n_samples, stored.sfreq)
         apply_sidecars(stored, path)
         if scan_triggers:
             stored.marks += trigger_marks(stored)
-        return standardise(stored, options, meanings)
+        recording = standardise(stored, options, meanings)
+    # Samples are read later, and can fail in the same ways.
+    return replace(recording, read=_explained(what)(recording.read))
 
 
 def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
@@ -62,26 +67,18 @@ def _read_stored(format_name: str, path: Path, options: ReadOptions) -> Stored:
 
 @contextmanager
 def _explained(what: str) -> Iterator[None]:
-    """Readers quote header fields in warnings and errors, so their own words are dropped."""
-    import mne
+    with refusing(partial(_refusal, what)), quietly():
+        yield
 
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            mne.use_log_level("critical"),
-            redirect_stdout(None),
-        ):
-            yield
-    except (SchizoGUIError, MemoryError):
-        raise
-    except PermissionError:
-        raise InputError("You do not have permission to read it.") from None
-    except FileNotFoundError:
-        raise InputError(f"A part of this {what} is missing. Copy all its files again.") from None
-    except NotImplementedError:
-        raise InputError(f"This kind of {what} cannot be read. Export it as EDF.") from None
-    except Exception as error:
-        raise InputError(
-            f"This {what} could not be read: its reader stopped with {type(error).__name__}. "
-            "It may be cut short, or of an unknown kind. Copy it again, or export it as EDF."
-        ) from None
+
+def _refusal(what: str, error: Exception) -> str:
+    if isinstance(error, PermissionError):
+        return "You do not have permission to read it."
+    if isinstance(error, FileNotFoundError):
+        return f"A part of this {what} is missing. Copy all its files again."
+    if isinstance(error, NotImplementedError):
+        return f"This kind of {what} cannot be read. Export it as EDF."
+    return (
+        f"This {what} could not be read: its reader stopped with {type(error).__name__}. "
+        "It may be cut short, or of an unknown kind. Copy it again, or export it as EDF."
+    )

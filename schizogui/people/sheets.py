@@ -11,6 +11,7 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..io import text
+from ..io.faults import refusing
 from ..io.limits import MAX_TABLE_BYTES
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
@@ -67,18 +68,20 @@ def _explained(sheet: Sheet) -> Sheet:
         return sheet
     try:
         columns = json.loads(text.read_text(sidecar).text)
-        about = {heading: values for heading, values in columns.items() if isinstance(values, dict)}
-        labels = {
-            heading: {
-                str(code): str(level.get("Description", "") if isinstance(level, dict) else level)
-                for code, level in description["Levels"].items()
-            }
-            for heading, description in about.items()
-            if isinstance(description.get("Levels"), dict)
-        }
-    except (ValueError, AttributeError, InputError, RecursionError):
+    except (ValueError, InputError, RecursionError):
+        columns = None
+    if not isinstance(columns, dict):
         note = f"{sidecar.name} is not a JSON object, so its explanations were not used."
         return replace(sheet, notes=(*sheet.notes, note))
+    about = {heading: values for heading, values in columns.items() if isinstance(values, dict)}
+    labels = {
+        heading: {
+            str(code): str(level.get("Description", "") if isinstance(level, dict) else level)
+            for code, level in description["Levels"].items()
+        }
+        for heading, description in about.items()
+        if isinstance(description.get("Levels"), dict)
+    }
     return replace(
         sheet,
         labels=labels,
@@ -95,14 +98,11 @@ def _statistics_file(path: Path) -> Sheet:
     import pyreadstat
 
     is_stata = path.suffix.lower() == ".dta"
-    try:
-        read = pyreadstat.read_dta if is_stata else pyreadstat.read_sav
+    read = pyreadstat.read_dta if is_stata else pyreadstat.read_sav
+    kind = "a Stata" if is_stata else "an SPSS"
+    damaged = f"It is {kind} file that is damaged or cut short. Save it as CSV or XLSX."
+    with refusing(lambda _: damaged):
         columns, about = read(str(path), output_format="dict")
-    except Exception:
-        raise InputError(
-            f"It is {'a Stata' if is_stata else 'an SPSS'} file that is damaged or cut short. "
-            "Save it as CSV or XLSX."
-        ) from None
     rows = [list(map(_cell_text, row)) for row in zip(*columns.values(), strict=True)]
     labels = {
         heading: {_cell_text(code): label for code, label in labels.items()}
@@ -115,28 +115,21 @@ def _statistics_file(path: Path) -> Sheet:
 def _workbook(path: Path) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    try:
+    unreadable = "It is not a readable workbook, or has a password. Save it as XLSX or CSV."
+    shown = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
+    with refusing(lambda _: unreadable):
         # Calamine fills a sheet's whole rectangle, so an XLSX's size is found before it looks.
         formatted = _xlsx_rows(path) if _is_xlsx(path) else {}
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             sheets = []
             for about in book.sheets_metadata:
-                if (about.typ, about.visible) == (
-                    SheetTypeEnum.WorkSheet,
-                    SheetVisibleEnum.Visible,
-                ):
+                if (about.typ, about.visible) == shown:
                     sheet = book.get_sheet_by_name(about.name)
                     rows = formatted.get(about.name)
                     if rows is None:
                         rows = [list(map(_cell_text, row)) for row in sheet.to_python(False)]
                     _fill_merged(rows, sheet.merged_cell_ranges or [])
                     sheets += [Sheet(path, rows, about.name)] if any(map(any, rows)) else []
-    except InputError:
-        raise
-    except Exception:
-        raise InputError(
-            "It is not a readable workbook, or has a password. Save it as XLSX or CSV."
-        ) from None
     if not sheets:
         raise InputError("The table is empty.")
     return sheets if len(sheets) > 1 else [replace(sheets[0], title="")]

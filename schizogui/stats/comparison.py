@@ -80,7 +80,7 @@ def compare(
     findings: list[Finding] = []
     skipped: dict[Question, str] = {}
     # Columns with no spread in one group give NaN or infinity, which the findings then show.
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         for question in asked:
             report_progress(QUESTIONS[question].lower())
             cohort = everyone if question in OF_ALL_GROUPS else pair or everyone

@@ -135,7 +135,7 @@ def replicate(table: FeatureTable, groups: tuple[str, ...], paper: str) -> list[
 
     settings = CompareSettings(correction="holm", family="all")
     settings = settings.changed(test=settings.test_under(paper))
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         found = [_measure(table, groups, settings, claim) for claim in CLAIMS[paper]]
     correct([finding for finding in found if finding], settings)
     return [Replication(c, f, _verdict(c, f)) for c, f in zip(CLAIMS[paper], found, strict=True)]

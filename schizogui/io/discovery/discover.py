@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...base.errors import SchizoGUIError
+from ...base.errors import InputError, SchizoGUIError
+from ..faults import refusing
+from ..quiet import quietly
 from ..readers.text_layout import preview
 from .archive import is_archive, name_in_archive, unpack
 from .companions import FOLDER_FORMATS, is_litter, main_file, missing_main, sibling
@@ -129,11 +131,12 @@ def _holds_signal(path: Path) -> bool:
 
     if any(sibling(path, ending) for ending in RECORDING_ENDINGS):
         return False
+    if path.stat().st_size > _MOST_PROBED_BYTES:
+        return True
     try:
-        if path.stat().st_size > _MOST_PROBED_BYTES:
-            return True
-        return any(len(signal) > 1 for signal in signals_in(load_variables(path)).values())
-    except Exception:
+        with refusing(lambda _: "It is damaged."), quietly():
+            return any(len(signal) > 1 for signal in signals_in(load_variables(path)).values())
+    except (InputError, MemoryError):
         # It is added, so that the reader can say what is wrong with it.
         return path.stat().st_size > 2**16
 

@@ -10,6 +10,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import Flag, caution
 from .. import text
+from ..faults import SHRUNK
 from .brainvision_header import BrainVisionHeader
 
 _NUMBER_TYPES = {
@@ -46,7 +47,8 @@ def _binary(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: b
     width, first = int(code[1]), header.count("DataOffset")
     # Each channel of vectorized data may start with bytes of its own.
     lead = header.count("ChannelOffset") if by_channel else 0
-    size = path.stat().st_size - first - header.count("TrailerSize")
+    whole_size = path.stat().st_size
+    size = whole_size - first - header.count("TrailerSize")
     per_block, block_lead = header.count("SegmentDataPoints"), header.count("SegmentHeaderSize")
     if per_block and block_lead:
         block_size = block_lead + n_columns * (lead + per_block * width)
@@ -60,6 +62,8 @@ def _binary(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: b
 
     def reader(byte_order: str) -> Callable[[int, int], Array]:
         def read(start: int, stop: int) -> Array:
+            if path.stat().st_size < whole_size:
+                raise InputError(SHRUNK)
             # Mapped anew each time, so that the file is not held open.
             content, offset = np.memmap(path, np.uint8, "r"), first + block_lead + lead
             shape, strides = (n_columns, n_blocks, per_block), (steps[0], block_size, steps[1])

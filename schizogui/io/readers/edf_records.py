@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ..faults import SHRUNK
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Records:
     def load(self, start: int, stop: int) -> Array:
         offset = self.first_byte + start * self.size
         block = np.fromfile(self.path, np.uint8, (stop - start) * self.size, offset=offset)
+        if len(block) < (stop - start) * self.size:
+            raise InputError(SHRUNK)
         return block.reshape(-1, self.size)
 
     def bytes_of(self, signal: Signal, block: Array) -> Array:

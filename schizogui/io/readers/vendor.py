@@ -5,7 +5,6 @@ import shutil
 import struct
 import tempfile
 import weakref
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +20,8 @@ from ...electrodes.channel import Kind
 from ..annotations.events import Mark
 from ..annotations.vocabulary import decoded
 from ..discovery.companions import is_litter, sibling
+from ..faults import is_the_files_fault
+from ..quiet import WITHOUT_PRINTS
 from ..recording import SIMULATED_MARK, Stored
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
@@ -228,7 +229,7 @@ def read_curry(path: Path) -> Stored:
     try:
         return from_mne(mne.io.read_raw_curry(path), "Curry")
     except Exception as error:
-        if "compressed" in str(error).lower():
+        if is_the_files_fault(error) and "compressed" in str(error).lower():
             raise InputError(
                 "It is in Curry's compressed format. Save it from Curry as Raw Float."
             ) from None
@@ -246,7 +247,8 @@ def read_ant(path: Path) -> Stored:
 
 def read_mff(path: Path) -> Stored:
     if not any(map(is_litter, path.iterdir())):
-        return from_mne(mne.io.read_raw_egi(path), "EGI MFF")
+        with WITHOUT_PRINTS:
+            return from_mne(mne.io.read_raw_egi(path), "EGI MFF")
     # The reader takes macOS's ._signal1.bin for a signal, so it is shown a folder without those.
     temporary = tempfile.TemporaryDirectory()
     mirror = Path(temporary.name, "recording.mff")
@@ -258,15 +260,21 @@ def read_mff(path: Path) -> Stored:
         # Windows keeps links for administrators, and Wine only says that it made one.
         if not link.exists():
             shutil.copyfile(part, link)
-    raw = mne.io.read_raw_egi(mirror)
+    with WITHOUT_PRINTS:
+        raw = mne.io.read_raw_egi(mirror)
     weakref.finalize(raw, temporary.cleanup)
     return from_mne(raw, "EGI MFF")
 
 
-def _plain(reader: str, format_name: str) -> Callable[[Path], Stored]:
-    return lambda path: from_mne(getattr(mne.io, reader)(path), format_name)
+def read_egi(path: Path) -> Stored:
+    return from_mne(mne.io.read_raw_egi(path), "EGI")
 
 
-read_egi = _plain("read_raw_egi", "EGI")
-read_kit = _plain("read_raw_kit", "KIT")
-read_persyst = _plain("read_raw_persyst", "Persyst")
+def read_kit(path: Path) -> Stored:
+    return from_mne(mne.io.read_raw_kit(path), "KIT")
+
+
+def read_persyst(path: Path) -> Stored:
+    # It prints a date of birth that it cannot parse.
+    with WITHOUT_PRINTS:
+        return from_mne(mne.io.read_raw_persyst(path), "Persyst")

@@ -1,6 +1,7 @@
 """XDF, as written by Lab Streaming Layer's recorder."""
 
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
@@ -60,6 +61,9 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
     """pyxdf skips what it cannot read, and only logs that."""
     logger, handler = logging.getLogger("pyxdf"), BufferingHandler(10**9)
     handler.setLevel(logging.ERROR)
+    # Another thread's complaints are about another file.
+    thread = threading.get_ident()
+    handler.addFilter(lambda _: threading.get_ident() == thread)
     logger.addHandler(handler)
     logger.propagate = False
     try:

@@ -66,7 +66,12 @@ def _threads_of(client: Any) -> int:
     """0 once the scheduler has gone."""
     try:
         return sum(client.nthreads().values())
-    except Exception:
+    except Exception as error:
+        # A client that has lost its scheduler fails in many ways. With one, these are bugs.
+        if client.scheduler is not None and isinstance(
+            error, NameError | AttributeError | TypeError
+        ):
+            raise
         return 0
 
 

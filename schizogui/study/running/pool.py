@@ -19,7 +19,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ...base import progress
 from ...base.errors import SchizoGUIError
-from ...base.log import explained
+from ...base.log import explained, log_warning
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -151,7 +151,7 @@ def _settle_in(background: bool) -> None:
     for stream in (1, 2):
         os.dup2(nowhere, stream)
     logging.disable()
-    warnings.simplefilter("ignore")
+    warnings.showwarning = log_warning
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if background and hasattr(os, "nice"):
         os.nice(10)
