@@ -1,7 +1,9 @@
 """What the File menu does: open, save and export."""
 
 import shutil
+from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +24,8 @@ from .state.workspace import Workspace
 
 class Commands:
     def __init__(self, parent: QWidget, workspace: Workspace, intake: Intake) -> None:
-        self._parent, self._workspace, self._intake, self._jobs = (
-            parent,
-            workspace,
-            intake,
-            workspace.jobs,
-        )
+        self._parent, self._workspace, self._intake = parent, workspace, intake
+        self._jobs = workspace.jobs
 
     def open_files(self) -> None:
         if paths := files_to_open(self._parent, "Open recordings or a participant table"):
@@ -39,9 +37,10 @@ class Commands:
 
     def save_as(self) -> None:
         study = self._workspace.study
-        if study is None or not (
-            folder := file_to_save(self._parent, "Save the study as a folder", "study")
-        ):
+        folder = (
+            file_to_save(self._parent, "Save the study as a folder", "study") if study else None
+        )
+        if study is None or folder is None:
             return
         self._workspace.run.stop()
 
@@ -57,28 +56,21 @@ class Commands:
         self._jobs.show("Saving the study", [job], lambda: self._parent.setEnabled(True))
 
     def discard(self) -> None:
-        study = self._workspace.study
-        if (
-            study
-            and is_unsaved(study.folder)
-            and self._confirm("Discard this unsaved study and its results?")
-        ):
+        study, question = self._workspace.study, "Discard this unsaved study and its results?"
+        if study and is_unsaved(study.folder) and self._confirm(question):
             self._workspace.adopt(None)
             self._jobs.writer.submit(shutil.rmtree, study.folder, True)
 
     def remove_subject(self) -> None:
         study, subject = self._workspace.study, self._workspace.subject
-        if (
-            study
-            and subject
-            and self._confirm(f"Remove {subject.name}, with its corrections and results?")
-        ):
+        if study is None or subject is None:
+            return
+        if self._confirm(f"Remove {subject.name}, with its corrections and results?"):
             study.remove(subject.id)
             self._workspace.update()
 
     def run_everything(self) -> None:
-        if snapshot := self._workspace.snapshot:
-            self._workspace.use_settings(snapshot.settings.changed(analyses=["all"]))
+        self._workspace.change_settings(analyses=["all"])
 
     def write_note(self) -> None:
         if subject := self._workspace.subject:
@@ -88,13 +80,9 @@ class Commands:
         from schizogui.report.subject_report import write_subject_report
 
         study, subject = self._workspace.study, self._workspace.subject
-        if (
-            study
-            and subject
-            and (
-                path := file_to_save(self._parent, "Export the report", _file_name(subject), ".pdf")
-            )
-        ):
+        if study is None or subject is None:
+            return
+        if path := file_to_save(self._parent, "Export the report", _file_name(subject), ".pdf"):
             call = (write_subject_report, study.folder, subject.id, path, *_style(), _is_short())
             self._export_after_run("Writing the report", path, [call], subject.id)
 
@@ -128,42 +116,24 @@ class Commands:
     def export_features(self, wide: bool) -> None:
         from schizogui.report.tables import export_features
 
-        study, endings = self._workspace.study, (".xlsx", ".csv") if wide else (".csv",)
-        if study and (
-            path := file_to_save(self._parent, "Export the features", "features", *endings)
-        ):
-            self._export_after_run(
-                "Exporting", path, [(export_features, study.folder, path, wide, _is_coded())]
-            )
+        endings = (".xlsx", ".csv") if wide else (".csv",)
+        write = partial(export_features, wide=wide)
+        self._export_table(write, "Export the features", "features", *endings)
 
     def export_statistics(self) -> None:
         from schizogui.report.statistics_table import export_statistics
 
-        study = self._workspace.study
-        if study and (
-            path := file_to_save(self._parent, "Export every test", "statistics", ".csv")
-        ):
-            self._export_after_run(
-                "Exporting", path, [(export_statistics, study.folder, path, _is_coded())]
-            )
+        self._export_table(export_statistics, "Export every test", "statistics", ".csv")
 
     def export_deviations(self) -> None:
         from schizogui.report.deviations_table import export_deviations
 
-        study = self._workspace.study
-        if study and (path := file_to_save(self._parent, "Export z scores", "deviations", ".csv")):
-            self._export_after_run(
-                "Exporting", path, [(export_deviations, study.folder, path, _is_coded())]
-            )
+        self._export_table(export_deviations, "Export z scores", "deviations", ".csv")
 
     def export_quality(self) -> None:
         from schizogui.report.tables import export_quality
 
-        study = self._workspace.study
-        if study and (path := file_to_save(self._parent, "Export the quality", "quality", ".csv")):
-            self._export_after_run(
-                "Exporting", path, [(export_quality, study.folder, path, _is_coded())]
-            )
+        self._export_table(export_quality, "Export the quality", "quality", ".csv")
 
     def export_key(self) -> None:
         from schizogui.report.tables import export_key
@@ -176,31 +146,29 @@ class Commands:
         from schizogui.report.recordings import write_cleaned
 
         study, subject = self._workspace.study, self._workspace.subject
-        if study and subject:
-            path = file_to_save(
-                self._parent,
-                "Export the cleaned recording",
-                f"{_file_name(subject)}-clean",
-                ".edf",
-                ".fif",
-            )
-            if path:
-                self._export(
-                    "Exporting",
-                    path,
-                    [(write_cleaned, study.folder, subject.id, path, _is_coded())],
-                )
+        if study is None or subject is None:
+            return
+        title, name = "Export the cleaned recording", f"{_file_name(subject)}-clean"
+        if path := file_to_save(self._parent, title, name, ".edf", ".fif"):
+            call = (write_cleaned, study.folder, subject.id, path, _is_coded())
+            self._export("Exporting", path, [call])
 
     def download_warsaw(self) -> None:
         from schizogui.io.datasets.warsaw import download_cohort, warsaw_files
 
         size = sum(remote.size for remote in warsaw_files()) / 1e6
-        if folder := folder_to_use(
-            self._parent, f"Download the Warsaw cohort ({size:.0f} MB, CC0) to"
-        ):
+        title = f"Download the Warsaw cohort ({size:.0f} MB, CC0) to"
+        if folder := folder_to_use(self._parent, title):
             job = self._jobs.helpers.submit(download_cohort, folder, warsaw_files())
-            self._jobs.show("Downloading", [job])
-            self._jobs.then(job, self._intake.add_to_new_study)
+            self._jobs.follow("Downloading", job, self._intake.add_to_new_study)
+
+    def _export_table(
+        self, write: Callable[..., None], title: str, name: str, *endings: str
+    ) -> None:
+        study = self._workspace.study
+        if study and (path := file_to_save(self._parent, title, name, *endings)):
+            call = (partial(write, coded=_is_coded()), study.folder, path)
+            self._export_after_run("Exporting", path, [call])
 
     def _export_after_run(
         self, label: str, target: Path, calls: list[tuple[Any, ...]], subject_id: str | None = None
@@ -215,12 +183,8 @@ class Commands:
             for error in filter(None, errors):
                 self._workspace.report(error)
             if saved := errors.count(None):
-                what = (
-                    target.name
-                    if len(jobs) == 1
-                    else f"{counted(saved, 'report')} in {target.name}"
-                )
-                self._workspace.told.emit([f"Saved {what}."])
+                reports = f"{counted(saved, 'report')} in " if len(jobs) > 1 else ""
+                self._workspace.told.emit([f"Saved {reports}{target.name}."])
 
         self._jobs.show(label, jobs, ended)
 

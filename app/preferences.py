@@ -37,21 +37,16 @@ def is_unsaved(folder: Path) -> bool:
 
 
 def study_title(folder: Path) -> str:
-    return (
-        f"Unsaved study of {folder.name[:16].replace('.', ':')}"
-        if is_unsaved(folder)
-        else folder.name
-    )
+    if is_unsaved(folder):
+        return f"Unsaved study of {folder.name[:16].replace('.', ':')}"
+    return folder.name
 
 
 def recent_studies() -> list[Path]:
     listed = map(Path, filter(None, preference("recent", "").split("\n")))
     unsaved = sorted(unsaved_folder().glob("*/subjects"), reverse=True)
-    return [
-        f
-        for f in dict.fromkeys([*listed, *(study_file.parent for study_file in unsaved)])
-        if is_study(f)
-    ]
+    folders = dict.fromkeys([*listed, *(study_file.parent for study_file in unsaved)])
+    return list(filter(is_study, folders))
 
 
 def remember_study(folder: Path) -> None:

@@ -22,7 +22,7 @@ from .preferences import preferences, study_title
 from .recording import LiveRecording
 from .state.intake import Intake
 from .state.workspace import Workspace
-from .widgets.basics import button, column, frame, label, row
+from .widgets.basics import button, column, frame, label, named, row, stacked
 from .widgets.notice import Notice
 from .widgets.status import StatusBar
 
@@ -54,33 +54,13 @@ class MainWindow(QMainWindow):
         self._halves.addWidget(self._stack)
         self._halves.setStretchFactor(1, 1)
         self._halves.setSizes([270, 1000])
-        self._top, self._body = self._top_bar(), QStackedWidget()
-        self._body.addWidget(self.welcome)
-        self._body.addWidget(self._halves)
-        self.setCentralWidget(
-            frame(
-                column(
-                    self._top,
-                    self.errors,
-                    self.privacy,
-                    self.messages,
-                    self._body,
-                    spacing=0,
-                    grow=self._body,
-                )
-            )
-        )
+        self._top, self._body = self._top_bar(), stacked(self.welcome, self._halves)
+        notices = (self.errors, self.privacy, self.messages)
+        page = column(self._top, *notices, self._body, spacing=0, grow=self._body)
+        self.setCentralWidget(frame(page))
         self.status = StatusBar(workspace)
         self.setStatusBar(self.status)
-        self.menus = Menus(
-            self,
-            workspace,
-            self.commands,
-            self.intake,
-            self.recording,
-            self.subjects,
-            self.toggle_side_pane,
-        )
+        self.menus = Menus(self)
         self.setAcceptDrops(True)
         self._restore_layout()
         for signal in (workspace.changed, workspace.selected, workspace.subject_changed):
@@ -95,24 +75,20 @@ class MainWindow(QMainWindow):
         self._refresh()
 
     def _top_bar(self) -> QFrame:
-        self.steps = QTabBar(expanding=False, usesScrollButtons=False)
+        self.steps = named("Steps", QTabBar(expanding=False, usesScrollButtons=False))
         self.steps.setObjectName("steps")
-        self.steps.setAccessibleName("Steps")
         for step in self.STEPS:
             self.steps.addTab(step)
         self.steps.currentChanged.connect(lambda at: self.turn_to(self.STEPS[at]))
-        self._name, self.simulated = (
-            label(role="heading", wrap=False),
-            label("Simulated data", "tag", wrap=False),
-        )
+        self._name = label(role="heading", wrap=False)
+        self.simulated = label("Simulated data", "tag", wrap=False)
         self._name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._name.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.simulated.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.export = button(
             "Export PDF", self.commands.export_subject, "primary", "This subject's report (Ctrl+E)."
         )
-        box = row(self.steps, self._name, self.simulated, self.export, spacing=12)
-        box.setStretch(1, 1)
+        box = row(self.steps, self._name, self.simulated, self.export, spacing=12, grow=self._name)
         box.setContentsMargins(4, 0, 12, 0)
         return frame(box, "bar")
 
@@ -135,14 +111,12 @@ class MainWindow(QMainWindow):
         self.turn_to(self.STEPS[self.steps.currentIndex()])
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if _dropped_paths(event):
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if paths := [
-            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
-        ]:
+        if paths := _dropped_paths(event):
             # Never a move, which would let the file manager delete the recording.
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
@@ -183,15 +157,9 @@ class MainWindow(QMainWindow):
 
     def _ask_if_unclear(self) -> None:
         """Once for each kind of file that the user has just added."""
-        snapshot = self.workspace.snapshot
-        if (
-            snapshot is None
-            or self.workspace.run.is_busy
-            or self.findChild(ReadingDialog)
-            or self.recording.panel
-        ):
+        if self.workspace.run.is_busy or self.findChild(ReadingDialog) or self.recording.panel:
             return
-        for subject in filter(None, map(snapshot.subjects.get, self.intake.added)):
+        for subject in filter(None, map(self.workspace.subjects.get, self.intake.added)):
             if is_unclear(subject) and subject.id not in self._asked_about:
                 dialog = ReadingDialog(self, self.workspace, subject)
                 self._asked_about |= {subject.id, *(other.id for other in dialog.alike)}
@@ -202,13 +170,14 @@ class MainWindow(QMainWindow):
     def _tell(self, lines: list[str]) -> None:
         self.messages.say([*lines, *self.messages.lines][:200])
         if lines[0].startswith("Saved "):
-            QTimer.singleShot(
-                _SAVED_SHOWS_MS,
-                self,
-                lambda: self.messages.say(
-                    [line for line in self.messages.lines if line not in lines]
-                ),
-            )
+            QTimer.singleShot(_SAVED_SHOWS_MS, self, lambda: self._take_back(lines))
+
+    def _take_back(self, lines: list[str]) -> None:
+        self.messages.say([line for line in self.messages.lines if line not in lines])
 
     def _show_error(self, error: SchizoGUIError) -> None:
         self.errors.say([str(error), *self.errors.lines][:200], getattr(error, "details", ""))
+
+
+def _dropped_paths(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

@@ -38,7 +38,7 @@ class ClinicDialog(FormDialog):
                 self._show(read_logo(path))
                 self.problem.clear()
             except InputError as error:
-                self.problem.setText(str(error))
+                self.show_problem(error)
 
     def apply(self) -> None:
         preferences().setValue("clinic", self.name.text().strip())

@@ -8,7 +8,7 @@ from schizogui.study.viewing.reading_preview import ReadingPreview
 
 from ..plots.head_map import HeadMap
 from ..theme import colour
-from ..widgets.basics import button, column, label, row
+from ..widgets.basics import button, column, label, named, row
 
 _HEADINGS = ("In the file", "SD", "Electrode", "Used as")
 _NAME, _USE = 2, 3
@@ -25,8 +25,7 @@ class ElectrodeEditor(QWidget):
         self.renamed = dict(renamed)
         self._channels: tuple[Channel, ...] = ()
         self.head, self.summary = HeadMap(), label(role="heading")
-        self.table = QTableWidget(0, len(_HEADINGS))
-        self.table.setAccessibleName("Channel names")
+        self.table = named("Channel names", QTableWidget(0, len(_HEADINGS)))
         self.table.setHorizontalHeaderLabels(_HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().hide()

@@ -20,11 +20,8 @@ def _remembered(text: str) -> Path | None:
 
 
 def files_to_open(parent: QWidget, title: str, kinds: str = "") -> list[Path]:
-    return list(
-        filter(
-            None, map(_remembered, QFileDialog.getOpenFileNames(parent, title, _last(), kinds)[0])
-        )
-    )
+    names, _ = QFileDialog.getOpenFileNames(parent, title, _last(), kinds)
+    return list(filter(None, map(_remembered, names)))
 
 
 def folder_to_use(parent: QWidget, title: str) -> Path | None:

@@ -27,10 +27,13 @@ class FormDialog(QDialog):
         """Act on the answers, or raise an `InputError` that keeps the dialog open."""
         raise NotImplementedError
 
+    def show_problem(self, error: BaseException) -> None:
+        self.problem.setText(str(error))
+
     def accept(self) -> None:
         try:
             self.apply()
         except InputError as error:
-            self.problem.setText(str(error))
+            self.show_problem(error)
         else:
             super().accept()

@@ -10,7 +10,7 @@ from schizogui.base.files import resource
 from schizogui.base.version import VERSION
 from schizogui.figures.view import views_of
 
-from ..widgets.basics import column
+from ..widgets.basics import column, named
 
 
 def help_html() -> str:
@@ -18,15 +18,10 @@ def help_html() -> str:
     for name, analysis in analyses().items():
         entries = [(view.title, view.how_to_read) for view in views_of(name)]
         entries += [(feature.label, feature.meaning) for feature in analysis.features.values()]
-        parts += [f"<h2>{escape(analysis.title)}</h2>"]
-        parts += [
-            f"<p>{escape(analysis.describe(analysis.settings()))} {escape(analysis.citation)}</p>"
-        ]
-        parts += [
-            "<ul>",
-            *(f"<li><b>{escape(a)}.</b> {escape(b)}</li>" for a, b in entries),
-            "</ul>",
-        ]
+        method = f"{analysis.describe(analysis.settings())} {analysis.citation}"
+        items = [f"<li><b>{escape(name)}.</b> {escape(text)}</li>" for name, text in entries]
+        parts += [f"<h2>{escape(analysis.title)}</h2>", f"<p>{escape(method)}</p>"]
+        parts += ["<ul>", *items, "</ul>"]
     return "\n".join(parts)
 
 
@@ -36,12 +31,8 @@ class HelpDialog(QDialog):
         self.setWindowTitle("SchizoGUI help")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(720, 620)
-        self.text, self.search = (
-            QTextBrowser(),
-            QLineEdit(placeholderText="Find (Enter for the next)"),
-        )
-        self.text.setAccessibleName("Help")
-        self.search.setAccessibleName("Find in help")
+        self.text = named("Help", QTextBrowser())
+        self.search = named("Find in help", QLineEdit(placeholderText="Find (Enter for the next)"))
         self.text.document().setDocumentMargin(16)
         self.text.setHtml(help_html())
         self.search.returnPressed.connect(self._find)

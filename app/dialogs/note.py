@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from schizogui.study.store.subject import Subject
 
 from ..state.workspace import Workspace
+from ..widgets.basics import named
 from .form import FormDialog
 
 
@@ -14,8 +15,7 @@ class NoteDialog(FormDialog):
             parent, "Clinician's note", f"It stands on the first page of {subject.name}'s report."
         )
         self._workspace, self._subject = workspace, subject
-        self.text = QPlainTextEdit(subject.note, tabChangesFocus=True)
-        self.text.setAccessibleName("Note")
+        self.text = named("Note", QPlainTextEdit(subject.note, tabChangesFocus=True))
         self.form.addRow(self.text)
 
     def apply(self) -> None:

@@ -1,12 +1,11 @@
 """Who is who: the plan for a drop as a table to edit, with the questions that it raises."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QComboBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from schizogui.base.errors import InputError
 from schizogui.base.text import listed
@@ -17,7 +16,7 @@ from schizogui.study.store.adding import Proposal
 from ..state.intake import Intake
 from ..widgets.basics import choice, column, label, row, scrolled
 from ..widgets.notice import Notice
-from ..widgets.tables import Index, RowsModel, selected_rows_at, table_view
+from ..widgets.tables import EditableRows, Index, selected_rows_at, table_view
 from .form import FormDialog
 
 _HEADINGS = ("Recording", "Person", "Visit", "Group", "Why")
@@ -36,20 +35,6 @@ def _text(entry: Entry, at: int) -> str:
     return (place, entry.person or entry.name, entry.visit, one_of(entry.group), ". ".join(why))[at]
 
 
-class _Model(RowsModel):
-    def __init__(self, edited: Callable[[Index, str], None]) -> None:
-        super().__init__(_text)
-        self._edited = edited
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = super().flags(index)
-        return flags | Qt.ItemFlag.ItemIsEditable if index.column() in _EDITABLE else flags
-
-    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        self._edited(index, str(value).strip())
-        return True
-
-
 class PlanDialog(FormDialog):
     def __init__(self, parent: QWidget, intake: Intake, proposal: Proposal) -> None:
         super().__init__(
@@ -61,10 +46,8 @@ class PlanDialog(FormDialog):
         self._intake, self.proposal = intake, proposal
         self._answers = proposal.answers
         self.summary, self.doubts = label(role="heading"), Notice(most=3)
-        self.model = _Model(self._edit)
+        self.model = EditableRows(_text, self._edit, _EDITABLE)
         self.view = table_view("Plan", self.model)
-        self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
-        self.view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.view.setTextElideMode(Qt.TextElideMode.ElideLeft)
         self.view.horizontalHeader().setStretchLastSection(True)
         # By kind, and by code, level or heading.
@@ -132,44 +115,34 @@ class PlanDialog(FormDialog):
         return box
 
     def _answer(self) -> None:
-        def boxes(kind: str) -> dict[Any, QComboBox]:
-            return {
-                about: box
-                for (asked_kind, about), box in self.questions.items()
-                if asked_kind == kind
-            }
+        def boxes(wanted: str) -> dict[Any, QComboBox]:
+            return {about: box for (kind, about), box in self.questions.items() if kind == wanted}
 
         levels = tuple(FOLDER_MEANINGS[box.currentIndex()] for box in boxes("level").values())
         groups = {code: box.currentText() for code, box in boxes("group").items()}
-        self._replan(
-            replace(
-                self._answers,
-                groups={
-                    code: group for code, group in groups.items() if any(map(str.isalnum, group))
-                },
-                columns={
-                    heading: COLUMN_MEANINGS[box.currentIndex()]
-                    for heading, box in boxes("column").items()
-                    if box.currentIndex()
-                },
-                folders=levels if set(levels) - {"auto"} else (),
-                groups_from=next(
-                    (list(_SOURCES)[b.currentIndex()] for b in boxes("source").values()), ""
-                ),
-            )
+        columns = {heading: box.currentIndex() for heading, box in boxes("column").items()}
+        source = self.questions.get(("source", ""))
+        answers = replace(
+            self._answers,
+            groups={code: group for code, group in groups.items() if any(map(str.isalnum, group))},
+            columns={heading: COLUMN_MEANINGS[at] for heading, at in columns.items() if at},
+            folders=levels if set(levels) - {"auto"} else (),
+            groups_from=list(_SOURCES)[source.currentIndex()] if source else "",
         )
+        self._replan(answers)
 
-    def _edit(self, index: Index, text: str) -> None:
+    def _edit(self, index: Index, text: str) -> bool:
         name, edits = _EDITABLE[index.column()], dict(self._answers.edits)
         value = (name == "group" and known_group(text)) or text
         for entry in selected_rows_at(self.view, self.model, index):
             edits[entry.path] = {**edits.get(entry.path, {}), name: value}
         self._replan(replace(self._answers, edits=edits))
+        return True
 
     def _replan(self, answers: Answers) -> None:
         self._answers = answers
         job = self._intake.jobs.viewer.submit(self.proposal.with_answers, answers)
-        self._intake.jobs.latest(self, job, self._show, partial(_say, self))
+        self._intake.jobs.latest(self, job, self._show, self.show_problem)
 
     def apply(self) -> None:
         if self.proposal.answers != self._answers:
@@ -178,7 +151,3 @@ class PlanDialog(FormDialog):
         if open_doubts := [doubt.text for doubt in self.proposal.plan.doubts if doubt.blocks]:
             raise InputError(f"This needs an answer first. {open_doubts[0]}")
         self._intake.carry_out(self.proposal)
-
-
-def _say(dialog: PlanDialog, error: BaseException) -> None:
-    dialog.problem.setText(str(error))

@@ -13,7 +13,7 @@ from schizogui.study.viewing.reading_preview import ReadingPreview, preview_read
 
 from ..state.jobs import Jobs
 from ..state.workspace import Workspace
-from ..widgets.basics import choice, label, offer, row
+from ..widgets.basics import choice, label, named, offer, row
 from ..widgets.tables import RowsModel, table_view
 from .electrodes import ElectrodeEditor
 from .form import FormDialog
@@ -47,8 +47,7 @@ class ReadingForm(FormDialog):
     ) -> None:
         super().__init__(parent, "Rate, unit and channels", why)
         self._jobs, self._path, self._lacks_rate = jobs, path, False
-        self.rate = QLineEdit(f"{options.sfreq:g}" if options.sfreq else "")
-        self.rate.setAccessibleName("Rate")
+        self.rate = named("Rate", QLineEdit(f"{options.sfreq:g}" if options.sfreq else ""))
         self.rate.setPlaceholderText(f"{header.sfreq:g}, from the file" if header else "")
         self.rate.setEnabled(header is None or header.format in FORMATS_WITHOUT_RATE)
         self.unit = choice("Unit", list(_UNITS), self._ask_for_preview)
@@ -99,7 +98,7 @@ class ReadingForm(FormDialog):
     def _ask_for_preview(self, *_: object) -> None:
         jobs, options = self._jobs, self._options(with_rate=False)
         job = jobs.viewer.submit(preview_reading, self._path, options)
-        jobs.latest(self, job, self._show_preview, lambda error: self.problem.setText(str(error)))
+        jobs.latest(self, job, self._show_preview, self.show_problem)
 
     def _show_preview(self, preview: ReadingPreview) -> None:
         width = max(map(len, preview.first_rows), default=0)
@@ -123,7 +122,7 @@ class ReadingDialog(ReadingForm):
             parent, workspace.jobs, _why(subject), subject.file, header, subject.options
         )
         self._workspace, self._subject = workspace, subject
-        everyone = workspace.snapshot.subjects.values() if workspace.snapshot else ()
+        everyone = workspace.subjects.values()
         self.alike = [other for other in everyone if _kind_of_file(other) == _kind_of_file(subject)]
         self.similar = QCheckBox(f"Use this for all {len(self.alike)} similar files in the study")
         self.similar.setChecked(True)

@@ -1,9 +1,8 @@
 """Analyze: the Overview, then every analysis's views with its settings beside them."""
 
-from PySide6.QtWidgets import QCheckBox, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QCheckBox, QTabBar
 
 from schizogui.analyses.registry import analyses
-from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.part_figures import time_behind
 from schizogui.figures.view import views_of
@@ -12,7 +11,7 @@ from schizogui.study.store.snapshot import Snapshot
 
 from ..plots.view_page import ViewPage
 from ..state.workspace import Workspace
-from ..widgets.basics import button, column, frame, label
+from ..widgets.basics import button, column, frame, label, named, stacked
 from ..widgets.notice import Notice
 from ..widgets.settings_form import SettingsForm
 from .applying import settings_that_do_not_apply
@@ -24,9 +23,8 @@ from .panel import Panel
 class AnalyzePanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.analysis_tabs, self.view_tabs = QTabBar(expanding=False), QTabBar(expanding=False)
-        self.analysis_tabs.setAccessibleName("Analysis")
-        self.view_tabs.setAccessibleName("View")
+        self.analysis_tabs = named("Analysis", QTabBar(expanding=False))
+        self.view_tabs = named("View", QTabBar(expanding=False))
         self.view_tabs.setObjectName("views")
         self.forms: dict[str, SettingsForm] = {}
         self._form_stack = column()
@@ -46,9 +44,8 @@ class AnalyzePanel(Panel):
         self._basis = label()
         for tabs in (self.analysis_tabs, self.view_tabs):
             tabs.currentChanged.connect(self.outdate)
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.overview)
-        self._pages.addWidget(frame(column(self.notes, self.standby, grow=self.standby, spacing=6)))
+        results = frame(column(self.notes, self.standby, grow=self.standby, spacing=6))
+        self._pages = stacked(self.overview, results)
         about = (self._title, self._basis, self.included)
         self._settings = frame(
             column(*about, self._form_stack, label("Method", "heading"), self._method)
@@ -106,29 +103,25 @@ class AnalyzePanel(Panel):
         self.included.setChecked(is_included)
         self.run_it.setVisible(not is_included)
         view = views[self.view_tabs.currentIndex()]
-        if not self.is_new(
-            self.page, (self.result_state(name), view, is_included, self.workspace.channel)
-        ):
+        state = (self.result_state(name), view, is_included, self.workspace.channel)
+        if not self.is_new(self.page, state):
             return
-        result = (
-            self.workspace.result(name)
-            if is_included
-            else f"{analysis.title} is not part of this study yet."
-        )
-        self.standby.explain(result if isinstance(result, str) else "")
-        self._basis.setText(time_behind(result) if isinstance(result, Result) else "")
-        self.notes.show_flags(
-            [*self.workspace.cautions(), *result.flags] if isinstance(result, Result) else []
-        )
-        if isinstance(result, Result):
+        absent = f"{analysis.title} is not part of this study yet."
+        result = self.workspace.result(name) if is_included else absent
+        if isinstance(result, str):
+            self.standby.explain(result)
+            self._basis.clear()
+            self.notes.show_flags([])
+        else:
+            self.standby.explain("")
+            self._basis.setText(time_behind(result))
+            self.notes.show_flags([*self.workspace.cautions(), *result.flags])
             self.page.show_view(view, result)
 
     def _include(self, wanted: bool) -> None:
         if snapshot := self.workspace.snapshot:
             others = [name for name in snapshot.settings.analyses if name != self.name]
-            self.workspace.use_settings(
-                snapshot.settings.changed(analyses=others + ([self.name] if wanted else []))
-            )
+            self.workspace.change_settings(analyses=others + ([self.name] if wanted else []))
 
     def _change_options(self, options: Frozen) -> None:
         if snapshot := self.workspace.snapshot:
@@ -136,9 +129,7 @@ class AnalyzePanel(Panel):
             if _references(options) == _references(_in_effect(saved, snapshot)) != ():
                 # Untouched ticks go on following the cleaning.
                 options = options.changed(references=_references(saved))
-            self.workspace.use_settings(
-                snapshot.settings.changed(options=snapshot.settings.options | {self.name: options})
-            )
+            self.workspace.change_settings(options=snapshot.settings.options | {self.name: options})
 
 
 def _references(options: Frozen) -> tuple[str, ...]:

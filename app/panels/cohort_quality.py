@@ -25,20 +25,12 @@ _TIMES = (_HEADINGS.index("Used"), _HEADINGS.index("Rejected"))
 
 
 def _value(quality: QualityRow, at: int) -> Any:
-    return (
-        *(
-            quality.subject.name,
-            quality.subject.group,
-            quality.verdict,
-            quality.used_s,
-            quality.rejected_s,
-        ),
-        None if quality.used_s is None else len(quality.channels_replaced),
-        *(quality.components_removed, quality.subject.excluded),
-        codes(
-            flag for flag in quality.flags if flag.severity != "note" and flag.code != "excluded"
-        ),
-    )[at]
+    subject = quality.subject
+    replaced = None if quality.used_s is None else len(quality.channels_replaced)
+    grave = (flag for flag in quality.flags if flag.severity != "note" and flag.code != "excluded")
+    cleaning = (quality.used_s, quality.rejected_s, replaced, quality.components_removed)
+    about = (subject.name, subject.group, quality.verdict)
+    return (*about, *cleaning, subject.excluded, codes(grave))[at]
 
 
 def _text(quality: QualityRow, at: int) -> str:
@@ -93,9 +85,7 @@ class CohortQuality(QWidget):
         self.exclude = button("Exclude…", self._ask_why)
         self.include = button("Take back", self._take_back)
         hint = label("Click a heading to sort. Point at a caution to read it.", "muted")
-        top = row(hint, self.exclude, self.include)
-        top.setStretch(0, 1)
-        self.setLayout(column(top, self.view))
+        self.setLayout(column(row(hint, self.exclude, self.include, grow=hint), self.view))
         self.view.selectionModel().selectionChanged.connect(self._chosen)
         workspace.subject_changed.connect(self.refresh)
         self._chosen()
@@ -126,7 +116,7 @@ class CohortQuality(QWidget):
 
     def _subjects(self) -> list[Subject]:
         """The chosen ones, as they are now."""
-        known = self._workspace.snapshot.subjects if self._workspace.snapshot else {}
+        known = self._workspace.subjects
         rows = [self.model.rows[at.row()] for at in self.view.selectionModel().selectedRows()]
         return [known[quality.subject.id] for quality in rows if quality.subject.id in known]
 

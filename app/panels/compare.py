@@ -25,7 +25,7 @@ from ..widgets.notice import Notice, Standby
 from ..widgets.settings_form import SettingsForm
 from .findings import Findings
 from .panel import Panel
-from .summary import Summary
+from .summary import SummaryPage
 
 _PAPER_NOTE = (
     "Your cohort is not the paper's: size, length, electrodes and patients differ, so a contrast "
@@ -37,13 +37,11 @@ class ComparePanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.findings, self.notes = Findings(workspace), Notice(most=1)
-        self.summary = Summary(workspace, lambda: self.pages.setCurrentIndex(1))
+        self.summary = SummaryPage(workspace, lambda: self.pages.setCurrentIndex(1))
         self.groups, self.papers, self.decoding = (FigureGrid(workspace, 340) for _ in range(3))
         self.question = choice("Question", list(QUESTIONS.values()), lambda _: self.outdate())
         self.pair = choice("Groups", [], self._choose_pair)
-        self.paper = choice(
-            "Paper", [preset_title(name) for name in PAPERS], lambda _: self.outdate()
-        )
+        self.paper = choice("Paper", list(map(preset_title, PAPERS)), lambda _: self.outdate())
         self.feature = choice("Feature", ("c1", "c2"), lambda _: self.outdate())
         self.level = choice("Level", ("regions", "sensors", "sources"), lambda _: self.outdate())
         self.run_paper = button(
@@ -52,33 +50,21 @@ class ComparePanel(Panel):
             "primary",
             "Changes the study's settings; Undo brings yours back.",
         )
-        self.standbys: dict[QWidget, Standby] = {
-            page: Standby(page)
-            for page in (self.summary, self.findings, self.groups, self.papers, self.decoding)
+        decode_from, at = (label(text, "muted", wrap=False) for text in ("Decode from", "at"))
+        # Each tab's page, and the controls above it.
+        tabs: dict[str, tuple[QWidget, list[QLayout]]] = {
+            "Summary": (self.summary, []),
+            "Findings": (self.findings, []),
+            "Demographics": (self.groups, []),
+            "Papers": (self.papers, [row(self.paper, self.run_paper, None)]),
+            "Decoding": (self.decoding, [row(decode_from, self.feature, at, self.level, None)]),
         }
-        tops: dict[QWidget, QLayout] = {
-            self.papers: row(self.paper, self.run_paper, None),
-            self.decoding: row(
-                label("Decode from", "muted", False),
-                self.feature,
-                label("at", "muted", False),
-                self.level,
-                None,
-            ),
-        }
-        pages = [
-            frame(column(*filter(None, [tops.get(page)]), standby, grow=standby))
-            for page, standby in self.standbys.items()
-        ]
-        self.pages = self.tabs(
-            dict(
-                zip(
-                    ("Summary", "Findings", "Demographics", "Papers", "Decoding"),
-                    pages,
-                    strict=True,
-                )
-            )
-        )
+        self.standbys: dict[QWidget, Standby] = {}
+        framed: dict[str, QWidget] = {}
+        for title, (page, controls) in tabs.items():
+            standby = self.standbys[page] = Standby(page)
+            framed[title] = frame(column(*controls, standby, grow=standby))
+        self.pages = self.tabs(framed)
         self._flags: dict[QWidget, list[Flag]] = {}
         self._covariates_used: dict[QWidget, tuple[str, ...]] = {}
         self._shown_covariates: tuple[str, ...] = ()
@@ -145,16 +131,13 @@ class ComparePanel(Panel):
             return self._wait(
                 page, f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
             )
+        decoded = (self.feature.currentText(), self.level.currentText())
         jobs: dict[QWidget, tuple[Callable[..., Any], tuple[Any, ...], Callable[[Any], None]]] = {
             self.summary: (summarise_study, (), self._show_summary),
             self.findings: (compare_study, ([question],), self._show_findings),
             self.groups: (compare_study, ([],), self._show_groups),
             self.papers: (replicate_paper, (paper,), self._show_paper),
-            self.decoding: (
-                decode_study,
-                (self.feature.currentText(), self.level.currentText()),
-                self._show_decoding,
-            ),
+            self.decoding: (decode_study, decoded, self._show_decoding),
         }
         work, arguments, show = jobs[page]
         if self.is_new(page, (self.workspace.revision, arguments)):
@@ -221,10 +204,8 @@ class ComparePanel(Panel):
 
     def _choose_pair(self, _: str) -> None:
         if snapshot := self.workspace.snapshot:
-            self.workspace.describe(
-                "choice of groups",
-                pair=_pairs(snapshot.groups())[self.pair.currentIndex()],
-            )
+            pair = _pairs(snapshot.groups())[self.pair.currentIndex()]
+            self.workspace.describe("choice of groups", pair=pair)
 
     def _run_paper(self) -> None:
         self.workspace.use_settings(preset(PAPERS[self.paper.currentIndex()]))

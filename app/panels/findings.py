@@ -33,13 +33,8 @@ def _cell(finding: Finding, at: int) -> str:
     if at == 0:
         return finding_title(finding)
     n = " + ".join(map(str, finding.n))
-    return (
-        finding.test or "none",
-        n,
-        effect_text(finding),
-        p_text(finding.p),
-        p_text(finding.p_corrected),
-    )[at - 1]
+    p_values = (p_text(finding.p), p_text(finding.p_corrected))
+    return (finding.test or "none", n, effect_text(finding), *p_values)[at - 1]
 
 
 class Findings(QWidget):
@@ -64,8 +59,7 @@ class Findings(QWidget):
         halves.setSizes([1000, 2000])
         self._settings = CompareSettings()
         self.primary = button("Make primary", self._toggle_primary, meaning=_PRIMARY_MEANING)
-        top = row(self.search, self._count, self.primary)
-        top.setStretch(1, 1)
+        top = row(self.search, self._count, self.primary, grow=self._count)
         self.setLayout(column(top, halves, grow=halves, spacing=6))
         self.search.textChanged.connect(self._filter)
         self.view.selectionModel().currentRowChanged.connect(self._choose)
@@ -90,11 +84,8 @@ class Findings(QWidget):
             self._words = self._words or [
                 f"{finding_title(f)} {' '.join(f.key)}".casefold() for f in self._all
             ]
-            shown = [
-                f
-                for f, text in zip(self._all, self._words, strict=True)
-                if all(w in text for w in wanted)
-            ]
+            described = zip(self._all, self._words, strict=True)
+            shown = [finding for finding, text in described if all(w in text for w in wanted)]
         self.model.show(_HEADINGS, shown)
         fit_columns(self.view)
         self.text.clear()

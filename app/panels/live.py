@@ -11,14 +11,15 @@ from schizogui.figures.live_figures import contact_chart, contact_text, running_
 
 from ..dialogs.files import folder_to_use
 from ..dialogs.streams import StreamReadingDialog
-from ..plots.card import Card
+from ..plots.card import FigureCard
 from ..plots.figure_grid import FigureGrid
 from ..plots.live_traces import LiveTraces
 from ..preferences import new_recording_path, preferences, recordings_folder
 from ..state.live import LiveSession
 from ..state.workspace import Workspace
-from ..widgets.basics import button, choice, column, frame, label, row, scrolled, tip
+from ..widgets.basics import button, choice, column, frame, label, row, tip
 from ..widgets.notice import Notice, Standby
+from .panel import side_pane
 
 _WANTED_S = {"30 s": 30, "1 min": 60, "2 min": 120, "3 min": 180, "5 min": 300, "10 min": 600}
 # Each key's mark, and the seconds before it that the mark covers.
@@ -40,27 +41,20 @@ class LivePanel(QWidget):
     def __init__(self, workspace: Workspace, session: LiveSession) -> None:
         super().__init__()
         self._workspace, self.session = workspace, session
-        self.traces, self.grid = (
-            LiveTraces(workspace, session),
-            FigureGrid(workspace, 180, least_width=200),
-        )
+        self.traces = LiveTraces(workspace, session)
+        self.grid = FigureGrid(workspace, 180, least_width=200)
         self._figures = Standby(self.grid)
         self._figures.setFixedHeight(_FIGURES_HEIGHT)
         self._figures.explain("The spectrum, map and network follow in a few seconds.")
         self.notes = Notice(most=2)
         name = str(session.entry) if session.entry else "No amplifier: this signal is simulated."
         self.simulated = label("Simulated data", "tag", wrap=False)
-        title = row(
-            label(name, "heading", wrap=False),
-            *([self.simulated] if not session.entry else []),
-            None,
-        )
+        tags = [] if session.entry else [self.simulated]
+        title = row(label(name, "heading", wrap=False), *tags, None)
         main = column(
             title, self.notes, self.traces, self._figures, margin=10, spacing=6, grow=self.traces
         )
-        box = row(main, self._side(), spacing=0)
-        box.setStretch(0, 1)
-        self.setLayout(box)
+        self.setLayout(row(main, self._side(), spacing=0, grow=main))
         session.connected.connect(self._ask_if_unclear)
         session.changed.connect(self._refresh)
         session.assessed.connect(self._show_quality)
@@ -68,7 +62,7 @@ class LivePanel(QWidget):
         self._refresh()
 
     def _side(self) -> QWidget:
-        self.contacts, self.head = label(), Card(self._workspace, is_table=False)
+        self.contacts, self.head = label(), FigureCard(self._workspace, is_table=False)
         self.head.setFixedHeight(240)
         self.head.hide()
         self.names = button("Rate, unit and channels…", self._ask_how_to_read)
@@ -93,9 +87,7 @@ class LivePanel(QWidget):
             margin=12,
             spacing=6,
         )
-        pane = frame(column(scrolled(side)), "side")
-        pane.setFixedWidth(_SIDE_WIDTH)
-        return pane
+        return side_pane(side, _SIDE_WIDTH)
 
     def _refresh(self) -> None:
         session, wanted_s = self.session, _WANTED_S[self.wanted.currentText()]

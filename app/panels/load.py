@@ -13,7 +13,7 @@ from ..dialogs.reading import ReadingDialog
 from ..plots.traces import Traces
 from ..state.intake import Intake
 from ..state.workspace import Workspace
-from ..widgets.basics import button, column, label, tip
+from ..widgets.basics import button, column, label, show_text, tip
 from ..widgets.notice import Notice
 from .panel import Panel
 from .participants import Participants
@@ -41,18 +41,9 @@ class LoadPanel(Panel):
             ),
             button("Own MRI and empty room…", self._ask_anatomy, meaning="For source imaging."),
         ]
-        self.arrange(
-            column(self.pages),
-            *(
-                label("What was read", "heading"),
-                self._file,
-                self.facts,
-                self.notes,
-                self._relink,
-                button("See the overview", lambda: workspace.step_wanted.emit("Analyze")),
-                *self._buttons,
-            ),
-        )
+        read = (label("What was read", "heading"), self._file, self.facts, self.notes)
+        overview = button("See the overview", lambda: workspace.step_wanted.emit("Analyze"))
+        self.arrange(column(self.pages), *read, self._relink, overview, *self._buttons)
 
     def refresh(self) -> None:
         subject, study = self.workspace.subject, self.workspace.study
@@ -69,8 +60,7 @@ class LoadPanel(Panel):
         self._file.setText("\u200b".join(subject.file.name) if subject else "")
         self._file.setToolTip(tip(subject.path if subject else ""))
         summary = subject.summary if subject else None
-        self.facts.setText(_facts(summary.header) if summary else "")
-        self.facts.setVisible(summary is not None)
+        show_text(self.facts, _facts(summary.header) if summary else "")
         flags = study.snapshot.reading_flags(subject) if subject and study else []
         self.notes.show_flags([*flags, *self.workspace.cautions()], MOVED if has_moved else "")
 

@@ -1,10 +1,11 @@
 """Analyze's first page: one recording at a glance, its measures, and its follow-up."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.base.text import NO_DIAGNOSIS
-from schizogui.figures.charts.spec import Figure
 from schizogui.figures.deviation_words import MEASURES_NOTE
 from schizogui.figures.follow_up import DAY_TO_DAY
 from schizogui.figures.model_figures import headline, prediction_lines
@@ -16,7 +17,7 @@ from schizogui.study.store.saved_files import load_reference
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
-from ..widgets.basics import button, column, frame, label, row
+from ..widgets.basics import button, column, label, page_header, row, show_text
 from ..widgets.notice import Notice, Standby
 from .awaited import Awaited
 from .prediction import current_prediction
@@ -26,14 +27,9 @@ _NO_VISITS = (
     "A follow-up needs two or more visits of one person. Give their recordings the same person "
     "and a visit each, with Edit… above the list."
 )
+_heading = partial(page_header, margin=10, spacing=4, gap=6)
 # The sentences would be wrong without these.
 _NEEDED = (CLEANING, "rhythms", "irasa")
-
-
-def _heading(*parts: QWidget) -> QWidget:
-    header = frame(column(frame(column(*parts, margin=10, spacing=4), "card")))
-    header.setContentsMargins(0, 0, 0, 6)
-    return header
 
 
 class OverviewPage(Awaited):
@@ -57,11 +53,8 @@ class OverviewPage(Awaited):
         self.side = OverviewSide(workspace)
 
     def load(self) -> None:
-        workspace, snapshot, subject = (
-            self._workspace,
-            self._workspace.snapshot,
-            self._workspace.subject,
-        )
+        workspace = self._workspace
+        snapshot, subject = workspace.snapshot, workspace.subject
         workspace.jobs.forget(self)
         self.side.show_prediction()
         results = [
@@ -87,8 +80,7 @@ class OverviewPage(Awaited):
         self.explain("")
         self.side.show_quality(overview)
         self.answer.setText("\n".join(f"•  {sentence}" for sentence in overview.sentences))
-        self.reference.setText(overview.reference)
-        self.reference.setVisible(bool(overview.reference))
+        show_text(self.reference, overview.reference)
         self.quality.show_figures([*overview.charts, *filter(None, [overview.bands])])
         self.measure_flags.show_flags(overview.measure_flags)
         tables = (overview.measures, overview.by_electrode)
@@ -97,12 +89,8 @@ class OverviewPage(Awaited):
         if follow_up := overview.follow_up:
             self.change.setText(follow_up.sentence)
             self.follow_up_flags.show_flags(follow_up.flags)
-            figures: list[Figure] = [
-                *filter(None, [follow_up.maps]),
-                *follow_up.scores,
-                *follow_up.measures,
-            ]
-            self.follow_up.show_figures(figures)
+            maps = filter(None, [follow_up.maps])
+            self.follow_up.show_figures([*maps, *follow_up.scores, *follow_up.measures])
 
 
 class OverviewSide(QWidget):
@@ -110,11 +98,8 @@ class OverviewSide(QWidget):
         super().__init__()
         self._workspace = workspace
         self.verdict, self.quality, self.flags = label(role="heading"), label(), Notice(most=2)
-        self.headline, self.meaning, self.record = (
-            label(role="heading"),
-            label(),
-            label(role="muted"),
-        )
+        self.headline, self.meaning = label(role="heading"), label()
+        self.record = label(role="muted")
         self.warnings = Notice(most=1)
         self._bundled = button("Use the bundled reference", lambda: workspace.use_reference(None))
         self.open = button(
@@ -150,8 +135,7 @@ class OverviewSide(QWidget):
             f"Classifier: {headline(prediction) if prediction else 'not run yet'}"
         )
         for widget, text in zip((self.meaning, self.record), (*lines, "", ""), strict=False):
-            widget.setText(text)
-            widget.setVisible(bool(text))
+            show_text(widget, text)
         flags = prediction.flags if prediction else []
         self.warnings.show_flags([flag for flag in flags if flag.severity != "no result"])
         self._bundled.setVisible(bool(snapshot and snapshot.description.reference))
@@ -167,7 +151,7 @@ class OverviewSide(QWidget):
 
             def save() -> None:
                 job = workspace.jobs.helpers.submit(save_controls, snapshot.folder, path)
-                workspace.jobs.then(job, lambda _: workspace.told.emit([f"Saved {path.name}."]))
+                workspace.tell_saved(path, job)
                 workspace.jobs.show("Saving the controls", [job])
 
             workspace.run.when_done(save)

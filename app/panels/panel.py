@@ -11,6 +11,12 @@ STEPS = ("Load", "Preprocess", "Analyze", "Compare", "Classify")
 _SIDE_WIDTH = 268
 
 
+def side_pane(contents: QLayout, width: int) -> QWidget:
+    pane = frame(column(scrolled(contents)), "side")
+    pane.setFixedWidth(width)
+    return pane
+
+
 class Panel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -46,19 +52,14 @@ class Panel(QWidget):
         if subject is None or study is None:
             return None
         path = study.snapshot.path_of(subject, step)
-        return (
-            path
-            if path.exists()
-            else (subject.id, self.workspace.revision, self.workspace.run.is_paused)
-        )
+        if path.exists():
+            return path
+        return subject.id, self.workspace.revision, self.workspace.run.is_paused
 
     def arrange(self, main: QLayout, *side: Item) -> None:
         main.setContentsMargins(12, 8, 8, 8)
-        self.side = frame(column(scrolled(column(*side, None, margin=12))), "side")
-        self.side.setFixedWidth(_SIDE_WIDTH)
-        box = row(main, self.side, spacing=0)
-        box.setStretch(0, 1)
-        self.setLayout(box)
+        self.side = side_pane(column(*side, None, margin=12), _SIDE_WIDTH)
+        self.setLayout(row(main, self.side, spacing=0, grow=main))
 
     def tabs(self, pages: dict[str, QWidget]) -> QTabWidget:
         tabs = QTabWidget()

@@ -1,15 +1,16 @@
 """One subject's prediction, and what pushed it."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.text import NO_DIAGNOSIS
 from schizogui.classify.prediction import Prediction, no_prediction
 from schizogui.figures import model_figures
-from schizogui.figures.charts.spec import Figure
-from schizogui.study.running.runner import failure_of
+from schizogui.study.running.runner import first_failure
 
-from ..plots.card import Card
+from ..plots.card import FigureCard
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
 from ..widgets.basics import column, frame, label, row
@@ -21,11 +22,8 @@ def current_prediction(workspace: Workspace) -> Prediction | None:
     study, subject = workspace.study, workspace.subject
     if study is None or subject is None:
         return None
-    pipeline = study.snapshot.model_pipeline
     try:
-        failure = next(
-            filter(None, (failure_of(study, subject, s, pipeline) for s in pipeline.steps)), None
-        )
+        failure = first_failure(study, subject, study.snapshot.model_pipeline)
         return no_prediction(str(failure)) if failure else study.snapshot.prediction(subject)
     except SchizoGUIError as error:
         return no_prediction(str(error))
@@ -33,22 +31,13 @@ def current_prediction(workspace: Workspace) -> Prediction | None:
 
 class PredictionPage(Awaited):
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
         self.headline, self.probability = label(role="title"), label()
         self.accuracy, self.warnings = label(role="muted"), Notice(most=6)
-        self._chart = Card(workspace, is_table=False)
+        self._chart = FigureCard(workspace, is_table=False)
         self._chart.setMinimumHeight(210)
-        words = column(
-            self.headline,
-            self.probability,
-            self.warnings,
-            self.accuracy,
-            label(NO_DIAGNOSIS, "heading"),
-            None,
-            margin=12,
-            spacing=6,
-        )
-        verdict = frame(words, "card")
+        words = (self.headline, self.probability, self.warnings, self.accuracy)
+        notice = label(NO_DIAGNOSIS, "heading")
+        verdict = frame(column(*words, notice, None, margin=12, spacing=6), "card")
         top = row(verdict, self._chart, spacing=6)
         top.setStretch(0, 1)
         top.setStretch(1, 1)
@@ -61,11 +50,8 @@ class PredictionPage(Awaited):
         super().__init__(workspace, self.grid)
 
     def show_prediction(self, prediction: Prediction | None) -> None:
-        workspace, snapshot, subject = (
-            self._workspace,
-            self._workspace.snapshot,
-            self._workspace.subject,
-        )
+        workspace = self._workspace
+        snapshot, subject = workspace.snapshot, workspace.subject
         if prediction is None or snapshot is None or subject is None:
             return self.explain(
                 workspace.waiting_text() if subject else "Drop a recording on the window."
@@ -80,8 +66,5 @@ class PredictionPage(Awaited):
         for widget in (self._chart, self._why):
             widget.setVisible(chance is not None)
         self._chart.show_figure(model_figures.probability_chart(model, prediction))
-        contributions: list[Figure] = [
-            model_figures.contribution_chart(model, contribution)
-            for contribution in prediction.contributions
-        ]
-        return self.grid.show_figures(contributions)
+        chart_of = partial(model_figures.contribution_chart, model)
+        return self.grid.show_figures(list(map(chart_of, prediction.contributions)))

@@ -16,9 +16,7 @@ class PrivacyOffer(QFrame):
         self.names: list[str] = []
         self.remove = button("Remove them", self._remove, "link", "This cannot be undone.")
         self.keep = button("Keep them", self._keep, "link")
-        box = row(self._text, self.remove, self.keep, margin=7)
-        box.setStretch(0, 1)
-        self.setLayout(box)
+        self.setLayout(row(self._text, self.remove, self.keep, margin=7, grow=self._text))
         self.hide()
         workspace.study_changed.connect(self._look)
 
@@ -40,8 +38,7 @@ class PrivacyOffer(QFrame):
         if study := self._workspace.study:
             # No earlier step may bring them back.
             self._workspace.history.clear()
-            job = self._workspace.jobs.writer.submit(adding.remove_columns, study, self.names)
-            self._workspace.jobs.then(job, lambda _: self._workspace.update())
+            self._workspace.write_in_background(adding.remove_columns, study, self.names)
 
     def _keep(self) -> None:
         self.hide()

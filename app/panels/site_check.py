@@ -9,7 +9,7 @@ from schizogui.study.store.snapshot import Snapshot
 from ..plots.figure_grid import FigureGrid
 from ..state.training import Training
 from ..state.workspace import Workspace
-from ..widgets.basics import button, column, frame, label, row
+from ..widgets.basics import button, frame, label, page_header, row, show_text
 
 _INVITATION = (
     "A model that is right at one site is often wrong at another. Validate it on this study's "
@@ -26,16 +26,12 @@ class SiteCheckPage(FigureGrid):
             lambda: training.adapt(self._pair()),
             meaning="Keeps the weights, and fits the probabilities and labels to these people.",
         )
-        self._names, self.groups = (label(), label()), (QComboBox(), QComboBox())
+        self._names = (label(wrap=False), label(wrap=False))
+        self.groups = (QComboBox(), QComboBox())
         choices = [group for pair in zip(self._names, self.groups, strict=True) for group in pair]
         self._choice = frame(row(*choices, None))
-        for name in self._names:
-            name.setWordWrap(False)
         buttons = row(self.validate, self.adapt, self._choice, None)
-        card = frame(column(self.answer, buttons, self._why_not, margin=12), "card")
-        header = frame(column(card))
-        header.setContentsMargins(0, 0, 0, 4)
-        super().__init__(workspace, 260, header)
+        super().__init__(workspace, 260, page_header(self.answer, buttons, self._why_not))
         self._offered: object = None
         self._shown: SiteCheck | None = None
 
@@ -44,8 +40,7 @@ class SiteCheckPage(FigureGrid):
         obstacle = obstacle or (
             "" if snapshot.groups() else "Give the subjects their groups first."
         )
-        self._why_not.setText(obstacle)
-        self._why_not.setVisible(bool(obstacle))
+        show_text(self._why_not, obstacle)
         for action in (self.validate, self.adapt):
             action.setEnabled(not obstacle)
         fit = snapshot.model.fit_digest

@@ -40,13 +40,8 @@ class _Model(RowsModel):
         # Recordings that follow another of the same person.
         self.further: set[str] = set()
 
-    def _subject(self, subject_id: str) -> Subject | None:
-        return (
-            self._workspace.snapshot.subjects.get(subject_id) if self._workspace.snapshot else None
-        )
-
     def text(self, subject_id: str, at: int) -> str:
-        subject, summary = self._subject(subject_id), self.summaries.of(subject_id)
+        subject, summary = self._workspace.subjects.get(subject_id), self.summaries.of(subject_id)
         if subject is None:
             return ""
         prediction, chance = summary.prediction, ""
@@ -62,7 +57,11 @@ class _Model(RowsModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         subject_id, at = self.rows[index.row()], index.column()
-        if role == Role.ToolTipRole and at == _NAME and (subject := self._subject(subject_id)):
+        if (
+            role == Role.ToolTipRole
+            and at == _NAME
+            and (subject := self._workspace.subjects.get(subject_id))
+        ):
             about = {"Person": subject.person, "Visit": subject.visit, "Site": subject.site}
             return tip("\n".join([subject.name, *(f"{k}: {v}" for k, v in about.items() if v)]))
         if role == Role.ToolTipRole and at >= _QUALITY:
@@ -153,10 +152,8 @@ class SubjectList(QWidget):
         self.view.viewport().update()
 
     def _repaint_row(self, subject_id: str) -> None:
-        if (
-            self.view.horizontalHeader().sortIndicatorSection() >= _QUALITY
-            and not self._resort.isActive()
-        ):
+        is_sorted_by_result = self.view.horizontalHeader().sortIndicatorSection() >= _QUALITY
+        if is_sorted_by_result and not self._resort.isActive():
             self._resort.start()
         if (at := self._row_of.get(subject_id)) is not None:
             top = self.view.rowViewportPosition(at)
@@ -164,27 +161,16 @@ class SubjectList(QWidget):
 
     def _refill(self) -> None:
         snapshot = self._workspace.snapshot
-        people = self._sorted(
-            by_person(filter(self._is_sought, snapshot.subjects.values() if snapshot else ()))
-        )
+        people = self._sorted(by_person(filter(self._is_sought, self._workspace.subjects.values())))
         ids = [subject.id for recordings in people for subject in recordings]
         self.model.further = {subject.id for recordings in people for subject in recordings[1:]}
-        headings = (
-            "Subject",
-            "Group",
-            "Quality",
-            one_of(snapshot.model.card.groups[1])[:8].capitalize() + "?" if snapshot else "",
-        )
+        predicted = one_of(snapshot.model.card.groups[1])[:8].capitalize() + "?" if snapshot else ""
+        headings = ("Subject", "Group", "Quality", predicted)
         try:
-            self.model.group_colours = dict(
-                zip(
-                    map(one_of, snapshot.pair() if snapshot else ()),
-                    ("first", "second"),
-                    strict=False,
-                )
-            )
+            pair = snapshot.pair() if snapshot else ()
         except InputError:
-            self.model.group_colours = {one_of(HC): "first", one_of(SZ): "second"}
+            pair = (HC, SZ)
+        self.model.group_colours = dict(zip(map(one_of, pair), ("first", "second"), strict=False))
         if (headings, ids) != (self.model.headings, self.model.rows):
             self._row_of = {subject_id: at for at, subject_id in enumerate(ids)}
             self.model.show(headings, ids)

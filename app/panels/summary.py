@@ -12,14 +12,13 @@ from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, row
 
 
-class Summary(QWidget):
+class SummaryPage(QWidget):
     def __init__(self, workspace: Workspace, show_table: Callable[[], object]) -> None:
         super().__init__()
         self.answer, self._method = label(role="heading"), label(role="muted")
         self.grid = FigureGrid(workspace, 300)
         self.table_link = button("All tests", show_table, "link")
-        foot = row(self._method, self.table_link)
-        foot.setStretch(0, 1)
+        foot = row(self._method, self.table_link, grow=self._method)
         self.setLayout(column(self.answer, self.grid, foot, grow=self.grid, spacing=6))
 
     def show_comparison(self, comparison: Comparison) -> None:

@@ -44,13 +44,8 @@ class Welcome(QWidget):
         self.example = button(
             "Try an example", intake.try_example, meaning="A small simulated cohort."
         )
-        buttons = row(
-            None,
-            button("Open…", open_files, "primary"),
-            button("Open a folder…", open_folder),
-            self.example,
-            None,
-        )
+        opening = (button("Open…", open_files, "primary"), button("Open a folder…", open_folder))
+        buttons = row(None, *opening, self.example, None)
         self.record = button("Record from an amplifier…", recording.choose_stream)
         self.simulate = button(
             "Try it without an amplifier",
@@ -77,13 +72,10 @@ class Welcome(QWidget):
     def showEvent(self, _: QShowEvent) -> None:
         self.unfinished.setVisible(unfinished_recording() is not None)
         clear(self.recent)
-        for n, folder in enumerate(recent_studies()[:_SHOWN]):
-            if n == 0:
-                self.recent.addWidget(
-                    label("Recent studies", "heading"), alignment=Qt.AlignmentFlag.AlignCenter
-                )
-            self.recent.addWidget(
-                button(
-                    study_title(folder), partial(self._intake.add, [folder]), "link", str(folder)
-                )
-            )
+        folders = recent_studies()[:_SHOWN]
+        if folders:
+            heading = label("Recent studies", "heading")
+            self.recent.addWidget(heading, alignment=Qt.AlignmentFlag.AlignCenter)
+        for folder in folders:
+            reopen = partial(self._intake.add, [folder])
+            self.recent.addWidget(button(study_title(folder), reopen, "link", str(folder)))

@@ -27,7 +27,7 @@ _Align = Qt.AlignmentFlag
 
 
 @dataclass
-class Samples:
+class TraceSamples:
     # (traces, samples), in rows: 1 is the distance to the next trace.
     values: Array
     start_s: float
@@ -39,9 +39,9 @@ class Page:
     start_s: float = 0.0
     length_s: float = 10.0
     traces: list[Trace] = field(default_factory=list)
-    samples: Samples | None = None
+    samples: TraceSamples | None = None
     # Drawn faintly behind the samples.
-    before: Samples | None = None
+    before: TraceSamples | None = None
     per_row: float = 1.0
     unit: str = ""
     rejected: list[list[float]] = field(default_factory=list)
@@ -214,7 +214,7 @@ class Canvas(QWidget):
         painter.setFont(self.font())
 
     def _paint_samples(
-        self, painter: QPainter, area: QRectF, samples: Samples, faint: bool
+        self, painter: QPainter, area: QRectF, samples: TraceSamples, faint: bool
     ) -> None:
         at, values = _thinned(
             samples.values,

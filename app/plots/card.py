@@ -16,7 +16,7 @@ from schizogui.report.figure_files import write_figure
 from ..dialogs.files import file_to_save
 from ..state.workspace import Workspace
 from ..theme import theme
-from ..widgets.basics import button, column, label, row, tip
+from ..widgets.basics import button, column, label, row, show_text, tip
 from ..widgets.tables import RowsModel, fit_columns, table_view
 from .legend import Legend
 
@@ -24,9 +24,10 @@ if TYPE_CHECKING:
     from .chart_view import ChartView
 
 _MOST_ROWS = 22
+_HOW_TO_ZOOM = "Drag to pan, Ctrl+wheel to zoom, double-click to reset."
 
 
-class Card(QFrame):
+class FigureCard(QFrame):
     def __init__(self, workspace: Workspace, is_table: bool) -> None:
         super().__init__()
         self.setProperty("role", "card")
@@ -38,30 +39,21 @@ class Card(QFrame):
         self._rows = RowsModel(lambda cells, at: cell_text(cells[at]))
         self.body: Any = table_view("Table", self._rows) if is_table else self._chart_view()
         self.body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        heading = row(self._title, self._export)
-        heading.setStretch(0, 1)
+        heading = row(self._title, self._export, grow=self._title)
         heading.setAlignment(self._export, Qt.AlignmentFlag.AlignTop)
-        self.setLayout(
-            column(
-                heading, self._key, self.body, self._caption, margin=9, spacing=3, grow=self.body
-            )
-        )
+        parts = (heading, self._key, self.body, self._caption)
+        self.setLayout(column(*parts, margin=9, spacing=3, grow=self.body))
         theme().changed.connect(self._redraw)
 
     def show_figure(self, figure: Figure) -> None:
         self.figure = figure
         self._title.setText(figure.title)
-        self._caption.setText(getattr(figure, "caption", ""))
-        self._caption.setVisible(bool(self._caption.text()))
+        show_text(self._caption, getattr(figure, "caption", ""))
         self.setAccessibleName(figure.title)
         if isinstance(figure, Chart):
             self._key.show_chart(figure)
             self.body.show_chart(figure)
-            self._title.setToolTip(
-                ""
-                if figure.is_map
-                else tip("Drag to pan, Ctrl+wheel to zoom, double-click to reset.")
-            )
+            self._title.setToolTip("" if figure.is_map else tip(_HOW_TO_ZOOM))
             self._follow_cursor()
         else:
             self._key.hide()
@@ -79,7 +71,7 @@ class Card(QFrame):
             picture = self.grab().toImage()
             self._export.show()
             job = workspace.jobs.writer.submit(save_picture, picture, path)
-        workspace.jobs.then(job, lambda _: workspace.told.emit([f"Saved {path.name}."]))
+        workspace.tell_saved(path, job)
 
     def _chart_view(self) -> "ChartView":
         from .chart_view import ChartView
@@ -99,9 +91,8 @@ class Card(QFrame):
         if kind == "channel":
             workspace.select_channel("" if name == workspace.channel else name)
         elif workspace.snapshot:
-            workspace.select(
-                next((s.id for s in workspace.snapshot.subjects.values() if s.name == name), None)
-            )
+            ids = (subject.id for subject in workspace.subjects.values() if subject.name == name)
+            workspace.select(next(ids, None))
             workspace.step_wanted.emit("Analyze")
 
     def _redraw(self) -> None:

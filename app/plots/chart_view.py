@@ -33,11 +33,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
             painter.save()
             painter.translate(box.center().x(), box.top())
             painter.rotate(-90)
-            painter.drawText(
-                QRectF(-60, -8, 60, 16),
-                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
-                text,
-            )
+            to_the_right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(QRectF(-60, -8, 60, 16), to_the_right, text)
             painter.restore()
 
 
@@ -77,11 +74,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         )
         for side, axis in (("bottom", chart.x), ("left", chart.y)):
             self._show_axis(side, axis, chart)
-        if previous is None or (previous.x, previous.y, previous.is_map) != (
-            chart.x,
-            chart.y,
-            chart.is_map,
-        ):
+        axes = (chart.x, chart.y, chart.is_map)
+        if previous is None or (previous.x, previous.y, previous.is_map) != axes:
             plot.setAspectLocked(chart.is_map and not chart.y.ticks)
             plot.setMouseEnabled(not chart.is_map, not (chart.is_map or chart.timed))
             plot.hideButtons()
@@ -210,11 +204,9 @@ def _picture_text(layer: Picture, at: QPointF) -> str:
     if layer.entry is None or not (0 <= down < 1 and 0 <= across < 1):
         return ""
     n = layer.entry[int(down * layer.entry.shape[0]), int(across * layer.entry.shape[1])]
-    return (
-        f"{layer.names[n]}: {cell_text(float(layer.values[n]))}".removesuffix(": –")
-        if n >= 0
-        else ""
-    )
+    if n < 0:
+        return ""
+    return f"{layer.names[n]}: {cell_text(float(layer.values[n]))}".removesuffix(": –")
 
 
 def _items(layer: Layer, scale: float) -> list[Any]:
@@ -244,13 +236,11 @@ def _items(layer: Layer, scale: float) -> list[Any]:
     if isinstance(layer, Points):
         is_ring = layer.shape == "ring"
         pen = pg.mkPen(ink, width=1.4) if is_ring else pg.mkPen(colour("paper"), width=0.6)
-        style = {
-            "symbol": "t1" if layer.shape == "triangle" else "o",
-            "brush": None if is_ring else ink,
-        }
+        symbol, brush = "t1" if layer.shape == "triangle" else "o", None if is_ring else ink
+        size = layer.size * scale
         return (
-            [pg.ScatterPlotItem(x, y, size=layer.size * scale, pen=pen, **style)]
-            if layer.size
+            [pg.ScatterPlotItem(x, y, size=size, pen=pen, symbol=symbol, brush=brush)]
+            if size
             else []
         )
     return [_Texts(x, y, list(layer.texts), ink, 12 if layer.is_large else 9 * scale)]
@@ -262,11 +252,8 @@ class _Texts(pg.GraphicsObject):  # type: ignore[misc]
     def __init__(self, x: Any, y: Any, texts: list[str], ink: Any, size: float) -> None:
         super().__init__()
         self._size = max(7, round(size))
-        self._places, self._texts, self._ink = (
-            [QPointF(*at) for at in zip(x, y, strict=True)],
-            texts,
-            ink,
-        )
+        self._places = [QPointF(*at) for at in zip(x, y, strict=True)]
+        self._texts, self._ink = texts, ink
 
     def boundingRect(self) -> QRectF:
         return QPolygonF(self._places).boundingRect().adjusted(-0.2, -0.2, 0.2, 0.2)

@@ -12,7 +12,7 @@ from schizogui.figures.charts.gallery import is_row_of_heads
 from schizogui.figures.charts.spec import Figure, Table
 
 from ..state.workspace import Workspace
-from .card import Card, table_height
+from .card import FigureCard, table_height
 
 _GAP = 6
 _ROW_HEIGHT = 215
@@ -32,7 +32,7 @@ class FigureGrid(QScrollArea):
         self._workspace, self._least_height, self._header = workspace, least_height, header
         self._least_width = least_width
         self.figures: Sequence[Figure] = ()
-        self.cards: list[Card] = []
+        self.cards: list[FigureCard] = []
         self._contents = QWidget()
         self._contents.setObjectName("contents")
         if header:
@@ -72,7 +72,7 @@ class FigureGrid(QScrollArea):
             return
         n, figure = self._drawn, self.figures[self._drawn]
         if n == len(self.cards):
-            card = Card(self._workspace, isinstance(figure, Table))
+            card = FigureCard(self._workspace, isinstance(figure, Table))
             card.setParent(self._contents)
             card.setGeometry(*self._places[n])
             self.cards.append(card)

@@ -52,11 +52,8 @@ class LiveFeed(Feed):
         stop = traced.n_so_far - self._first
         count = min(traced.data.shape[1], stop)
         self._buffer[:, stop - count : stop] = traced.data[:, -count:]
-        start_s, end_s, is_first = (
-            self._first / header.sfreq,
-            traced.n_so_far / header.sfreq,
-            not self.chunk,
-        )
+        start_s, end_s = self._first / header.sfreq, traced.n_so_far / header.sfreq
+        is_first = not self.chunk
         if traced.resumes:
             self._gaps_s = (*self._gaps_s[-20:], end_s - count / header.sfreq)
         if end_s >= _TO_SET_SENSITIVITY_S:

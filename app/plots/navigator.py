@@ -41,8 +41,9 @@ class Navigator(QWidget):
         )
         self.mark_page = button("Mark this page…", lambda: self._offer(*self.strip.page_s), "link")
         self.meanings = button("Meaning of marks…", self._ask_meanings, "link")
-        below = row(self.summary, self.accept_hints, self.mark_page, self.meanings)
-        below.setStretch(0, 1)
+        below = row(
+            self.summary, self.accept_hints, self.mark_page, self.meanings, grow=self.summary
+        )
         self.setLayout(column(self.strip, below, spacing=0))
         self.strip.dragged.connect(self._offer)
         self.strip.resized.connect(self._resize)

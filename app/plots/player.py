@@ -15,10 +15,8 @@ class PlayButton(QPushButton):
         super().__init__("Play")
         self.setCheckable(True)
         self.setMinimumWidth(64)
-        self._timer, self._last = (
-            QTimer(self, interval=25, timerType=Qt.TimerType.PreciseTimer),
-            0.0,
-        )
+        self._timer = QTimer(self, interval=25, timerType=Qt.TimerType.PreciseTimer)
+        self._last = 0.0
         self._timer.timeout.connect(self._tick)
         self.toggled.connect(self._switch)
 

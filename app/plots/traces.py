@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollBar, QWidget
 
@@ -17,9 +17,9 @@ from schizogui.study.viewing.display_filters import DisplayFilters
 from schizogui.study.viewing.trace_pages import TraceChunk, cleaned_chunk, recorded_chunk
 
 from ..state.workspace import Workspace
-from ..widgets.basics import choice, column, frame, offer, row, tip
+from ..widgets.basics import choice, column, frame, named, offer, row, tip
 from ..widgets.notice import Standby
-from .canvas import Canvas, Page, Samples
+from .canvas import Canvas, Page, TraceSamples
 from .feed import Feed
 from .filter_menu import FilterMenu
 from .montages import AVERAGE, REFERENTIAL, derived, main_rows, montages_for, traces_of
@@ -51,16 +51,15 @@ class Traces(QWidget):
         self.sensitivity = choice("Sensitivity", [], lambda _: self._set_sensitivity())
         self.time_base = choice("Time base", list(_PAGES), lambda _: self.draw())
         self.time_base.setCurrentText("10 s")
-        self._time, self._rows = QScrollBar(Qt.Orientation.Horizontal), QScrollBar()
-        self._time.setAccessibleName("Time")
-        self._rows.setAccessibleName("Channels")
+        self._time = named("Time", QScrollBar(Qt.Orientation.Horizontal))
+        self._rows = named("Channels", QScrollBar())
         self.play.setToolTip(tip(_KEYS))
-        paper = column(row(self.canvas, self._rows, spacing=0), self._time, margin=4, spacing=0)
+        lines = row(self.canvas, self._rows, spacing=0)
+        paper = column(lines, self._time, margin=4, spacing=0, grow=lines)
         self.navigator = Navigator(workspace)
         self.navigator.hide()
         self.navigator.strip.time_clicked.connect(self._centre_on)
         self.navigator.outline_arrived.connect(self.draw)
-        paper.setStretch(0, 1)
         self.standby = Standby(frame(paper, "card"))
         self.filters, self.ruler = FilterMenu(), QPushButton("Ruler")
         self.ruler.setCheckable(True)
@@ -143,20 +142,14 @@ class Traces(QWidget):
         )
         _set_range(self._rows, 0, len(traces) - shown, shown, self._rows.value())
         self._rows.setVisible(shown < len(traces))
-        page = Page(
-            self._start_s,
-            length_s,
-            traces[self._rows.value() :][:shown],
-            per_row=self._per_row or 1,
-        )
+        in_sight = traces[self._rows.value() :][:shown]
+        page = Page(self._start_s, length_s, in_sight, per_row=self._per_row or 1)
         page.unit, page.gaps_s, page.selected = _unit(chunk), chunk.gaps_s, self._workspace.channel
         page.samples = self._samples(chunk, page, self.montage.currentText() == AVERAGE)
         page.cursor_s = cursor_s if self._mode == "cursor" else None
         if self._cleaning:
-            page.rejected, page.bad = (
-                self._cleaning.facts["rejected"],
-                self._cleaning.facts["bad_channels"],
-            )
+            page.rejected = self._cleaning.facts["rejected"]
+            page.bad = self._cleaning.facts["bad_channels"]
             page.before = self._before(chunk, page, self._cleaning.facts["reference"])
         page.pieces_s, page.analysed_s = chunk.pieces_s, self.navigator.strip.contents.used
         page.marks = self._marks_on(page)
@@ -171,7 +164,7 @@ class Traces(QWidget):
         )
         return [mark for mark, _ in marks[first:last]]
 
-    def _before(self, cleaned: TraceChunk, page: Page, reference: str) -> Samples | None:
+    def _before(self, cleaned: TraceChunk, page: Page, reference: str) -> TraceSamples | None:
         """The same traces as recorded, against the average where cleaning changed the reference."""
         chunk = self._behind.chunk
         if chunk is None or reference == "csd":
@@ -190,7 +183,7 @@ class Traces(QWidget):
         page: Page,
         averaged: bool,
         order: object = slice(None),
-    ) -> Samples | None:
+    ) -> TraceSamples | None:
         start = max(0, int((page.start_s - chunk.start_s) * chunk.sfreq))
         stop = max(0, int((page.start_s + page.length_s - chunk.start_s) * chunk.sfreq) + 2)
         data = chunk.data[order, start:stop]  # type: ignore[index]
@@ -200,7 +193,7 @@ class Traces(QWidget):
         values = derived(data, page.traces, good if averaged else ())
         for samples, trace in zip(values, page.traces, strict=True):
             samples /= page.per_row if trace.to_scale else 2 * np.abs(samples).max() or 1
-        return Samples(values, chunk.start_s + start / chunk.sfreq, chunk.sfreq)
+        return TraceSamples(values, chunk.start_s + start / chunk.sfreq, chunk.sfreq)
 
     def _arrived(self) -> None:
         if chunk := self.feed.chunk:
@@ -284,8 +277,7 @@ def _fitting_sensitivity(chunk: TraceChunk) -> float:
 
 
 def _set_range(bar: QScrollBar, low: float, high: float, page: float, value: float) -> None:
-    bar.blockSignals(True)
-    bar.setRange(round(low), round(max(low, high)))
-    bar.setPageStep(round(page))
-    bar.setValue(round(value))
-    bar.blockSignals(False)
+    with QSignalBlocker(bar):
+        bar.setRange(round(low), round(max(low, high)))
+        bar.setPageStep(round(page))
+        bar.setValue(round(value))

@@ -1,10 +1,11 @@
 """Shows any analysis's view: its controls, its figures, and playback where it moves."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import GLOBAL, Result
+from schizogui.figures.charts.spec import Chart
 from schizogui.figures.view import CHANNEL, Control, View
 
 from ..state.workspace import Workspace
@@ -54,11 +55,8 @@ class ViewPage(QWidget):
         )
         if view.motion:
             first, last = view.motion.span_s(result)
-            self._time.blockSignals(True)
-            self._time.setRange(
-                round(first * _SLIDER_STEPS_PER_S), round(last * _SLIDER_STEPS_PER_S)
-            )
-            self._time.blockSignals(False)
+            with QSignalBlocker(self._time):
+                self._time.setRange(_slider_step(first), _slider_step(last))
             self._workspace.cursor_s = min(max(self._workspace.cursor_s, first), last)
             self._follow_cursor()
             self.traces.follow_subject(self._workspace.result(CLEANING))
@@ -97,31 +95,24 @@ class ViewPage(QWidget):
         if self._shown:
             view, result = self._shown
             choices = view.settled(result, self._choices)
-            frames = (
-                [view.motion.frame(result, choices, self._workspace.cursor_s)]
-                if view.motion
-                else []
-            )
-            self.grid.show_figures([*view.draw(result, choices), *frames])
+            self.grid.show_figures([*view.draw(result, choices), *self._frames()])
+
+    def _frames(self) -> list[Chart]:
+        """The one at the cursor, where the view moves."""
+        if self._shown is None or (motion := self._shown[0].motion) is None:
+            return []
+        view, result = self._shown
+        return [motion.frame(result, view.settled(result, self._choices), self._workspace.cursor_s)]
 
     def _follow_cursor(self) -> None:
-        self._time.blockSignals(True)
-        self._time.setValue(round(self._workspace.cursor_s * _SLIDER_STEPS_PER_S))
-        self._time.blockSignals(False)
+        with QSignalBlocker(self._time):
+            self._time.setValue(_slider_step(self._workspace.cursor_s))
 
     def _show_frame(self) -> None:
         self._follow_cursor()
-        if (
-            self._shown
-            and (motion := self._shown[0].motion)
-            and self.isVisible()
-            and self.grid.is_drawn
-        ):
-            view, result = self._shown
-            time_s = self._workspace.cursor_s
-            self.grid.cards[-1].show_figure(
-                motion.frame(result, view.settled(result, self._choices), time_s)
-            )
+        if self.isVisible() and self.grid.is_drawn:
+            for chart in self._frames():
+                self.grid.cards[-1].show_figure(chart)
 
     def _advance(self, seconds: float) -> None:
         first, last = (
@@ -129,3 +120,7 @@ class ViewPage(QWidget):
         )
         time_s = self._workspace.cursor_s + seconds
         self._workspace.move_cursor(time_s if first - 1 <= time_s <= last else first)
+
+
+def _slider_step(time_s: float) -> int:
+    return round(time_s * _SLIDER_STEPS_PER_S)

@@ -41,8 +41,7 @@ class Intake(QObject):
         snapshot = self._workspace.snapshot
         part = (snapshot.settings if snapshot else Settings()).cleaning.part
         job = self.jobs.viewer.submit(look_through, paths, None, (), part)
-        self.jobs.show("Looking through the files", [job])
-        return self.jobs.then(job, self._take)
+        return self.jobs.follow("Looking through the files", job, self._take)
 
     def add_recorded(self, path: Path, options: ReadOptions) -> None:
         """As a drop, and then on to its Overview."""
@@ -56,14 +55,10 @@ class Intake(QObject):
 
     def carry_out(self, proposal: Proposal) -> None:
         study, plan = self._workspace.ensure_study(), proposal.plan
-        is_nothing_new = proposal.drop.recordings and all(
-            entry.subject_id for entry in plan.entries
-        )
-        known = (
-            ["Those recordings are in the study already."]
-            if is_nothing_new and not study.moved
-            else []
-        )
+        is_nothing_new = proposal.drop.recordings and all(e.subject_id for e in plan.entries)
+        known = []
+        if is_nothing_new and not study.moved:
+            known.append("Those recordings are in the study already.")
 
         def added(ids: dict[Path, str]) -> None:
             self.last = proposal
@@ -88,8 +83,7 @@ class Intake(QObject):
 
     def try_example(self) -> None:
         job = self.jobs.viewer.submit(write_example, data_folder() / "simulated example")
-        self.jobs.show("Simulating the example", [job])
-        self.jobs.then(job, self.add_to_new_study)
+        self.jobs.follow("Simulating the example", job, self.add_to_new_study)
 
     def add_to_new_study(self, folder: Path) -> None:
         self._workspace.adopt(None)
@@ -98,9 +92,7 @@ class Intake(QObject):
     def relink(self, place: Path) -> None:
         if not (study := self._workspace.study):
             return
-        subjects = [
-            study.snapshot.subjects[id_] for id_ in study.moved if id_ in study.snapshot.subjects
-        ]
+        subjects = list(filter(None, map(study.snapshot.subjects.get, study.moved)))
         wanted = {subject.id: subject.summary.checksum for subject in subjects if subject.summary}
 
         def apply(found: dict[str, Path]) -> list[str]:
@@ -108,11 +100,11 @@ class Intake(QObject):
             lost = [subject.name for subject in subjects if subject.id not in found]
             return [f"No file there has the content of {listed(lost)}."] if lost else []
 
+        def keep(found: dict[str, Path]) -> None:
+            self.jobs.then(self.jobs.writer.submit(apply, found), self._finish)
+
         job = self.jobs.helpers.submit(find_moved, place, wanted)
-        self.jobs.show("Looking for the recordings", [job])
-        self.jobs.then(
-            job, lambda found: self.jobs.then(self.jobs.writer.submit(apply, found), self._finish)
-        )
+        self.jobs.follow("Looking for the recordings", job, keep)
 
     def _take(self, drop: Drop) -> None:
         if drop.refused:
@@ -120,23 +112,23 @@ class Intake(QObject):
         if drop.recordings or drop.sources:
             self._enqueue(drop, None)
 
-    def _enqueue(self, drop: Drop, earlier: Answers | None) -> None:
-        self._queue.append((drop, earlier))
+    def _enqueue(self, drop: Drop, answers: Answers | None) -> None:
+        self._queue.append((drop, answers))
         if len(self._queue) == 1:
             self._plan_first()
 
     def _plan_first(self) -> None:
         if not self._queue:
             return
-        (drop, earlier), snapshot = self._queue[0], self._workspace.snapshot
+        (drop, answers), snapshot = self._queue[0], self._workspace.snapshot
 
         def planned(proposal: Proposal) -> None:
-            if earlier or proposal.plan.doubts:
+            if answers or proposal.plan.doubts:
                 self.in_doubt.emit(proposal)
             else:
                 self.carry_out(proposal)
 
-        job = self.jobs.writer.submit(adding.propose, snapshot, drop, earlier or Answers())
+        job = self.jobs.writer.submit(adding.propose, snapshot, drop, answers or Answers())
         self.jobs.then(job, planned, self._fail)
 
     def _fail(self, error: BaseException) -> None:

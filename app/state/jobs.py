@@ -27,7 +27,7 @@ _MOST_WARMED = 2
 
 
 @dataclass(eq=False)
-class Activity:
+class OngoingWork:
     """Something that the status bar shows, and that Cancel ends."""
 
     describe: Callable[[], str]
@@ -43,7 +43,7 @@ class Jobs(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.activities: list[Activity] = []
+        self.activities: list[OngoingWork] = []
         # One thread makes the study's larger changes, in order; another reads summaries.
         self.writer, self.reader = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self.viewer = WorkerPool(1)
@@ -143,7 +143,7 @@ class Jobs(QObject):
                 self.end(activity)
                 ended()
 
-        activity = Activity(
+        activity = OngoingWork(
             describe,
             lambda: 1 - len(left) / len(futures) if len(futures) > 1 else None,
             lambda: [future.cancel() for future in reversed(futures)],
@@ -152,11 +152,16 @@ class Jobs(QObject):
         for future in futures:
             future.add_done_callback(lambda ended: self.post(lambda: finish(ended)))
 
-    def begin(self, activity: Activity) -> None:
+    def follow(self, label: str, job: Future[T], done: Callable[[T], object]) -> None:
+        """Show one job in the status bar, and pass its answer on."""
+        self.show(label, [job])
+        self.then(job, done)
+
+    def begin(self, activity: OngoingWork) -> None:
         self.activities.append(activity)
         self.activities_changed.emit()
 
-    def end(self, activity: Activity) -> None:
+    def end(self, activity: OngoingWork) -> None:
         self.activities = [other for other in self.activities if other is not activity]
         self.activities_changed.emit()
 
@@ -167,10 +172,9 @@ class Jobs(QObject):
     def close(self) -> None:
         self.is_closed = True
         self.reader.shutdown(cancel_futures=True)
-        for pool in filter(
-            None, map(vars(self).get, ("viewer", "analysers", "helpers", "summariser", "preparer"))
-        ):
-            pool.shutdown()
+        for pool in list(vars(self).values()):
+            if isinstance(pool, WorkerPool):
+                pool.shutdown()
         self.writer.shutdown()
 
     def _call(self, call: Callable[[], object]) -> None:

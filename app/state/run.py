@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from schizogui.study.running.runner import Runner, try_again
 from schizogui.study.store.study import Study
 
-from .jobs import Activity, Jobs
+from .jobs import Jobs, OngoingWork
 
 
 class BackgroundRun(QObject):
@@ -26,7 +26,7 @@ class BackgroundRun(QObject):
         self._waiting: list[tuple[Callable[[], object], str | None]] = []
         self.stepped.connect(self._release)
         self.state_changed.connect(self._release)
-        self._activity = Activity(self._describe, self._share, self.pause)
+        self._activity = OngoingWork(self._describe, self._share, self.pause)
         # After Cancel, nothing starts unprompted until the user changes something.
         self.is_paused = False
 

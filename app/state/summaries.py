@@ -7,37 +7,34 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.base.errors import SchizoGUIError
 from schizogui.classify.prediction import Prediction
-from schizogui.study.running.runner import failure_of
+from schizogui.study.running.runner import first_failure
 from schizogui.study.store.study import Study
 
 from .workspace import Workspace
 
 
-class Summary(NamedTuple):
+class SubjectStatus(NamedTuple):
     share_done: float = 0.0
     quality: str = ""
     prediction: Prediction | None = None
     problem: str = ""
 
 
-def summarise(study: Study, subject_id: str) -> Summary:
+def summarise(study: Study, subject_id: str) -> SubjectStatus:
     snapshot = study.snapshot
     subject = snapshot.subjects.get(subject_id)
     if subject is None or subject.summary is None:
-        return Summary(problem=subject.problem if subject else "")
-    steps = [
-        (step, pipeline)
-        for pipeline in (snapshot.pipeline, snapshot.model_pipeline)
-        for step in pipeline.steps
-    ]
-    done = sum(snapshot.path_of(subject, *step).exists() for step in steps) / len(steps)
-    failure = next(filter(None, (failure_of(study, subject, *step) for step in steps)), "")
+        return SubjectStatus(problem=subject.problem if subject else "")
+    pipelines = (snapshot.pipeline, snapshot.model_pipeline)
+    paths = [snapshot.path_of(subject, step, each) for each in pipelines for step in each.steps]
+    done = sum(path.exists() for path in paths) / len(paths)
+    failure = first_failure(study, subject, *pipelines) or ""
     try:
         cleaning = snapshot.result(subject, CLEANING, arrays=False)
         verdict = cleaning.facts.get("quality", {}).get("verdict", "poor") if cleaning else ""
-        return Summary(done, verdict, snapshot.prediction(subject), str(failure))
+        return SubjectStatus(done, verdict, snapshot.prediction(subject), str(failure))
     except SchizoGUIError as error:
-        return Summary(problem=str(error))
+        return SubjectStatus(problem=str(error))
 
 
 class Summaries(QObject):
@@ -46,7 +43,7 @@ class Summaries(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._known: dict[str, Summary] = {}
+        self._known: dict[str, SubjectStatus] = {}
         # The batch that last took each subject; one that is missing has to be read again.
         self._asked: dict[str, list[str]] = {}
         self._batch: list[str] = []
@@ -57,12 +54,12 @@ class Summaries(QObject):
         workspace.subject_changed.connect(self._outdate)
         workspace.run.state_changed.connect(self._asked.clear)
 
-    def of(self, subject_id: str) -> Summary:
+    def of(self, subject_id: str) -> SubjectStatus:
         if subject_id not in self._asked:
             self._asked[subject_id] = self._batch
             self._batch.append(subject_id)
             self._timer.start()
-        return self._known.get(subject_id, Summary())
+        return self._known.get(subject_id, SubjectStatus())
 
     def _read(self) -> None:
         study, jobs = self._workspace.study, self._workspace.jobs
@@ -71,7 +68,7 @@ class Summaries(QObject):
             request = jobs.reader.submit(lambda: {id_: summarise(study, id_) for id_ in batch})
             jobs.then(request, lambda summaries: self._keep(batch, summaries))
 
-    def _keep(self, batch: list[str], summaries: dict[str, Summary]) -> None:
+    def _keep(self, batch: list[str], summaries: dict[str, SubjectStatus]) -> None:
         for subject_id, summary in summaries.items():
             if self._asked.get(subject_id) is batch:
                 self._known[subject_id] = summary

@@ -69,9 +69,7 @@ class Training(QObject):
 
     def _use(self, study: Study | None, model: Model | None) -> None:
         if study and study is self._workspace.study:
-            self._jobs.then(
-                self._jobs.writer.submit(study.use_model, model), lambda _: self._workspace.update()
-            )
+            self._workspace.write_in_background(study.use_model, model)
 
     def _cross_validated(self, study: Study, model: Model, problem: Problem) -> None:
         def replace_if_in_use(tested: Model) -> None:
@@ -81,8 +79,7 @@ class Training(QObject):
 
         def complete(tested: Model) -> None:
             if study is self._workspace.study:
-                saving = self._jobs.writer.submit(replace_if_in_use, tested)
-                self._jobs.then(saving, lambda _: self._workspace.update())
+                self._workspace.write_in_background(replace_if_in_use, tested)
 
         self._use(study, model)
         self.trained.emit()

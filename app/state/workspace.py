@@ -1,6 +1,7 @@
 """The open study and what is selected in it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
@@ -74,13 +75,9 @@ class Workspace(QObject):
             signal.connect(self._warm_up_summariser)
 
     def _warm_up_summariser(self) -> None:
-        snapshot = self.snapshot
-        if (
-            not self._is_summariser_warm
-            and snapshot
-            and not self.run.is_busy
-            and snapshot.groups()[1:]
-        ):
+        if self._is_summariser_warm or self.run.is_busy:
+            return
+        if self.snapshot and len(self.snapshot.groups()) > 1:
             self._is_summariser_warm = True
             self.jobs.summariser.submit(warm_up_statistics)
 
@@ -89,8 +86,12 @@ class Workspace(QObject):
         return self.study.snapshot if self.study else None
 
     @property
+    def subjects(self) -> Mapping[str, Subject]:
+        return self.study.snapshot.subjects if self.study else {}
+
+    @property
     def subject(self) -> Subject | None:
-        return self.study.snapshot.subjects.get(self.subject_id or "") if self.study else None
+        return self.subjects.get(self.subject_id or "")
 
     def open(self, folder: Path) -> None:
         if not (self.study and self.study.folder == folder.absolute()):
@@ -149,9 +150,9 @@ class Workspace(QObject):
         """Tell the views that the study has changed, and bring its results up to date."""
         self.revision += 1
         if self.subject is None:
-            self.select(next(iter(self.snapshot.subjects), None) if self.snapshot else None)
+            self.select(next(iter(self.subjects), None))
         self.changed.emit()
-        if self.study and self.study.snapshot.subjects:
+        if self.study and self.subjects:
             self.run.start(self.study, afresh)
 
     def select(self, subject_id: str | None) -> None:
@@ -178,8 +179,8 @@ class Workspace(QObject):
 
     def set_details(self, subjects: list[Subject], texts: dict[str, str]) -> None:
         """As typed, by column. What belongs to a person or a visit goes to all their recordings."""
-        if self.snapshot:
-            changes = detail_changes(self.snapshot.subjects.values(), subjects, texts)
+        if self.study:
+            changes = detail_changes(self.subjects.values(), subjects, texts)
             self._edit_each(" and ".join(texts), changes)
 
     def _edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
@@ -187,7 +188,7 @@ class Workspace(QObject):
             for subject_id, values in by_id.items():
                 study.edit(subject_id, **values)
 
-        known = self.snapshot.subjects if self.snapshot else {}
+        known = self.subjects
         new = {id_: values for id_, values in new.items() if id_ in known}
         old = {
             id_: {name: getattr(known[id_], name) for name in values} for id_, values in new.items()
@@ -203,9 +204,17 @@ class Workspace(QObject):
         if old != changes:
             self._record(text, lambda study, values: study.describe(**values), old, changes)
 
+    def change_settings(self, **changes: Any) -> None:
+        if self.snapshot:
+            self.use_settings(self.snapshot.settings.changed(**changes))
+
     def use_settings(self, settings: Settings) -> None:
         if self.study:
             self.describe("settings", settings=self.study.with_harmonisation(settings))
+
+    def write_in_background(self, change: Callable[..., object], *arguments: object) -> None:
+        """Make one of the study's larger changes, without undo, and then tell the views."""
+        self.jobs.then(self.jobs.writer.submit(change, *arguments), lambda _: self.update())
 
     def result(self, step: str) -> Result | str:
         """The selected subject's current result, or a sentence on why there is none."""
@@ -236,6 +245,9 @@ class Workspace(QObject):
 
     def waiting_text(self) -> str:
         return _PAUSED if self.run.is_paused else UNDER_WAY
+
+    def tell_saved(self, path: Path, job: Future[Any]) -> None:
+        self.jobs.then(job, lambda _: self.told.emit([f"Saved {path.name}."]))
 
     def report(self, error: BaseException) -> None:
         self.failed.emit(explained(error))

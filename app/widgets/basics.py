@@ -14,11 +14,13 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QStackedWidget,
     QVBoxLayout,
     QWidget,
 )
 
 Box = TypeVar("Box", bound=QBoxLayout)
+Widget = TypeVar("Widget", bound=QWidget)
 # None is a stretch.
 Item = QWidget | QLayout | None
 
@@ -29,6 +31,18 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
+    return widget
+
+
+def show_text(widget: QLabel, text: str) -> None:
+    """Without any, the label takes no room."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def named(name: str, widget: Widget) -> Widget:
+    """With the name that a screen reader gives it."""
+    widget.setAccessibleName(name)
     return widget
 
 
@@ -48,8 +62,7 @@ def button(
 
 
 def choice(name: str, options: Sequence[str], chosen: Callable[[str], object]) -> QComboBox:
-    widget = QComboBox()
-    widget.setAccessibleName(name)
+    widget = named(name, QComboBox())
     widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     widget.setMaxVisibleItems(20)
     widget.addItems(list(options))
@@ -64,30 +77,25 @@ def offer(widget: QComboBox, options: Sequence[str], current: str) -> None:
     widget.setCurrentText(current)
 
 
-def _filled(box: Box, items: Sequence[Item], margin: int, spacing: int) -> Box:
+def _filled(box: Box, items: Sequence[Item], margin: int, spacing: int, grow: Item) -> Box:
     box.setContentsMargins(margin, margin, margin, margin)
     box.setSpacing(spacing)
     for item in items:
         if item is None:
             box.addStretch(1)
         elif isinstance(item, QWidget):
-            box.addWidget(item)
+            box.addWidget(item, int(item is grow))
         else:
-            box.addLayout(item)
+            box.addLayout(item, int(item is grow))
     return box
 
 
-def row(*items: Item, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), items, margin, spacing)
+def row(*items: Item, margin: int = 0, spacing: int = 8, grow: Item = None) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), items, margin, spacing, grow)
 
 
-def column(
-    *items: Item, margin: int = 0, spacing: int = 8, grow: QWidget | None = None
-) -> QVBoxLayout:
-    box = _filled(QVBoxLayout(), items, margin, spacing)
-    if grow:
-        box.setStretchFactor(grow, 1)
-    return box
+def column(*items: Item, margin: int = 0, spacing: int = 8, grow: Item = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing, grow)
 
 
 def frame(layout: QLayout, role: str = "") -> QFrame:
@@ -95,6 +103,20 @@ def frame(layout: QLayout, role: str = "") -> QFrame:
     widget.setProperty("role", role)
     widget.setLayout(layout)
     return widget
+
+
+def page_header(*items: Item, margin: int = 12, spacing: int = 8, gap: int = 4) -> QFrame:
+    """A card of words, with a gap below it for the figures that follow."""
+    header = frame(column(frame(column(*items, margin=margin, spacing=spacing), "card")))
+    header.setContentsMargins(0, 0, 0, gap)
+    return header
+
+
+def stacked(*pages: QWidget) -> QStackedWidget:
+    stack = QStackedWidget()
+    for page in pages:
+        stack.addWidget(page)
+    return stack
 
 
 def scrolled(layout: QLayout) -> QScrollArea:

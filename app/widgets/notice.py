@@ -27,8 +27,7 @@ class Notice(QFrame):
             "Copy details", lambda: QApplication.clipboard().setText(self._details), "link"
         )
         close = [button("Dismiss", lambda: self.say([]), "link")] if closable else []
-        box = row(self._text, self._more, self._copy, *close, margin=7)
-        box.setStretch(0, 1)
+        box = row(self._text, self._more, self._copy, *close, margin=7, grow=self._text)
         self.setLayout(box)
         self.hide()
 

@@ -1,12 +1,12 @@
 """Tables: one look, and a model over rows that are only turned into text when seen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from .basics import tip
+from .basics import named, tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -41,16 +41,39 @@ class RowsModel(QAbstractTableModel):
         return tip(text) if role == Role.ToolTipRole else text
 
 
+class EditableRows(RowsModel):
+    """`edit` gets the cell and what was typed, and says whether it took it."""
+
+    def __init__(
+        self,
+        cell: Callable[[Any, int], str],
+        edit: Callable[[Index, str], bool],
+        columns: Container[int] | None = None,
+    ) -> None:
+        super().__init__(cell)
+        self._edit, self._columns = edit, columns
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        is_editable = self._columns is None or index.column() in self._columns
+        return flags | Qt.ItemFlag.ItemIsEditable if is_editable else flags
+
+    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
+        return self._edit(index, str(value).strip())
+
+
 def table_view(name: str, model: QAbstractTableModel) -> QTableView:
-    view = QTableView()
+    view = named(name, QTableView())
     model.setParent(view)
-    view.setAccessibleName(name)
     view.setModel(model)
     view.setShowGrid(False)
     view.setWordWrap(False)
     view.setTabKeyNavigation(False)
     view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+    if isinstance(model, EditableRows):
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
     view.verticalHeader().hide()
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 9)
     header = view.horizontalHeader()

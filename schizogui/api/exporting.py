@@ -63,28 +63,13 @@ def write_reports(
         subjects = [snapshot.subjects[id_] for id_ in ids]
         run_to_end(opened, executor, slots, progress, analyse=False)
         cohort, paths = report_paths(Path(out).absolute(), subjects)
-        started = (
-            {}
-            if subject
-            else {
-                executor.submit(
-                    write_cohort_report, snapshot.folder, cohort, size, codes, letterhead
-                ): "cohort"
-            }
-        )
+        folder, style, started = snapshot.folder, (size, codes, letterhead), {}
+        if not subject:
+            started[executor.submit(write_cohort_report, folder, cohort, *style)] = "cohort"
         for reported in subjects:
-            started[
-                executor.submit(
-                    write_subject_report,
-                    snapshot.folder,
-                    reported.id,
-                    paths[reported.id],
-                    size,
-                    codes,
-                    letterhead,
-                    short,
-                )
-            ] = reported.name
+            path = paths[reported.id]
+            job = executor.submit(write_subject_report, folder, reported.id, path, *style, short)
+            started[job] = reported.name
         for job in as_completed(started):
             try:
                 outcome.files.append(job.result())

@@ -16,7 +16,7 @@ from ..people.plan import Answers
 from ..study.running.cluster import workers
 from ..study.running.group_jobs import not_in_cohort
 from ..study.running.model_jobs import train_study, with_slow_tests
-from ..study.running.runner import failure_of
+from ..study.running.runner import first_failure
 from ..study.store import adding
 from ..study.store.saved_files import bundled_model, load_model
 from ..study.store.study import Study
@@ -125,16 +125,10 @@ def predict(
         if all(subject.problem for subject in subjects):
             raise InputError("\n".join(f"{s.file.name}: {s.problem}" for s in subjects))
         for subject in subjects:
-            errors = (
-                failure_of(study, subject, s, snapshot.model_pipeline)
-                for s in snapshot.model_pipeline.steps
-            )
-            error = next(filter(None, errors), None)
-            prediction = (
-                no_prediction(f"{subject.file.name}: {error}")
-                if error
-                else snapshot.prediction(subject)
-            )
+            if error := first_failure(study, subject, snapshot.model_pipeline):
+                prediction: Prediction | None = no_prediction(f"{subject.file.name}: {error}")
+            else:
+                prediction = snapshot.prediction(subject)
             prediction = prediction or no_prediction("It was not analysed.")
             entries.append(_entry(subject.name, snapshot.model, prediction, bool(error)))
     return entries + [

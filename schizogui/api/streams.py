@@ -72,11 +72,11 @@ def _stop_on_signal() -> Iterator[threading.Event]:
     stopping = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
     kinds = (signal.SIGINT, signal.SIGTERM) if is_main else ()
-    earlier = {kind: signal.signal(kind, lambda *_: stopping.set()) for kind in kinds}
+    usual_handlers = {kind: signal.signal(kind, lambda *_: stopping.set()) for kind in kinds}
     try:
         yield stopping
     finally:
-        for kind, handler in earlier.items():
+        for kind, handler in usual_handlers.items():
             signal.signal(kind, handler)
 
 

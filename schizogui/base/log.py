@@ -38,9 +38,16 @@ def log_error(error: BaseException, lead: str = "") -> str:
     return _append(lead + type(error).__name__, *places)
 
 
-def log_warning(_: object, category: type[Warning], filename: str, line: int, *__: object) -> None:
-    """In place of `warnings.showwarning`. Each place is logged once a process."""
-    _append_once(log_path(), category.__name__, f"  {Path(filename).name}:{line}")
+def log_warning(
+    message: object,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: object = None,
+    line: object = None,
+) -> None:
+    """In place of `warnings.showwarning`. It logs each place once a process, and no message."""
+    _append_once(log_path(), category.__name__, f"  {Path(filename).name}:{lineno}")
 
 
 @cache

@@ -110,11 +110,8 @@ def finding_figures(
         figures += _effect_map(next(iter(results.values()))[0], finding, siblings)
         group_figures = getattr(view_module(key.analysis), "group_figures", None)
         is_drawable = len(groups) == 2 and finding.question != "change"
-        figures += (
-            group_figures(results, key)
-            if group_figures and is_drawable and (key.band or not key.reference)
-            else []
-        )
+        if group_figures and is_drawable and (key.band or not key.reference):
+            figures += group_figures(results, key)
     return figures
 
 
@@ -125,11 +122,8 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
     if not is_difference or len(groups) != 2 or len({row.site for row in table.rows}) < 2:
         return []
     one = table.where(lambda key: key == finding.key)
-    tested = [
-        found
-        for found in compare(one, groups, CompareSettings(), ["sites"]).findings
-        if found.p >= 0
-    ]
+    by_site = compare(one, groups, CompareSettings(), ["sites"]).findings
+    tested = [found for found in by_site if found.p >= 0]
     pooled = [found for found in tested if found.heterogeneity_i2 >= 0]
     if not pooled:
         return []
@@ -142,14 +136,8 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
         (label, replace(found, p_corrected=np.nan))
         for label, found in [*rows, ("Pooled", pooled[0])]
     ]
-    return [
-        forest(
-            "By site",
-            rows,
-            f"{group_title(groups[1])} minus {spoken(groups[0])} (Hedges' g)",
-            pooled[0].why,
-        )
-    ]
+    axis = f"{group_title(groups[1])} minus {spoken(groups[0])} (Hedges' g)"
+    return [forest("By site", rows, axis, pooled[0].why)]
 
 
 def _by_visit(table: FeatureTable, key: Key) -> Chart:
@@ -188,12 +176,10 @@ def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -
     figures: list[Figure] = []
     if finding.question in ("correlation", "ancova"):
         name = finding.term.rpartition(" in ")[0] or "Fractal power (%)"
-        is_clinical = finding.question == "correlation"
-        x = (
-            table.numbers(name)
-            if is_clinical
-            else 100 * table.column(key._replace(feature="fractal"))
-        )
+        if finding.question == "correlation":
+            x = table.numbers(name)
+        else:
+            x = 100 * table.column(key._replace(feature="fractal"))
         layers = [_people(table, group, side, x, values) for side, group in enumerate(groups)]
         figures.append(Chart(describe_key(key), Axis(name), Axis(label), layers, selects="subject"))
     samples = [values[table.in_group(group) & np.isfinite(values)] for group in groups]
@@ -205,11 +191,9 @@ def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -
             f"AUC {max(finding.auc, 1 - finding.auc):.2f}. Picked after the fact, so optimistic."
         )
         figures.append(roc_chart(sign * samples[0], sign * samples[1], caption))
-    return (
-        figures
-        + _across("threshold", table, groups, key, label)
-        + _across("band", table, groups, key, label)
-    )
+    for part in ("threshold", "band"):
+        figures += _across(part, table, groups, key, label)
+    return figures
 
 
 def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> Points:
@@ -303,16 +287,11 @@ def _effect_map(example: Result, finding: Finding, siblings: list[Finding]) -> l
     names = example.facts.get("names", [])
     if finding.key.estimator == "sources" and "region_of" in example.arrays:
         regions = regions_of(example)
-        values, outlined = (
-            np.array([effects.get(name, np.nan) for name in regions]),
-            np.isin(regions, marked),
-        )
+        values = np.array([effects.get(name, np.nan) for name in regions])
+        outlined = np.isin(regions, marked)
     elif set(NETWORKS) <= set(effects):
-        regions, values, outlined = (
-            None,
-            network_map(effects),
-            network_map(dict.fromkeys(marked, 1.0)) > 0,
-        )
+        regions, values = None, network_map(effects)
+        outlined = network_map(dict.fromkeys(marked, 1.0)) > 0
     elif len(set(names) & set(effects)) >= 4:
         at_channels = [effects.get(name, np.nan) for name in names]
         return [scalp(title, names, example.facts["xy"], at_channels, label, marked, True, _MARKED)]
@@ -348,10 +327,8 @@ def decoding_figures(decoded: DecodingMap) -> list[Figure]:
             ),
             table,
         ]
-    values, outlined = (
-        np.append(found.accuracy, np.nan)[owner],
-        np.append(found.p < 0.05, False)[owner],
-    )
+    values = np.append(found.accuracy, np.nan)[owner]
+    outlined = np.append(found.p < 0.05, False)[owner]
     return [cortex(title, values, colour_bar(values, "Accuracy"), None, outlined, caption), table]
 
 

@@ -51,10 +51,8 @@ def running_figures(quality: LiveQuality) -> list[Figure]:
     freqs, mixed, fractal = quality.spectra
     spectrum = split_spectrum("Spectrum", freqs, log10(mixed), log10(fractal))
     figures: list[Figure] = [replace(spectrum, y=log_axis(spectrum.y.label, [-1.3, 1.8]))]
-    names, xy = (
-        [channel.name for channel in quality.channels],
-        [channel.xy for channel in quality.channels],
-    )
+    names = [channel.name for channel in quality.channels]
+    xy = [channel.xy for channel in quality.channels]
     alpha = [quality.alpha.get(name, np.nan) for name in names]
     figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
     if quality.network is not None:

@@ -78,7 +78,7 @@ def _warnings_logged() -> Iterator[None]:
 
 _WARNINGS_LOGGED = _Shared(_warnings_logged)
 # For the few readers that print, inside `quietly`.
-WITHOUT_PRINTS = _Shared(lambda: redirect_stdout(_OthersOutput()))  # type: ignore[type-var]
+WITHOUT_PRINTS = _Shared(lambda: redirect_stdout(_OthersOutput()))
 
 
 @contextmanager

@@ -107,11 +107,9 @@ def _described(info: Any) -> StreamDescription:
     is_whole = len(nodes) == info.n_channels
 
     def column(name: str) -> list[str]:
-        return (
-            [node.child_value(name).strip() for node in nodes]
-            if is_whole
-            else [""] * info.n_channels
-        )
+        if not is_whole:
+            return [""] * int(info.n_channels)
+        return [node.child_value(name).strip() for node in nodes]
 
     names = zip(column("label"), column("name"), strict=True)
     labels = [label or name or f"Channel {n}" for n, (label, name) in enumerate(names, 1)]

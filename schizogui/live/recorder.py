@@ -48,16 +48,8 @@ class Recorder:
         self._first = self._first_chunks(_SAMPLE_S if given else _TIMED_S)
         self.sfreq = given or _rate_of(np.concatenate([chunk.stamps for chunk, _ in self._first]))
         check_size(len(self.description.labels), 1, self.sfreq)
-        self.flags = (
-            []
-            if given
-            else [
-                note(
-                    "rate-from-clock",
-                    f"The stream states no rate; its clock gives {self.sfreq:g} Hz.",
-                )
-            ]
-        )
+        text = f"The stream states no rate; its clock gives {self.sfreq:g} Hz."
+        self.flags = [] if given else [note("rate-from-clock", text)]
         self.sample = np.hstack([chunk.data for chunk, _ in self._first])
         self.clock = SampleClock(self.sfreq)
         self.writer: StreamWriter | None = None

@@ -6,6 +6,7 @@ It takes and sends tuples of a word and its arguments. If the window goes, it fi
 import queue
 import threading
 import time
+import warnings
 from collections import deque
 from contextlib import closing, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import SchizoGUIError
 from ..base.flags import Flag
-from ..base.log import explained
+from ..base.log import explained, log_warning
 from ..io.recording import ReadOptions
 from .lsl import LslSource, StreamEntry
 from .recorder import Recorder
@@ -52,6 +53,7 @@ def serve(pipe: Any, entry: StreamEntry | None, options: ReadOptions, sample_pat
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
+    warnings.showwarning = log_warning
     outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
 
     def send_all() -> None:
@@ -64,9 +66,8 @@ def serve(pipe: Any, entry: StreamEntry | None, options: ReadOptions, sample_pat
     try:
         source = LslSource(entry) if entry else SimulatedSource()
         with closing(source):
-            _RecorderProcess(Recorder(source, options.sfreq), outbox, sample_path, options).run(
-                pipe
-            )
+            recorder = Recorder(source, options.sfreq)
+            _RecorderProcess(recorder, outbox, sample_path, options).run(pipe)
     except Exception as error:
         outbox.put(("failed", explained(error)))
     outbox.put(None)

@@ -49,12 +49,8 @@ def look_through(
     """`participants` stands in for any table of participants that the folders hold."""
     paths = [path.absolute() for path in paths]
     found = discover(paths, tasks, part, is_participant_table)
-    drop = Drop(
-        [Entry(path, depth) for path, depth in found.recordings.items()],
-        [],
-        found.refused,
-        found.notes,
-    )
+    entries = [Entry(path, depth) for path, depth in found.recordings.items()]
+    drop = Drop(entries, refused=found.refused, notes=found.notes)
     if found.ignored:
         drop.notes.append(f"Passed over {counted(len(found.ignored), 'file')} of other kinds.")
     tables = [path for path in found.tables if not participants or _is_extra(path)]
@@ -82,10 +78,8 @@ def _sources(path: Path, is_named: bool) -> list[TableSource]:
     headings, *rows = sheets[0].rows
     if sessions := _SESSIONS.fullmatch(path.name):
         if "id" not in roles_of(headings):
-            headings, rows = (
-                ["participant_id", *headings],
-                [[sessions[1], *r] for r in rows if any(r)],
-            )
+            headings = ["participant_id", *headings]
+            rows = [[sessions[1], *row] for row in rows if any(row)]
     else:
         headings = [
             f"{path.stem}_{heading}" if heading.lower() in _VAGUE_SCORES else heading

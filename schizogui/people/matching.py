@@ -80,24 +80,16 @@ def claims_on(
         ids = list(dict.fromkeys(claim.id for claim in options))
         if len(ids) > 1:
             text = f"{_where(entities)} fits the rows {listed(ids, 4)}, and got none of them."
-            doubts.append(
-                Doubt(
-                    "two-rows",
-                    text,
-                    "Say which level is the person (--folders), or add a file column.",
-                )
-            )
+            flag = "Say which level is the person (--folders), or add a file column."
+            doubts.append(Doubt("two-rows", text, flag))
         elif options:
             found[ids[0]].append(options[0])
-    return {
-        id_: [
-            claim
-            for claim in claims
-            if claim.looseness == min(c.looseness for c in claims)
-            or claim.person == min(claims, key=lambda c: c.looseness).person
-        ]
-        for id_, claims in found.items()
-    }
+    return {id_: _strictest(claims) for id_, claims in found.items()}
+
+
+def _strictest(claims: list[IdClaim]) -> list[IdClaim]:
+    best = min(claims, key=lambda claim: claim.looseness)
+    return [c for c in claims if c.looseness == best.looseness or c.person == best.person]
 
 
 def _by_path(entities: PathEntities, index: Index) -> list[IdClaim]:
@@ -194,11 +186,8 @@ def _narrowed(
 
     def agreement(row: Participant, claims: list[IdClaim]) -> int:
         entities = claims[0].entities
-        group, folders = (
-            groups.get(entities.entry.path, ""),
-            {plain(f.name) for f in entities.folders},
-        )
-        places = folders | {plain(entities.entry.site)}
+        group = groups.get(entities.entry.path, "")
+        places = {plain(folder.name) for folder in entities.folders} | {plain(entities.entry.site)}
         if row.group and group and row.group != group and not (group == SZ and row.group != HC):
             return -1
         is_in_place = sum(bool(text) and plain(text) in places for text in (row.site, row.person))

@@ -42,11 +42,11 @@ def named(identities: list[Identity], notes: list[str]) -> list[Entry]:
     taken |= {names[n].casefold() for n in alone}
     for numbers in members.values():
         opened = [n for n in numbers if identities[n].is_open]
-        earlier = [n for n in numbers if not identities[n].is_open]
+        fixed = [n for n in numbers if not identities[n].is_open]
         if numbers[0] in alone:
             person = ""
-        elif earlier:
-            person = people[earlier[0]] or names[earlier[0]]
+        elif fixed:
+            person = people[fixed[0]] or names[fixed[0]]
         else:
             person = _person(identities[numbers[0]], taken)
         taken.add(person.casefold())

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..base.text import listed
@@ -169,53 +170,24 @@ def _identity(
     if (typed := answers.edits.get(entry.path, {}).get("person")) is not None:
         key = ("typed", typed) if typed else (str(entry.path),)
         return Identity(entry, entities, key, typed, "you said so", is_given=True, is_open=True)
-    for statement in matched_rows:
-        if statement.row.person:
+    identity = partial(Identity, entry, entities)
+    for matched in matched_rows:
+        if (row := matched.row).person:
             # Two groups may each count their people from 1.
-            apart = (
-                statement.row.group
-                if statement.row.names_file
-                and plain(statement.row.person).isdigit()
-                and not statement.row.visit
-                else ""
-            )
-            key = ("table", str(statement.folder), apart, plain(statement.row.person))
-            return Identity(
-                entry,
-                entities,
-                key,
-                statement.row.person,
-                f"its row in {statement.table}",
-                True,
-                True,
-            )
-    for statement in matched_rows:
-        if statement.claim.person != entities.person:
-            return Identity(
-                entry,
-                entities,
-                statement.claim.person,
-                statement.row.id,
-                f"its id in {statement.table}",
-                False,
-                is_open or not entry.person,
-                statement.claim.by == "folder",
-            )
-    why = {
-        "bids": "its BIDS name",
-        "folder": f"the folder {entities.code}",
-        "file": "its file's name",
-    }
-    return Identity(
-        entry,
-        entities,
-        entities.person,
-        entities.code,
-        why[entities.source],
-        False,
-        is_open,
+            is_counted = row.names_file and plain(row.person).isdigit() and not row.visit
+            key = ("table", str(matched.folder), row.group if is_counted else "", plain(row.person))
+            why = f"its row in {matched.table}"
+            return identity(key, row.person, why, is_given=True, is_open=True)
+    for matched in matched_rows:
+        if (claim := matched.claim).person != entities.person:
+            why, is_open = f"its id in {matched.table}", is_open or not entry.person
+            return identity(claim.person, matched.row.id, why, False, is_open, claim.by == "folder")
+    reasons = {"bids": "its BIDS name", "folder": f"the folder {entities.code}"}
+    why, is_from_folder = (
+        reasons.get(entities.source, "its file's name"),
         entities.source == "folder",
     )
+    return identity(entities.person, entities.code, why, False, is_open, is_from_folder)
 
 
 def _completed(entries: list[Entry]) -> list[Entry]:
@@ -225,11 +197,11 @@ def _completed(entries: list[Entry]) -> list[Entry]:
         by_person[entry.person or entry.name].append(entry)
 
     def completed(entry: Entry) -> Entry:
-        earlier = [other for other in by_person[entry.person or entry.name] if other.subject_id]
-        if entry.subject_id or not earlier:
+        known = [other for other in by_person[entry.person or entry.name] if other.subject_id]
+        if entry.subject_id or not known:
             return entry
-        groups, sites = ({getattr(other, name) for other in earlier} for name in ("group", "site"))
-        sexes = {other.clinical.get("sex", "") for other in earlier} - {""}
+        groups, sites = ({getattr(other, name) for other in known} for name in ("group", "site"))
+        sexes = {other.clinical.get("sex", "") for other in known} - {""}
         if not entry.group and len(groups) == 1:
             entry = replace(entry, group=groups.pop(), why_group="the person's other recordings")
         sex = {"sex": sexes.pop()} if len(sexes) == 1 else {}

@@ -82,16 +82,11 @@ def _explained(sheet: Sheet) -> Sheet:
         for heading, description in about.items()
         if isinstance(description.get("Levels"), dict)
     }
-    return replace(
-        sheet,
-        labels=labels,
-        descriptions={
-            heading: str(description.get("LongName", "")) for heading, description in about.items()
-        },
-        units={
-            heading: str(description.get("Units", "")) for heading, description in about.items()
-        },
-    )
+
+    def field_of(name: str) -> dict[str, str]:
+        return {heading: str(description.get(name, "")) for heading, description in about.items()}
+
+    return replace(sheet, labels=labels, descriptions=field_of("LongName"), units=field_of("Units"))
 
 
 def _statistics_file(path: Path) -> Sheet:

@@ -29,7 +29,7 @@ class NoIds(InputError):
 
 
 @dataclass
-class Table:
+class ParticipantTable:
     sheet: Sheet
     rows: list[Participant] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -38,9 +38,9 @@ class Table:
     columns: dict[str, str] = field(default_factory=dict)
 
 
-def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Table:
+def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> ParticipantTable:
     grid = grid_of(sheet)
-    table = Table(sheet, notes=[*sheet.notes, *grid.notes])
+    table = ParticipantTable(sheet, notes=[*sheet.notes, *grid.notes])
     roles = _roles(grid, sheet, answers)
     _settle_ids(grid, roles, answers, fit, table)
     _settle_group(grid, roles, answers, table)
@@ -49,13 +49,8 @@ def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Tab
         for role in ("id", "file", "person", "visit", "site")
     )
     groups = _groups(grid, roles, answers, table)
-    clinical = _clinical(
-        grid,
-        roles,
-        answers,
-        table,
-        [p or i or f for p, i, f in zip(people, ids, files, strict=True)],
-    )
+    keys = [person or id_ or file for person, id_, file in zip(people, ids, files, strict=True)]
+    clinical = _clinical(grid, roles, answers, table, keys)
     for n, (id_, file) in enumerate(zip(ids, files, strict=True)):
         values = {name: cells[n] for name, cells in clinical.items() if cells[n] != ""}
         person = people[n] or (id_ if file else "")
@@ -96,7 +91,7 @@ def _roles(grid: Grid, sheet: Sheet, answers: Answers) -> dict[str, int]:
 
 
 def _settle_ids(
-    grid: Grid, roles: dict[str, int], answers: Answers, fit: Fit, table: Table
+    grid: Grid, roles: dict[str, int], answers: Answers, fit: Fit, table: ParticipantTable
 ) -> None:
     """Headings propose the column of ids, and the recordings' names have the last word."""
     if {"id", "file"} & {answers.column(heading) for heading in grid.headings}:
@@ -159,7 +154,9 @@ def _is_numeric(grid: Grid, at: int) -> bool:
     return all(text.to_number(cell) is not None for cell in _cells(grid, at) if cell)
 
 
-def _settle_group(grid: Grid, roles: dict[str, int], answers: Answers, table: Table) -> None:
+def _settle_group(
+    grid: Grid, roles: dict[str, int], answers: Answers, table: ParticipantTable
+) -> None:
     if "group" in roles:
         return
     if "diagnosis" in roles:
@@ -201,12 +198,11 @@ def _are_groups(heading: str, levels: set[str]) -> bool:
     return bool(telling) and not is_about_others
 
 
-def _groups(grid: Grid, roles: dict[str, int], answers: Answers, table: Table) -> list[str]:
-    raw = [re.sub(r"^(\d+)[.,]0+$", r"\1", cell) for cell in _cells(grid, roles.get("group"))]
-    cells = [
-        re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
-        for cell in _cells(grid, roles.get("group"), table.sheet)
-    ]
+def _groups(
+    grid: Grid, roles: dict[str, int], answers: Answers, table: ParticipantTable
+) -> list[str]:
+    raw = list(map(_whole_code, _cells(grid, roles.get("group"))))
+    cells = list(map(_whole_code, _cells(grid, roles.get("group"), table.sheet)))
     if "group" not in roles:
         title = table.sheet.title
         is_group = known_group(title) or group_words(title).names_another or answers.group_of(title)
@@ -230,6 +226,10 @@ def _groups(grid: Grid, roles: dict[str, int], answers: Answers, table: Table) -
     return groups
 
 
+def _whole_code(cell: str) -> str:
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+
+
 def _names_an_illness(diagnosis: str) -> bool:
     return group_words(diagnosis).names_another or bool(
         re.fullmatch(r"[Ff]\d\d(\.\d+)?", diagnosis)
@@ -243,7 +243,9 @@ def _in_sentence(description: str) -> str:
     return "" if words.names_another or is_negated or words.is_generic else words.group
 
 
-def _question_groups(cells: list[str], groups: list[str], answers: Answers, table: Table) -> None:
+def _question_groups(
+    cells: list[str], groups: list[str], answers: Answers, table: ParticipantTable
+) -> None:
     told = {answers.group_of(code) for code in answers.groups}
     unknown = sorted(set(groups) - {"", HC, SZ} - told)
     if codes := [group for group in unknown if is_code(group)]:
@@ -259,14 +261,8 @@ def _question_groups(cells: list[str], groups: list[str], answers: Answers, tabl
     for group in unknown:
         if likely := misspelt_group(group):
             text = f"The group {group} was kept apart, but may be a slip for {likely}."
-            table.doubts.append(
-                Doubt(
-                    "group-spelling",
-                    text,
-                    f'Put its group for the ? in --groups "{group}=?"',
-                    (group,),
-                )
-            )
+            flag = f'Put its group for the ? in --groups "{group}=?"'
+            table.doubts.append(Doubt("group-spelling", text, flag, (group,)))
     generic = {
         cell
         for cell in cells
@@ -283,7 +279,7 @@ def _question_groups(cells: list[str], groups: list[str], answers: Answers, tabl
 
 
 def _clinical(
-    grid: Grid, roles: dict[str, int], answers: Answers, table: Table, people: list[str]
+    grid: Grid, roles: dict[str, int], answers: Answers, table: ParticipantTable, people: list[str]
 ) -> dict[str, list[Value]]:
     role_of = {at: role for role, at in roles.items()}
     mark = text.decimal_mark(cell for row in grid.rows for cell in row)

@@ -34,28 +34,13 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
             missing.setdefault(subject.name, str(found.flags[0]))
             continue
         standing_out = set(found.standing_out())
+        simulated = "simulated" if profile.row.simulated else ""
         for key, deviation in found.measures.items():
             flags = [*cautions(profile.row.flags_on([key.analysis])), *found.flags]
-            rows.append(
-                (
-                    *(
-                        subject.name,
-                        *key[:4],
-                        deviation.value,
-                        deviation.z,
-                        found.group.name,
-                        found.group.size,
-                    ),
-                    *(
-                        deviation.low,
-                        deviation.high,
-                        profile.margins.get(key),
-                        feature_of(key).unit,
-                    ),
-                    *(key.partner, int(is_noisy(key)), int(key in standing_out), codes(flags)),
-                    "simulated" if profile.row.simulated else "",
-                )
-            )
+            score = (deviation.value, deviation.z, found.group.name, found.group.size)
+            usual = (deviation.low, deviation.high, profile.margins.get(key), feature_of(key).unit)
+            marks = (int(is_noisy(key)), int(key in standing_out), codes(flags), simulated)
+            rows.append((subject.name, *key[:4], *score, *usual, key.partner, *marks))
     if not rows:
         reasons = " ".join(list(dict.fromkeys(missing.values()))[:3])
         raise InputError(f"No recording can be set against a reference group. {reasons}")

@@ -77,20 +77,7 @@ def _cells(finding: Finding, comparison: Comparison) -> Sequence[Cell]:
 def _sources(finding: Finding) -> Iterator[Sequence[Cell]]:
     if finding.question != "sources" or finding.map is None or finding.members is None:
         return
-    place_map = finding.map
-    columns = (
-        place_map.places,
-        place_map.layout.tolist(),
-        place_map.values[0].tolist(),
-        finding.members[0].tolist(),
-    )
-    for place, region, value, passes in zip(*columns, strict=True):
-        yield (
-            finding.key.feature,
-            finding.term or "groups",
-            place,
-            region,
-            place_map.label,
-            value,
-            int(passes),
-        )
+    found, about = finding.map, (finding.key.feature, finding.term or "groups")
+    columns = (found.layout.tolist(), found.values[0].tolist(), finding.members[0].tolist())
+    for place, region, value, passes in zip(found.places, *columns, strict=True):
+        yield (*about, place, region, found.label, value, int(passes))

@@ -40,17 +40,11 @@ def quade_columns(values: Array, covariates: Array, second: Array) -> Columns:
 def ancova(values: Array, covariate: Array, second: Array) -> Columns:
     """The group's effect on each column, given the same column of `covariate`."""
 
+    x = covariate - covariate.mean(axis=0)
+
     def left_of(target: Array) -> Array:
-        centred, centred_covariate = (
-            target - target.mean(axis=0),
-            covariate - covariate.mean(axis=0),
-        )
-        return np.asarray(
-            centred
-            - centred_covariate
-            * (centred_covariate * centred).sum(axis=0)
-            / (centred_covariate**2).sum(axis=0)
-        )
+        y = target - target.mean(axis=0)
+        return np.asarray(y - x * (x * y).sum(axis=0) / (x**2).sum(axis=0))
 
     group = np.tile(second.astype(float)[:, None], values.shape[1])
     found = _correlation(stats.pearsonr(left_of(values), left_of(group)).statistic, len(values) - 1)

@@ -41,6 +41,7 @@ def anova(
         error, scatter = (errors**2).sum(), errors @ errors.T
         epsilon = 1.0 if independent else error**2 / (len(contrast) * (scatter**2).sum())
         df = (len(contrast), (len(flat) - 2) * errors.shape[1])
+        corrected_df = (df[0] * epsilon, df[1] * epsilon)
         within = [name for name, is_varied in zip(factors, varied, strict=True) if is_varied]
         for names, combined in (
             (["group", *within], means[1] - means[0]),
@@ -48,17 +49,7 @@ def anova(
         ):
             if names:
                 squares = ((contrast @ combined) ** 2).sum() / spread
-                f, corrected_df = (
-                    squares / df[0] / (error / df[1]),
-                    (df[0] * epsilon, df[1] * epsilon),
-                )
-                terms.append(
-                    Term(
-                        " × ".join(names),
-                        f,
-                        corrected_df,
-                        stats.f.sf(f, *corrected_df),
-                        squares / (squares + error),
-                    )
-                )
+                f = squares / df[0] / (error / df[1])
+                p, eta2 = stats.f.sf(f, *corrected_df), squares / (squares + error)
+                terms.append(Term(" × ".join(names), f, corrected_df, p, eta2))
     return terms

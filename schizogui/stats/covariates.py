@@ -130,18 +130,18 @@ def _columns(cells: list[float | str | None]) -> Array:
     return np.asarray(words[:, None] == np.unique(words)[1:], float)
 
 
-def _fault(groups: Array, earlier: Array, added: Array) -> str:
+def _fault(groups: Array, included: Array, added: Array) -> str:
     def rank(*parts: Array) -> int:
         return int(np.linalg.matrix_rank(np.hstack(parts)))
 
     ones = np.ones((len(groups), 1))
     if not added.shape[1]:
         return "it has the same value for everyone who has all covariates."
-    if rank(groups, earlier, added) > len(groups) - FEWEST:
+    if rank(groups, included, added) > len(groups) - FEWEST:
         return "the model would have nearly as many terms as people."
-    if rank(ones, earlier, added) == rank(ones, earlier):
+    if rank(ones, included, added) == rank(ones, included):
         return "it says nothing that the covariates before it do not."
-    if rank(groups, earlier, added) - rank(ones, earlier, added) < groups.shape[1] - 1:
+    if rank(groups, included, added) - rank(ones, included, added) < groups.shape[1] - 1:
         return "it goes wholly with the groups, so that its effect and theirs cannot be told apart."
     return ""
 

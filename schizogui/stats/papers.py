@@ -25,16 +25,25 @@ class Replication(NamedTuple):
     verdict: str
 
 
-def _graph(feature: str, estimator: str, reference: str, band: str = "alpha") -> Key:
-    return Key(
-        "connectivity", feature, band, estimator=estimator, reference=reference, threshold="70"
-    )
+def _graph(
+    text: str, feature: str, estimator: str, reference: str, direction: int, band: str = "alpha"
+) -> Claim:
+    key = Key("connectivity", feature, band, estimator=estimator, reference=reference)
+    return Claim(text, key._replace(threshold="70"), direction)
 
 
 def _dynamic(text: str, feature: str, direction: int) -> Claim:
     return Claim(
         text, Key("dynamic", feature, "delta", estimator="SL", threshold="area"), direction
     )
+
+
+def _delta(text: str, feature: str, place: str, direction: int, size: str = "") -> Claim:
+    return Claim(text, Key("irasa", feature, "delta", place), direction, size)
+
+
+def _trend(text: str, feature: str) -> Claim:
+    return Claim(text, Key("criticality", feature, estimator="sources"), 1, "trend")
 
 
 def _fdi(network: str, name: str, direction: int, size: str = "") -> Claim:
@@ -44,22 +53,16 @@ def _fdi(network: str, name: str, direction: int, size: str = "") -> Claim:
 
 CLAIMS = {
     "olejarczyk-2017": [
-        Claim(
-            "Alpha PLI strength is lower, average reference",
-            _graph("strength", "PLI", "average"),
-            -1,
-        ),
-        Claim("Alpha PLI strength is lower, CSD", _graph("strength", "PLI", "csd"), -1),
-        Claim("Alpha PLV strength is lower, CSD", _graph("strength", "PLV", "csd"), -1),
-        Claim("Alpha PLV strength is lower, REST", _graph("strength", "PLV", "rest"), -1),
-        Claim("Alpha DTF strength is higher, CSD", _graph("strength", "DTF", "csd"), 1),
-        Claim("Alpha PLI clustering is lower, CSD", _graph("clustering", "PLI", "csd"), -1),
-        Claim("Alpha PLI paths are shorter, CSD", _graph("path_length", "PLI", "csd"), -1),
-        Claim(
-            "Alpha PLI degree is lower, average reference", _graph("degree", "PLI", "average"), -1
-        ),
-        Claim("Delta PLV density is lower, CSD", _graph("density", "PLV", "csd", "delta"), -1),
-        Claim("Gamma PLI density is higher, CSD", _graph("density", "PLI", "csd", "gamma"), 1),
+        _graph("Alpha PLI strength is lower, average reference", "strength", "PLI", "average", -1),
+        _graph("Alpha PLI strength is lower, CSD", "strength", "PLI", "csd", -1),
+        _graph("Alpha PLV strength is lower, CSD", "strength", "PLV", "csd", -1),
+        _graph("Alpha PLV strength is lower, REST", "strength", "PLV", "rest", -1),
+        _graph("Alpha DTF strength is higher, CSD", "strength", "DTF", "csd", 1),
+        _graph("Alpha PLI clustering is lower, CSD", "clustering", "PLI", "csd", -1),
+        _graph("Alpha PLI paths are shorter, CSD", "path_length", "PLI", "csd", -1),
+        _graph("Alpha PLI degree is lower, average reference", "degree", "PLI", "average", -1),
+        _graph("Delta PLV density is lower, CSD", "density", "PLV", "csd", -1, "delta"),
+        _graph("Gamma PLI density is higher, CSD", "density", "PLI", "csd", 1, "gamma"),
     ],
     "racz-2020": [
         _dynamic("Static density is higher", "D_static", 1),
@@ -73,22 +76,11 @@ CLAIMS = {
         _dynamic("Density has less entropy", "D_mpe", -1),
     ],
     "racz-2021": [
-        Claim("Mixed delta power is lower at C3", Key("irasa", "mixed", "delta", "C3"), -1, "1.10"),
-        Claim(
-            "Fractal delta power is lower at C3", Key("irasa", "fractal", "delta", "C3"), -1, "1.08"
-        ),
-        Claim(
-            "Mixed delta power is lower over SM", Key("irasa", "mixed", "delta", "SM"), -1, "1.18"
-        ),
-        Claim(
-            "Fractal delta power is lower over SM",
-            Key("irasa", "fractal", "delta", "SM"),
-            -1,
-            "1.12",
-        ),
-        Claim(
-            "Oscillatory delta power is no different", Key("irasa", "oscillatory", "delta", "SM"), 0
-        ),
+        _delta("Mixed delta power is lower at C3", "mixed", "C3", -1, "1.10"),
+        _delta("Fractal delta power is lower at C3", "fractal", "C3", -1, "1.08"),
+        _delta("Mixed delta power is lower over SM", "mixed", "SM", -1, "1.18"),
+        _delta("Fractal delta power is lower over SM", "fractal", "SM", -1, "1.12"),
+        _delta("Oscillatory delta power is no different", "oscillatory", "SM", 0),
         Claim("The low slope is no different", Key("irasa", "beta_lo"), 0),
         Claim(
             "Given fractal power, mixed delta is no different",
@@ -99,18 +91,8 @@ CLAIMS = {
         ),
     ],
     "alamian-2022": [
-        Claim(
-            "Self-similarity tends to be higher",
-            Key("criticality", "c1", estimator="sources"),
-            1,
-            "trend",
-        ),
-        Claim(
-            "c2 tends to be higher (less multifractal)",
-            Key("criticality", "c2", estimator="sources"),
-            1,
-            "trend",
-        ),
+        _trend("Self-similarity tends to be higher", "c1"),
+        _trend("c2 tends to be higher (less multifractal)", "c2"),
     ],
     "ruiz-de-miras-2023": [
         _fdi("AUD", "the auditory network", -1, "F = 7.72"),

@@ -10,7 +10,7 @@ from schizogui.base.errors import InputError
 from schizogui.figures.charts.spec import Axis, Chart, Line, Points
 from schizogui.study.store.saved_files import load_model
 from schizogui_app.dialogs.help import HelpDialog
-from schizogui_app.plots.card import Card
+from schizogui_app.plots.card import FigureCard
 from tests.support import eeg
 
 
@@ -235,7 +235,7 @@ def test_the_bundled_model_is_validated_adapted_and_reported(researcher, tmp_pat
 
 
 def test_a_reused_plot_keeps_true_axes_hovers_and_exports(user, tmp_path):
-    card = Card(user.workspace, is_table=False)
+    card = FigureCard(user.workspace, is_table=False)
     user.qtbot.addWidget(card)
     card.resize(400, 300)
     card.show()
@@ -262,7 +262,7 @@ def test_a_reused_plot_keeps_true_axes_hovers_and_exports(user, tmp_path):
 
 
 def test_a_figure_is_never_saved_over_a_recording(researcher):
-    card = Card(researcher.workspace, is_table=True)
+    card = FigureCard(researcher.workspace, is_table=True)
     researcher.qtbot.addWidget(card)
     with pytest.raises(InputError, match="one of the study's recordings"):
         card.save(researcher.workspace.subject.file)

@@ -148,20 +148,18 @@ def network(
     tips = [
         f"{name}: strength {cell_text(value)}" for name, value in zip(names, strength, strict=True)
     ]
+    x, y = places.T
     if len(names) <= _MOST_LABELS:
         layers += [
-            Points(places[:, 0], places[:, 1], "paper", size=21),
-            Points(places[:, 0], places[:, 1], "muted", size=21, shape="ring"),
-        ]
-        layers += [
-            Texts(places[:, 0], places[:, 1], names),
-            Points(places[:, 0], places[:, 1], "paper", size=0, tips=tips, names=names),
+            Points(x, y, "paper", size=21),
+            Points(x, y, "muted", size=21, shape="ring"),
+            Texts(x, y, names),
+            Points(x, y, "paper", size=0, tips=tips, names=names),
         ]
     else:
-        layers.append(Points(places[:, 0], places[:, 1], size=5, tips=tips, names=names))
-    caption = f"Thin to thick: {cell_text(low)} to {cell_text(top)}." + (
-        " Arrows show the flow." if directed else ""
-    )
+        layers.append(Points(x, y, size=5, tips=tips, names=names))
+    caption = f"Thin to thick: {cell_text(low)} to {cell_text(top)}."
+    caption += " Arrows show the flow." if directed else ""
     data = _pairs(title, names, weights)
     return Chart(title, _X, _Y, layers, True, None, caption, "channel", data=data)
 
@@ -231,12 +229,8 @@ def cortex(
     pixels[..., 3] = 255 * (shade > 0)
     if marked is not None:
         inside = np.append(marked, False)[source]
-        pixels[(inside != np.roll(inside, 2, 0)) | (inside != np.roll(inside, 2, 1))] = (
-            0,
-            0,
-            0,
-            255,
-        )
+        is_edge = (inside != np.roll(inside, 2, 0)) | (inside != np.roll(inside, 2, 1))
+        pixels[is_edge] = (0, 0, 0, 255)
     regions = template_regions(len(values)) if regions is None else regions
     height = shade.shape[0] / shade.shape[1]
     layers: list[Layer] = [

@@ -101,27 +101,18 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
         values = [result.features.get(key, np.nan) for key in keys]
         return Line(THRESHOLDS, values, SERIES[colour], label, dashed=colour % 2 == 1)
 
-    charts: list[Figure] = [
-        Chart(
-            marked_if_noisy(about.label, base._replace(feature=feature)),
-            Axis(_REMOVED),
-            Axis(about.unit or about.label),
-            [line(feature)],
-        )
+    def chart(title: str, feature: str, label: str, lines: list[Line]) -> Figure:
+        title = marked_if_noisy(title, base._replace(feature=feature))
+        return Chart(title, Axis(_REMOVED), Axis(label), lines)
+
+    charts = [
+        chart(about.label, feature, about.unit or about.label, [line(feature)])
         for feature in ("strength", "degree", "clustering", "path_length", "efficiency")
         if (about := ANALYSIS.features[feature])
     ]
     sides = ("d_fp", "d_lr", "i_fp", "i_lr")[: 4 if choices["estimator"] == "DTF" else 2]
     lines = [line(feature, n, feature.upper()) for n, feature in enumerate(sides)]
-    return [
-        *charts,
-        Chart(
-            marked_if_noisy("Asymmetry", base._replace(feature="d_lr")),
-            Axis(_REMOVED),
-            Axis("Density difference"),
-            lines,
-        ),
-    ]
+    return [*charts, chart("Asymmetry", "d_lr", "Density difference", lines)]
 
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
@@ -137,19 +128,9 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     (first, low), (second, high) = means.items()
     directed, bar = key.estimator == "DTF", colour_bar(np.array([low, high]), key.estimator)
     difference = colour_bar(high - low, "Difference", diverging=True)
-    return [
-        *(
-            matrix(f"Mean of {spoken(group)}", names, mean, bar, directed)
-            for group, mean in means.items()
-        ),
-        matrix(
-            capitalised(f"{spoken(second)} minus {spoken(first)}"),
-            names,
-            high - low,
-            difference,
-            directed,
-        ),
-    ]
+    shown = [(f"Mean of {spoken(group)}", mean, bar) for group, mean in means.items()]
+    shown.append((capitalised(f"{spoken(second)} minus {spoken(first)}"), high - low, difference))
+    return [matrix(title, names, weights, scale, directed) for title, weights, scale in shown]
 
 
 VIEWS = [

@@ -5,6 +5,7 @@ import numpy as np
 from ...analyses.methods.fractal_dimension import ANALYSIS, NAME, NETWORKS, network_sources
 from ...analyses.names import place_name
 from ...analyses.result import GLOBAL, Key, Result
+from ...base.arrays import Array
 from ...base.text import capitalised
 from ..charts.head import cortex, template_regions
 from ..charts.scales import colour_bar
@@ -75,21 +76,18 @@ def _networks(result: Result, _: Choices) -> list[Figure]:
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     """Each group's mean in each clean second, for as long as most of its people have one."""
-    courses = {
-        group: [
-            r.arrays["courses"][
-                r.facts["networks"].index(key.location), _COURSES.get(key.feature, 0)
-            ]
-            for r in of_group
-        ]
-        for group, of_group in results.items()
-    }
-    length = min(
-        int(np.median([len(one) for one in group_courses])) for group_courses in courses.values()
-    )
+    row = _COURSES.get(key.feature, 0)
+
+    def course(result: Result) -> Array:
+        return np.asarray(
+            result.arrays["courses"][result.facts["networks"].index(key.location), row]
+        )
+
+    courses = {group: list(map(course, of_group)) for group, of_group in results.items()}
+    length = min(int(np.median(list(map(len, of_group)))) for of_group in courses.values())
     curves = {
-        group: np.array([np.append(one, np.full(length, np.nan))[:length] for one in group_courses])
-        for group, group_courses in courses.items()
+        group: np.array([np.append(one, np.full(length, np.nan))[:length] for one in of_group])
+        for group, of_group in courses.items()
     }
     label = ANALYSIS.features[key.feature if key.feature in _COURSES else "fdi"].label
     where = "whole cortex" if key.location == GLOBAL else place_name(key.location)

@@ -1,6 +1,8 @@
 """Bare arrays and MATLAB structures: find the signal, its axes, its rate and its names."""
 
+import math
 import re
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -146,13 +148,11 @@ def _nearest(variables: Variables, signal: str, pattern: re.Pattern[str]) -> lis
 
 
 def _as_rate(value: Any) -> float | None:
-    number = (
-        np.asarray(value).ravel()
-        if isinstance(value, int | float | np.generic | np.ndarray)
-        else None
-    )
-    is_rate = number is not None and number.dtype.kind in "iuf" and len(np.unique(number)) == 1
-    return float(number[0]) if number is not None and is_rate and number[0] > 0 else None
+    if not isinstance(value, int | float | np.generic | np.ndarray):
+        return None
+    number = np.asarray(value).ravel()
+    is_rate = number.dtype.kind in "iuf" and len(np.unique(number)) == 1 and number[0] > 0
+    return float(number[0]) if is_rate else None
 
 
 def _as_names(value: Any) -> list[str]:
@@ -220,7 +220,12 @@ def _events(variables: Variables, signal: str) -> list[RowMark]:
     )
     if kinds is None or starts is None:
         return []
-    pairs = zip(np.atleast_1d(np.array(kinds, object)), np.atleast_1d(starts), strict=False)
+    starts = np.atleast_1d(np.array(starts, object))
+    if not all(isinstance(at, Real) and math.isfinite(at) for at in starts):
+        raise InputError(
+            "One of its events has no number for a latency. Mend it, or export as EDF."
+        )
+    pairs = zip(np.atleast_1d(np.array(kinds, object)), starts, strict=False)
     return [RowMark(max(round(at) - 1, 0), 0, str(kind).removesuffix(".0")) for kind, at in pairs]
 
 

@@ -22,14 +22,14 @@ _PROBE_SAMPLES = 2000
 
 
 @dataclass
-class Samples:
+class DataFile:
     count: int
     # (start, stop) -> (channels, samples), before each channel's resolution.
     read: Callable[[int, int], Array]
     flags: list[Flag] = field(default_factory=list)
 
 
-def open_samples(path: Path, header: BrainVisionHeader, n_columns: int) -> Samples:
+def open_samples(path: Path, header: BrainVisionHeader, n_columns: int) -> DataFile:
     """`n_columns` counts the channels in the file, which may be more than the header's."""
     orientation = header.word("DataOrientation", "MULTIPLEXED")
     # The specification's default is ASCII, but a header that names a number type means binary.
@@ -40,7 +40,7 @@ def open_samples(path: Path, header: BrainVisionHeader, n_columns: int) -> Sampl
     return reader(path, header, n_columns, orientation == "VECTORIZED")
 
 
-def _binary(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: bool) -> Samples:
+def _binary(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: bool) -> DataFile:
     code = _NUMBER_TYPES.get(header.word("BinaryFormat", "INT_16"))
     if code is None:
         raise InputError("Its BinaryFormat is not known. Export it as IEEE_FLOAT_32 or INT_16.")
@@ -81,7 +81,7 @@ def _binary(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: b
         # The specification swaps only integers, but some writers swap floats too.
         probe = min(count, _PROBE_SAMPLES)
         orders = min("<>", key=lambda order: _spread_of_exponents(reader(order)(0, probe)))
-    return Samples(count, reader(orders), flags)
+    return DataFile(count, reader(orders), flags)
 
 
 def _spread_of_exponents(values: Array) -> float:
@@ -112,7 +112,7 @@ def _length(
     return claimed, [caution("length-mismatch", fault, "Check that the traces look like EEG.")]
 
 
-def _ascii(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: bool) -> Samples:
+def _ascii(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: bool) -> DataFile:
     lines = text.read_text(path).text.split("\n")[header.count("SkipLines") :]
     skipped, has_commas = header.count("SkipColumns"), header.word("DecimalSymbol") == ","
     labels = [channel.label for channel in header.channels()]
@@ -136,4 +136,4 @@ def _ascii(path: Path, header: BrainVisionHeader, n_columns: int, by_channel: bo
     if len(data) != n_columns:
         raise InputError(f"Its header counts {n_columns} channels, and its data has {len(data):,}.")
     count, flags = _length(header, data.shape[1], 0, by_channel=False)
-    return Samples(count, lambda start, stop: data[:, start:stop], flags)
+    return DataFile(count, lambda start, stop: data[:, start:stop], flags)

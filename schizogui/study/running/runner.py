@@ -275,3 +275,9 @@ def failure_of(
         return InputError(subject.problem)
     paths = (study.snapshot.path_of(subject, needed, pipeline) for needed in (CLEANING, step))
     return next(filter(None, map(study.failures.get, paths)), None)
+
+
+def first_failure(study: Study, subject: Subject, *pipelines: Pipeline) -> Exception | None:
+    """Of any step of these pipelines."""
+    steps = ((step, pipeline) for pipeline in pipelines for step in pipeline.steps)
+    return next(filter(None, (failure_of(study, subject, *step) for step in steps)), None)
