@@ -21,6 +21,7 @@ from ..study.store import adding
 from ..study.store.saved_files import bundled_model, load_model
 from ..study.store.study import Study
 from .cohorts import choose_pair
+from .recordings import require_one_read
 from .running import (
     AnyPath,
     Paths,
@@ -121,10 +122,8 @@ def predict(
             run_to_end(study, executor, slots, progress, analyse=False)
         tell_unmet_marks(study, marks, progress)
         snapshot, entries = study.snapshot, []
-        subjects = list(snapshot.subjects.values())
-        if all(subject.problem for subject in subjects):
-            raise InputError("\n".join(f"{s.file.name}: {s.problem}" for s in subjects))
-        for subject in subjects:
+        require_one_read(study)
+        for subject in snapshot.subjects.values():
             if error := first_failure(study, subject, snapshot.model_pipeline):
                 prediction: Prediction | None = no_prediction(f"{subject.file.name}: {error}")
             else:

@@ -10,6 +10,7 @@ from ..analyses.presets import preset as named_preset
 from ..analyses.settings import Settings
 from ..base.errors import InputError
 from ..base.flags import grouped_lines, sentences
+from ..base.log import Unexpected
 from ..electrodes.channel import BRAIN_KINDS
 from ..io.annotations.events import meanings_from
 from ..io.recording import ReadOptions
@@ -172,10 +173,7 @@ def analyze(
         run_to_end(opened, executor, slots, progress)
         tell_unmet_marks(opened, marks, progress)
         subjects = list(opened.snapshot.subjects.values())
-        if all(subject.problem for subject in subjects):
-            raise InputError(
-                "\n".join([*found.refused, *(f"{s.file.name}: {s.problem}" for s in subjects)])
-            )
+        require_one_read(opened, found.refused)
         failed = dict(text.split(": ", 1) for text in found.refused)
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
         write_features(opened.snapshot, folder / "features.csv")
@@ -186,6 +184,16 @@ def analyze(
     )
     plain = {name: [flag.model_dump() for flag in raised] for name, raised in flags.items()}
     return Outcome([folder / "features.csv"], failed, plain, *_as_plain(plan))
+
+
+def require_one_read(study: Study, refused: Iterable[str] = ()) -> None:
+    subjects = study.snapshot.subjects.values()
+    if all(subject.problem for subject in subjects):
+        reasons = "\n".join([*refused, *(f"{s.file.name}: {s.problem}" for s in subjects)])
+        for subject in subjects:
+            if isinstance(failure := study.failures.get(subject.file), Unexpected):
+                raise Unexpected(reasons, failure.details)
+        raise InputError(reasons)
 
 
 def _as_plain(plan: Plan) -> tuple[list[dict[str, Any]], list[str]]:

@@ -244,7 +244,8 @@ class Runner:
         if work.path:
             self.study.failures[work.path] = explained(error)
         else:
-            problem = MOVED if work.subject.id in self.study.moved else str(explained(error))
+            failure = self.study.failures[work.subject.file] = explained(error)
+            problem = MOVED if work.subject.id in self.study.moved else str(failure)
             self._note_reading(work, problem=problem, needs_rate=isinstance(error, Unanswered))
 
     def _note_reading(self, work: _Work, **found: object) -> None:

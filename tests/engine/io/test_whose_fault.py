@@ -11,7 +11,9 @@ import mne
 import numpy as np
 import openpyxl
 import pytest
+from scipy.io import savemat
 
+import schizogui
 from schizogui.base import log
 from schizogui.base.errors import InputError
 from schizogui.base.log import Unexpected, log_path
@@ -47,6 +49,10 @@ def fif_file(tmp_path):
     return tmp_path / "Kowalska.fif"
 
 
+class OneThread(ThreadPoolExecutor):
+    size = 1
+
+
 def raising(kind):
     def planted(*_, **__):
         raise kind("Kowalska")
@@ -70,6 +76,25 @@ def test_a_bug_in_a_reader_is_unexpected_and_logged(edf_file, monkeypatch, kind)
     with pytest.raises(Unexpected, match=kind.__name__) as caught:
         read_recording(edf_file)
     assert caught.value.details in logged()
+
+
+def test_a_bug_in_a_reader_reaches_a_script_as_unexpected(edf_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(edf, "field_number", raising(NameError))
+    # Threads, since a worker process would not have the bug.
+    monkeypatch.setattr(cluster, "WorkerPool", OneThread)
+    with pytest.raises(Unexpected, match="NameError"):
+        schizogui.analyze(edf_file, tmp_path / "study")
+    with pytest.raises(Unexpected, match="NameError"):
+        schizogui.predict(edf_file)
+    with pytest.raises(Unexpected, match="NameError"):
+        schizogui.info(edf_file)
+
+
+def test_an_event_without_a_time_is_the_files_fault(tmp_path):
+    event = {"type": [1, 2], "latency": [5, np.nan]}
+    savemat(tmp_path / "a.mat", {"S": {"data": eeg(), "srate": 128, "event": event}})
+    with pytest.raises(InputError, match="latency"):
+        read_recording(tmp_path / "a.mat")
 
 
 def test_a_bug_in_our_code_around_a_parser_is_ours(fif_file, monkeypatch):
