@@ -6,7 +6,7 @@ import pytest
 from schizogui.analyses.result import Key
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.signal.noise import power_law_noise
-from schizogui.study.store.result_files import read_result
+from schizogui.study.store.result_files import read_result, result_bytes
 from tests.support import cleaning_of, in_memory, run_analysis
 
 
@@ -28,7 +28,7 @@ def test_the_interval_holds_the_truth_and_is_not_idly_wide(rng, key):
         sources = sources / sources.std() + 3 * np.array([np.roll(alpha, n) for n in range(6)])
         recording = in_memory(10 * mixing @ sources, ("F3", "F4", "C3", "C4", "O1", "O2"))
         clean = cleaning_of(recording, bad_channels=False, bad_spans=False).clean
-        result = read_result(run_analysis(key.analysis, clean).to_bytes())
+        result = read_result(result_bytes(run_analysis(key.analysis, clean)))
         values.append(result.features[key])
         margins.append(result.margins[key])
     assert (np.abs(values - np.mean(values)) < margins).mean() > 0.8

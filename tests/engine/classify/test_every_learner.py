@@ -47,7 +47,7 @@ def test_its_model_predicts_without_scikit_learn(rng, tmp_path, method):
     script = f"""
 import pathlib, sys
 from schizogui.analyses.table import Row
-from schizogui.classify.model import load_model
+from schizogui.study.store.saved_files import load_model
 from schizogui.classify.prediction import predict
 model = load_model(pathlib.Path({str(tmp_path / "m.json")!r}))
 assert predict(model, Row("a"), dict.fromkeys(model.keys, 1.0), []).contributions

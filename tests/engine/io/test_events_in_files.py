@@ -13,7 +13,8 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.annotations.events import meanings_from
 from schizogui.io.discovery.discover import discover
 from schizogui.io.reading import read_recording
-from schizogui.io.recording_summary import checksum, checksums
+from schizogui.io.recording_summary import checksum
+from schizogui.study.migrations.keys import checksums
 from tests.support import eeg, patch, write_edf
 
 BLOCKS = ((0, 10, "eyes-open"), (10, 30, "eyes-closed"))
@@ -201,7 +202,9 @@ def test_sidecars_count_in_a_brainvision_checksum(dataset):
         channel_table(dataset / "sub-01/sub-01_task-rest_channels.tsv", bad)
         sums.add(checksum(path))
     assert len(sums) == 3
-    assert set(checksums(path, 1)) < sums
+    today, before_sidecars = checksums(path)
+    assert today == checksum(path) != before_sidecars
+    assert before_sidecars in sums
 
 
 def test_only_rest_tasks_are_taken_unless_asked(dataset):

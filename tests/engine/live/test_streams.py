@@ -53,7 +53,8 @@ def test_a_sender_that_is_killed_and_returns_leaves_a_marked_gap(network, played
     wait_for_seconds(out, 2)
     sender.kill()
     network.sender(played)
-    wait_until(lambda: b"BAD_ACQ_SKIP" in out.read_bytes())
+    # The header counts a record only after it is written.
+    wait_until(lambda: b"BAD_ACQ_SKIP" in out.read_bytes() and read_recording(out).marks)
     wait_for_seconds(
         out, read_recording(out).marks[0].length_s + read_recording(out).marks[0].start_s + 2
     )

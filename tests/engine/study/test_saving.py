@@ -12,6 +12,7 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.preprocess.settings import Harmonisation
 from schizogui.study.running.runner import Runner
 from schizogui.study.store import adding
+from schizogui.study.store.layout import STUDY_FORMAT
 from schizogui.study.store.locating import find_moved
 from schizogui.study.store.study import Study
 from tests.support import QUICK, add_to, eeg, write_edf
@@ -90,7 +91,7 @@ def test_a_second_instance_is_refused(study):
 
 
 def test_a_newer_study_is_refused_untouched(tmp_path):
-    (tmp_path / "study.json").write_text(json.dumps({"format": 3}))
+    (tmp_path / "study.json").write_text(json.dumps({"format": STUDY_FORMAT + 1}))
     before = contents(tmp_path)
     with pytest.raises(InputError, match="newer"):
         Study(tmp_path, create=True)

@@ -6,7 +6,7 @@ SCRIPT = """
 import importlib, pkgutil
 from numba.core.dispatcher import Dispatcher
 from schizogui import measures
-from schizogui.study import warm_up
+from schizogui.study.running import warm_up
 
 warm_up.warm_up_analyser()
 warm_up.prepare_once()
