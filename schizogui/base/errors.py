@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from .grouping import grouped
+
 
 class SchizoGUIError(Exception):
     """A failure with a message that names its cause and, where there is one, the fix."""
@@ -34,9 +36,7 @@ class Incomplete(SchizoGUIError):
         self.path, self.missing = path, missing
 
     def __str__(self) -> str:
-        names: dict[str, list[str]] = {}
-        for name, reason in self.missing.items():
-            names.setdefault(reason, []).append(name)
+        names = grouped(self.missing, lambda name: self.missing[name])
         lines = [f"{', '.join(affected)}: {reason}" for reason, affected in names.items()]
         return "\n".join([f"{self.path.name} was written, but lacks all or part of:", *lines])
 

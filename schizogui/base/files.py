@@ -106,9 +106,8 @@ def cannot_write(path: Path, error: OSError) -> StorageError:
 def safe_filename(text: str) -> str:
     """`text` as one path component that every system accepts."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text).strip(" .")
-    name = (
-        name.encode(errors="replace")[:150].decode(errors="ignore").replace("?", "_").rstrip(" .")
-    )
+    name = name.encode(errors="replace")[:150].decode(errors="ignore")
+    name = name.replace("?", "_").rstrip(" .")
     return f"_{name}" if is_device_name(name) or not name else name
 
 

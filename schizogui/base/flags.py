@@ -42,6 +42,10 @@ def sentences(flags: Iterable[Flag]) -> list[str]:
     return [str(flag) for flag in flags]
 
 
+def as_dicts(flags: Iterable[Flag]) -> list[dict[str, str]]:
+    return [flag.model_dump() for flag in flags]
+
+
 def gravest_first(flags: Iterable[Flag]) -> list[Flag]:
     return sorted(dict.fromkeys(flags), key=lambda flag: _GRAVEST_FIRST.index(flag.severity))
 
