@@ -32,11 +32,8 @@ def check_sentences(check: SiteCheck) -> list[str]:
             "false alarms are unknown."
         )
     right, labelled = sum(check.right), sum(check.right) + sum(check.wrong)
-    said.append(
-        f"{labelled} got a firm label, {right} of them rightly."
-        if labelled
-        else "No one got a firm label."
-    )
+    firm_labels = f"{labelled} got a firm label, {right} of them rightly."
+    said.append(firm_labels if labelled else "No one got a firm label.")
     if check.failure:
         said.append(f"As {check.failure}, it gives such recordings no label.")
     return said + check_warnings(check)
@@ -92,7 +89,5 @@ def _row(name: str, performance: Performance) -> list[Cell]:
     def text(estimate: Estimate | None, percent: bool) -> str:
         return estimate.text(percent) if estimate else "–"
 
-    shares = [
-        text(estimate, True) for estimate in (performance.sensitivity, performance.specificity)
-    ]
+    shares = text(performance.sensitivity, True), text(performance.specificity, True)
     return [name, "{} + {}".format(*performance.sizes), text(performance.auc, False), *shares]

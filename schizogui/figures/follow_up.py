@@ -120,12 +120,11 @@ def _maps(before: Profile, after: Profile, channels: tuple[Channel, ...]) -> Fig
         return None
     # A floor on the scale keeps a trifle from looking like much.
     bar = around_zero(max(10, math.ceil(np.nanmax(np.abs(changes)))), "points")
-    heads = {
-        band_label(
-            key.band, BANDS[key.band], f"{change(key):+z.0f}".replace("-", "−").replace("+0", "0")
-        ): scalp("", names, xy, by_place, "points", bar=bar)
-        for key, by_place in zip(wholes, changes, strict=True)
-    }
+    heads = {}
+    for key, by_place in zip(wholes, changes, strict=True):
+        points = f"{change(key):+z.0f}".replace("-", "−").replace("+0", "0")
+        label = band_label(key.band, BANDS[key.band], points)
+        heads[label] = scalp("", names, xy, by_place, "points", bar=bar)
     title = f"Change in each band's share of the power, from {_visit(before)} to {_visit(after)}"
     return heads_in_a_row(title, heads, "In percentage points. Orange rose, and blue fell.")
 
@@ -159,9 +158,7 @@ def _scores(visits: list[Profile]) -> list[Chart]:
     known = [name for name in names if np.isfinite(scores[name]).any() and name not in _NO_SCORES]
     x, charts = np.arange(len(visits)), []
     for name in sorted(known, key=lambda score: np.nanstd(scores[score]) == 0)[:_MOST_SCORES]:
-        layers: list[Layer] = [
-            Line(x, scores[name], "purple"),
-            Points(x, scores[name], "purple", size=8),
-        ]
+        y = scores[name]
+        layers: list[Layer] = [Line(x, y, "purple"), Points(x, y, "purple", size=8)]
         charts.append(Chart(name.replace("_", " "), _visit_axis(visits), Axis(""), layers))
     return charts

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import cycle
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..study.running.decoding import DecodingMap
 from ..study.running.group_jobs import analysed_table
 from ..study.store.snapshot import Snapshot
 from .charts.head import cortex, scalp
-from .charts.scales import colour_bar, named_axis
+from .charts.scales import colour_bar, marker, named_axis
 from .charts.spec import Area, Axis, Chart, Figure, Layer, Line, Points, Table, cell_text, p_text
 from .score_charts import roc_chart
 from .summary_figures import forest, map_figures
@@ -29,7 +29,7 @@ from .units import axis_label, in_units
 from .view import view_module
 from .views.criticality import regions_of
 from .views.fractal_dimension import network_map
-from .views.shared import GROUP_COLOURS, group_curves
+from .views.shared import group_colour, group_curves
 
 _MOST_RESULTS = 100
 _SHORT_BANDS = {
@@ -63,12 +63,11 @@ def finding_text(finding: Finding) -> str:
     effect = f"{finding.effect_name} {effect_text(finding)}. " if finding.effect_name else ""
     if finding.detectable > 0:
         effect += f"A sample of this size finds {finding.detectable:.2f} four times in five. "
+    sizes = " + ".join(map(str, finding.n))
     return (
-        f"{finding.test}: statistic {cell_text(finding.statistic)}, n = "
-        f"{' + '.join(map(str, finding.n))}, "
-        f"p {p_text(finding.p)}. Corrected p "
-        f"{p_text(finding.p_corrected)}, by {finding.correction} over "
-        f"{finding.family}. {effect}{finding.why}"
+        f"{finding.test}: statistic {cell_text(finding.statistic)}, n = {sizes}, "
+        f"p {p_text(finding.p)}. Corrected p {p_text(finding.p_corrected)}, by "
+        f"{finding.correction} over {finding.family}. {effect}{finding.why}"
     )
 
 
@@ -127,15 +126,12 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
     pooled = [found for found in tested if found.heterogeneity_i2 >= 0]
     if not pooled:
         return []
-    single = sorted(
-        (found for found in tested if found is not pooled[0]), key=lambda found: found.term
-    )
+    by_term = sorted(tested, key=lambda found: found.term)
+    single = [found for found in by_term if found is not pooled[0]]
     rows = [(f"{found.term.removeprefix('at ')} (n = {sum(found.n)})", found) for found in single]
+    rows.append(("Pooled", pooled[0]))
     # Nothing is corrected here, so nothing stands out.
-    rows = [
-        (label, replace(found, p_corrected=np.nan))
-        for label, found in [*rows, ("Pooled", pooled[0])]
-    ]
+    rows = [(label, replace(found, p_corrected=np.nan)) for label, found in rows]
     axis = f"{group_title(groups[1])} minus {spoken(groups[0])} (Hedges' g)"
     return [forest("By site", rows, axis, pooled[0].why)]
 
@@ -144,18 +140,15 @@ def _by_visit(table: FeatureTable, key: Key) -> Chart:
     """One line a person."""
     visits = sorted({row.visit for row in table.rows} - {""}, key=visit_order)
     values, layers = in_units(key, table.column(key)), list[Layer]()
-    for group, colour in zip(sorted({row.group for row in table.rows}), cycle(GROUP_COLOURS)):
+    for side, group in enumerate(sorted({row.group for row in table.rows})):
         courses: dict[str, list[tuple[float, float]]] = {}
         for row, value in zip(table.rows, values.tolist(), strict=True):
             if row.group == group and row.visit:
                 courses.setdefault(row.person, []).append((visits.index(row.visit), value))
-        points = [
-            at
-            for group_courses in courses.values()
-            for at in (*sorted(group_courses), (np.nan, np.nan))
-        ]
+        gap = (np.nan, np.nan)
+        points = [at for course in courses.values() for at in (*sorted(course), gap)]
         x, y = np.reshape(points, (-1, 2)).T
-        layers.append(Line(x, y, colour, group_title(group), width=1.2))
+        layers.append(Line(x, y, group_colour(side), group_title(group), width=1.2))
     axes = named_axis("Visit", visits), Axis(axis_label(key))
     return Chart(describe_key(key), *axes, layers, caption="Each line is one person.")
 
@@ -165,7 +158,7 @@ def _results(snapshot: Snapshot, analysis: str, group: str) -> list[Result]:
     most = _MOST_RESULTS if hasattr(view_module(analysis), "group_figures") else 1
     found = (snapshot.result(s, analysis) for s in snapshot.cohort() if s.group == group)
     usable = (result for result in found if result and not result.skipped)
-    return [result for _, result in zip(range(most), usable, strict=False)]
+    return list(islice(usable, most))
 
 
 def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -> list[Figure]:
@@ -187,9 +180,8 @@ def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -
         figures.append(_violins(table, groups, values, describe_key(key), label))
     if np.isfinite(finding.auc):
         sign = 1 if finding.auc >= 0.5 else -1
-        caption = (
-            f"AUC {max(finding.auc, 1 - finding.auc):.2f}. Picked after the fact, so optimistic."
-        )
+        auc = max(finding.auc, 1 - finding.auc)
+        caption = f"AUC {auc:.2f}. Picked after the fact, so optimistic."
         figures.append(roc_chart(sign * samples[0], sign * samples[1], caption))
     for part in ("threshold", "band"):
         figures += _across(part, table, groups, key, label)
@@ -198,19 +190,10 @@ def _of_values(table: FeatureTable, groups: tuple[str, ...], finding: Finding) -
 
 def _people(table: FeatureTable, group: str, side: int, x: Array, y: Array) -> Points:
     in_group = table.in_group(group) & np.isfinite(x) & np.isfinite(y)
-    names = [row.name for row, kept in zip(table.rows, in_group, strict=True) if kept]
+    names = [row.name for row in compress(table.rows, in_group)]
     tips = [f"{name}: {cell_text(value)}" for name, value in zip(names, y[in_group], strict=True)]
     label = f"{group_title(group)} (n = {len(names)})"
-    return Points(
-        x[in_group],
-        y[in_group],
-        GROUP_COLOURS[side % len(GROUP_COLOURS)],
-        label,
-        7,
-        "triangle" if side else "circle",
-        tips,
-        names,
-    )
+    return Points(x[in_group], y[in_group], group_colour(side), label, 7, marker(side), tips, names)
 
 
 def _violins(
@@ -225,22 +208,13 @@ def _violins(
         density = np.exp(-0.5 * ((y[:, None] - group_values) / width) ** 2).sum(axis=1)
         x = 0.38 * density / density.max()
         layers += [
-            Area(
-                side + np.append(x, -x[::-1]),
-                np.append(y, y[::-1]),
-                GROUP_COLOURS[side % len(GROUP_COLOURS)],
-            ),
+            Area(side + np.append(x, -x[::-1]), np.append(y, y[::-1]), group_colour(side)),
             Line([side - 0.25, side + 0.25], [np.median(group_values)] * 2, "ink", width=2),
             _people(table, group, side, side + jitter, values),
         ]
     axes = named_axis("", list(map(group_title, groups))), Axis(label)
-    return Chart(
-        title,
-        *axes,
-        layers,
-        caption="Each point is one person; the bar is the median.",
-        selects="subject",
-    )
+    caption = "Each point is one person; the bar is the median."
+    return Chart(title, *axes, layers, caption=caption, selects="subject")
 
 
 def _across(
@@ -248,36 +222,23 @@ def _across(
 ) -> list[Figure]:
     """Both groups' means across thresholds, or across bands."""
     blank = {part: ""}
-    alike = table.where(
-        lambda k: (
-            k._replace(**blank) == key._replace(**blank) and getattr(k, part) not in ("", "area")
-        )
-    )
+    alike = table.where(lambda other: other._replace(**blank) == key._replace(**blank))
+    alike = alike.where(lambda other: getattr(other, part) not in ("", "area"))
     if len(alike.keys) < 3:
         return []
     names = [getattr(other, part) for other in alike.keys]
-    x = np.array(names, float) if part == "threshold" else np.arange(len(names))
-    axis = (
-        Axis("Cost" if x.max() < 1 else "Weakest edges removed (%)")
-        if part == "threshold"
-        else named_axis("Band", [_short_band(name) for name in names])
-    )
+    if part == "threshold":
+        x = np.array(names, float)
+        axis = Axis("Cost" if x.max() < 1 else "Weakest edges removed (%)")
+    else:
+        x, axis = np.arange(len(names)), named_axis("Band", list(map(_short_band, names)))
     curves = {group: in_units(key, alike.values[alike.in_group(group)]) for group in groups}
-    return [
-        Chart(
-            f"Across {part}s",
-            axis,
-            Axis(label),
-            group_curves(x, curves),
-            caption="Group means with 95% intervals.",
-        )
-    ]
+    return [group_curves(f"Across {part}s", axis, Axis(label), x, curves)]
 
 
 def _short_band(name: str) -> str:
-    return next(
-        (name.replace(long, short) for long, short in _SHORT_BANDS.items() if long in name), name
-    )
+    shortened = (name.replace(long, short) for long, short in _SHORT_BANDS.items() if long in name)
+    return next(shortened, name)
 
 
 def _effect_map(example: Result, finding: Finding, siblings: list[Finding]) -> list[Figure]:
@@ -307,27 +268,15 @@ def decoding_figures(decoded: DecodingMap) -> list[Figure]:
         f"{len(decoded.places):,} {decoded.level} does by chance 1 "
         f"time in 20; n = {sum(decoded.n)}."
     )
-    best = np.argsort(-found.accuracy)[:15]
-    rows = [
-        [place_name(decoded.places[n]), f"{found.accuracy[n]:.0%}", p_text(found.p[n])]
-        for n in best
-    ]
+    places, accuracy = decoded.places, found.accuracy
+    best = np.argsort(-accuracy)[:15]
+    rows = [[place_name(places[n]), f"{accuracy[n]:.0%}", p_text(found.p[n])] for n in best]
     table = Table("The best places", ("Place", "Accuracy", "Corrected p"), rows)
     if (owner := decoded.place_of_source) is None:
-        marked = [place for place, p in zip(decoded.places, found.p, strict=True) if p < 0.05]
-        return [
-            scalp(
-                title,
-                decoded.places,
-                decoded.xy,
-                found.accuracy,
-                "Accuracy",
-                marked,
-                caption=caption,
-            ),
-            table,
-        ]
-    values = np.append(found.accuracy, np.nan)[owner]
+        marked = list(compress(places, found.p < 0.05))
+        head = scalp(title, places, decoded.xy, accuracy, "Accuracy", marked, caption=caption)
+        return [head, table]
+    values = np.append(accuracy, np.nan)[owner]
     outlined = np.append(found.p < 0.05, False)[owner]
     return [cortex(title, values, colour_bar(values, "Accuracy"), None, outlined, caption), table]
 
@@ -337,9 +286,8 @@ def demographics_table(comparison: Comparison) -> Table:
         [c.name.replace("_", " "), *c.summaries, c.test, p_text(c.p)]
         for c in comparison.demographics
     ]
-    return Table(
-        "The groups", ("Characteristic", *map(group_title, comparison.groups), "Test", "p"), rows
-    )
+    headings = ("Characteristic", *map(group_title, comparison.groups), "Test", "p")
+    return Table("The groups", headings, rows)
 
 
 def replication_table(title: str, replications: list[Replication]) -> Table:

@@ -9,7 +9,7 @@ from ..classify.metrics import at_prevalence
 from ..classify.model import Model
 from ..classify.prediction import INCONCLUSIVE, Contribution, Prediction
 from ..people.groups import group_title, spoken
-from .charts.scales import bar, named_axis
+from .charts.scales import bar, marker, named_axis
 from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, p_text
 from .check_figures import check_sentences
 from .score_charts import UNIT, calibration_chart, learning_chart, learning_text, roc_chart
@@ -66,12 +66,11 @@ def record_text(model: Model) -> str:
     if failed := [site for site in by_site if site not in better]:
         only_stand_in = set(failed).issubset(validation.stand_in)
         stand_in = ", where a simpler stand-in was tried" if only_stand_in else ""
-        passed = (
-            f"It beat guessing in {listed(better)}, but not"
-            if better
-            else "It did not beat guessing"
+        if not better:
+            return f"{text} It did not beat guessing in {listed(failed)}{stand_in}."
+        return (
+            f"{text} It beat guessing in {listed(better)}, but not in {listed(failed)}{stand_in}."
         )
-        return f"{text} {passed} in {listed(failed)}{stand_in}."
     return f"{text} It beat guessing in {listed(better)}, each unseen." if better else text
 
 
@@ -79,11 +78,9 @@ def prediction_lines(model: Model, prediction: Prediction, prevalence: float) ->
     """What the number means, and then the model's record."""
     if prediction.probability is None:
         return [str(flag) for flag in prediction.flags if flag.severity == "no result"]
-    meaning = (
-        probability_text(model, prediction),
-        prevalence_text(model, prediction.probability, prevalence),
-    )
-    return [" ".join(meaning), f"{record_text(model)} {prediction.checked}"]
+    meaning = probability_text(model, prediction)
+    elsewhere = prevalence_text(model, prediction.probability, prevalence)
+    return [f"{meaning} {elsewhere}", f"{record_text(model)} {prediction.checked}"]
 
 
 def accuracy_text(model: Model) -> str:
@@ -125,33 +122,19 @@ def label_record_text(model: Model) -> str:
 def probability_chart(model: Model, prediction: Prediction) -> Chart:
     """This subject above the held-out probabilities of both training groups."""
     layers: list[Layer] = [Line([0.5, 0.5], [-0.6, 2.6], "faint", width=1)]
-    for row, (probabilities, colour) in enumerate(
-        zip(model.card.validation.held_out, GROUP_COLOURS[:2], strict=True)
-    ):
+    for row, probabilities in enumerate(model.card.validation.held_out):
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(probabilities))
-        layers.append(
-            Points(
-                probabilities, row + jitter, colour, size=6, shape="triangle" if row else "circle"
-            )
-        )
+        layers.append(Points(probabilities, row + jitter, GROUP_COLOURS[row], shape=marker(row)))
     if prediction.interval and prediction.probability is not None:
         layers += [
             Line(prediction.interval, [2, 2], "ink", width=3),
             Points([prediction.probability], [2], size=13),
         ]
     y = named_axis("", [*_titles(model), "This person"])
-    x = Axis(
-        f"Likeness to {spoken(model.card.groups[1])}",
-        UNIT,
-        [(n / 4, f"{25 * n}%") for n in range(5)],
-    )
-    return Chart(
-        "Among the training groups",
-        x,
-        y,
-        layers,
-        caption=f"Each small point is a held-out person. {label_record_text(model)}",
-    )
+    quarters = [(n / 4, f"{25 * n}%") for n in range(5)]
+    x = Axis(f"Likeness to {spoken(model.card.groups[1])}", UNIT, quarters)
+    caption = f"Each small point is a held-out person. {label_record_text(model)}"
+    return Chart("Among the training groups", x, y, layers, caption=caption)
 
 
 def _titles(model: Model) -> list[str]:
@@ -169,40 +152,29 @@ def contribution_chart(model: Model, contribution: Contribution) -> Chart:
     layers: list[Layer] = []
     spreads = in_units(contribution.key, np.array(contribution.spreads))
     for row, (levels, colour) in enumerate(zip(spreads, GROUP_COLOURS[:2], strict=True)):
-        layers += [
-            Line(levels[::4], [row, row], colour),
-            bar(levels[1], levels[3], row - 0.25, row + 0.25, colour),
-        ]
+        layers.append(Line(levels[::4], [row, row], colour))
+        layers.append(bar(levels[1], levels[3], row - 0.25, row + 0.25, colour))
         layers.append(Line([levels[2]] * 2, [row - 0.25, row + 0.25], "paper", width=2))
     value = in_units(contribution.key, contribution.value)
     layers.append(Line([value] * 2, [-0.55, 1.55], "ink", "This person", width=2.5))
     axes = Axis(axis_label(contribution.key)), named_axis("", _titles(model))
-    return Chart(
-        describe_key(contribution.key),
-        *axes,
-        layers,
-        caption=contribution_text(model, contribution),
-    )
+    caption = contribution_text(model, contribution)
+    return Chart(describe_key(contribution.key), *axes, layers, caption=caption)
 
 
 def validation_figures(model: Model) -> list[Figure]:
     validation, groups = model.card.validation, [spoken(group) for group in model.card.groups]
     first, second = map(np.array, validation.held_out)
-    rows = [
-        [label, validation.figures[name].text(name != "auc")]
-        for name, label in _FIGURE_NAMES.items()
-    ]
+    figures = validation.figures
+    rows = [[label, figures[name].text(name != "auc")] for name, label in _FIGURE_NAMES.items()]
     p, count = validation.permutation_p, len(validation.permutation_aucs)
     rows.append(["Permutation p", f"{p_text(p)} ({count:,} shuffles)" if p else "not run"])
-    others = [
-        [f"Trained without {site}, tested there", e.text()]
-        for site, e in validation.across_sites.items()
-    ]
-    others += [[f"A stand-in, in {site}", e.text()] for site, e in validation.stand_in.items()]
-    others += [
-        [f"{name.capitalize()} alone, with no EEG", e.text()]
-        for name, e in validation.confounds.items()
-    ]
+    aucs = {
+        "Trained without {}, tested there": validation.across_sites,
+        "A stand-in, in {}": validation.stand_in,
+        "{} alone, with no EEG": {name.capitalize(): e for name, e in validation.confounds.items()},
+    }
+    others = [[test.format(name), auc.text()] for test in aucs for name, auc in aucs[test].items()]
     confusion: list[list[Cell]] = [
         [f"Truly {group}", int((probabilities < 0.5).sum()), int((probabilities >= 0.5).sum())]
         for group, probabilities in zip(groups, (first, second), strict=True)

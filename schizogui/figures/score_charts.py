@@ -52,9 +52,7 @@ def learning_text(curve: Sequence[tuple[int, Estimate]]) -> str:
 
 def learning_chart(curve: Sequence[tuple[int, Estimate]]) -> Chart:
     people = [float(count) for count, _ in curve]
-    value, low, high = np.array(
-        [(estimate.value, estimate.low, estimate.high) for _, estimate in curve]
-    ).T
+    value, low, high = np.array([(auc.value, auc.low, auc.high) for _, auc in curve]).T
     reach = (0.0, 1.05 * people[-1])
     layers: list[Layer] = [
         Line(reach, [0.5, 0.5], "muted", dashed=True, width=1),

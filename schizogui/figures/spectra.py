@@ -15,9 +15,9 @@ def split_spectrum(
     title: str, freqs: Array, mixed: Array, fractal: Array, usual: Array | None = None
 ) -> Chart:
     """The spectra, and the `usual` limits (2, frequencies), are log10 % of power per Hz."""
-    layers: list[Area | Line] = (
-        [] if usual is None else [between(freqs, usual[0], usual[1], "muted", "Usual range")]
-    )
+    layers: list[Area | Line] = []
+    if usual is not None:
+        layers.append(between(freqs, usual[0], usual[1], "muted", "Usual range"))
     rhythms = between(freqs, fractal, np.maximum(mixed, fractal), "green", "Rhythms")
     layers += [
         replace(rhythms, opacity=0.45),

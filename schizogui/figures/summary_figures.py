@@ -1,6 +1,7 @@
 """A comparison at a glance: forest plots, maps of clusters, and what they say in words."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -105,17 +106,12 @@ def map_figures(finding: Finding, most_bands: int = _MOST_BANDS) -> list[Figure]
         # Places that could not be tested have a t of exactly zero.
         values, held = np.where(place_map.values[n] == 0, np.nan, place_map.values[n]), members[n]
         if place_map.level == "electrodes":
-            marked = [
-                place for place, is_held in zip(place_map.places, held, strict=True) if is_held
-            ]
-            xy = place_map.layout.tolist()
-            figures.append(
-                scalp(title, place_map.places, xy, values, place_map.label, marked, True, caption)
-            )
+            marked, xy = list(compress(place_map.places, held)), place_map.layout.tolist()
+            names, label = place_map.places, place_map.label
+            figures.append(scalp(title, names, xy, values, label, marked, True, caption))
             continue
         if place_map.level == "regions":
-            number = {place: at for at, place in enumerate(place_map.places)}
-            of_source = [number.get(region, -1) for region in place_map.layout.tolist()]
+            of_source = place_map.place_of_source
             values, held = np.append(values, np.nan)[of_source], np.append(held, False)[of_source]
         bar = colour_bar(values, place_map.label, True)
         figures.append(cortex(title, values, bar, place_map.layout, held, caption))
@@ -154,9 +150,8 @@ def _measures_sentence(comparison: Comparison, measures: list[Finding]) -> str:
     first, second = comparison.groups[:2]
     n_first, n_second = comparison.demographics[0].summaries[:2]
     who = f"{spoken(second)} (n = {n_second}) against {spoken(first)} (n = {n_first})"
-    found = sorted(
-        (f for f in measures if f.p_corrected < ALPHA), key=lambda f: (not f.is_primary, f.p)
-    )
+    found = [finding for finding in measures if finding.p_corrected < ALPHA]
+    found.sort(key=lambda finding: (not finding.is_primary, finding.p))
     if not found:
         size = max(finding.detectable for finding in measures)
         return (

@@ -29,13 +29,9 @@ def axis_label(key: Key) -> str:
 
 
 def percent_text(share: float) -> str:
-    return (
-        f"{share:.0%}"
-        if share >= 0.095
-        else f"{100 * share:.1g}%"
-        if share >= 1e-4
-        else "under 0.01%"
-    )
+    if share >= 0.095:
+        return f"{share:.0%}"
+    return f"{100 * share:.1g}%" if share >= 1e-4 else "under 0.01%"
 
 
 def value_text(key: Key, stored: float, margin: float = np.nan) -> str:
@@ -69,8 +65,5 @@ def _joined(key: Key, stored: list[float], decimals: int) -> str:
     if not np.isfinite(stored).all():
         return "–"
     numbers = " to ".join(f"{in_units(key, value):z,.{decimals}f}" for value in stored)
-    return (
-        f"{numbers.replace('-', '−')} {unit_of(key)}".strip()
-        .replace(" %", "%")
-        .replace(" 1/s", "/s")
-    )
+    text = f"{numbers.replace('-', '−')} {unit_of(key)}".strip()
+    return text.replace(" %", "%").replace(" 1/s", "/s")

@@ -11,6 +11,7 @@ from ..base.text import counted
 from ..figures import group_figures, model_figures
 from ..figures.charts.spec import Chart, Table, p_text
 from ..figures.cleaning_figures import quality_table
+from ..figures.group_figures import effect_text, finding_title
 from ..figures.summary_figures import (
     listed_measures,
     summary_figures,
@@ -41,13 +42,10 @@ def write_cohort_report(
     snapshot = for_export(folder, coded)
     cohort = snapshot.cohort()
     table = snapshot.table(cohort)
-    subtitle = (
-        f"{counted(len(snapshot.subjects), 'recording')}, {len(table.rows)} "
-        f"analysed · report of {date.today()}"
-    )
-    document = Document(
-        "Cohort report", subtitle, paper, any(row.simulated for row in table.rows), letterhead
-    )
+    recordings = counted(len(snapshot.subjects), "recording")
+    subtitle = f"{recordings}, {len(table.rows)} analysed · report of {date.today()}"
+    simulated = any(row.simulated for row in table.rows)
+    document = Document("Cohort report", subtitle, paper, simulated, letterhead)
     comparison = None
     try:
         # Without a chosen pair, all groups go into one model.
@@ -80,13 +78,8 @@ def write_cohort_report(
     figures = model_figures.validation_figures(snapshot.model)
     document.figures(figures)
     document.heading("Methods")
-    document.paragraphs(
-        methods(
-            snapshot.settings,
-            snapshot.settings.analyses,
-            snapshot.pipeline.signature(next(iter(cohort or snapshot.subjects.values()))),
-        )
-    )
+    signature = snapshot.pipeline.signature(next(iter(cohort or snapshot.subjects.values())))
+    document.paragraphs(methods(snapshot.settings, snapshot.settings.analyses, signature))
     if comparison:
         document.paragraph(_statistics_text(comparison, snapshot.settings.preset), "Statistics.")
     made_by = command(snapshot, "report", "--out", ".", "--paper", paper)
@@ -97,7 +90,7 @@ def write_cohort_report(
 def _summary(document: Document, summary: Comparison) -> None:
     document.heading("Summary")
     document.paragraph(" ".join(summary_sentences(summary)))
-    document.add("aside", text=summary_method(summary))
+    document.aside(summary_method(summary))
     document.flags(summary.flags)
     if primary := [finding for finding in listed_measures(summary) if finding.is_primary]:
         document.table(_findings_table("Primary measures", primary))
@@ -108,13 +101,7 @@ def _summary(document: Document, summary: Comparison) -> None:
 
 def _findings_table(title: str, findings: list[Finding]) -> Table:
     rows = [
-        (
-            group_figures.finding_title(f),
-            f.test,
-            group_figures.effect_text(f),
-            p_text(f.p),
-            p_text(f.p_corrected),
-        )
+        (finding_title(f), f.test, effect_text(f), p_text(f.p), p_text(f.p_corrected))
         for f in findings
     ]
     return Table(title, ("Feature", "Test", "Effect (95%)", "p", "Corrected"), rows)
@@ -127,29 +114,23 @@ def _findings(
     direction = "as named" if comparison.groups[2:] else f"{second} minus {first}"
     if (name := snapshot.settings.preset) in CLAIMS and not comparison.groups[2:]:
         document.heading(f"Beside {preset_title(name)}")
-        document.table(
-            group_figures.replication_table("", replicate(table, comparison.groups, name))
-        )
+        replications = replicate(table, comparison.groups, name)
+        document.table(group_figures.replication_table("", replications))
+    tested = [finding for finding in comparison.findings if finding.p >= 0]
     for analysis in map(analyses().__getitem__, snapshot.settings.analyses):
-        of_analysis = [
-            f for f in comparison.findings if f.key.analysis == analysis.name and f.p >= 0
-        ]
+        of_analysis = [finding for finding in tested if finding.key.analysis == analysis.name]
         if not of_analysis:
             continue
         document.heading(f"Findings: {analysis.title}")
         significant = sum(finding.p_corrected < 0.05 for finding in of_analysis)
-        document.add(
-            "aside",
-            text=f"{significant:,} of {counted(len(of_analysis), 'test')} have a corrected p "
-            "below 0.05. "
-            f"Effects are {direction}. The strongest of "
-            "many tests overstate their size.",
+        document.aside(
+            f"{significant:,} of {counted(len(of_analysis), 'test')} have a corrected p below "
+            f"0.05. Effects are {direction}. The strongest of many tests overstate their size."
         )
         document.table(_findings_table("", of_analysis[:_LISTED]))
-        document.add("aside", text=f"The first. {group_figures.finding_text(of_analysis[0])}")
-        figures = group_figures.finding_figures(
-            snapshot, table, of_analysis[0], group_figures.siblings_of(of_analysis[0], of_analysis)
-        )
+        document.aside(f"The first. {group_figures.finding_text(of_analysis[0])}")
+        siblings = group_figures.siblings_of(of_analysis[0], of_analysis)
+        figures = group_figures.finding_figures(snapshot, table, of_analysis[0], siblings)
         document.figures(figures[:_DRAWN])
 
 

@@ -48,8 +48,7 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
         write_xlsx(path, {"deviations": [_HEADINGS, *rows]})
     else:
         write_csv(path, [_HEADINGS, *rows])
-    write_provenance(
-        snapshot, path, command(snapshot, "export", "--out", path.name, "--deviations")
-    )
+    made_by = command(snapshot, "export", "--out", path.name, "--deviations")
+    write_provenance(snapshot, path, made_by)
     if missing:
         raise Incomplete(path, missing)

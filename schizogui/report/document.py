@@ -50,6 +50,9 @@ class Document:
     def paragraph(self, text: str, lead: str = "") -> None:
         self.add("paragraph", text=text, lead=lead)
 
+    def aside(self, text: str) -> None:
+        self.add("aside", text=text)
+
     def paragraphs(self, headed: Iterable[tuple[str, str]]) -> None:
         for lead, text in headed:
             self.paragraph(text, f"{lead}.")
@@ -82,13 +85,12 @@ class Document:
     def charts(self, charts: Sequence[Chart], columns: int, height: float) -> None:
         from ..figures.charts.vector import as_svg
 
+        width = _TEXT_WIDTH_IN / columns - 0.1
         for start in range(0, len(charts), columns):
             items = []
             for chart in charts[start : start + columns]:
                 name = f"{len(self._files)}.svg"
-                self._files[name] = as_svg(
-                    chart, _TEXT_WIDTH_IN / columns - 0.1, height, titled=False
-                )
+                self._files[name] = as_svg(chart, width, height, titled=False)
                 items.append({"file": name, "title": chart.title, "caption": chart.caption})
             self.add("charts", columns=columns, items=items)
 

@@ -14,5 +14,5 @@ def write_figure(figure: Figure, path: Path) -> None:
 
         write_atomic(path, as_svg(figure))
     else:
-        table = figure.as_table() if isinstance(figure, Chart) else figure
+        table = figure.as_table()
         write_csv(path, [table.headings, *table.rows])

@@ -55,7 +55,7 @@ def add_first_pages(
 def _overview(document: Document, overview: Overview) -> None:
     document.add("points", items=overview.sentences)
     if overview.reference:
-        document.add("aside", text=overview.reference)
+        document.aside(overview.reference)
     document.paragraph(overview.minutes, "Minutes used.")
     document.paragraph(overview.quality, f"Quality: {overview.verdict}.")
     document.flags(overview.flags)
@@ -67,7 +67,7 @@ def _overview(document: Document, overview: Overview) -> None:
 def _measures(document: Document, subject: Subject, cleaning: Result, overview: Overview) -> None:
     if overview.measures.rows:
         document.heading("Measures")
-        document.add("aside", text=MEASURES_NOTE)
+        document.aside(MEASURES_NOTE)
         document.table_here(overview.measures)
         document.flags(overview.measure_flags)
     document.heading("What was analysed")
@@ -80,7 +80,7 @@ def _measures(document: Document, subject: Subject, cleaning: Result, overview: 
 def _follow_up(document: Document, follow_up: FollowUp) -> None:
     document.heading("Follow-up")
     document.paragraph(follow_up.sentence)
-    document.add("aside", text=DAY_TO_DAY)
+    document.aside(DAY_TO_DAY)
     document.flags(follow_up.flags)
     if isinstance(follow_up.maps, Chart):
         document.charts([follow_up.maps], 1, 1.3)

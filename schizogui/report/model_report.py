@@ -23,10 +23,9 @@ def write_model_report(model: Model, path: Path, paper: Paper = "a4") -> Path:
     card, (first, second) = model.card, map(spoken, model.card.groups)
     subtitle = f"A model that tells {second} from {first} at rest · report of {date.today()}"
     document = Document(card.name, subtitle, paper, card.simulated)
-    document.add(
-        "aside",
-        text="The headings are those of TRIPOD+AI (Collins et al. 2024, "
-        "doi:10.1136/bmj-2023-078378). What the software cannot know is marked.",
+    document.aside(
+        "The headings are those of TRIPOD+AI (Collins et al. 2024, "
+        "doi:10.1136/bmj-2023-078378). What the software cannot know is marked."
     )
     document.heading("Abstract")
     document.paragraph(f"{card.data} {model_figures.accuracy_text(model)}")
@@ -50,13 +49,9 @@ def write_model_report(model: Model, path: Path, paper: Paper = "a4") -> Path:
         "otherwise. Validate it on your own people before relying on it. It cannot diagnose, or "
         "rule out, any condition."
     )
-    document.paragraphs(
-        [
-            ("Interpretation", model_figures.verdict_text(model)),
-            ("Limitations", " ".join(card.limits)),
-            ("Usability in current care", usability),
-        ]
-    )
+    document.paragraph(model_figures.verdict_text(model), "Interpretation.")
+    document.paragraph(" ".join(card.limits), "Limitations.")
+    document.paragraph(usability, "Usability in current care.")
     settings = model.settings.model_dump(mode="json")
     about = {"notice": DISCLAIMER, "software": software(), "settings": settings}
     return document.save(path, about | {"card": card.model_dump(mode="json")})
@@ -72,31 +67,24 @@ def _methods(model: Model) -> list[tuple[str, str]]:
         "accuracy by sex and age."
     )
     evaluated = listed(dict.fromkeys(check.where for check in card.checks))
+    evaluation = "It has not been validated on a separate study."
+    if evaluated:
+        evaluation = f"It was also tested on other people: {evaluated}."
+    size = f"All {card.n_people} people at hand were used; no size was calculated beforehand."
+    output = f"The probability of {card.groups[1]} among equally many of both groups."
     return [
         ("Data", f"{card.data}{setups} The dates of recording are not kept."),
         ("Participants", f"Eligibility and treatment: {_UNKNOWN}"),
         ("Data preparation", cleaning[1]),
         ("Outcome", f"The group, {listed(card.groups)}. How it was assessed: {_UNKNOWN}"),
         ("Predictors", predictors),
-        (
-            "Sample size",
-            f"All {card.n_people} people at hand were used; no size was calculated beforehand.",
-        ),
+        ("Sample size", size),
         ("Missing data", "A missing measure takes the mean of the training fold."),
         ("Analytical methods", f"{_learner_text(card)} Validation: {validation.scheme}."),
         ("Class imbalance", "The groups were weighted as if of one size, in calibration too."),
         ("Fairness", fairness),
-        (
-            "Model output",
-            f"The probability of {card.groups[1]} among equally many of both groups. "
-            + model_figures.label_record_text(model),
-        ),
-        (
-            "Training versus evaluation",
-            f"It was also tested on other people: {evaluated}."
-            if evaluated
-            else "It has not been validated on a separate study.",
-        ),
+        ("Model output", f"{output} {model_figures.label_record_text(model)}"),
+        ("Training versus evaluation", evaluation),
         ("Ethical approval", _UNKNOWN),
     ]
 
@@ -112,36 +100,29 @@ def _learner_text(card: Card) -> str:
 
 def _results(document: Document, model: Model) -> None:
     card, validation = model.card, model.card.validation
-    sizes = listed(
-        f"{len(probabilities)} {g}"
-        for probabilities, g in zip(validation.held_out, card.groups, strict=True)
-    )
+    by_group = zip(card.groups, validation.held_out, strict=True)
+    sizes = listed(f"{len(probabilities)} {group}" for group, probabilities in by_group)
     ages = " Ages ran from {:g} to {:g}.".format(*card.age_range) if card.age_range else ""
     specification = (
         "The model's file is plain JSON, and holds every weight or tree, the scaling, the "
         "calibration and the settings."
     )
-    document.paragraphs(
-        [
-            ("Participants", f"{card.n_subjects} recordings of {sizes}.{ages}"),
-            ("Model development", dict(model_figures.card_sections(model))["Features"]),
-            ("Model specification", specification),
-        ]
-    )
+    document.paragraph(f"{card.n_subjects} recordings of {sizes}.{ages}", "Participants.")
+    document.paragraph(dict(model_figures.card_sections(model))["Features"], "Model development.")
+    document.paragraph(specification, "Model specification.")
     document.heading("Model performance", 2)
     figures = model_figures.validation_figures(model)
     document.figures(sorted(figures, key=lambda figure: isinstance(figure, Table)))
     for check in card.checks:
-        earlier = "" if check.fit == model.fit_digest else ", before it was adapted"
-        document.heading(f"Validation at {check.where}, {check.date}{earlier}", 2)
+        when = "" if check.fit == model.fit_digest else ", before it was adapted"
+        document.heading(f"Validation at {check.where}, {check.date}{when}", 2)
         document.paragraph(" ".join(check_sentences(check)))
         document.figures(check_figures(check))
     document.heading("Model updating", 2)
     if before := card.before_adapting:
         document.paragraph(
-            "Its calibration and decision thresholds were fitted again at a new site; "
-            "its weights were "
-            f"kept. Where it was trained, its AUC was {before.figures['auc'].text()}."
+            "Its calibration and decision thresholds were fitted again at a new site; its weights "
+            f"were kept. Where it was trained, its AUC was {before.figures['auc'].text()}."
         )
     else:
         document.paragraph("It has not been updated.")

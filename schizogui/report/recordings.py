@@ -74,9 +74,8 @@ def _edf(clean: Clean, mark: str) -> bytes:
     ]
     marks = [edfio.EdfAnnotation(*mark) for mark in _annotations(clean, data.shape[1])]
     content = io.BytesIO()
-    edfio.Edf(signals, recording=edfio.Recording(additional=[mark]), annotations=marks).write(
-        content
-    )
+    edf = edfio.Edf(signals, recording=edfio.Recording(additional=[mark]), annotations=marks)
+    edf.write(content)
     return content.getvalue()
 
 

@@ -24,6 +24,5 @@ def spss_names(headings: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
 
 
 def _cut(stem: str, ending: str) -> str:
-    return (
-        stem.encode()[: _LONGEST_BYTES - len(ending)].decode(errors="ignore").rstrip("_") + ending
-    )
+    kept = stem.encode()[: _LONGEST_BYTES - len(ending)].decode(errors="ignore")
+    return kept.rstrip("_") + ending

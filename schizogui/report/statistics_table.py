@@ -38,9 +38,8 @@ def write_statistics(snapshot: Snapshot, comparison: Comparison, path: Path) -> 
 def write_source_maps(snapshot: Snapshot, comparison: Comparison, path: Path) -> None:
     """One row for each source of each map."""
     headings = ("feature", "term", "location", "region", "statistic_name", "statistic", "passes")
-    write_csv(
-        path, [headings, *(row for finding in comparison.findings for row in _sources(finding))]
-    )
+    rows = [row for finding in comparison.findings for row in _sources(finding)]
+    write_csv(path, [headings, *rows])
     write_provenance(snapshot, path, _made_by(snapshot, comparison))
 
 

@@ -1,7 +1,7 @@
 """ANOVA over group and any number of factors within the subject, with type III sums of squares."""
 
 from functools import reduce
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -32,21 +32,17 @@ def anova(
     spread = 1 / second.sum() + 1 / (~second).sum()
     terms = []
     for varied in product((False, True), repeat=len(factors)):
-        contrasts = [linalg.helmert(size, full=True) for size in sizes]
-        parts = [
-            c[1:] if is_varied else c[:1] for c, is_varied in zip(contrasts, varied, strict=True)
-        ]
+        helmerts = [linalg.helmert(size, full=True) for size in sizes]
+        parts = [rows[1:] if varied[n] else rows[:1] for n, rows in enumerate(helmerts)]
         contrast = reduce(np.kron, parts)
         errors = residuals if independent else residuals @ contrast.T
         error, scatter = (errors**2).sum(), errors @ errors.T
         epsilon = 1.0 if independent else error**2 / (len(contrast) * (scatter**2).sum())
         df = (len(contrast), (len(flat) - 2) * errors.shape[1])
         corrected_df = (df[0] * epsilon, df[1] * epsilon)
-        within = [name for name, is_varied in zip(factors, varied, strict=True) if is_varied]
-        for names, combined in (
-            (["group", *within], means[1] - means[0]),
-            (within, means.sum(axis=0)),
-        ):
+        within = list(compress(factors, varied))
+        effects = [(["group", *within], means[1] - means[0]), (within, means.sum(axis=0))]
+        for names, combined in effects:
             if names:
                 squares = ((contrast @ combined) ** 2).sum() / spread
                 f = squares / df[0] / (error / df[1])

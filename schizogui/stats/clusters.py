@@ -40,9 +40,8 @@ def find_clusters(values: Array, design: Design, edges: Array, count: int) -> Cl
     cells, labels = _labelled(observed[None], edges, threshold)
     cluster_of = np.full(len(observed), -1)
     cluster_of[cells] = labels
-    return Clusters(
-        observed_t, cluster_of, np.bincount(labels, observed[cells]), np.hstack(heaviest)
-    )
+    masses = np.bincount(labels, observed[cells])
+    return Clusters(observed_t, cluster_of, masses, np.hstack(heaviest))
 
 
 def _with_common_df(t: Array, df: Array, common: int) -> Array:
@@ -64,8 +63,6 @@ def _labelled(t: Array, edges: Array, threshold: float) -> tuple[Array, Array]:
 
 def p_across_maps(maps: list[Clusters]) -> list[Array]:
     """Each cluster's p against the smallest p of any map, so that large maps do not rule."""
-    smallest = np.min(
-        [share_at_least(place_map.heaviest, place_map.heaviest) for place_map in maps], axis=0
-    )
+    smallest = np.min([share_at_least(found.heaviest, found.heaviest) for found in maps], axis=0)
     ordered = np.sort(smallest)
-    return [np.searchsorted(ordered, place_map.p + 1e-12) / len(ordered) for place_map in maps]
+    return [np.searchsorted(ordered, found.p + 1e-12) / len(ordered) for found in maps]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Context:
 
 @dataclass(frozen=True)
 class Cohort:
-    """One row a person and group. Effects are a later group minus an earlier one."""
+    """One row a person and group. Effects are the second of two groups minus the first."""
 
     table: FeatureTable
     groups: tuple[str, ...]
@@ -62,7 +63,7 @@ class Cohort:
         return ((group, self.table.in_group(group)) for group in self.groups)
 
     def among(self, kept: Array) -> "Cohort":
-        rows = [row for row, is_kept in zip(self.table.rows, kept, strict=True) if is_kept]
+        rows = list(compress(self.table.rows, kept))
         return replace(self, table=FeatureTable(rows, self.table.keys, self.table.values[kept]))
 
     def require_independent(self) -> None:
@@ -109,7 +110,7 @@ def _without(cohort: Cohort, dropped: Array, reason: str) -> Cohort:
 
 
 def names_of(cohort: Cohort, chosen: Array) -> str:
-    rows = (row for row, is_chosen in zip(cohort.table.rows, chosen, strict=True) if is_chosen)
+    rows = compress(cohort.table.rows, chosen)
     return listed(dict.fromkeys(row.person or row.name for row in rows), MOST_NAMED)
 
 
@@ -117,8 +118,7 @@ def _in_pairs(cohort: Cohort) -> Cohort:
     rows = cohort.table.rows
     order = sorted(range(len(rows)), key=lambda n: rows[n].person or rows[n].name)
     table = FeatureTable([rows[n] for n in order], cohort.table.keys, cohort.table.values[order])
-    text = (
-        f"The same {len(rows) // len(cohort.groups)} people are in each group, so tests are paired."
-    )
+    n_people = len(rows) // len(cohort.groups)
+    text = f"The same {n_people} people are in each group, so tests are paired."
     cohort.flags.append(note("paired", text))
     return replace(cohort, table=table, is_paired=True)

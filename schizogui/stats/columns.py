@@ -10,6 +10,7 @@ from scipy import stats
 
 from ..analyses.result import Key
 from ..base.arrays import Array
+from ..base.grouping import grouped
 from .finding import ALPHA, FEWEST, Finding
 
 Columns = dict[str, Any]
@@ -18,9 +19,7 @@ Columns = dict[str, Any]
 def complete_blocks(values: Array) -> Iterator[tuple[Array, list[int]]]:
     """Each set of columns that has values in the same rows, with the mask of those rows."""
     present = np.isfinite(values)
-    blocks: dict[bytes, list[int]] = {}
-    for column, mask in enumerate(present.T):
-        blocks.setdefault(mask.tobytes(), []).append(column)
+    blocks = grouped(range(values.shape[1]), lambda column: present[:, column].tobytes())
     for columns in blocks.values():
         yield present[:, columns[0]], columns
 
@@ -66,9 +65,8 @@ def is_normal(values: Array) -> Array:
 def rank_test(test: Callable[..., Any], *samples: Array) -> tuple[Array, Array]:
     """One of SciPy's rank tests by column. It would let one column's ties set all their methods."""
     pooled = np.sort(np.vstack([np.abs(samples[0])] if len(samples) == 1 else samples), axis=0)
-    tied = (np.diff(pooled, axis=0) == 0).any(axis=0) | (pooled == 0).any(axis=0) * (
-        len(samples) == 1
-    )
+    has_zero_difference = (pooled == 0).any(axis=0) & (len(samples) == 1)
+    tied = (np.diff(pooled, axis=0) == 0).any(axis=0) | has_zero_difference
     found = np.full((2, pooled.shape[1]), np.nan)
     for columns, method in ((tied, "asymptotic"), (~tied, "auto")):
         if columns.any():
@@ -89,12 +87,8 @@ def run_test(
     findings = [replace(template, key=key) for key in keys]
     for rows, columns in complete_blocks(values):
         sizes = tuple(int((rows & side).sum()) for side in sides)
-        reasons = _untestable(
-            values[rows][:, columns],
-            min(sizes),
-            fewest,
-            None if covariates is None else covariates[rows],
-        )
+        given = None if covariates is None else covariates[rows]
+        reasons = _untestable(values[rows][:, columns], min(sizes), fewest, given)
         usable = [column for column, reason in zip(columns, reasons, strict=True) if not reason]
         for column, reason in zip(columns, reasons, strict=True):
             if reason:

@@ -1,6 +1,7 @@
 """Turn named columns into a model's covariates, or say by name why one cannot be used."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def adjusted_for(
 def _usable(cohort: Cohort, usual: tuple[str, ...], may_drop: float) -> list[str]:
     names: list[str] = []
     for name in usual:
-        known = [cell for cell in _cells(cohort, name) if cell is not None]
+        known = _known(cohort, name)
         if len(set(known)) < 2:
             continue
         missing = len(cohort.table.rows) - len(known)
@@ -67,12 +68,8 @@ def _usable(cohort: Cohort, usual: tuple[str, ...], may_drop: float) -> list[str
 
 
 def _spelled(cohort: Cohort, name: str) -> str:
-    columns = dict.fromkeys(
-        [SITE, *(heading for row in cohort.table.rows for heading in row.clinical)]
-    )
-    known = [
-        heading for heading in columns if any(cell is not None for cell in _cells(cohort, heading))
-    ]
+    headings = [heading for row in cohort.table.rows for heading in row.clinical]
+    known = [column for column in dict.fromkeys([SITE, *headings]) if _known(cohort, column)]
     for column in known:
         if column.casefold() == name.casefold().replace(" ", "_") or column == name:
             return column
@@ -89,6 +86,10 @@ def _cells(cohort: Cohort, name: str) -> list[float | str | None]:
     n_words = sum(isinstance(cell, str) for cell in cells)
     is_numeric = len(numbers) > n_words and len(set(numbers)) > 5
     return [None if is_numeric and isinstance(cell, str) else cell for cell in cells]
+
+
+def _known(cohort: Cohort, name: str) -> list[float | str]:
+    return [cell for cell in _cells(cohort, name) if cell is not None]
 
 
 def _cell(row: Row, name: str) -> float | str | None:
@@ -111,9 +112,7 @@ def _model(cohort: Cohort, names: list[str]) -> Adjusted:
     groups = np.column_stack([members for _, members in kept.each_group()]).astype(float)
     columns = np.empty((len(groups), 0))
     for name, cells in by_name.items():
-        added = _columns(
-            [cell for cell, is_kept in zip(cells, is_complete, strict=True) if is_kept]
-        )
+        added = _columns(list(compress(cells, is_complete)))
         if fault := _fault(groups, columns, added):
             raise InputError(f"The covariate {name} cannot be used: {fault} {dropped}".strip())
         columns = np.hstack([columns, added])
@@ -123,9 +122,7 @@ def _model(cohort: Cohort, names: list[str]) -> Adjusted:
 def _columns(cells: list[float | str | None]) -> Array:
     if all(isinstance(cell, float) for cell in cells):
         values = np.array(cells, float)[:, None]
-        return (
-            np.asarray((values - values.mean()) / values.std()) if np.ptp(values) else values[:, :0]
-        )
+        return (values - values.mean()) / values.std() if np.ptp(values) else values[:, :0]
     words = np.array(list(map(str, cells)))
     return np.asarray(words[:, None] == np.unique(words)[1:], float)
 

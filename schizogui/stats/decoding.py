@@ -43,9 +43,8 @@ def decode(values: Array, labels: Array, permutations: int) -> Decoding:
         best = np.maximum(best, shares[:, 1:].max(axis=0))
     best.sort()
     p = (1 + permutations - np.searchsorted(best, accuracy)) / (1 + permutations)
-    return Decoding(
-        accuracy, p, float(best[permutations + 1 - int(np.ceil(0.05 * (permutations + 1)))])
-    )
+    threshold = best[permutations + 1 - int(np.ceil(0.05 * (permutations + 1)))]
+    return Decoding(accuracy, p, float(threshold))
 
 
 def _correct(values: Array, versions: Array, test: Array) -> Array:

@@ -1,5 +1,7 @@
 """Lay each feature out over bands and channels, and run its ANOVA and post-hoc tests."""
 
+from itertools import compress
+
 import numpy as np
 
 from ..analyses.places import SCALP_NETWORKS
@@ -25,20 +27,14 @@ def factorial(cohort: Cohort, independent: bool) -> list[Finding]:
     designs: dict[tuple[Key, bool], dict[str, dict[str, int]]] = {}
     for n, key in enumerate(table.keys):
         if not (key.partner or key.band == "broadband" or key.location in SCALP_NETWORKS):
-            design = designs.setdefault(
-                (key._replace(band="", location=GLOBAL), key.location == GLOBAL), {}
-            )
+            feature = key._replace(band="", location=GLOBAL)
+            design = designs.setdefault((feature, key.location == GLOBAL), {})
             design.setdefault(key.band, {})[key.location] = n
     findings = []
     for (key, _), design in designs.items():
-        shared = [
-            p
-            for p in next(iter(design.values()))
-            if all(p in by_place for by_place in design.values())
-        ]
-        values = table.values[
-            :, [[by_place[place] for place in shared] for by_place in design.values()]
-        ]
+        by_band = list(design.values())
+        shared = [place for place in by_band[0] if all(place in band for band in by_band)]
+        values = table.values[:, [[band[place] for place in shared] for band in by_band]]
         # A channel that few subjects have would drop all the others from the test.
         is_common = np.isfinite(values).all(axis=1).mean(axis=0) >= 0.8
         values, places = values[..., is_common], np.array(shared, str)[is_common].tolist()
@@ -58,13 +54,11 @@ def _anovas(
     findings = _terms(key, values, second, independent)
     if findings and len(bands) > 1:
         # As published, each channel is again an observation; else a subject gives its mean.
-        cells = (
-            values.swapaxes(1, 2).reshape(-1, len(bands)) if independent else values.mean(axis=2)
-        )
+        cells = values.swapaxes(1, 2) if independent else values.mean(axis=2)
+        cells = cells.reshape(-1, len(bands))
         keys = [key._replace(band=band) for band in bands]
-        findings += _post_hoc(
-            findings[0].question, keys, cells, np.repeat(second, len(cells) // len(second))
-        )
+        sides = np.repeat(second, len(cells) // len(second))
+        findings += _post_hoc(findings[0].question, keys, cells, sides)
     for n, band in enumerate(bands) if len(bands) > 1 and len(places) > 1 else ():
         terms = _terms(key._replace(band=band), values[:, n : n + 1], second, independent)
         findings += terms
@@ -78,9 +72,7 @@ def _terms(key: Key, values: Array, second: Array, independent: bool) -> list[Fi
     if not varies(values.reshape(len(values), -1)).any():
         return []
     question: Question = "anova-published" if independent else "anova"
-    factors = [
-        name for name, size in zip(("band", "place"), values.shape[1:], strict=True) if size > 1
-    ]
+    factors = list(compress(("band", "place"), [size > 1 for size in values.shape[1:]]))
     design = " × ".join(["group", *factors])
     return [
         Finding(

@@ -1,8 +1,11 @@
 """What the tests are asked to do, and what they give back."""
 
 from dataclasses import dataclass
+from itertools import compress
 from math import nan
 from typing import Literal, NamedTuple, Self
+
+import numpy as np
 
 from ..analyses.result import Key
 from ..base.arrays import Array
@@ -114,6 +117,12 @@ class PlaceMap:
     # Each electrode's place on the head, or each source's region.
     layout: Array
 
+    @property
+    def place_of_source(self) -> Array:
+        """In a map of regions, the number of each source's region among `places`, or -1."""
+        number = {place: n for n, place in enumerate(self.places)}
+        return np.array([number.get(region, -1) for region in self.layout.tolist()])
+
 
 @dataclass(slots=True)
 class Finding:
@@ -168,8 +177,7 @@ class Finding:
     def places(self) -> list[str]:
         if self.map is None or self.members is None:
             return []
-        held = list(self.members.max(axis=0))
-        return [place for place, is_held in zip(self.map.places, held, strict=True) if is_held]
+        return list(compress(self.map.places, self.members.max(axis=0)))
 
 
 class Characteristic(NamedTuple):

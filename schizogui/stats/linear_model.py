@@ -69,17 +69,8 @@ class GroupModel:
         """
         q, weights = len(self.weights), self.weights
         # (groups, columns, q, q): each group's share of the differences' covariance.
-        parts = np.array(
-            [
-                np.einsum(
-                    "ai,bi,ic->cab",
-                    weights[:, in_group],
-                    weights[:, in_group],
-                    self.variances[in_group],
-                )
-                for in_group in self.members.T > 0
-            ]
-        )
+        groups = [(weights[:, rows], self.variances[rows]) for rows in self.members.T > 0]
+        parts = np.array([np.einsum("ai,bi,ic->cab", w, w, variances) for w, variances in groups])
         precision = np.linalg.pinv(parts.sum(axis=0))
         wald = np.einsum("ac,cab,bc->c", self.differences, precision, self.differences)
         shares = precision @ parts
@@ -105,9 +96,5 @@ def repeated_overall(values: Array) -> Columns:
     centred = changes - means[:, None]
     precision = np.linalg.pinv(np.einsum("aic,bic->cab", centred, centred) / (n - 1))
     f = n * np.einsum("ac,cab,bc->c", means, precision, means) * (n - q) / (q * (n - 1))
-    return {
-        "test": "Hotelling's T², as F",
-        "statistic": f,
-        "df": n - q,
-        "p": stats.f.sf(f, q, n - q),
-    }
+    p = stats.f.sf(f, q, n - q)
+    return {"test": "Hotelling's T², as F", "statistic": f, "df": n - q, "p": p}

@@ -1,7 +1,8 @@
 """Questions about whole maps: clusters over electrodes, regions or sources, and every source."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy import stats
@@ -35,15 +36,7 @@ class _Grid:
     values: Array
 
     def with_values(self, values: Array, label: str) -> PlaceMap:
-        place_map = self.map
-        return PlaceMap(
-            place_map.level,
-            place_map.places,
-            place_map.bands,
-            values.reshape(len(place_map.bands), -1),
-            label,
-            place_map.layout,
-        )
+        return replace(self.map, values=values.reshape(len(self.map.bands), -1), label=label)
 
     @property
     def columns(self) -> Array:
@@ -75,9 +68,7 @@ def _of_clusters(adjusted: Adjusted, grid: _Grid, found: Clusters) -> Iterator[F
     test = f"Cluster of {'paired' if adjusted.cohort.is_paired else 'Welch'} t"
     for n, (mass, p) in enumerate(zip(found.masses.tolist(), found.p.tolist(), strict=True)):
         members = (found.cluster_of == n).reshape(place_map.values.shape)
-        bands = [
-            band for band, in_band in zip(place_map.bands, members, strict=True) if in_band.any()
-        ]
+        bands = compress(place_map.bands, members.any(axis=1))
         peak = np.abs(place_map.values * members).max(axis=0).argmax()
         yield Finding(
             "clusters",
@@ -100,18 +91,12 @@ def _grids(cohort: Cohort) -> Iterator[_Grid]:
     regions = set(() if context.regions is None else np.unique(context.regions).tolist())
     # A place needs enough people on both sides, and something to vary.
     is_known = np.isfinite(table.values)
-    enough = (
-        np.min([is_known[in_group].sum(axis=0) for _, in_group in cohort.each_group()], axis=0)
-        >= FEWEST
-    )
+    counts = [is_known[in_group].sum(axis=0) for _, in_group in cohort.each_group()]
+    enough = np.min(counts, axis=0) >= FEWEST
     found: dict[tuple[Key, str], dict[tuple[str, str], int]] = {}
     for n, key in enumerate(table.keys):
-        if (
-            not enough[n]
-            or key.partner
-            or key.band == "broadband"
-            or feature_of(key).family == "check"
-        ):
+        is_unmapped = key.partner or key.band == "broadband" or feature_of(key).family == "check"
+        if is_unmapped or not enough[n]:
             continue
         level = ""
         if key.estimator != "sources":
@@ -149,13 +134,10 @@ def _edges(place_map: PlaceMap) -> Array:
     else:
         pairs = neighbouring_sources(len(place_map.layout))
     if place_map.level == "regions":
-        number = {place: n for n, place in enumerate(place_map.places)}
-        of_source = np.array([number.get(region, -1) for region in place_map.layout.tolist()])
-        pairs = np.unique(np.sort(of_source[pairs]), axis=0)
+        pairs = np.unique(np.sort(place_map.place_of_source[pairs]), axis=0)
         pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])]
-    cells = np.arange(len(place_map.bands) * len(place_map.places)).reshape(
-        len(place_map.bands), -1
-    )
+    n_bands, n_places = len(place_map.bands), len(place_map.places)
+    cells = np.arange(n_bands * n_places).reshape(n_bands, -1)
     across_bands = np.column_stack([cells[:-1].ravel(), cells[1:].ravel()])
     return np.vstack([*(band[pairs] for band in cells), across_bands])
 
@@ -163,14 +145,10 @@ def _edges(place_map: PlaceMap) -> Array:
 def every_source(cohort: Cohort) -> list[Finding]:
     """Alamian's maps, one finding each: groups by the largest t, and scores within each group."""
     adjusted = adjusted_for(cohort, (SITE,))
-    findings = [
-        _groups_by_source(adjusted, grid)
-        for grid in _grids(adjusted.cohort)
-        if grid.map.level == "sources"
-    ]
+    findings = [_groups_by_source(adjusted, grid) for grid in _source_grids(adjusted.cohort)]
     if not findings:
         raise NotApplicable("It needs the criticality analysis, on the cortex too.")
-    for grid in (grid for grid in _grids(cohort) if grid.map.level == "sources"):
+    for grid in _source_grids(cohort):
         for column in cohort.table.numeric_columns():
             for group, members in cohort.each_group():
                 scores = np.where(members, cohort.table.numbers(column), np.nan)
@@ -179,6 +157,10 @@ def every_source(cohort: Cohort) -> list[Finding]:
                     term = f"{column} in {group}"
                     findings.append(_scores_by_source(cohort, grid, known, scores, term))
     return findings
+
+
+def _source_grids(cohort: Cohort) -> Iterator[_Grid]:
+    return (grid for grid in _grids(cohort) if grid.map.level == "sources")
 
 
 def _groups_by_source(adjusted: Adjusted, grid: _Grid) -> Finding:
@@ -201,12 +183,7 @@ def _scores_by_source(
     found = correlating.correlation(grid.columns[known], scores[known], cohort.settings.correlation)
     p = np.nan_to_num(found["p"], nan=1.0)
     finding = _at_peak(grid, found["effect"], found["effect_name"], p, adjusted_p(p, "fdr"), term)
-    finding.test, finding.n, finding.correction = (
-        found["test"],
-        found["n"],
-        "FDR (Benjamini-Hochberg)",
-    )
-    return finding
+    return replace(finding, test=found["test"], n=found["n"], correction="FDR (Benjamini-Hochberg)")
 
 
 def _at_peak(

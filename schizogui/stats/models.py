@@ -55,16 +55,11 @@ def _fitted(
 
     def test(values: Array, rows: Array, _: list[int]) -> Columns:
         model = GroupModel(values, members[rows].astype(float), adjusted.columns[rows])
-        shown = described(
-            *(
-                values[in_group]
-                for in_group in members[rows].T[list(pair or range(members.shape[1]))]
-            )
-        )
+        sides = members[rows].T[list(pair or range(members.shape[1]))]
+        shown = described(*(values[in_group] for in_group in sides))
         if not model.is_estimable:
-            return shown | {
-                "why": "Among those who have it, the covariates go wholly with the groups."
-            }
+            why = "Among those who have it, the covariates go wholly with the groups."
+            return shown | {"why": why}
         if pair is None:
             return shown | model.overall() | {"test": "Linear model, Wald's F"}
         return shown | model.contrast(*pair) | {
@@ -132,9 +127,7 @@ def _changes(recordings: FeatureTable, first: str, later: str, cohort: Cohort) -
     rows_of: dict[tuple[str, str], dict[str, list[int]]] = {}
     for n, row in enumerate(recordings.rows):
         rows_of.setdefault((row.person, row.group), {}).setdefault(row.visit, []).append(n)
-    complete = [
-        by_visit for by_visit in rows_of.values() if first in by_visit and later in by_visit
-    ]
+    complete = [by_visit for by_visit in rows_of.values() if {first, later} <= by_visit.keys()]
     if lacking := [person for (person, _), by_visit in rows_of.items() if by_visit not in complete]:
         text = f"Left out of {later} − {first} for a missing visit: {listed(lacking, MOST_NAMED)}."
         cohort.flags.append(caution("left-out", text))
@@ -144,6 +137,5 @@ def _changes(recordings: FeatureTable, first: str, later: str, cohort: Cohort) -
         for by_visit in complete
     ]
     rows = [recordings.rows[by_visit[first][0]] for by_visit in complete]
-    return FeatureTable(
-        rows, recordings.keys, np.reshape(values, (len(rows), len(recordings.keys)))
-    )
+    keys = recordings.keys
+    return FeatureTable(rows, keys, np.reshape(values, (len(rows), len(keys))))

@@ -33,9 +33,8 @@ def _graph(
 
 
 def _dynamic(text: str, feature: str, direction: int) -> Claim:
-    return Claim(
-        text, Key("dynamic", feature, "delta", estimator="SL", threshold="area"), direction
-    )
+    key = Key("dynamic", feature, "delta", estimator="SL", threshold="area")
+    return Claim(text, key, direction)
 
 
 def _delta(text: str, feature: str, place: str, direction: int, size: str = "") -> Claim:
@@ -51,6 +50,7 @@ def _fdi(network: str, name: str, direction: int, size: str = "") -> Claim:
     return Claim(text, Key("fractal-dimension", "fdi", "", network), direction, size, "quade")
 
 
+_MIXED_SM, _FDI = Key("irasa", "mixed", "delta", "SM"), Key("fractal-dimension", "fdi")
 CLAIMS = {
     "olejarczyk-2017": [
         _graph("Alpha PLI strength is lower, average reference", "strength", "PLI", "average", -1),
@@ -82,13 +82,7 @@ CLAIMS = {
         _delta("Fractal delta power is lower over SM", "fractal", "SM", -1, "1.12"),
         _delta("Oscillatory delta power is no different", "oscillatory", "SM", 0),
         Claim("The low slope is no different", Key("irasa", "beta_lo"), 0),
-        Claim(
-            "Given fractal power, mixed delta is no different",
-            Key("irasa", "mixed", "delta", "SM"),
-            0,
-            "",
-            "ancova",
-        ),
+        Claim("Given fractal power, mixed delta is no different", _MIXED_SM, 0, question="ancova"),
     ],
     "alamian-2022": [
         _trend("Self-similarity tends to be higher", "c1"),
@@ -100,13 +94,7 @@ CLAIMS = {
         _fdi("SAN", "the salience network", -1, "F = 8.19"),
         _fdi("DMN", "the default mode network", 0),
         _fdi("global", "the whole cortex", 0),
-        Claim(
-            "The index falls as positive symptoms rise",
-            Key("fractal-dimension", "fdi"),
-            -1,
-            "",
-            "correlation",
-        ),
+        Claim("The index falls as positive symptoms rise", _FDI, -1, question="correlation"),
     ],
 }
 

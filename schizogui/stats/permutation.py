@@ -96,12 +96,9 @@ def _robust_t(y: Array, x: Array, second: Array, basis: Array) -> tuple[Array, A
         weights = (x / total) ** 2 / (1 - leverage)
         variance, spread = np.zeros((2, *slope.shape))
         for members in (in_group for in_group in (~second, second) if in_group.any()):
-            member_weights = weights * members
-            of_fit = (
-                slope * (member_weights * x**2).sum(axis=1, keepdims=True)
-                - 2 * (member_weights * x) @ y
-            )
-            part = member_weights @ y**2 + slope * of_fit
+            own = weights * members
+            of_fit = slope * (own * x**2).sum(axis=1, keepdims=True) - 2 * (own * x) @ y
+            part = own @ y**2 + slope * of_fit
             variance += part
             spread += part**2 / degrees_of_freedom(x**2, leverage, members)[:, None]
         t, df = slope / np.sqrt(variance), variance**2 / spread

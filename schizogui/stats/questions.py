@@ -35,9 +35,8 @@ def group_differences(cohort: Cohort) -> list[Finding]:
 def paired_differences(cohort: Cohort, template: Finding, rule: Rule) -> list[Finding]:
     """Of the template's two groups, or else the cohort's."""
     table = cohort.measures()
-    first, second = (
-        table.values[table.in_group(group)] for group in template.groups or cohort.groups
-    )
+    groups = template.groups or cohort.groups
+    first, second = (table.values[table.in_group(group)] for group in groups)
 
     def test(differences: Array, rows: Array, columns: list[int]) -> Columns:
         found = against_zero(differences, rule)
@@ -78,9 +77,8 @@ def correlations(cohort: Cohort, columns: list[str] | None = None) -> list[Findi
         for group, members in cohort.each_group():
             known = members & np.isfinite(other)
             if known.sum() > FEWEST and np.ptp(other[known]):
-                findings += _correlated(
-                    table, other, known, f"{column} in {group}", cohort.settings
-                )
+                term = f"{column} in {group}"
+                findings += _correlated(table, other, known, term, cohort.settings)
     if not findings:
         raise NotApplicable("It needs a numeric clinical column. Add a participant table.")
     return findings
@@ -101,34 +99,25 @@ def _correlated(
 
 def slopes(cohort: Cohort) -> list[Finding]:
     keys, high, low = _paired(cohort.table, "beta_hi", "beta_lo")
-    return [
-        finding
-        for group, members in cohort.each_group()
-        for finding in run_test(
-            Finding.asking("slopes", f"β_hi − β_lo in {group}"),
-            keys,
-            np.where(members[:, None], high - low, np.nan),
-            [members],
-            lambda values, *_: against_zero(
-                values, cohort.settings.test_under(cohort.context.preset)
-            ),
-        )
-    ]
+    rule, findings = cohort.settings.test_under(cohort.context.preset), []
+    for group, members in cohort.each_group():
+        template = Finding.asking("slopes", f"β_hi − β_lo in {group}")
+        gaps = np.where(members[:, None], high - low, np.nan)
+        findings += run_test(template, keys, gaps, [members], lambda d, *_: against_zero(d, rule))
+    return findings
 
 
 def mixed_given_fractal(cohort: Cohort) -> list[Finding]:
     cohort.require_independent()
     keys, mixed, fractal = _paired(cohort.table, "mixed", "fractal")
     second = cohort.second
-    return run_test(
-        Finding.asking("ancova", "given fractal power"),
-        keys,
-        np.where(np.isfinite(fractal), mixed, np.nan),
-        [~second, second],
-        lambda values, rows, columns: adjusted.ancova(
-            values, fractal[rows][:, columns], second[rows]
-        ),
-    )
+
+    def test(values: Array, rows: Array, columns: list[int]) -> Columns:
+        return adjusted.ancova(values, fractal[rows][:, columns], second[rows])
+
+    template = Finding.asking("ancova", "given fractal power")
+    complete = np.where(np.isfinite(fractal), mixed, np.nan)
+    return run_test(template, keys, complete, [~second, second], test)
 
 
 def _paired(table: FeatureTable, feature: str, other: str) -> tuple[list[Key], Array, Array]:
@@ -136,10 +125,8 @@ def _paired(table: FeatureTable, feature: str, other: str) -> tuple[list[Key], A
     keys = [key for key in place if key.feature == feature and key._replace(feature=other) in place]
     if not keys:
         raise NotApplicable("It needs the IRASA analysis.")
-    ours, others = (
-        [place[key._replace(feature=name)] for key in keys] for name in (feature, other)
-    )
-    return keys, table.values[:, ours], table.values[:, others]
+    others = [place[key._replace(feature=other)] for key in keys]
+    return keys, table.values[:, [place[key] for key in keys]], table.values[:, others]
 
 
 def friedman(cohort: Cohort) -> list[Finding]:
@@ -154,9 +141,8 @@ def friedman(cohort: Cohort) -> list[Finding]:
         for group, members in cohort.each_group():
             values = cohort.table.values[members][:, columns]
             values = values[np.isfinite(values).all(axis=1)]
-            finding = Finding(
-                "friedman", key, "Friedman χ²", "", f"costs in {group}", (len(values),)
-            )
+            term = f"costs in {group}"
+            finding = Finding("friedman", key, "Friedman χ²", term=term, n=(len(values),))
             if len(values) >= FEWEST and np.ptp(values, axis=1).any():
                 finding.statistic, finding.p = map(float, stats.friedmanchisquare(*values.T)[:2])
                 finding.effect_name = "Kendall's W"

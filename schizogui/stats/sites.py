@@ -24,14 +24,12 @@ _Z = stats.norm.isf(ALPHA / 2)
 def by_site(cohort: Cohort) -> list[Finding]:
     cohort.require_independent()
     sites, second = cohort.sites, cohort.second
-    sizes = {
-        site: [(side & (sites == site)).sum() for side in (~second, second)]
-        for site in sorted(set(sites))
-    }
-    usable = [site for site, counts in sizes.items() if site and min(counts) >= FEWEST]
+    names = sorted(set(sites))
+    fewest = {site: min(np.bincount(second[sites == site], minlength=2)) for site in names}
+    usable = [site for site in names if site and fewest[site] >= FEWEST]
     if len(usable) < 2:
         raise NotApplicable(f"It needs two sites that each have {FEWEST} people of both groups.")
-    if others := [site or "no site" for site in sizes if site not in usable]:
+    if others := [site or "no site" for site in names if site not in usable]:
         text = f"Left out of the sites' effects for want of both groups: {listed(others)}."
         cohort.flags.append(caution("left-out", text))
     welch = replace(cohort, settings=cohort.settings.changed(test="welch"))
@@ -43,9 +41,8 @@ def by_site(cohort: Cohort) -> list[Finding]:
 
 
 def _pooled(each: list[list[Finding]]) -> list[Finding]:
-    effects, variances = np.array(
-        [list(map(_effect_and_variance, of_site)) for of_site in each]
-    ).transpose(2, 0, 1)
+    estimates = np.array([list(map(_effect_and_variance, of_site)) for of_site in each])
+    effects, variances = estimates.transpose(2, 0, 1)
     found = random_effects(effects, variances)
     findings = []
     for n, of_sites in enumerate(zip(*each, strict=True)):

@@ -29,9 +29,8 @@ class UsualRanges(NamedTuple):
         if np.isnan(age):
             return self.mean, np.sqrt(self.variance + self.age_variance)
         years = age - self.mean_age
-        return self.mean + self.slope * years, np.sqrt(
-            self.variance + self.slope_variance * years**2
-        )
+        variance = self.variance + self.slope_variance * years**2
+        return self.mean + self.slope * years, np.sqrt(variance)
 
     def z_scores(self, values: Array, age: float) -> Array:
         """On the normal scale, so that 5% of healthy people pass 1.96 however small the group."""

@@ -14,11 +14,9 @@ _LINE_HEIGHT = 0.3
 
 def heads_in_a_row(title: str, heads: Mapping[str, Figure], caption: str = "") -> Figure:
     """`heads` are scalp maps of one scale, by their labels. Tables give one table."""
-    tables = [head.as_table() if isinstance(head, Chart) else head for head in heads.values()]
-    rows = [
-        (cells[0][0], *(cell[1] for cell in cells))
-        for cells in zip(*(t.rows for t in tables), strict=True)
-    ]
+    tables = [head.as_table() for head in heads.values()]
+    by_channel = zip(*(table.rows for table in tables), strict=True)
+    rows = [(cells[0][0], *(cell[1] for cell in cells)) for cells in by_channel]
     data = Table(title, ("Channel", *(" ".join(label.split()) for label in heads)), rows)
     charts = [head for head in heads.values() if isinstance(head, Chart)]
     if len(charts) < len(heads):

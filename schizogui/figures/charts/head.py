@@ -8,7 +8,7 @@ import numpy as np
 from ...analyses.names import place_name
 from ...base.arrays import Array
 from ...sources.template import source_at_pixel, template
-from .scales import colour_bar
+from .scales import colour_bar, marker
 from .spec import (
     Axis,
     Chart,
@@ -78,9 +78,8 @@ def scalp(
     bar: ColourBar | None = None,
 ) -> Chart | Table:
     """Marked electrodes get a ring. Without positions the values come as a table."""
-    data = Table(
-        title, ("channel", label or "value"), list(zip(names, map(float, values), strict=True))
-    )
+    by_channel = list(zip(names, map(float, values), strict=True))
+    data = Table(title, ("channel", label or "value"), by_channel)
     rows = [n for n, place in enumerate(xy) if place and np.isfinite(values[n])]
     if len(rows) < 4:
         return data
@@ -90,13 +89,11 @@ def scalp(
     pixels = bar.paint((weights @ known).reshape(_PIXELS, _PIXELS))
     pixels[..., 3] = opacity
     tips = [f"{name}: {cell_text(value)}" for name, value in zip(shown, known, strict=True)]
-    rings = places[[name in marked for name in shown]]
+    rings, size = places[[name in marked for name in shown]], 4 if len(rows) < 70 else 2.5
     layers: list[Layer] = [
         Picture(pixels, (-1, 1, -1, 1)),
         _outline(),
-        Points(
-            places[:, 0], places[:, 1], size=4 if len(rows) < 70 else 2.5, tips=tips, names=shown
-        ),
+        Points(places[:, 0], places[:, 1], size=size, tips=tips, names=shown),
         Points(rings[:, 0], rings[:, 1], size=12, shape="ring"),
     ]
     return Chart(title, _X, _Y, layers, True, bar, caption, "channel", data=data)
@@ -111,11 +108,7 @@ def electrodes(
         x, y = places[rows].T
         tips = [f"{names[row]}: {label}" for row in rows]
         size = 16 if len(names) <= _MOST_LABELS else 9
-        layers.append(
-            Points(
-                x, y, colour, label if rows else "", size, "triangle" if number else "circle", tips
-            )
-        )
+        layers.append(Points(x, y, colour, label if rows else "", size, marker(number), tips))
         if number:
             layers.append(Texts(x, y - 0.16, [names[row] for row in rows]))
     return Chart(title, _X, _Y, layers, is_map=True)
@@ -145,9 +138,7 @@ def network(
             x, y = _edges(places[starts[in_step]], places[ends[in_step]], directed)
             layers.append(Line(x, y, "purple" if is_chosen else "accent", width=width))
     strength = np.nansum(weights, axis=1) + (np.nansum(weights, axis=0) if directed else 0)
-    tips = [
-        f"{name}: strength {cell_text(value)}" for name, value in zip(names, strength, strict=True)
-    ]
+    tips = [f"{name}: strength {cell_text(strength[n])}" for n, name in enumerate(names)]
     x, y = places.T
     if len(names) <= _MOST_LABELS:
         layers += [
@@ -196,11 +187,8 @@ def matrix(
 
 
 def _pairs(title: str, names: Sequence[str], weights: Array) -> Table:
-    return Table(
-        title,
-        ("", *names),
-        [(name, *row) for name, row in zip(names, weights.tolist(), strict=True)],
-    )
+    rows = [(name, *row) for name, row in zip(names, weights.tolist(), strict=True)]
+    return Table(title, ("", *names), rows)
 
 
 def template_regions(n_sources: int) -> Array:

@@ -1,5 +1,7 @@
 """Colour bars and axes."""
 
+from typing import Literal
+
 import numpy as np
 
 from ...base.arrays import Array
@@ -9,9 +11,8 @@ from .spec import Area, Axis, Colour, ColourBar, Values
 def _ramp(*stops: str) -> Array:
     anchors = np.array([list(bytes.fromhex(stop)) for stop in stops])
     at = np.linspace(0, len(stops) - 1, 256)
-    return np.column_stack([np.interp(at, range(len(stops)), part) for part in anchors.T]).astype(
-        "u1"
-    )
+    levels = [np.interp(at, range(len(stops)), part) for part in anchors.T]
+    return np.column_stack(levels).astype("u1")
 
 
 # Viridis rises evenly in lightness, so it also reads in greyscale.
@@ -60,6 +61,11 @@ def bar(
     left: float, right: float, bottom: float, top: float, colour: Colour, label: str = ""
 ) -> Area:
     return Area([left, right, right, left], [bottom, bottom, top, top], colour, label, 0.75)
+
+
+def marker(group_number: int) -> Literal["circle", "triangle"]:
+    """The first group differs from the others in shape, as well as in colour."""
+    return "triangle" if group_number else "circle"
 
 
 def log10(values: Array) -> Array:

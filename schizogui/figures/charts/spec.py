@@ -118,6 +118,9 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
+    def as_table(self) -> "Table":
+        return self
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -160,6 +163,6 @@ def cell_text(cell: Cell) -> str:
 
 
 def p_text(p: float) -> str:
-    return (
-        "–" if np.isnan(p) else "< 0.0001" if p < 1e-4 else f"{p:.4f}" if p < 0.01 else f"{p:.3f}"
-    )
+    if np.isnan(p):
+        return "–"
+    return "< 0.0001" if p < 1e-4 else f"{p:.4f}" if p < 0.01 else f"{p:.3f}"

@@ -42,21 +42,15 @@ def as_svg(chart: Chart, width: float = 5.0, height: float = 3.4, titled: bool =
         if titled:
             figure.suptitle(chart.title, y=1 - 0.04 / height, size=8, weight="bold")
         if chart.bar:
-            colours = ScalarMappable(
-                Normalize(chart.bar.low, chart.bar.high), ListedColormap(chart.bar.colours / 255)
-            )
-            bar = figure.colorbar(
-                colours,
-                axes.inset_axes((1.04, 0.12, 0.04, 0.76)),
-                label=chart.bar.label,
-                format="%.3g",
-            )
+            scale = Normalize(chart.bar.low, chart.bar.high)
+            colours = ScalarMappable(scale, ListedColormap(chart.bar.colours / 255))
+            beside = axes.inset_axes((1.04, 0.12, 0.04, 0.76))
+            bar = figure.colorbar(colours, beside, label=chart.bar.label, format="%.3g")
             bar.outline.set_visible(False)
             bar.ax.locator_params(nbins=4)
         content = io.BytesIO()
-        figure.savefig(
-            content, format="svg", transparent=True, metadata={"Date": None, "Creator": None}
-        )
+        unsigned = {"Date": None, "Creator": None}
+        figure.savefig(content, format="svg", transparent=True, metadata=unsigned)
     return content.getvalue()
 
 
@@ -82,14 +76,12 @@ def _frame(
 def _label(axes: Any, chart: Chart, width: float) -> None:
     for name, axis in (("x", chart.x), ("y", chart.y)):
         if axis.ticks is not None:
-            getattr(axes, f"set_{name}ticks")(
-                [at for at, _ in axis.ticks], [t for _, t in axis.ticks]
-            )
+            places, texts = [at for at, _ in axis.ticks], [text for _, text in axis.ticks]
+            getattr(axes, f"set_{name}ticks")(places, texts)
         else:
             axes.locator_params(name, nbins=5)
-        axes.set(
-            **{f"{name}label": axis.label} | ({f"{name}lim": axis.limits} if axis.limits else {})
-        )
+        limits = {f"{name}lim": axis.limits} if axis.limits else {}
+        axes.set(**{f"{name}label": axis.label}, **limits)
     axes.set_aspect("equal" if chart.is_map else "auto")
     if chart.is_map and chart.y.ticks:
         axes.tick_params(labelsize=4.5, length=0)
@@ -98,13 +90,8 @@ def _label(axes: Any, chart: Chart, width: float) -> None:
         axes.set_axis_off()
     rows, columns = _legend_rows(chart, width)
     if rows:
-        place = {
-            "loc": "lower left",
-            "bbox_to_anchor": (0, 1),
-            "borderpad": 0,
-            "borderaxespad": 0.3,
-        }
-        axes.legend(ncols=columns, columnspacing=1, handletextpad=0.4, **place)
+        spacing = {"borderpad": 0, "borderaxespad": 0.3, "columnspacing": 1, "handletextpad": 0.4}
+        axes.legend(ncols=columns, loc="lower left", bbox_to_anchor=(0, 1), **spacing)
 
 
 def _draw(axes: Any, layer: Layer, order: int) -> None:
@@ -113,19 +100,12 @@ def _draw(axes: Any, layer: Layer, order: int) -> None:
         axes.imshow(layer.pixels, extent=layer.extent, interpolation=interpolation, zorder=order)
         return
     colour = LIGHT[layer.colour]
+    common = {"color": colour, "zorder": order}
     if isinstance(layer, Line):
         style = {"ls": "--" if layer.dashed else "-", "lw": layer.width * _POINTS_PER_PIXEL}
-        axes.plot(layer.x, layer.y, color=colour, label=layer.label, zorder=order, **style)
+        axes.plot(layer.x, layer.y, label=layer.label, **common, **style)
     elif isinstance(layer, Area):
-        axes.fill(
-            layer.x,
-            layer.y,
-            color=colour,
-            alpha=layer.opacity,
-            lw=0,
-            label=layer.label,
-            zorder=order,
-        )
+        axes.fill(layer.x, layer.y, alpha=layer.opacity, lw=0, label=layer.label, **common)
     elif isinstance(layer, Points):
         is_ring = layer.shape == "ring"
         axes.plot(
@@ -136,6 +116,4 @@ def _draw(axes: Any, layer: Layer, order: int) -> None:
     else:
         size = 6.5 if layer.is_large else 5.5
         for x, y, text in zip(layer.x, layer.y, layer.texts, strict=True):
-            axes.text(
-                x, y, text, color=colour, size=size, ha="center", va="center_baseline", zorder=order
-            )
+            axes.text(x, y, text, size=size, ha="center", va="center_baseline", **common)

@@ -23,7 +23,7 @@ from ..charts.head import matrix, network
 from ..charts.scales import colour_bar
 from ..charts.spec import SERIES, Axis, Chart, Figure, Line
 from ..view import CHANNEL, Choices, Control, View
-from .shared import ByGroup, marked_if_noisy
+from .shared import ByGroup, first_result, marked_if_noisy
 
 _BY_NAME = {name: reference for reference, name in REFERENCE_NAMES.items()}
 _REMOVED = "Weakest edges removed (%)"
@@ -53,26 +53,18 @@ def _graph(result: Result, choices: Choices, reference: str, title: str) -> Char
     weights = _weights(result, reference, choices["estimator"], choices["band"])
     directed = choices["estimator"] == "DTF"
     kept = strongest(np.nan_to_num(weights), 1 - int(choices["threshold"]) / 100, directed)
-    return network(
-        title, result.facts["names"], result.facts["xy"], kept, directed, choices.get(CHANNEL, "")
-    )
+    names, xy = result.facts["names"], result.facts["xy"]
+    return network(title, names, xy, kept, directed, choices.get(CHANNEL, ""))
 
 
 def _network(result: Result, choices: Choices) -> list[Figure]:
     reference, estimator = _BY_NAME[choices["reference"]], choices["estimator"]
     weights = _weights(result, reference, estimator, choices["band"])
-    title = f"{estimator}, {choices['band']}"
+    title, bar = f"{estimator}, {choices['band']}", colour_bar(weights, estimator)
+    kept_percent = 100 - int(choices["threshold"])
     return [
-        matrix(
-            title,
-            result.facts["names"],
-            weights,
-            colour_bar(weights, estimator),
-            estimator == "DTF",
-        ),
-        _graph(
-            result, choices, reference, f"The strongest {100 - int(choices['threshold'])}% of edges"
-        ),
+        matrix(title, result.facts["names"], weights, bar, estimator == "DTF"),
+        _graph(result, choices, reference, f"The strongest {kept_percent}% of edges"),
     ]
 
 
@@ -92,9 +84,8 @@ def _references(result: Result, choices: Choices) -> list[Figure]:
 
 
 def _indices(result: Result, choices: Choices) -> list[Figure]:
-    base = Key(
-        NAME, "", choices["band"], "global", choices["estimator"], _BY_NAME[choices["reference"]]
-    )
+    reference = _BY_NAME[choices["reference"]]
+    base = Key(NAME, "", choices["band"], "global", choices["estimator"], reference)
 
     def line(feature: str, colour: int = 0, label: str = "") -> Line:
         keys = (base._replace(feature=feature, threshold=str(cut)) for cut in THRESHOLDS)
@@ -116,7 +107,7 @@ def _indices(result: Result, choices: Choices) -> list[Figure]:
 
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
-    names = next(iter(results.values()))[0].facts["names"]
+    names = first_result(results).facts["names"]
     means = {}
     for group, of_group in results.items():
         alike = [r for r in of_group if r.facts["names"] == names and key.reference in r.arrays]

@@ -34,35 +34,25 @@ def _fit(result: Result, choices: Choices) -> list[Figure]:
             Points(x[fitted], y[fitted], "accent", "Fitted scales", 7),
             Points(x[~fitted], y[~fitted], "muted", "Other scales", 6, "ring"),
         ]
-        caption = (
-            f"{feature} = "
-            f"{_with_interval(result, 'sensors', place, feature)}, with its 95% interval."
-        )
+        value = _with_interval(result, "sensors", place, feature)
+        caption = f"{feature} = {value}, with its 95% interval."
         key = Key(NAME, feature, estimator="sensors")
         title = marked_if_noisy(f"{feature} fit, {place_name(place)}", key)
-        charts.append(
-            Chart(
-                title,
-                log_axis("Scale (Hz)", x),
-                Axis(f"{moment} ln leader"),
-                layers,
-                caption=caption,
-            )
-        )
+        axes = log_axis("Scale (Hz)", x), Axis(f"{moment} ln leader")
+        charts.append(Chart(title, *axes, layers, caption=caption))
     c1, c2 = (result.features[Key(NAME, name, "", place, "sensors")] for name in _FEATURES)
-    maps = [
-        feature_map(result, Key(NAME, name, estimator="sensors"), choices) for name in _FEATURES
-    ]
+    keys = [Key(NAME, name, estimator="sensors") for name in _FEATURES]
+    maps = [feature_map(result, key, choices) for key in keys]
     return [*charts, _singularities(c1, c2), *maps]
 
 
 def _singularities(c1: float, c2: float) -> Chart:
     reach = np.sqrt(max(-2 * c2, 0)) * np.linspace(-1, 1, 61)
     layers: list[Layer] = [Points([c1], [1], "accent", size=7)]
-    layers += [Line(c1 + reach, 1 + reach**2 / (2 * c2))] if c2 < 0 else []
-    caption = (
-        "The parabola that c1 and c2 give." if c2 < 0 else "c2 is not negative: a single point."
-    )
+    caption = "c2 is not negative: a single point."
+    if c2 < 0:
+        layers.append(Line(c1 + reach, 1 + reach**2 / (2 * c2)))
+        caption = "The parabola that c1 and c2 give."
     half = max(0.3, 1.1 * reach[-1])
     axes = Axis("p-exponent h", (c1 - half, c1 + half)), Axis("Dimension D(h)", (0, 1.08))
     return Chart(f"Singularity spectrum ({NOISY})", *axes, layers, caption=caption)
@@ -78,19 +68,16 @@ def _cortex(result: Result, choices: Choices) -> list[Figure]:
     regions, charts = regions_of(result), []
     low, high = result.arrays["source_intervals"].astype(float)
     is_width = choices["level"] == _WIDTHS
-    for feature, values in zip(
-        _FEATURES, high - low if is_width else result.arrays["sources"], strict=True
-    ):
+    by_feature = high - low if is_width else result.arrays["sources"]
+    for feature, values in zip(_FEATURES, by_feature, strict=True):
         if choices["level"] == "regions":
             names = result.facts["region_names"]
-            means = [
-                result.features.get(Key(NAME, feature, "", n, "sources"), np.nan) for n in names
-            ]
+            keys = [Key(NAME, feature, "", name, "sources") for name in names]
+            means = [result.features.get(key, np.nan) for key in keys]
             values = np.array(means)[result.arrays["region_of"]]
         bar = colour_bar(np.nanquantile(values, [0.01, 0.99]), feature)
-        title = (
-            f"Width of {feature}'s 95% interval" if is_width else ANALYSIS.features[feature].label
-        )
+        label = ANALYSIS.features[feature].label
+        title = f"Width of {feature}'s 95% interval" if is_width else label
         title = marked_if_noisy(title, Key(NAME, feature, estimator="sources"))
         charts.append(cortex(title, values, bar, regions))
     places = [GLOBAL, *(name for name in result.facts["region_names"] if name)]

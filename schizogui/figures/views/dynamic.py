@@ -22,10 +22,8 @@ def _times(result: Result) -> np.ndarray:
 
 
 def _value(result: Result, letter: str, index: str, cost: str) -> float:
-    facts = result.facts
-    return result.features[
-        Key(NAME, f"{letter}_{index}", facts["band"], "global", facts["estimator"], "", cost)
-    ]
+    band, estimator = result.facts["band"], result.facts["estimator"]
+    return result.features[Key(NAME, f"{letter}_{index}", band, "global", estimator, "", cost)]
 
 
 def _curves(result: Result, choices: Choices) -> list[Figure]:
@@ -44,9 +42,8 @@ def _frame(result: Result, choices: Choices, time_s: float) -> Chart:
     weights[np.triu_indices(len(names), 1)] = frames[np.abs(_times(result) - time_s).argmin()]
     kept = strongest(weights, float(choices["cost"]))
     top = 0.4 if result.facts["estimator"] == "SL" else 1.0
-    return network(
-        f"At {time_s:.1f} s", names, result.facts["xy"], kept, False, choices.get(CHANNEL, ""), top
-    )
+    xy, selected = result.facts["xy"], choices.get(CHANNEL, "")
+    return network(f"At {time_s:.1f} s", names, xy, kept, False, selected, top)
 
 
 def _scaling(result: Result, choices: Choices) -> list[Figure]:
@@ -62,12 +59,10 @@ def _scaling(result: Result, choices: Choices) -> list[Figure]:
     layers.append(Points([end], [focus], "ink", "Focus", 8, "ring"))
     hmax, fwhm = (_value(result, letter, index, choices["cost"]) for index in ("hmax", "fwhm"))
     spectrum = [Line(arrays["holder"][at], arrays["dimension"][at])]
-    axes = (
-        log_axis("Scale (samples)", np.append(x, end)),
-        log_axis("Fluctuation S", np.append(logs, focus)),
-    )
+    scale_axis = log_axis("Scale (samples)", np.append(x, end))
+    size_axis = log_axis("Fluctuation S", np.append(logs, focus))
     return [
-        Chart(f"Scaling of {choices['measure']}", *axes, layers),
+        Chart(f"Scaling of {choices['measure']}", scale_axis, size_axis, layers),
         Chart("Generalised Hurst exponent", Axis("Moment q"), Axis("H(q)"), [Line(q, hurst)]),
         Chart(
             _marked(result, "Multifractal spectrum", "fwhm"),
@@ -87,9 +82,8 @@ def _surrogate_tests(result: Result) -> list[Table]:
         [name, *map(int, passed.sum(axis=0)), int(passed.all(axis=1).sum())]
         for name, passed in zip(MEASURES.values(), result.arrays["surrogate_tests"], strict=True)
     ]
-    return [
-        Table("Costs, of 8, that pass each surrogate test", ("Measure", *_TESTS, "All four"), rows)
-    ]
+    title = "Costs, of 8, that pass each surrogate test"
+    return [Table(title, ("Measure", *_TESTS, "All four"), rows)]
 
 
 def _by_cost(result: Result, choices: Choices) -> list[Figure]:

@@ -29,11 +29,8 @@ def _courses(result: Result, choices: Choices) -> list[Figure]:
     fdi = dict(zip(result.facts["networks"], result.arrays["courses"][:, 0], strict=True))
     time = result.arrays.get("course_times", _span(result)[0] + 0.5 + np.arange(len(fdi[GLOBAL])))
     lines = [Line(*parted(time, fdi[GLOBAL]), "muted", "Whole cortex", dashed=True)]
-    lines += [
-        Line(*parted(time, fdi[name]), label=capitalised(place_name(name)))
-        for name in [choices["network"]]
-        if name != GLOBAL
-    ]
+    if (name := choices["network"]) != GLOBAL:
+        lines.append(Line(*parted(time, fdi[name]), label=capitalised(place_name(name))))
     return [Chart("Index in each second", Axis("Time (s)"), Axis("FDI"), lines, timed=True)]
 
 
@@ -41,9 +38,8 @@ def _frame(result: Result, _: Choices, time_s: float) -> Chart:
     frames = result.arrays["frames"]
     at = np.abs(result.arrays["times"] - time_s).argmin()
     current = np.abs(result.arrays["kernel"].astype(np.float32) @ frames[:, at].astype(np.float32))
-    return cortex(
-        f"Active sources at {time_s:.2f} s", np.where(current > 1, current, np.nan), _ACTIVE
-    )
+    active = np.where(current > 1, current, np.nan)
+    return cortex(f"Active sources at {time_s:.2f} s", active, _ACTIVE)
 
 
 def network_map(values: dict[str, float], n_sources: int = 8196) -> np.ndarray:
@@ -66,12 +62,9 @@ def _networks(result: Result, _: Choices) -> list[Figure]:
         [place_name(name), *(in_units(key, result.features[key]) for key in _keys(name))]
         for name in names
     ]
-    return [
-        cortex("Mean index of each network", values, colour_bar(values, "FDI")),
-        Table(
-            "Means over time", ("Network", "FDI", "4-D dimension", "Higuchi", "Silent (%)"), rows
-        ),
-    ]
+    headings = ("Network", "FDI", "4-D dimension", "Higuchi", "Silent (%)")
+    chart = cortex("Mean index of each network", values, colour_bar(values, "FDI"))
+    return [chart, Table("Means over time", headings, rows)]
 
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
@@ -79,9 +72,8 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     row = _COURSES.get(key.feature, 0)
 
     def course(result: Result) -> Array:
-        return np.asarray(
-            result.arrays["courses"][result.facts["networks"].index(key.location), row]
-        )
+        network = result.facts["networks"].index(key.location)
+        return np.asarray(result.arrays["courses"][network, row])
 
     courses = {group: list(map(course, of_group)) for group, of_group in results.items()}
     length = min(int(np.median(list(map(len, of_group)))) for of_group in courses.values())
@@ -92,23 +84,17 @@ def group_figures(results: ByGroup, key: Key) -> list[Figure]:
     label = ANALYSIS.features[key.feature if key.feature in _COURSES else "fdi"].label
     where = "whole cortex" if key.location == GLOBAL else place_name(key.location)
     axes = Axis("Clean time (s)"), Axis(label)
-    layers = group_curves(np.arange(length) + 0.5, curves)
-    return [Chart(f"Over time, {where}", *axes, layers, caption="Group means with 95% intervals.")]
+    return [group_curves(f"Over time, {where}", *axes, np.arange(length) + 0.5, curves)]
 
 
 VIEWS = [
     View(
         "Over time",
-        "Coloured sources are above their own usual level. The index "
-        "is high where such activity is "
-        "both widespread and quickly changing.",
+        "Coloured sources are above their own usual level. The index is high where such activity "
+        "is both widespread and quickly changing.",
         _courses,
         lambda _: [_NETWORK],
         Motion(_span, _frame),
     ),
-    View(
-        "Networks",
-        "Larger networks score higher, so compare people, not networks.",
-        _networks,
-    ),
+    View("Networks", "Larger networks score higher, so compare people, not networks.", _networks),
 ]

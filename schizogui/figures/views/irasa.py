@@ -6,14 +6,16 @@ from ...analyses.methods.irasa import BANDS, NAME
 from ...analyses.names import place_name
 from ...analyses.places import SCALP_NETWORKS
 from ...analyses.result import GLOBAL, Key, Result
+from ...base.arrays import Array
 from ..charts.scales import between, log10, log_axis
-from ..charts.spec import Axis, Chart, Figure, Layer, Line, Table
+from ..charts.spec import Axis, Chart, Colour, Figure, Layer, Line, Table
 from ..units import value_text
 from ..view import CHANNEL, Choices, Control, View
 from .shared import ByGroup, feature_map, group_spectra, place_control, rows_of
 
 _PARTS = ("fractal", "oscillatory", "mixed")
 _DENSITY = "Power (1/Hz)"
+_SLOPE_COLOURS: dict[str, Colour] = {"beta_lo": "purple", "beta_hi": "ink"}
 
 
 def _spectra(result: Result, choices: Choices) -> list[Figure]:
@@ -25,37 +27,21 @@ def _spectra(result: Result, choices: Choices) -> list[Figure]:
         Line(x, fractal, label="Fractal", width=2),
     ]
     knee = np.log10(result.facts["knee_hz"])
-    slopes = [name for name in ("beta_lo", "beta_hi") if name in arrays]
+    slopes = [name for name in _SLOPE_COLOURS if name in arrays]
     for name in slopes:
         beta, intercept = arrays[name][:, rows].mean(axis=1)
         ends = np.array([x[0], knee] if name == "beta_lo" else [knee, x[-1]])
         label = f"{name.replace('beta', 'β')} = {beta:.2f}"
-        layers.append(
-            Line(
-                ends, intercept - beta * ends, "purple" if name == "beta_lo" else "ink", label, True
-            )
-        )
+        layers.append(Line(ends, intercept - beta * ends, _SLOPE_COLOURS[name], label, True))
     frequency = log_axis("Frequency (Hz)", x)
     above = (arrays["mixed"] - arrays["fractal"])[rows].mean(axis=0)
-    oscillation: list[Layer] = [
-        between(x, 0 * above, above, "green"),
-        Line(x, above, "green", "Oscillatory"),
-    ]
+    excess: list[Layer] = [between(x, 0 * above, above, "green")]
+    excess.append(Line(x, above, "green", "Oscillatory"))
+    title, power = f"Spectrum, {place_name(place)}", log_axis(_DENSITY, np.append(mixed, fractal))
+    of_noise = "Pure noise also leaves about 16% of its power here."
     return [
-        Chart(
-            f"Spectrum, {place_name(place)}",
-            frequency,
-            log_axis(_DENSITY, np.append(mixed, fractal)),
-            layers,
-            caption=_bimodality(result, rows),
-        ),
-        Chart(
-            "Mixed minus fractal",
-            frequency,
-            Axis(_DENSITY),
-            oscillation,
-            caption="Pure noise also leaves about 16% of its power here.",
-        ),
+        Chart(title, frequency, power, layers, caption=_bimodality(result, rows)),
+        Chart("Mixed minus fractal", frequency, Axis(_DENSITY), excess, caption=of_noise),
         *(feature_map(result, Key(NAME, name), choices) for name in slopes),
     ]
 
@@ -66,9 +52,8 @@ def _bimodality(result: Result, rows: list[int]) -> str:
     if len(p_values) == 1:
         return f"Two slopes against one: p = {p_values[0]:.3f}."
     better = sum(p < 0.05 for p in p_values)
-    return (
-        f"Two slopes fit better than one at {better} of {len(rows)} channels." if p_values else ""
-    )
+    text = f"Two slopes fit better than one at {better} of {len(rows)} channels."
+    return text if p_values else ""
 
 
 def _bands(result: Result, choices: Choices) -> list[Figure]:
@@ -92,21 +77,14 @@ def _text(result: Result, key: Key) -> str:
 
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
-    freqs = next(iter(results.values()))[0].arrays["freqs"]
-    return [
-        group_spectra(
-            f"{part.capitalize()} spectra, {place_name(key.location)}",
-            freqs,
-            {
-                group: np.array(
-                    [r.arrays[part][rows_of(r, key.location)].mean(axis=0) for r in of_group]
-                )
-                for group, of_group in results.items()
-            },
-            _DENSITY,
-        )
-        for part in ("mixed", "fractal")
-    ]
+    def chart(part: str) -> Chart:
+        def spectrum_of(result: Result) -> Array:
+            return np.asarray(result.arrays[part][rows_of(result, key.location)].mean(axis=0))
+
+        title = f"{part.capitalize()} spectra, {place_name(key.location)}"
+        return group_spectra(title, _DENSITY, results, spectrum_of)
+
+    return [chart("mixed"), chart("fractal")]
 
 
 VIEWS = [

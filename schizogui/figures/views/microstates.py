@@ -24,12 +24,8 @@ def _maps(result: Result) -> Figure:
     names, xy, maps = result.facts["names"], result.facts["xy"], result.arrays["maps"]
     scaled = maps / np.abs(maps).max()
     bar = colour_bar(scaled, "", diverging=True)
-    heads = {
-        f"{name}: {_text(result, 'coverage', name)} of the time": scalp(
-            "", names, xy, template, "", bar=bar
-        )
-        for name, template in zip(CLASSES, scaled, strict=True)
-    }
+    labels = [f"{name}: {_text(result, 'coverage', name)} of the time" for name in CLASSES]
+    heads = {label: scalp("", names, xy, scaled[n], "", bar=bar) for n, label in enumerate(labels)}
     explained = result.features[Key(NAME, "explained_variance")]
     caption = f"Together they explain {explained:.0%} of the signal. Polarity is ignored."
     return heads_in_a_row("The templates, on this cap", heads, caption)
@@ -57,10 +53,8 @@ def _draw(result: Result, _: Choices) -> list[Figure]:
         ]
         for name in CLASSES
     ]
-    table = Table(
-        "By class", ["Class", *headings, *(f"Then {following}" for following in CLASSES)], rows
-    )
-    return [_maps(result), table, _sequence(result)]
+    headings += [f"Then {following}" for following in CLASSES]
+    return [_maps(result), Table("By class", ["Class", *headings], rows), _sequence(result)]
 
 
 VIEWS = [

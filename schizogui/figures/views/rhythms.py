@@ -12,7 +12,15 @@ from ..charts.scales import log10, log_axis
 from ..charts.spec import Axis, Cell, Chart, Figure, Line, Table
 from ..units import value_text
 from ..view import CHANNEL, Choices, View
-from .shared import ByGroup, band_title, feature_map, group_spectra, place_control, rows_of
+from .shared import (
+    ByGroup,
+    band_title,
+    feature_map,
+    first_result,
+    group_spectra,
+    place_control,
+    rows_of,
+)
 
 _SHARE = "Power (% per Hz)"
 _OLDER = "This result was stored without it. Relink the recording to analyse it again."
@@ -58,9 +66,8 @@ def _ratios(result: Result, choices: Choices) -> list[Figure]:
     maps = []
     for key in keys:
         whole = value_text(key, result.features[key], result.margins.get(key, np.nan))
-        maps.append(
-            feature_map(result, key, choices, f"{describe_key(key)}: {whole} over the head")
-        )
+        title = f"{describe_key(key)}: {whole} over the head"
+        maps.append(feature_map(result, key, choices, title))
     return maps
 
 
@@ -79,17 +86,12 @@ def _asymmetry(result: Result, _: Choices) -> list[Figure]:
 
 
 def group_figures(results: ByGroup, key: Key) -> list[Figure]:
-    freqs = next(iter(results.values()))[0].arrays["freqs"]
-    spectra = {
-        group: np.array(
-            [
-                np.interp(freqs, r.arrays["freqs"], _percent_per_hz(r, key.location))
-                for r in of_group
-            ]
-        )
-        for group, of_group in results.items()
-    }
-    return [group_spectra("Relative spectra", freqs, spectra, _SHARE)]
+    freqs = first_result(results).arrays["freqs"]
+
+    def spectrum_of(result: Result) -> Array:
+        return np.interp(freqs, result.arrays["freqs"], _percent_per_hz(result, key.location))
+
+    return [group_spectra("Relative spectra", _SHARE, results, spectrum_of)]
 
 
 VIEWS = [

@@ -1,7 +1,6 @@
 """Pieces that several views use."""
 
-from collections.abc import Mapping, Sequence
-from itertools import cycle
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ...base.text import capitalised
 from ...people.groups import spoken
 from ..charts.head import scalp
 from ..charts.scales import between, log10, log_axis
-from ..charts.spec import Chart, Colour, Figure, Layer, Line
+from ..charts.spec import Axis, Chart, Colour, Figure, Layer, Line
 from ..units import in_units, unit_of
 from ..view import CHANNEL, Choices, Control
 
@@ -49,14 +48,8 @@ def feature_map(result: Result, key: Key, choices: Choices, title: str = "") -> 
     names = result.facts["names"]
     values = [result.features.get(key._replace(location=name), np.nan) for name in names]
     title = title or describe_key(key)
-    return scalp(
-        title,
-        names,
-        result.facts["xy"],
-        in_units(key, np.array(values)),
-        unit_of(key),
-        [choices.get(CHANNEL, "")],
-    )
+    shown, marked = in_units(key, np.array(values)), [choices.get(CHANNEL, "")]
+    return scalp(title, names, result.facts["xy"], shown, unit_of(key), marked)
 
 
 def mean_and_interval(rows: Array) -> tuple[Array, Array, Array]:
@@ -67,23 +60,33 @@ def mean_and_interval(rows: Array) -> tuple[Array, Array, Array]:
     return mean, mean - margin, mean + margin
 
 
-def group_curves(x: Array, curves: Mapping[str, Array]) -> list[Layer]:
+def group_colour(number: int) -> Colour:
+    return GROUP_COLOURS[number % len(GROUP_COLOURS)]
+
+
+def group_curves(title: str, x: Axis, y: Axis, at: Array, curves: Mapping[str, Array]) -> Chart:
+    """Each group's curves are (people, places), and `at` has the places."""
     layers: list[Layer] = []
-    for (group, rows), colour in zip(curves.items(), cycle(GROUP_COLOURS)):
+    for number, (group, rows) in enumerate(curves.items()):
         mean, low, high = mean_and_interval(rows)
-        layers += [
-            between(x, low, high, colour),
-            Line(x, mean, colour, spoken(group), colour == "second"),
-        ]
-    return layers
+        colour = group_colour(number)
+        layers.append(between(at, low, high, colour))
+        layers.append(Line(at, mean, colour, spoken(group), colour == "second"))
+    return Chart(title, x, y, layers, caption="Group means with 95% intervals.")
 
 
-def group_spectra(title: str, freqs: Array, spectra: Mapping[str, Array], label: str) -> Chart:
-    logs = {group: log10(rows) for group, rows in spectra.items()}
+def group_spectra(
+    title: str, label: str, results: ByGroup, spectrum_of: Callable[[Result], Array]
+) -> Chart:
+    """The spectra are at the frequencies of the first result."""
+    logs = {group: log10(np.array(list(map(spectrum_of, results[group])))) for group in results}
     means = np.concatenate([mean_and_interval(rows) for rows in logs.values()], axis=None)
-    x = np.log10(freqs)
-    axes = log_axis("Frequency (Hz)", x), log_axis(label, means)
-    return Chart(title, *axes, group_curves(x, logs), caption="Group means with 95% intervals.")
+    x = np.log10(first_result(results).arrays["freqs"])
+    return group_curves(title, log_axis("Frequency (Hz)", x), log_axis(label, means), x, logs)
+
+
+def first_result(results: ByGroup) -> Result:
+    return next(iter(results.values()))[0]
 
 
 def parted(times: Array, values: Array) -> tuple[Array, Array]:
