@@ -30,11 +30,8 @@ class Imaging(NamedTuple):
 def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
     anatomy = clean.anatomy
     transform = Path(anatomy.transform) if anatomy.transform else None
-    head = (
-        freesurfer_head(Path(anatomy.freesurfer), transform)
-        if anatomy.freesurfer
-        else template_head()
-    )
+    own = anatomy.freesurfer
+    head = freesurfer_head(Path(own), transform) if own else template_head()
     if clean.meg_info is not None:
         kernel = inverse_kernel(head, clean.meg_info, settings, _empty_room(clean))
         text = (
@@ -50,17 +47,15 @@ def imaging_for(clean: Clean, settings: InverseSettings) -> Imaging:
             "few-electrodes",
         )
     kernel = np.zeros((settings.n_sources, len(clean.channels)), np.float32)
-    kernel[:, rows] = inverse_kernel(
-        head, eeg_info(tuple(clean.channels[r] for r in rows)), settings
-    )
+    info = eeg_info(tuple(clean.channels[row] for row in rows))
+    kernel[:, rows] = inverse_kernel(head, info, settings)
     coarse = (
         f"With {len(rows)} electrodes, sources are very coarse: the whole cortex is drawn from at "
         f"most {len(rows) - 1} independent signals, so neighbouring regions and networks largely "
         "repeat each other. Read lobes, not gyri."
     )
-    return Imaging(
-        head, kernel, [note("coarse-sources", coarse)] if len(rows) < _DENSE_ELECTRODES else []
-    )
+    is_coarse = len(rows) < _DENSE_ELECTRODES
+    return Imaging(head, kernel, [note("coarse-sources", coarse)] if is_coarse else [])
 
 
 def _empty_room(clean: Clean) -> Array | None:
@@ -69,13 +64,9 @@ def _empty_room(clean: Clean) -> Array | None:
         return None
     settings = clean.settings.changed(longest_s=_NOISE_S, sensors=clean.kind, part="everything")
     try:
-        room = read_raw_signal(
-            read_recording(Path(clean.anatomy.empty_room)),
-            settings,
-            Corrections(),
-            clean.sfreq,
-            not settings.bad_spans,
-        )
+        recorded = read_recording(Path(clean.anatomy.empty_room))
+        keeps_padding = not settings.bad_spans
+        room = read_raw_signal(recorded, settings, Corrections(), clean.sfreq, keeps_padding)
     except (InputError, NotApplicable) as error:
         raise InputError(f"The empty-room recording cannot be used. {error}") from None
     rows = {channel.name: row for row, channel in enumerate(room.channels)}

@@ -26,9 +26,7 @@ def interpret(
         return [_socket_meaning(label) for label in labels], [note("socket-labels", text)]
     meanings = [meaning_of(label, (references or {}).get(n, "")) for n, label in enumerate(labels)]
     meanings = _with_mistyped_occipitals(_as_referential(meanings))
-    used = sorted(
-        {meaning.reference for meaning in meanings if meaning.kind == "eeg" and meaning.reference}
-    )
+    used = sorted(_references(meanings))
     if len(used) > 1:
         text = (
             f"The channels have different references ({listed(used)}), which "
@@ -39,11 +37,13 @@ def interpret(
     return meanings, []
 
 
+def _references(meanings: Sequence[Meaning]) -> set[str]:
+    return {m.reference for m in meanings if m.kind == "eeg" and m.reference}
+
+
 def common_reference(meanings: Sequence[Meaning]) -> str | None:
     """The scalp site against which every electrode was measured, where the labels name one."""
-    used = {
-        meaning.reference for meaning in meanings if meaning.kind == "eeg" and meaning.reference
-    }
+    used = _references(meanings)
     return site_name(used.pop()) if len(used) == 1 else None
 
 
@@ -72,20 +72,11 @@ def _without_sockets(labels: Sequence[str]) -> Sequence[str]:
     """Labels such as A3_AF3 or AF3 (A3) give both, and then A1 is no ear and C3 no site."""
     words = [[word for word in words_of(label) if word.upper() != "EEG"] for label in labels]
     for end in (0, -1):
-        both = [
-            label_words
-            for label_words in words
-            if len(label_words) == 2 and site_name(label_words[end + 1])
-        ]
-        if (
-            sum(bool(_NO_SITE.fullmatch(label_words[end])) for label_words in both)
-            >= _FEWEST_OF_A_KIND
-        ):
+        both = [pair for pair in words if len(pair) == 2 and site_name(pair[end + 1])]
+        if sum(bool(_NO_SITE.fullmatch(pair[end])) for pair in both) >= _FEWEST_OF_A_KIND:
             return [
-                label_words[end + 1]
-                if label_words in both and _SOCKET.fullmatch(label_words[end])
-                else label
-                for label, label_words in zip(labels, words, strict=True)
+                pair[end + 1] if pair in both and _SOCKET.fullmatch(pair[end]) else label
+                for label, pair in zip(labels, words, strict=True)
             ]
     return labels
 

@@ -85,8 +85,7 @@ def samples_per_record(sfreq: float) -> int:
 
 
 def annotation(mark: Mark) -> bytes:
-    printable = "".join(letter if letter.isprintable() else " " for letter in mark.text)
-    text = printable.encode()[:_LONGEST_TEXT].decode(errors="ignore")
+    text = _printable(mark.text).encode()[:_LONGEST_TEXT].decode(errors="ignore")
     text += "".join(f"@@{label}" for label in mark.channels[:1])
     length = f"\x15{_seconds_text(mark.length_s)}" if mark.length_s else ""
     return f"+{_seconds_text(mark.start_s)}{length}\x14{text}\x14\0".encode()
@@ -118,9 +117,10 @@ def _seconds_text(seconds: float) -> str:
     return f"{seconds:.6f}".rstrip("0").rstrip(".")
 
 
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def _field(value: object, width: int) -> bytes:
-    text = "".join(
-        letter if letter.isprintable() else " "
-        for letter in unaccented(str(value).replace("µ", "u"))
-    )
+    text = _printable(unaccented(str(value).replace("µ", "u")))
     return text.encode("ascii", "replace")[:width].ljust(width)

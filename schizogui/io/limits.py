@@ -14,11 +14,15 @@ MAX_ARCHIVE_FILES = 100_000
 MAX_ARCHIVE_RATIO = 200
 
 
+def check_channels(count: int, whose: str = "It has") -> None:
+    if count > MAX_CHANNELS:
+        raise InputError(f"{whose} {count:,} channels; the limit is {MAX_CHANNELS:,}.")
+
+
 def check_size(n_channels: int, n_samples: int, sfreq: float) -> None:
     if n_channels == 0 or n_samples == 0:
         raise InputError("It holds no signal.")
-    if n_channels > MAX_CHANNELS:
-        raise InputError(f"It has {n_channels:,} channels; the limit is {MAX_CHANNELS:,}.")
+    check_channels(n_channels)
     if not sfreq <= MAX_RATE_HZ:
         raise InputError(f"Its rate of {sfreq:g} Hz is past the limit of {MAX_RATE_HZ:,} Hz.")
     if sfreq < MIN_RATE_HZ:

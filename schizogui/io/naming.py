@@ -41,11 +41,10 @@ def named_channels(
         text = f"{counted(len(unused), 'input')} with no site's name left out: {listed(unused, 4)}."
         flags.append(note("unused-inputs", text, "Name any that is an electrode."))
     names = _settle_repeats(names, settled, meanings, flags)
+    described = zip(names, stored.labels, settled, stored.units, strict=True)
     channels = [
         Channel(name=name, label=label, kind=kind, unit=unit, marked_bad=row in stored.bad_rows)
-        for row, (name, label, kind, unit) in enumerate(
-            zip(names, stored.labels, settled, stored.units, strict=True)
-        )
+        for row, (name, label, kind, unit) in enumerate(described)
     ]
     reference = common_reference(meanings) or site_name(stored.reference)
     if any(map(is_vertex_reference, stored.labels)):

@@ -27,11 +27,10 @@ def with_reference(
     names = [channel.name for channel in channels]
     if site in names:
         row = names.index(site)
-        is_flat = row in rows and not changes[row].any()
+        if row not in rows or changes[row].any():
+            return channels, []
         marked = channels[row].changed(is_reference=True, marked_bad=False)
-        return [
-            marked if n == row and is_flat else channel for n, channel in enumerate(channels)
-        ], []
+        return [*channels[:row], marked, *channels[row + 1 :]], []
     if changes[rows].mean(axis=0).std() <= _AVERAGED * np.median(changes[rows].std(axis=1)):
         return channels, []
     absent = Channel(name=site, label=site, kind="eeg", unit=MICROVOLTS, is_reference=True)

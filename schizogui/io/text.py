@@ -106,9 +106,8 @@ def split_rows(lines: Iterable[str], separator: str) -> list[list[str]]:
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         return [[tidy(cell) for cell in row] for row in rows]
     except csv.Error:
-        raise InputError(
-            "It cannot be read as a table: a quotation mark is never closed."
-        ) from None
+        fault = "a quotation mark is never closed"
+        raise InputError(f"It cannot be read as a table: {fault}.") from None
 
 
 def tidy(cell: str) -> str:

@@ -50,9 +50,8 @@ class GrowingEdf:
         # Words for the header's recording field.
         self.remarks: list[str] = []
         self.per_record = samples_per_record(sfreq)
-        self._layout = EdfLayout(
-            labels, units, sfreq, SAMPLE_BYTES[path.suffix.lower()], np.empty(0)
-        )
+        sample_bytes = SAMPLE_BYTES[path.suffix.lower()]
+        self._layout = EdfLayout(labels, units, sfreq, sample_bytes, np.empty(0))
         self._waiting, self._pending = deque[Mark](), np.empty((len(labels), 0))
         self._n_records = 0
         self._offsets = np.zeros((len(labels), 1))
@@ -97,20 +96,15 @@ class GrowingEdf:
         self._exact.seek(0, os.SEEK_END)
         self._exact.write(exact.tobytes())
         record = exact + self._offsets
-        self._low, self._high = (
-            np.minimum(self._low, record.min(1)),
-            np.maximum(self._high, record.max(1)),
-        )
+        self._low = np.minimum(self._low, record.min(1))
+        self._high = np.maximum(self._high, record.max(1))
         self._is_whole &= (record == record.round()).all(axis=1)
         low, high = self._layout.limits
         if (is_passed := (self._low < low) | (self._high > high)).any():
             room = np.where(is_passed, self._high - self._low, 0)
-            wider = writable_limits(
-                np.minimum(low, self._low - room), np.maximum(high, self._high + room)
-            )
-            self._layout = self._rewrite(
-                self.path, replace(self._layout, limits=wider), self._n_records + 1
-            )
+            low, high = np.minimum(low, self._low - room), np.maximum(high, self._high + room)
+            wider = replace(self._layout, limits=writable_limits(low, high))
+            self._layout = self._rewrite(self.path, wider, self._n_records + 1)
             self._waiting.clear()
         else:
             content = self._layout.record(self._n_records, record, self._waiting)
@@ -153,9 +147,8 @@ class GrowingEdf:
     def _rewrite(self, path: Path, layout: EdfLayout, n_records: int) -> EdfLayout:
         """Returns the layout with the room that the marks took."""
         per_record = sum(len(annotation(mark)) for mark in self.marks) / n_records
-        layout = replace(
-            layout, annotation_bytes=LEAST_ANNOTATION_BYTES + 6 * math.ceil(per_record / 6)
-        )
+        room = LEAST_ANNOTATION_BYTES + 6 * math.ceil(per_record / 6)
+        layout = replace(layout, annotation_bytes=room)
         waiting = deque(sorted(self.marks, key=lambda mark: mark.start_s))
         partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
         shape = (len(layout.labels), self.per_record)
@@ -181,13 +174,8 @@ class GrowingEdf:
             is_exact = self._is_whole & (layout.steps == 1)
             if layout.sample_bytes == 2 and (layout.steps > coarsest_steps)[~is_exact].any():
                 names = (f"{self.path.stem}{'+' * count}.bdf" for count in range(100))
-                paths.append(
-                    next(
-                        candidate
-                        for candidate in map(self.path.with_name, names)
-                        if not candidate.exists()
-                    )
-                )
+                candidates = map(self.path.with_name, names)
+                paths.append(next(path for path in candidates if not path.exists()))
                 self._rewrite(paths[1], self._tightest(3), self._n_records)
         except OSError as error:
             raise cannot_write(self.path, error) from error

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.text import listed
 from ..io.annotations.events import Mark
 from ..io.limits import MAX_CHANNELS
-from ..io.readers.stream_types import EEG_TYPES, kinds_by_row
+from ..io.readers.stream_types import EEG_TYPES, NO_MARKER, kinds_by_row, marker_text
 from .stream import Chunk, StreamDescription
 
 HOW_TO_START = (
@@ -67,9 +67,8 @@ def _is_numeric(info: Any) -> bool:
 def eeg_streams() -> list[StreamEntry]:
     """Those that call themselves EEG, or a signal of no kind."""
     kinds = (*EEG_TYPES, "SIGNAL", "")
-    return sorted(
-        _entry(info) for info in _resolve() if _is_numeric(info) and info.stype.upper() in kinds
-    )
+    entries = [_entry(info) for info in _resolve() if _is_numeric(info)]
+    return sorted(entry for entry in entries if entry.type.upper() in kinds)
 
 
 def stream_named(name: str) -> StreamEntry:
@@ -122,7 +121,7 @@ def _mark(stamp: float, sample: Any, names: Sequence[str]) -> Mark:
     if names:
         which = int(np.abs(sample).argmax())
         return Mark(stamp, max(float(sample[which]), 0), names[which])
-    return Mark(stamp, 0, sample[0] if isinstance(sample[0], str) else f"{sample[0]:g}")
+    return Mark(stamp, 0, marker_text(sample))
 
 
 class LslSource:
@@ -175,11 +174,9 @@ class LslSource:
                 del self._marker_inlets[uid]
                 continue
             times = stamps + self._clock_shift(inlet) if len(stamps) else stamps
-            found += [
-                _mark(*stamp_and_sample, names)
-                for stamp_and_sample in zip(times.tolist(), samples, strict=True)
-            ]
-        return [mark for mark in found if mark.text not in ("", "0")]
+            for stamp, sample in zip(times.tolist(), samples, strict=True):
+                found.append(_mark(stamp, sample, names))
+        return [mark for mark in found if mark.text not in NO_MARKER]
 
     def close(self) -> None:
         self._closing.set()

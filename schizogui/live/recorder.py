@@ -173,8 +173,7 @@ class Recorder:
 
 def _rate_of(stamps: Array) -> float:
     if (timing := read_clock(stamps, np.arange(len(stamps)))) is None:
-        raise InputError(
-            "The stream gives no rate, and its clock does not run. Set the rate (--sfreq)."
-        )
+        remedy = "Set the rate (--sfreq)."
+        raise InputError(f"The stream gives no rate, and its clock does not run. {remedy}")
     nearest = min(COMMON_RATES, key=lambda rate: abs(rate - timing.sfreq))
     return float(nearest) if abs(timing.sfreq / nearest - 1) < _SNAP else round(timing.sfreq, 1)

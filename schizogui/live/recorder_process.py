@@ -89,9 +89,8 @@ class _RecorderProcess:
         self._filter = RunningFilter(recorder.sfreq)
         self._status_at = 0.0
         # The window asks about names and units as it does for a file, and so needs one.
-        sample = StreamWriter(
-            sample_path, recorder.description, recorder.sfreq, recorder.sample, ReadOptions()
-        )
+        stream = (recorder.description, recorder.sfreq, recorder.sample)
+        sample = StreamWriter(sample_path, *stream, ReadOptions())
         sample.add(SampleRun(0, recorder.sample))
         sample.finish()
         self._use_options(options)

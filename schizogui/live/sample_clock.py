@@ -48,9 +48,8 @@ class SampleClock:
         if self._rates:
             measured = statistics.median(self._rates)
             return None if common_rate(measured, self.sfreq) == self.sfreq else measured
-        return (
-            self._rough_rate if abs(self._rough_rate / self.sfreq - 1) > _ROUGH_TOLERANCE else None
-        )
+        is_off = abs(self._rough_rate / self.sfreq - 1) > _ROUGH_TOLERANCE
+        return self._rough_rate if is_off else None
 
     def add(self, chunk: Chunk, arrival_s: float) -> None:
         first = self.n_received + self.n_lost
@@ -90,9 +89,7 @@ class SampleClock:
         pieces = np.split(data, list(missing)[1:], axis=1)
         kept = round(_WINDOW_S * self.sfreq) + self.n_held
         self._stamps, self._numbers = self._stamps[-kept:], self._numbers[-kept:]
-        return runs + [
-            SampleRun(*gap_and_data) for gap_and_data in zip(missing.values(), pieces, strict=True)
-        ]
+        return runs + list(map(SampleRun, missing.values(), pieces))
 
     def _losses(self, start: int, stop: int) -> dict[int, int]:
         """How many are missing before each of these rows, counted from `start`."""

@@ -49,10 +49,7 @@ class StreamWriter:
         self._is_brain = np.array([channel.kind in _BRAIN for channel in channels])
         if not self._is_brain.any():
             raise InputError("None of the stream's channels is EEG.")
-        given = [
-            _unit(*channel_and_unit, options)
-            for channel_and_unit in zip(channels, description.units, strict=True)
-        ]
+        given = [_unit(channels[row], unit, options) for row, unit in enumerate(description.units)]
         self._gains = np.array([microvolts_per(unit) or 1 for unit in given])[:, None]
         units = [MICROVOLTS if microvolts_per(unit) else unit for unit in given]
         self.labels = [_label(channel, options) for channel in channels]
@@ -138,9 +135,8 @@ class StreamWriter:
         if short := -self.n_samples % self._file.per_record:
             self._fill(short)
         paths = self._file.finish(self._coarsest)
-        text = (
-            f"The signal spans too much for EDF's 16 bits, so {paths[-1].name} holds it finely too."
-        )
+        finer = paths[-1].name
+        text = f"The signal spans too much for EDF's 16 bits, so {finer} holds it finely too."
         return paths, [caution("coarse-steps", text, "Use that one.")] if paths[1:] else []
 
 

@@ -58,11 +58,10 @@ def look_through(
         is_named = path in paths or (participants is not None and path == participants.absolute())
         try:
             drop.sources += _sources(path, is_named)
-        except (InputError, OSError) as error:
-            cause = (
-                error if isinstance(error, InputError) else f"It cannot be read ({error.strerror})."
-            )
-            raise InputError(f"{path.name}: {cause}") from None
+        except InputError as error:
+            raise InputError(f"{path.name}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
     return drop
 
 
@@ -85,9 +84,8 @@ def _sources(path: Path, is_named: bool) -> list[TableSource]:
             f"{path.stem}_{heading}" if heading.lower() in _VAGUE_SCORES else heading
             for heading in headings
         ]
-    return [
-        TableSource(replace(sheets[0], rows=[headings, *rows]), path.parent.parent, is_extra=True)
-    ]
+    sheet = replace(sheets[0], rows=[headings, *rows])
+    return [TableSource(sheet, path.parent.parent, is_extra=True)]
 
 
 def is_participant_table(path: Path) -> bool:
@@ -98,9 +96,8 @@ def is_participant_table(path: Path) -> bool:
         return True
     try:
         lines = text.read_text(path, 2**16).text
-        grid = grid_of(
-            Sheet(path, text_rows(lines.rpartition("\n")[0] if len(lines) > 2**15 else lines))
-        )
+        whole_lines = lines.rpartition("\n")[0] if len(lines) > 2**15 else lines
+        grid = grid_of(Sheet(path, text_rows(whole_lines)))
     except InputError:
         return False
     roles = roles_of(grid.headings)
@@ -108,7 +105,6 @@ def is_participant_table(path: Path) -> bool:
         # A table of samples may name its subject too, but it does so on every row.
         ids = list(filter(None, grid.column(at)))
         return len(set(ids)) > len(ids) / (10 if "visit" in roles else 2) or len(ids) < 20
-    has_groups = any(
-        known_group(cell) for row in grid.rows[:20] for cell in row if not cell[:1].isdigit()
-    )
+    cells = [cell for row in grid.rows[:20] for cell in row]
+    has_groups = any(known_group(cell) for cell in cells if not cell[:1].isdigit())
     return len(lines) < 2**15 and (has_groups or bool({"group", "age", "sex"} & set(roles)))

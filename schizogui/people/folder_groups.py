@@ -8,14 +8,7 @@ from pathlib import Path
 
 from ..base.text import listed
 from .groups import HC, SZ, group_words, is_code, known_group, signs
-from .path_entities import (
-    Folder,
-    PathEntities,
-    is_condition,
-    is_impersonal,
-    is_visit,
-    looks_like_code,
-)
+from .path_entities import Folder, PathEntities, is_impersonal, is_occasion, looks_like_code
 from .plan import Answers, Doubt
 from .words import phrase
 
@@ -39,9 +32,8 @@ def groups_from_paths(everyone: Sequence[PathEntities], answers: Answers) -> lis
         cores[entities.entry.path.parent].add(entities.core)
         for folder in entities.folders:
             children[folder.path.parent].add(folder.name)
-    named_files = {
-        known_group(entities.core) for entities in everyone if _is_numbered(entities.core)
-    }
+    numbered = [entities.core for entities in everyone if _is_numbered(entities.core)]
+    named_files = set(map(known_group, numbered))
     judge = FolderGrouper(answers, children, cores, {HC, SZ} <= named_files)
     return [judge.evidence(entities) for entities in everyone]
 
@@ -69,39 +61,24 @@ class FolderGrouper:
                 return self._as_told(folder)
         folders = [folder for folder in reversed(entities.folders) if folder.meaning == "auto"]
         found = [naming for folder in folders if (naming := self._of_folder(folder, entities))]
-        if (
-            self._files_differ
-            and _is_numbered(entities.core)
-            and (group := known_group(entities.core))
-        ):
-            found.insert(
-                0, Evidence(group, "its file's name", True, group_words(entities.core).is_generic)
-            )
+        core = entities.core
+        if self._files_differ and _is_numbered(core) and (group := known_group(core)):
+            found.insert(0, Evidence(group, "its file's name", True, group_words(core).is_generic))
         if not found:
             return Evidence()
         nearest, *farther = found
         for other in farther:
             # Controls may lie within a folder named after the illness, but not the reverse.
             is_title = nearest.group == HC and nearest.why != "its file's name"
-            if (
-                other.is_firm
-                and HC in {nearest.group, other.group}
-                and nearest.group not in ("", other.group)
-                and not is_title
-            ):
-                sides = ", but ".join(
-                    f"{naming.group} by {naming.why}" for naming in (nearest, other)
-                )
-                text = f"{entities.stem} is {sides}."
-                return Evidence(
-                    doubt=Doubt(
-                        "group-conflict", text, "Say which level holds the groups (--folders)."
-                    )
-                )
+            differs = nearest.group not in ("", other.group)
+            if other.is_firm and differs and HC in (nearest.group, other.group) and not is_title:
+                sides = [f"{naming.group} by {naming.why}" for naming in (nearest, other)]
+                text = f"{entities.stem} is {', but '.join(sides)}."
+                flag = "Say which level holds the groups (--folders)."
+                return Evidence(doubt=Doubt("group-conflict", text, flag))
             if nearest.is_generic and other.group not in ("", HC, SZ):
-                return Evidence(
-                    other.group, f"{nearest.why} in {other.why}", nearest.is_firm, other.is_generic
-                )
+                why = f"{nearest.why} in {other.why}"
+                return Evidence(other.group, why, nearest.is_firm, other.is_generic)
         return nearest
 
     def _as_told(self, folder: Folder) -> Evidence:
@@ -127,13 +104,9 @@ class FolderGrouper:
                 flag = f'If so, add a participant table. If not, say --groups "{folder.name}=SZ"'
                 return Evidence(group, why, doubt=Doubt("folder-title", text, flag, (folder.name,)))
             return Evidence(group, why, is_firm or is_told, is_generic)
-        if {HC, SZ} & set(beside.values()) and not (
-            is_visit(folder.name) or is_condition(folder.name)
-        ):
-            return self._asked(
-                [folder.name],
-                f"The folder {folder.name} stands beside groups, but names no known one.",
-            )
+        if {HC, SZ} & set(beside.values()) and not is_occasion(folder.name):
+            text = f"The folder {folder.name} stands beside groups, but names no known one."
+            return self._asked([folder.name], text)
         return None
 
     def _groups_in(self, parent: Path) -> dict[str, str]:
@@ -151,9 +124,8 @@ class FolderGrouper:
             is_paired = ({HC: SZ, SZ: HC}.get(reading.group), reading.others) in kinds
             # Any clinic has "Patient 1" and "Patient 2". They tell only beside controls.
             is_one_patient = reading.is_generic and _is_numbered(name) and not is_paired
-            is_another = (
-                reading.names_another and len(reading.others) <= 2 and not _is_numbered(name)
-            )
+            is_short = len(reading.others) <= 2
+            is_another = reading.names_another and is_short and not _is_numbered(name)
             if told := self._answers.group_of(name):
                 groups[name] = told
             elif is_another or (reading.group and signs(name)):
@@ -165,16 +137,12 @@ class FolderGrouper:
     def _mixed_under(self, folder: Folder, entities: PathEntities) -> list[str]:
         """What looks like several groups within a lone folder that is named after one."""
         for parent in (below.path for below in entities.folders[entities.folders.index(folder) :]):
-            names = [
-                n for n in sorted(self._children[parent]) if not (is_visit(n) or is_condition(n))
-            ]
+            names = sorted(name for name in self._children[parent] if not is_occasion(name))
             if self._groups_in(parent):
                 return []
-            if len(names) > 1 and not (
-                all(map(is_impersonal, names)) and len(_families(names)) < 2
-            ):
-                return names
-            if len(names) > 1 and all(is_code(name) and len(name) == 1 for name in names):
+            are_alike = all(map(is_impersonal, names)) and len(_families(names)) < 2
+            are_letters = all(is_code(name) and len(name) == 1 for name in names)
+            if len(names) > 1 and (are_letters or not are_alike):
                 return names
         cores = sorted(self._cores[entities.entry.path.parent])
         is_mixed = entities.source == "file" and len(_families(cores)) > 1

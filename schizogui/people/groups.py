@@ -62,9 +62,7 @@ def group_words(text: str) -> GroupWords:
         for pattern in (_CONTROL, _SCHIZOPHRENIA, _PATIENT, _OTHER_GROUP)
     )
     patterns = (_CONTROL, _SCHIZOPHRENIA, _PATIENT, _NEUTRAL)
-    others = tuple(
-        word for word in words if not any(pattern.fullmatch(word) for pattern in patterns)
-    )
+    others = tuple(word for word in words if not any(known.fullmatch(word) for known in patterns))
     group = "" if control == (schizophrenia or patient) else HC if control else SZ
     return GroupWords(group, group == SZ and not schizophrenia, another, others)
 

@@ -47,10 +47,7 @@ _HEADINGS = {
     ),
     "education": (r"education( (years|level))?|years of education",),
 }
-_PATTERNS = {
-    role: [any_of(alternatives) for alternatives in patterns]
-    for role, patterns in _HEADINGS.items()
-}
+_PATTERNS = {role: list(map(any_of, patterns)) for role, patterns in _HEADINGS.items()}
 # These hold groups only where no other column does.
 VAGUE_GROUP = any_of(r"class|label|status|category|(is )?(patient|case|sz|schizophrenia|control)")
 _SUMMARY_ROW = any_of(
@@ -79,11 +76,9 @@ def roles_of(headings: list[str]) -> dict[str, int]:
     phrases = [phrase(heading) for heading in headings]
     roles = {}
     for role, patterns in _PATTERNS.items():
-        found = (
-            n for pattern in patterns for n, words in enumerate(phrases) if pattern.fullmatch(words)
-        )
-        if (column := next(found, None)) is not None:
-            roles[role] = column
+        for pattern in patterns:
+            if fitting := [n for n, words in enumerate(phrases) if pattern.fullmatch(words)]:
+                roles.setdefault(role, fitting[0])
     return roles
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..base.grouping import grouped
 from ..base.text import listed
 from .groups import HC, SZ, known_group
 from .ids import LOOSEST, Index, has_ending, path_parts, plain
@@ -47,9 +48,7 @@ def match_rows(
     matches, visits = Matches(), {_visit_key(row.visit) for row in rows}
     for id_, claims in claims_on(rows, recordings, matches.doubts).items():
         matches.claimed.add(id_)
-        people: dict[tuple[str, ...], list[IdClaim]] = defaultdict(list)
-        for claim in claims:
-            people[claim.person].append(claim)
+        people = grouped(claims, lambda claim: claim.person)
         kinds = {(row.group, row.site, row.person) for row in by_id[id_]}
         is_plain = len(people) == 1 and (len(kinds) == 1 or _are_visits(by_id[id_]))
         unsettled = []
@@ -126,40 +125,31 @@ def _shared_folders(recordings: Sequence[PathEntities], index: Index) -> set[Pat
 def _by_name(
     entities: PathEntities, index: Index, files: set[str], shared: set[Path]
 ) -> list[IdClaim]:
-    def claims(
-        text: str, person: tuple[str, ...], by: str, of_files: bool = False
-    ) -> list[IdClaim]:
+    def claims(text: str, person: tuple[str, ...], by: str) -> list[IdClaim]:
         looseness, ids = index.fitting(text) if text else (_NO_FIT, [])
-        return [
-            IdClaim(entities, i, looseness, person, by) for i in ids if of_files or i not in files
-        ]
+        return [IdClaim(entities, id_, looseness, person, by) for id_ in ids]
 
-    whole = claims(entities.stem, entities.person, "file", of_files=True)
+    def of_people(text: str, person: tuple[str, ...], by: str) -> list[IdClaim]:
+        return [claim for claim in claims(text, person, by) if claim.id not in files]
+
+    whole = claims(entities.stem, entities.person, "file")
     if entities.source != "file":
         # Within a person's folder, a short number is more likely a run than an id.
         is_vague = not entities.core or re.fullmatch(r"\d\d?", entities.core)
         whole = [claim for claim in whole if claim.id in files or not is_vague]
-        return whole or claims(entities.code, entities.person, "folder")
+        return whole or of_people(entities.code, entities.person, "folder")
     scope = scope_of(entities.entry.path.parent, entities.folders)
-    by_file = (
-        whole
-        if whole and (entities.core or whole[0].id in files)
-        else claims(entities.core, entities.person, "file")
-    )
+    is_whole = whole and (entities.core or whole[0].id in files)
+    by_file = whole if is_whole else of_people(entities.core, entities.person, "file")
     # One person's several files: 007_a and 007_b both belong to 007.
     for cut in reversed(list(re.finditer(r"[_ .]|(?<=\d)-(?=\D)", entities.core))):
         start = entities.core[: cut.start()]
-        by_file = by_file or claims(start, (*scope, plain(start)), "prefix")
-    by_folder = [
-        claim
-        for folder in entities.folders
-        if folder.meaning == "auto" and (by_file or folder.path not in shared)
-        for claim in claims(
-            folder.name,
-            (*scope_of(folder.path.parent, entities.folders), plain(folder.name)),
-            "folder",
-        )
-    ]
+        by_file = by_file or of_people(start, (*scope, plain(start)), "prefix")
+    by_folder = []
+    for folder in entities.folders:
+        if folder.meaning == "auto" and (by_file or folder.path not in shared):
+            person = (*scope_of(folder.path.parent, entities.folders), plain(folder.name))
+            by_folder += of_people(folder.name, person, "folder")
     if looks_like_code(entities.core):
         # A folder 1 that holds 02.edf is hardly the person 01.
         by_folder = [claim for claim in by_folder if claim.looseness < LOOSEST]
@@ -232,18 +222,14 @@ def _take_row(rows: list[Participant], claim: IdClaim, visits: set[str], matches
             matches.doubts.append(Doubt("visit-unmatched", text))
     else:
         text = f"{first.id} has rows that differ, and {entities.stem} got only what they share."
-        matches.doubts.append(
-            Doubt("two-rows", text, "Keep one row, or add a visit or file column.")
-        )
+        flag = "Keep one row, or add a visit or file column."
+        matches.doubts.append(Doubt("two-rows", text, flag))
 
 
 def _visit_key(visit: str) -> str:
     """'ses-01', 'Visit 1' and 'V1' are one visit; 'week 1' is another."""
-    words = re.sub(
-        r"^(ses|sess|session|visit|visite|besuch|визит|time ?point|tp)\b ?|^[vt] (?=\d)",
-        "",
-        phrase(visit),
-    )
+    titles = r"^(ses|sess|session|visit|visite|besuch|визит|time ?point|tp)\b ?|^[vt] (?=\d)"
+    words = re.sub(titles, "", phrase(visit))
     return re.sub(r"\b0+(?=\d)", "", re.sub(r"^[vt] (?=\d)", "", words)).replace(" ", "")
 
 

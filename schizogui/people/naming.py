@@ -1,12 +1,13 @@
 """Give each recording a name, and each person a code, that no other in the study has."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, count
 
+from ..base.grouping import grouped
 from .ids import may_be_a_name
-from .path_entities import PathEntities, is_condition, is_impersonal, is_visit
+from .path_entities import PathEntities, is_impersonal, is_occasion
 from .plan import Entry
 
 
@@ -28,19 +29,13 @@ class Identity:
 
 def named(identities: list[Identity], notes: list[str]) -> list[Entry]:
     names = _names(identities, notes)
-    members: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for n, identity in enumerate(identities):
-        members[identity.key].append(n)
+    members = grouped(range(len(identities)), lambda n: identities[n].key).values()
     people = [identity.entry.person for identity in identities]
     settled = [n for n, identity in enumerate(identities) if not identity.is_open]
-    alone = [
-        numbers[0]
-        for numbers in members.values()
-        if _needs_no_code([identities[n] for n in numbers])
-    ]
+    alone = [numbers[0] for numbers in members if _needs_no_code([identities[n] for n in numbers])]
     taken = {(people[n] or names[n]).casefold() for n in settled}
     taken |= {names[n].casefold() for n in alone}
-    for numbers in members.values():
+    for numbers in members:
         opened = [n for n in numbers if identities[n].is_open]
         fixed = [n for n in numbers if not identities[n].is_open]
         if numbers[0] in alone:
@@ -74,12 +69,9 @@ def _person(identity: Identity, taken: set[str]) -> str:
     code = identity.code
     if identity.key[0] == "typed":
         return code
-    if (
-        identity.entry.person
-        and identity.entry.person.casefold() not in taken
-        and identity.entry.person.startswith(code)
-    ):
-        return identity.entry.person
+    present = identity.entry.person
+    if present and present.casefold() not in taken and present.startswith(code):
+        return present
     # A table's column of people may hold their names, and so may a folder.
     is_safe = any(map(str.isdigit, code)) or code in identity.entities.stem
     options = _options(code, identity) if is_safe else (f"person {n}" for n in count(1))
@@ -98,21 +90,13 @@ def _names(identities: list[Identity], notes: list[str]) -> list[str]:
         says_little = not entities.core or stems[entities.stem.casefold()] > 1
         is_listed = identity.why.startswith("its id") and not may_be_a_name(identity.code)
         if identity.is_from_folder and says_little and (is_impersonal(identity.code) or is_listed):
-            wanted = (
-                identity.code
-                if recordings[identity.key] == 1
-                else f"{identity.code} {entities.stem}"
-            )
+            is_only = recordings[identity.key] == 1
+            wanted = identity.code if is_only else f"{identity.code} {entities.stem}"
         is_namesake = first_of.setdefault(wanted.casefold(), identity.key) != identity.key
         if not name:
-            first_hints = (
-                [wanted, entities.stem] if entities.source == "bids" and not is_namesake else []
-            )
-            name = next(
-                o
-                for o in chain(first_hints, _options(wanted, identity))
-                if o.casefold() not in taken
-            )
+            hints = [wanted, entities.stem] if entities.source == "bids" and not is_namesake else []
+            options = chain(hints, _options(wanted, identity))
+            name = next(option for option in options if option.casefold() not in taken)
             if name != wanted and is_namesake:
                 notes.append(f"Another subject is named {wanted}, so this one is {name}.")
         taken.add(name.casefold())
@@ -125,13 +109,10 @@ def _options(name: str, identity: Identity) -> Iterator[str]:
     entities, entry = identity.entities, identity.entry
     folders = [folder.name for folder in reversed(entities.folders) if is_impersonal(folder.name)]
     if entities.source == "bids":
-        folders = [
-            folder
-            for folder in folders
-            if folder not in (entities.code, entities.visit, "eeg", "meg")
-        ]
+        of_bids = (entities.code, entities.visit, "eeg", "meg")
+        folders = [folder for folder in folders if folder not in of_bids]
     # A group or a site says more about whose it is than a visit or a condition.
-    folders.sort(key=lambda folder: is_visit(folder) or is_condition(folder))
+    folders.sort(key=is_occasion)
     yield name
     hints = [*folders[:1], " ".join(folders[:2]), *folders[1:], entry.site]
     yield from (f"{name} ({hint})" for hint in hints if hint and hint not in name)

@@ -118,13 +118,11 @@ def split_stem(stem: str) -> tuple[str, str]:
                 taken = parts[-count:] if end else parts[:count]
                 words = phrase(" ".join(taken))
                 # At the start, "T1" or "V2" is more likely the person.
-                is_visit = _IS_VISIT.fullmatch(words) and (
-                    len(taken) < len(parts) or len(words) > 3
-                )
-                if (
-                    is_visit and (end or len(words) > 3 or words == "pre")
-                ) or _IS_CONDITION.fullmatch(words):
-                    visit = visit or (" ".join(taken) if is_visit else "")
+                is_long = len(words) > 3
+                names_visit = _IS_VISIT.fullmatch(words) and (len(taken) < len(parts) or is_long)
+                is_sure = names_visit and (end or is_long or words == "pre")
+                if is_sure or _IS_CONDITION.fullmatch(words):
+                    visit = visit or (" ".join(taken) if names_visit else "")
                     parts = parts[: -len(taken)] if end else parts[len(taken) :]
                     break
             else:
@@ -155,8 +153,9 @@ def visit_order(visit: str) -> tuple[int, float, list[tuple[int, str]]]:
     return stage, days * int(number[0]) if number else 0, natural_order(visit)
 
 
-def is_condition(name: str) -> bool:
-    return bool(_IS_CONDITION.fullmatch(phrase(name)))
+def is_occasion(name: str) -> bool:
+    """A visit or a condition, which says nothing of whose a recording is."""
+    return is_visit(name) or bool(_IS_CONDITION.fullmatch(phrase(name)))
 
 
 def is_impersonal(name: str) -> bool:
@@ -164,9 +163,7 @@ def is_impersonal(name: str) -> bool:
     words = group_words(name)
     is_group = known_group(name) or (words.names_another and len(words.others) == 1)
     is_site = _IS_SITE.fullmatch(phrase(name))
-    return bool(
-        looks_like_code(name) or is_visit(name) or is_condition(name) or is_group or is_site
-    )
+    return bool(looks_like_code(name) or is_occasion(name) or is_group or is_site)
 
 
 def _is_a_persons(folder: Path, cores: list[str]) -> bool:
@@ -183,9 +180,8 @@ def _is_a_persons(folder: Path, cores: list[str]) -> bool:
 
 
 def _holds(core: str, code: str) -> bool:
-    return any(
-        without_prefix(core[: cut.start()]) == code for cut in re.finditer(r"[_\s.-]|$", core)
-    )
+    starts = (core[: cut.start()] for cut in re.finditer(r"[_\s.-]|$", core))
+    return code in map(without_prefix, starts)
 
 
 def _entities(
@@ -203,12 +199,11 @@ def _entities(
     )
     holder = said.get("person") or next(iter(coded), None)
     visit_folder = said.get("visit") or next((f for f in reversed(auto) if is_visit(f.name)), None)
-    visit = visit or (visit_folder.name if visit_folder else "")
+    folder_visit = visit_folder.name if visit_folder else ""
+    visit = visit or folder_visit
     if named and "person" not in said:
         code, source = f"sub-{named['sub']}", "bids"
-        visit = (
-            f"ses-{named['ses']}" if "ses" in named else visit_folder.name if visit_folder else ""
-        )
+        visit = f"ses-{named['ses']}" if "ses" in named else folder_visit
         above = next((p.parent for p in entry.path.parents if p.name == code), entry.path.parent)
     elif holder:
         code, source, above = holder.name, "folder", holder.path.parent
@@ -217,15 +212,10 @@ def _entities(
     else:
         code, source, above = core or stem, "file", entry.path.parent
     # Of files called only "rest" or "run 2", nothing says whose they are.
-    person = (
-        (*scope_of(above, folders), plain(code)) if core or source != "file" else (str(entry.path),)
-    )
-    is_unsure = (
-        source == "folder"
-        and "person" not in said
-        and len(coded) > 1
-        and not _IS_PERSON.fullmatch(phrase(code))
-    )
+    is_nameless = source == "file" and not core
+    person = (str(entry.path),) if is_nameless else (*scope_of(above, folders), plain(code))
+    is_guessed = source == "folder" and "person" not in said
+    is_unsure = is_guessed and len(coded) > 1 and not _IS_PERSON.fullmatch(phrase(code))
     place = site.name if site else ""
     return PathEntities(entry, folders, stem, core, code, person, source, visit, place, is_unsure)
 

@@ -56,9 +56,8 @@ class Answers:
             ("source of groups", [self.groups_from or "table"], ("table", "folders")),
         ):
             if unknown := [meaning for meaning in given if meaning not in known]:
-                raise InputError(
-                    f"A {what} cannot be {unknown[0]}. Choose from {', '.join(known)}."
-                )
+                choices = ", ".join(known)
+                raise InputError(f"A {what} cannot be {unknown[0]}. Choose from {choices}.")
         if unanswered := [code for code, group in self.groups.items() if not phrase(group)]:
             raise InputError(f"Put a group for {listed(unanswered)}: HC, SZ or a name of your own.")
 
@@ -69,12 +68,8 @@ class Answers:
         return known_group(group) or group
 
     def column(self, heading: str) -> str:
-        given = (
-            meaning
-            for name, meaning in self.columns.items()
-            if column_name(name) == column_name(heading)
-        )
-        return next(given, "auto")
+        given = (name for name in self.columns if column_name(name) == column_name(heading))
+        return next((self.columns[name] for name in given), "auto")
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
+from ..base.grouping import grouped
 from ..base.text import listed
 from .finding import Drop
 from .folder_groups import Evidence, groups_from_paths
@@ -29,9 +31,8 @@ def make_plan(
     by_path = {entry.path: entry for entry in [*drop.recordings, *known]}
     entries = [*known, *(entry for entry in drop.recordings if not by_path[entry.path].subject_id)]
     everyone = path_entities_of(entries, root, answers)
-    evidence = dict(
-        zip((e.path for e in entries), groups_from_paths(everyone, answers), strict=True)
-    )
+    paths = [entry.path for entry in entries]
+    evidence = dict(zip(paths, groups_from_paths(everyone, answers), strict=True))
     groups = {entry.path: entry.group or evidence[entry.path].group for entry in entries}
     matches = TableMatches(notes=list(drop.notes))
     match_tables(drop.sources, everyone, dropped, groups, answers, matches)
@@ -44,17 +45,13 @@ def make_plan(
         entry = _with_group(entities, evidence[path], matches, answers, is_open)
         entry = _with_details(entry, entities, matches, is_open)
         typed = answers.edits.get(path, {})
-        entry = replace(
-            entry, visit=typed.get("visit", entry.visit), group=typed.get("group", entry.group)
-        )
+        visit, group = typed.get("visit", entry.visit), typed.get("group", entry.group)
+        entry = replace(entry, visit=visit, group=group)
         identities.append(_identity(entry, entities, matches.rows_of[path], answers, is_open))
     planned = _completed(named(identities, matches.notes))
     matches.doubts += _namesakes(identities, planned, dropped)
     unsure = [identity.entry.path for identity in everyone[len(known) :] if identity.is_unsure]
-    if any(
-        not any(matched.claim.by == "folder" for matched in matches.rows_of[path])
-        for path in unsure
-    ):
+    if not all(any(row.claim.by == "folder" for row in matches.rows_of[path]) for path in unsure):
         text = "Folders at several levels have codes for names, and any could be the person's."
         matches.doubts.append(Doubt("levels", text, _LEVELS_FLAG))
     spoken_of = dropped | {path for path, matched in matches.rows_of.items() if matched}
@@ -73,50 +70,36 @@ def make_plan(
 
 
 def _with_group(
-    entities: PathEntities,
-    folder: Evidence,
-    matches: TableMatches,
-    answers: Answers,
-    is_open: bool,
+    entities: PathEntities, folder: Evidence, matches: TableMatches, answers: Answers, is_open: bool
 ) -> Entry:
     entry, name = entities.entry, entities.entry.name or entities.stem
-    listed_as = {
-        matched.row.group: matched.table
-        for matched in matches.rows_of[entry.path]
-        if matched.row.group
-    }
+    rows = matches.rows_of[entry.path]
+    listed_as = {matched.row.group: matched.table for matched in rows if matched.row.group}
     if "group" in answers.edits.get(entry.path, {}):
         return replace(entry, why_group="you said so")
     if len(listed_as) > 1:
-        sides = listed(f"{group} in {table}" for group, table in listed_as.items())
-        matches.doubts.append(
-            Doubt("group-conflict", f"{name} is {sides}.", "Mend one of the tables.")
-        )
+        text = f"{name} is {listed(f'{group} in {table}' for group, table in listed_as.items())}."
+        matches.doubts.append(Doubt("group-conflict", text, "Mend one of the tables."))
         return entry
     for group, table in listed_as.items():
         is_refined = folder.is_generic and group != HC
         differs = folder.is_firm and group not in (folder.group, entry.group) and not is_refined
         if differs and not answers.groups_from:
             text = f"{name} is {group} in {table}, but {folder.group} by {folder.why}."
-            matches.doubts.append(
-                Doubt("sources-differ", text, "Say which holds: --groups-from table, or folders.")
-            )
+            flag = "Say which holds: --groups-from table, or folders."
+            matches.doubts.append(Doubt("sources-differ", text, flag))
             return entry
         if not (folder.group and answers.groups_from == "folders"):
             if entry.group not in ("", group):
-                matches.notes.append(
-                    f"{table}: It changed the group of {name} from {entry.group} to {group}."
-                )
+                change = f"the group of {name} from {entry.group} to {group}"
+                matches.notes.append(f"{table}: It changed {change}.")
             return replace(entry, group=group, why_group=f"its row in {table}")
         is_open = True
     is_answered = bool(folder.group and answers.groups) and not entry.group
     if not (is_open or is_answered):
         return replace(entry, why_group="as before" if entry.group else "")
-    has_rows_of_others = any(
-        matched.row.group not in ("", folder.group)
-        for statements in matches.rows_of.values()
-        for matched in statements
-    )
+    table_groups = {matched.row.group for matched in chain(*matches.rows_of.values())}
+    has_rows_of_others = not table_groups <= {"", folder.group}
     if folder.group and not folder.is_firm and has_rows_of_others:
         # The table shows that the folder's name is only a title.
         return entry
@@ -128,16 +111,13 @@ def _with_details(
     entry: Entry, entities: PathEntities, matches: TableMatches, is_open: bool
 ) -> Entry:
     """Site, visit and scores. A visit's row beats a person's, and a nearer table a farther one."""
-    offers: dict[str, dict[tuple[bool, int], dict[Value, str]]] = defaultdict(
-        lambda: defaultdict(dict)
-    )
-    for matched in matches.rows_of[entry.path]:
+    rows = matches.rows_of[entry.path]
+    offers: dict[str, dict[tuple[bool, int], dict[Value, str]]] = defaultdict(dict)
+    for matched in rows:
         rank = (bool(matched.row.visit), len(matched.folder.parts) if matched.folder else 0)
-        for column, value in [
-            *matched.row.clinical.items(),
-            *([("site", matched.row.site)] if matched.row.site else []),
-        ]:
-            offers[column][rank][value] = matched.table
+        site = [("site", matched.row.site)] if matched.row.site else []
+        for column, value in [*matched.row.clinical.items(), *site]:
+            offers[column].setdefault(rank, {})[value] = matched.table
     values: dict[str, Value] = {}
     for column, by_rank in offers.items():
         best = by_rank[max(by_rank)]
@@ -147,10 +127,7 @@ def _with_details(
             tables = listed(dict.fromkeys(best.values()))
             text = f"{tables} differ on {column}, which was left empty where they do."
             matches.doubts.append(Doubt("value-conflict", text, "Mend one, or rename its column."))
-    listed_visit = next(
-        (matched.row.visit for matched in matches.rows_of[entry.path] if matched.row.visit),
-        "",
-    )
+    listed_visit = next((matched.row.visit for matched in rows if matched.row.visit), "")
     return replace(
         entry,
         site=str(values.pop("site", "")) or entry.site or (entities.site if is_open else ""),
@@ -183,18 +160,14 @@ def _identity(
             why, is_open = f"its id in {matched.table}", is_open or not entry.person
             return identity(claim.person, matched.row.id, why, False, is_open, claim.by == "folder")
     reasons = {"bids": "its BIDS name", "folder": f"the folder {entities.code}"}
-    why, is_from_folder = (
-        reasons.get(entities.source, "its file's name"),
-        entities.source == "folder",
-    )
+    why = reasons.get(entities.source, "its file's name")
+    is_from_folder = entities.source == "folder"
     return identity(entities.person, entities.code, why, False, is_open, is_from_folder)
 
 
 def _completed(entries: list[Entry]) -> list[Entry]:
     """A person's new recording has their group, site and sex, where all the others agree."""
-    by_person: dict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        by_person[entry.person or entry.name].append(entry)
+    by_person = grouped(entries, lambda entry: entry.person or entry.name)
 
     def completed(entry: Entry) -> Entry:
         known = [other for other in by_person[entry.person or entry.name] if other.subject_id]
@@ -205,11 +178,8 @@ def _completed(entries: list[Entry]) -> list[Entry]:
         if not entry.group and len(groups) == 1:
             entry = replace(entry, group=groups.pop(), why_group="the person's other recordings")
         sex = {"sex": sexes.pop()} if len(sexes) == 1 else {}
-        return replace(
-            entry,
-            site=entry.site or (sites.pop() if len(sites) == 1 else ""),
-            clinical={**sex, **entry.clinical},
-        )
+        site = entry.site or (sites.pop() if len(sites) == 1 else "")
+        return replace(entry, site=site, clinical={**sex, **entry.clinical})
 
     return list(map(completed, entries))
 
@@ -222,14 +192,9 @@ def _namesakes(identities: list[Identity], entries: list[Entry], dropped: set[Pa
         is_answered = any(folder.meaning != "auto" for folder in entities.folders)
         is_new = entry.path in dropped and not entry.subject_id
         if is_new and entities.source != "bids" and not (identity.is_given or is_answered):
-            alike[plain(identity.code), entry.group, entry.site][entry.person or entry.name] = (
-                identity
-            )
-    repeated = [
-        next(iter(by_spelling.values())).code
-        for by_spelling in alike.values()
-        if len(by_spelling) > 1
-    ]
+            namesakes = alike[plain(identity.code), entry.group, entry.site]
+            namesakes[entry.person or entry.name] = identity
+    repeated = [next(iter(people.values())).code for people in alike.values() if len(people) > 1]
     if not repeated:
         return []
     text = f"{listed(repeated, 4)} comes in several folders, and was taken for a person in each."

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from .values import Value
 from .words import any_of, phrase
@@ -39,11 +40,7 @@ _MOST_CATEGORIES, _LONGEST_CATEGORY = 12, 40
 def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[str]) -> str:
     """Empty where a column may be kept. `people` tells whose each value is."""
     words = phrase(heading)
-    row_cells = list(
-        dict.fromkeys(
-            (who, value) for who, value in zip(people, values, strict=True) if value != ""
-        )
-    )
+    row_cells = dict.fromkeys(cell for cell in zip(people, values, strict=True) if cell[1] != "")
     texts = [value for _, value in row_cells if isinstance(value, str)]
     numbers = [value for _, value in row_cells if not isinstance(value, str)]
     is_name = texts and _NAME.search(words) and not _NAME_OF_A_THING.search(words)
@@ -55,11 +52,10 @@ def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[
         return "it looks like an identifier" if _are_identifiers(numbers) else ""
     levels = {cell.casefold() for cell in texts}
     is_few = len(levels) <= min(_MOST_CATEGORIES, len(texts) / 2)
-    is_short = all(
-        len(level) <= _LONGEST_CATEGORY and not re.search(r"@|\d{5}", level) for level in levels
-    )
+    is_short = all(len(level) <= _LONGEST_CATEGORY for level in levels)
+    has_contact = any(re.search(r"@|\d{5}", level) for level in levels)
     is_plain = all(_PLAIN_ANSWER.fullmatch(phrase(level)) for level in levels)
-    return "" if (is_few and is_short) or is_plain else "it holds free text"
+    return "" if (is_few and is_short and not has_contact) or is_plain else "it holds free text"
 
 
 def _are_identifiers(numbers: list[float]) -> bool:
@@ -91,8 +87,6 @@ def ages_from_dates(headings: Sequence[str], columns: Sequence[list[str]]) -> li
 def _date(cell: str) -> datetime.date | None:
     """Only from forms in which the day and the month cannot be mistaken for each other."""
     for form in ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y"):
-        try:
+        with suppress(ValueError):
             return datetime.datetime.strptime(cell[:10], form).date()
-        except ValueError:
-            continue
     return None

@@ -157,9 +157,8 @@ def _xlsx_rows(path: Path) -> dict[str, list[list[str]]]:
             height, width = (max((at[n] + 1 for at in cells), default=0) for n in range(2))
             if height * width > _MOST_CELLS:
                 raise InputError(f"A cell as far out as row {height:,} holds a value. Clear it.")
-            sheets[sheet.title] = [
-                [cells.get((r, c), "") for c in range(width)] for r in range(height)
-            ]
+            rows = [[cells.get((r, c), "") for c in range(width)] for r in range(height)]
+            sheets[sheet.title] = rows
     return sheets
 
 

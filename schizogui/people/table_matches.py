@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 from ..base.errors import InputError
+from ..base.grouping import grouped
 from ..base.text import counted, listed
 from .finding import TableSource
 from .ids import may_be_a_name, plain
@@ -49,10 +51,7 @@ def match_tables(
 
         def fit(ids: list[str], among: list[PathEntities] = scopes[-1]) -> dict[str, set[object]]:
             claims = claims_on([Participant(id_) for id_ in ids if id_], among, [])
-            return {
-                id_: {claim.entities.entry.path for claim in claimed}
-                for id_, claimed in claims.items()
-            }
+            return {id_: {claim.entities.entry.path for claim in claims[id_]} for id_ in claims}
 
         try:
             table = read_table(source.sheet, answers, fit)
@@ -77,16 +76,14 @@ def match_tables(
         if not source.is_extra:
             expected[source.sheet.path] |= {entities.entry.path: entities for entities in scope}
         found.notes += [f"{name}: {note}" for note in table.notes]
-        found.doubts += [
-            replace(doubt, text=f"{name}: {doubt.text}") for doubt in table.doubts + matches.doubts
-        ]
+        for doubt in table.doubts + matches.doubts:
+            found.doubts.append(replace(doubt, text=f"{name}: {doubt.text}"))
         found.columns |= table.columns
     for path, texts in refusals.items():
         of_path = [source for source in sources if source.sheet.path == path]
         if path not in expected and (of_path[0].is_named or path.stem.lower() == "participants"):
-            found.doubts.append(
-                Doubt("id-column", texts[0], "Or name it: --columns HEADING=id", blocks=True)
-            )
+            flag = "Or name it: --columns HEADING=id"
+            found.doubts.append(Doubt("id-column", texts[0], flag, blocks=True))
             found.columns |= {heading: "auto" for heading in of_path[0].sheet.rows[0] if heading}
         else:
             found.notes += [f"{text} It was passed over." for text in texts]
@@ -95,11 +92,8 @@ def match_tables(
 
 
 def _tell_unlisted(table: Path, scope: list[PathEntities], found: TableMatches) -> None:
-    names = [
-        identity.entry.name or identity.code
-        for identity in scope
-        if not found.rows_of[identity.entry.path]
-    ]
+    unlisted = [entities for entities in scope if not found.rows_of[entities.entry.path]]
+    names = [entities.entry.name or entities.code for entities in unlisted]
     text = f"{table.name}: {counted(len(names), 'recording')} had no row: {listed(names)}."
     is_explained = any(doubt.text.startswith(table.name) for doubt in found.doubts)
     if names and len(names) == len(scope) and not is_explained:
@@ -127,9 +121,8 @@ def _best_scope(
     scope, matches = scopes[0], match_rows(rows, scopes[0], groups)
     for wider in (wider for wider in scopes[1:] if len(wider) > len(scopes[0])):
         more = match_rows(rows, wider, groups)
-        adds_no_doubt = (
-            len(more.doubts) <= len(matches.doubts) and matches.rows.keys() <= more.rows.keys()
-        )
+        loses_no_row = matches.rows.keys() <= more.rows.keys()
+        adds_no_doubt = loses_no_row and len(more.doubts) <= len(matches.doubts)
         if not matches.claimed or (adds_no_doubt and len(more.rows) > len(matches.rows)):
             scope, matches = wider, more
     return scope, matches
@@ -142,16 +135,10 @@ def match_waiting_rows(
     found: TableMatches,
 ) -> None:
     """Earlier tables' spare rows are for new recordings that no table of this drop lists."""
-    heard = {
-        plain(matched.row.id) for statements in found.rows_of.values() for matched in statements
-    }
+    heard = {plain(matched.row.id) for matched in chain(*found.rows_of.values())}
     renewed = {(plain(row.id), row.within) for row in found.waiting}
-    for within in dict.fromkeys(row.within for row in waiting):
-        rows = [
-            row
-            for row in waiting
-            if row.within == within and (plain(row.id), within) not in renewed
-        ]
+    for within, spare in grouped(waiting, lambda row: row.within).items():
+        rows = [row for row in spare if (plain(row.id), within) not in renewed]
         free = [
             entities
             for entities in everyone
@@ -160,9 +147,8 @@ def match_waiting_rows(
         ]
         matches = match_rows(rows, free, groups)
         for path, (row, claim) in matches.rows.items():
-            found.rows_of[path].append(
-                MatchedRow(row, claim, "an earlier table", Path(within) if within else None)
-            )
+            folder = Path(within) if within else None
+            found.rows_of[path].append(MatchedRow(row, claim, "an earlier table", folder))
         found.doubts += matches.doubts
         used = matches.claimed | {row.id for row in rows if not within and plain(row.id) in heard}
         found.waiting += [row for row in rows if row.id not in used]

@@ -55,9 +55,8 @@ def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Par
         values = {name: cells[n] for name, cells in clinical.items() if cells[n] != ""}
         person = people[n] or (id_ if file else "")
         if file or id_:
-            table.rows.append(
-                Participant(file or id_, groups[n], person, sites[n], values, visits[n], bool(file))
-            )
+            about = (groups[n], person, sites[n], values, visits[n])
+            table.rows.append(Participant(file or id_, *about, names_file=bool(file)))
     if lacking := len(grid.rows) - len(table.rows):
         table.notes.append(f"{lacking} of its rows had no id, and were left out.")
     table.columns |= {grid.headings[at]: role for role, at in roles.items() if role in _STRUCTURAL}
@@ -73,18 +72,12 @@ def _cells(grid: Grid, at: int | None, labelled_by: Sheet | None = None) -> list
 
 def _roles(grid: Grid, sheet: Sheet, answers: Answers) -> dict[str, int]:
     told = [answers.column(heading) for heading in grid.headings]
-    free = [
-        heading if meaning == "auto" else ""
-        for heading, meaning in zip(grid.headings, told, strict=True)
-    ]
+    free = [heading if told[at] == "auto" else "" for at, heading in enumerate(grid.headings)]
     by_heading = roles_of(free)
     described = roles_of([sheet.descriptions.get(heading, "") for heading in free])
-    roles = {
-        role: at for role, at in described.items() if at not in by_heading.values()
-    } | by_heading
-    roles |= {
-        meaning: at for at, meaning in enumerate(told) if meaning not in ("auto", "keep", "ignore")
-    }
+    roles = {role: at for role, at in described.items() if at not in by_heading.values()}
+    roles |= by_heading
+    roles |= {role: at for at, role in enumerate(told) if role not in ("auto", "keep", "ignore")}
     if "id" in told and "file" not in told:
         roles.pop("file", None)
     return roles
@@ -105,9 +98,7 @@ def _settle_ids(
         may_be_ids = is_free and len(set(cells)) > len(cells) / 2
         if may_be_ids or at in (roles.get("id"), roles.get("file"), roles.get("person")):
             found = fit(cells)
-            fits[at] = {
-                (n, person) for n, cell in enumerate(cells) for person in found.get(cell, ())
-            }
+            fits[at] = {(n, path) for n, cell in enumerate(cells) for path in found.get(cell, ())}
     if "file" in roles and "id" in roles and not fits[roles["file"]] and fits[roles["id"]]:
         del roles["file"]
     headed = roles.get("file", roles.get("id"))
@@ -116,11 +107,8 @@ def _settle_ids(
     if headed is not None and (best is None or covered[headed] >= covered[best] / 2):
         return
     reached = len({person for _, person in fits[best]}) if best is not None else 0
-    if (
-        best is None
-        or not reached
-        or (covered[best] < len(grid.rows) / 2 and _is_numeric(grid, best))
-    ):
+    is_weak = best is not None and covered[best] < len(grid.rows) / 2 and _is_numeric(grid, best)
+    if best is None or not reached or is_weak:
         if headed is None and "person" not in roles:
             raise NoIds(_NO_IDS)
         roles.setdefault("id", roles.get("person", 0))
@@ -128,14 +116,11 @@ def _settle_ids(
     rivals = [at for at in fits if covered[at] == covered[best] and fits[at] != fits[best]]
     # Row numbers fit numbered files by chance.
     if rivals or (headed is not None and _is_numeric(grid, best)):
-        names = [
-            grid.headings[at]
-            for at in dict.fromkeys([best, *rivals, *([] if headed is None else [headed])])
-        ]
-        text = f"The ids could be in any of the columns {listed(names)}."
-        table.doubts.append(
-            Doubt("id-column", text, "Say which, as in --columns HEADING=id", blocks=True)
-        )
+        candidates = dict.fromkeys([best, *rivals, *([] if headed is None else [headed])])
+        names = listed(grid.headings[at] for at in candidates)
+        text = f"The ids could be in any of the columns {names}."
+        flag = "Say which, as in --columns HEADING=id"
+        table.doubts.append(Doubt("id-column", text, flag, blocks=True))
     elif roles.get("person") != best:
         heading = grid.headings[best]
         table.notes.append(f"The column {heading} names the recordings, so it was taken for ids.")
@@ -162,20 +147,12 @@ def _settle_group(
     if "diagnosis" in roles:
         roles["group"] = roles.pop("diagnosis")
         return
-    free = [
-        at
-        for at, heading in enumerate(grid.headings)
-        if at not in roles.values() and answers.column(heading) == "auto"
-    ]
+    unassigned = [at for at in range(len(grid.headings)) if at not in roles.values()]
+    free = [at for at in unassigned if answers.column(grid.headings[at]) == "auto"]
     levels = {at: set(filter(None, _cells(grid, at, table.sheet))) for at in free}
     few = [at for at in free if 0 < len(levels[at]) <= _MOST_GROUPS]
     worded = [at for at in few if _are_groups(grid.headings[at], levels[at])]
-    vague = [at for at in few if VAGUE_GROUP.fullmatch(phrase(grid.headings[at]))]
-    vague = [
-        at
-        for at in vague
-        if all(map(is_code, levels[at])) or phrase(grid.headings[at]) in ("class", "label")
-    ]
+    vague = [at for at in few if _may_be_groups(phrase(grid.headings[at]), levels[at])]
     if len(worded) > 1:
         names = listed(grid.headings[at] for at in worded)
         text = f"The groups could be in any of the columns {names}."
@@ -185,17 +162,17 @@ def _settle_group(
         table.notes.append(f"The column {grid.headings[roles['group']]} was taken for the groups.")
 
 
+def _may_be_groups(heading: str, levels: set[str]) -> bool:
+    is_telling = heading in ("class", "label") or all(map(is_code, levels))
+    return is_telling and bool(VAGUE_GROUP.fullmatch(heading))
+
+
 def _are_groups(heading: str, levels: set[str]) -> bool:
     """A "normal" MRI or hearing makes no one a control."""
-    telling = [
-        level
-        for level in levels
-        if known_group(level) and not phrase(level).startswith(("norm", "норм"))
-    ]
-    is_about_others = re.search(
-        r"famil|relative|mother|father|history|mri|vision|hearing", phrase(heading)
-    )
-    return bool(telling) and not is_about_others
+    if re.search(r"famil|relative|mother|father|history|mri|vision|hearing", phrase(heading)):
+        return False
+    telling = (level for level in levels if not phrase(level).startswith(("norm", "норм")))
+    return any(map(known_group, telling))
 
 
 def _groups(
@@ -212,9 +189,7 @@ def _groups(
     groups = []
     for code, cell, diagnosis in zip(raw, cells, diagnoses, strict=True):
         group = answers.group_of(code) or answers.group_of(cell)
-        is_open = (
-            diagnosis and not is_code(diagnosis) and group_words(cell).is_generic and not group
-        )
+        is_open = not group and group_words(cell).is_generic and not is_code(diagnosis)
         if is_open and (known_group(diagnosis) or _names_an_illness(diagnosis)):
             cell = diagnosis
         group = group or known_group(cell) or (_in_sentence(cell) if cell != code else "")
@@ -231,9 +206,8 @@ def _whole_code(cell: str) -> str:
 
 
 def _names_an_illness(diagnosis: str) -> bool:
-    return group_words(diagnosis).names_another or bool(
-        re.fullmatch(r"[Ff]\d\d(\.\d+)?", diagnosis)
-    )
+    is_icd_code = bool(re.fullmatch(r"[Ff]\d\d(\.\d+)?", diagnosis))
+    return is_icd_code or group_words(diagnosis).names_another
 
 
 def _in_sentence(description: str) -> str:
@@ -263,19 +237,13 @@ def _question_groups(
             text = f"The group {group} was kept apart, but may be a slip for {likely}."
             flag = f'Put its group for the ? in --groups "{group}=?"'
             table.doubts.append(Doubt("group-spelling", text, flag, (group,)))
-    generic = {
-        cell
-        for cell in cells
-        if known_group(cell) and group_words(cell).is_generic and not answers.group_of(cell)
-    }
-    if generic and any(
-        known_group(cell) == SZ and not group_words(cell).is_generic for cell in cells
-    ):
-        table.notes.append(f"{listed(sorted(generic))} was taken to mean SZ too.")
+    as_sz = {cell for cell in cells if known_group(cell) == SZ}
+    generic = {cell for cell in as_sz if group_words(cell).is_generic}
+    if as_sz - generic and (assumed := [cell for cell in generic if not answers.group_of(cell)]):
+        table.notes.append(f"{listed(sorted(assumed))} was taken to mean SZ too.")
     if any(groups) and (blank := groups.count("")):
-        table.doubts.append(
-            Doubt("group-blank", f"{blank} of its rows give no group, where the others do.")
-        )
+        text = f"{blank} of its rows give no group, where the others do."
+        table.doubts.append(Doubt("group-blank", text))
 
 
 def _clinical(
@@ -294,9 +262,8 @@ def _clinical(
         values, notes = _values(grid, at, role, mark, table.sheet)
         about = f"{heading} {table.sheet.descriptions.get(heading, '')}"
         reason = reason_to_leave_out(about, values, people) if told == "auto" else ""
-        table.columns[heading] = (
-            "ignore" if reason or told == "ignore" else role if role in ("age", "sex") else "keep"
-        )
+        kept_as = role if role in ("age", "sex") else "keep"
+        table.columns[heading] = "ignore" if reason or told == "ignore" else kept_as
         if reason:
             table.notes.append(f"The column {heading} was left out, as {reason}.")
         elif told != "ignore":

@@ -37,11 +37,7 @@ def sexes(cells: list[str]) -> list[Value]:
 
 
 def values_of(
-    heading: str,
-    cells: list[str],
-    labels: Mapping[str, str],
-    table_mark: str | None,
-    is_age: bool,
+    heading: str, cells: list[str], labels: Mapping[str, str], table_mark: str | None, is_age: bool
 ) -> tuple[list[Value], list[str]]:
     """Numbers where most cells are, and text otherwise; a missing value is empty. Also notes."""
     cells = ["" if _MISSING_LABEL.fullmatch(phrase(labels.get(c, c))) else c for c in cells]
@@ -68,9 +64,8 @@ def values_of(
         notes.append(f"In the column {heading}, {spelled} counted as missing.")
     if odd:
         # Their text is not repeated, as it may be a remark that names someone.
-        notes.append(
-            f"In the column {heading}, {len(odd)} of the cells held no number: left empty."
-        )
+        what = f"{len(odd)} of the cells held no number"
+        notes.append(f"In the column {heading}, {what}: left empty.")
     return ["" if number is None or number in codes else number for number in numbers], notes
 
 

@@ -81,11 +81,7 @@ def solve_bem(head: Head, is_meg: bool) -> Any:
     import mne
     from mne.io.constants import FIFF
 
-    kinds = (
-        FIFF.FIFFV_BEM_SURF_ID_HEAD,
-        FIFF.FIFFV_BEM_SURF_ID_SKULL,
-        FIFF.FIFFV_BEM_SURF_ID_BRAIN,
-    )
+    kinds = [FIFF[f"FIFFV_BEM_SURF_ID_{layer}"] for layer in ("HEAD", "SKULL", "BRAIN")]
     surfaces = [
         mne.surface.complete_surface_info(
             {"rr": rr.copy(), "tris": tris.astype(int), "np": len(rr), "ntri": len(tris)}

@@ -61,9 +61,8 @@ def freesurfer_head(folder: Path, transform: Path | None) -> Head:
         with mne.use_log_level("error"):
             return _read_head(folder, mne.read_trans(transform))
     except (OSError, ValueError, RuntimeError, IndexError) as error:
-        raise InputError(
-            f"The FreeSurfer subject or its transform is damaged ({type(error).__name__})."
-        ) from None
+        cause = type(error).__name__
+        raise InputError(f"The FreeSurfer subject or its transform is damaged ({cause}).") from None
 
 
 def _read_head(folder: Path, transform: Any) -> Head:

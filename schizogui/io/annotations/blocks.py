@@ -55,9 +55,8 @@ def blocks_of(events: Sequence[Event], duration_s: float) -> list[Block]:
     """Blocks that do not overlap. Time that no mark speaks of has none."""
     changes = [event for event in events if event.sense.kind in (*STATES, "end")]
     held, spans = _eye_blocks(changes, duration_s)
-    others = [
-        block for state in ("rest", *NOT_REST) for block in _blocks(changes, state, duration_s)
-    ]
+    states: tuple[State, ...] = ("rest", *NOT_REST)
+    others = [block for state in states for block in _blocks(changes, state, duration_s)]
     others += [_recovery(other, others) for other in others if other.state == "hyperventilation"]
     rest = [block for block in others if block.state == "rest"]
     procedures = [block for block in others if block.state != "rest"]
@@ -71,11 +70,8 @@ def _recovery(breathing: Block, others: list[Block]) -> Block:
     """The recovery that is assumed after hyperventilation, up to one that is marked in earnest."""
     start_s = breathing.stop_s
     stop_s = start_s + min(_RECOVERY_S, breathing.stop_s - breathing.start_s)
-    marked = [
-        block.start_s
-        for block in others
-        if block.state == "recovery" and block.stop_s >= start_s + _SHORTEST_RECOVERY_S
-    ]
+    recoveries = [block for block in others if block.state == "recovery"]
+    marked = [r.start_s for r in recoveries if r.stop_s >= start_s + _SHORTEST_RECOVERY_S]
     return Block(start_s, max(start_s, min([stop_s, *marked])), "recovery")
 
 
@@ -108,11 +104,7 @@ def _cut_at_first(block: Block, times: list[float]) -> Block:
 def _blocks(changes: list[Event], state: State, duration_s: float) -> list[Block]:
     of_state = [event for event in changes if event.sense.kind == state]
     # Marks at one moment describe it together, and so do not end each other.
-    interruptions = [
-        event.start_s
-        for event in changes
-        if event.sense.kind == "end" or _interrupts(event.sense, state)
-    ]
+    interruptions = [event.start_s for event in changes if _interrupts(event.sense, state)]
     blocks = []
     for n, (event, following) in enumerate(zip(of_state, [*of_state[1:], None], strict=False)):
         if event.sense.ends:
@@ -129,6 +121,8 @@ def _blocks(changes: list[Event], state: State, duration_s: float) -> list[Block
 
 
 def _interrupts(sense: Sense, state: State) -> bool:
+    if sense.kind == "end":
+        return True
     if sense.kind == state or sense.ends:
         return False
     # Rest goes on when the eyes open or close, and a procedure when the person grows drowsy.

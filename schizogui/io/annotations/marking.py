@@ -16,11 +16,8 @@ _MANY_TRIGGERS = 20
 
 
 def with_marks(header: Header, marks: Sequence[Mark], meanings: Meanings) -> Header:
-    inside = [
-        mark
-        for mark in marks
-        if mark.start_s <= header.duration_s + 1 and mark.start_s + mark.length_s > -3600
-    ]
+    last_s = header.duration_s + 1
+    inside = [m for m in marks if m.start_s <= last_s and m.start_s + m.length_s > -3600]
     events = events_of(inside, meanings)
 
     def sample(time_s: float) -> int:
@@ -63,22 +60,15 @@ def _channel_names(header: Header, labels: tuple[str, ...]) -> list[str]:
 
 def _flags(events: list[Event], meanings: Meanings, n_outside: int) -> list[Flag]:
     flags = []
-    unknown = [
-        event.mark.text
-        for event in events
-        if event.sense.kind == "other" and mark_key(event.mark.text) not in meanings
-    ]
+    unread = [event.mark.text for event in events if event.sense.kind == "other"]
+    unknown = [text for text in unread if mark_key(text) not in meanings]
     if unknown:
         triggers = [text for text in unknown if trigger_number(text) is not None]
         knows_eyes = any(event.sense.kind in EYE_STATES for event in events)
         matters = len(triggers) >= _MANY_TRIGGERS or (len(set(triggers)) > 1 and not knows_eyes)
-        flags.append(
-            (caution if matters else note)(
-                "unknown-marks",
-                f"It has {counted(len(unknown), 'mark')} of no known meaning.",
-                "If any begins a state or a task, say so under Meaning of marks (--marks).",
-            )
-        )
+        text = f"It has {counted(len(unknown), 'mark')} of no known meaning."
+        remedy = "If any begins a state or a task, say so under Meaning of marks (--marks)."
+        flags.append((caution if matters else note)("unknown-marks", text, remedy))
     if n_outside:
         text = f"{counted(n_outside, 'mark')} lay outside the recording."
         flags.append(caution("marks-outside", text, "Check that their times are in seconds."))

@@ -66,9 +66,8 @@ class Vigilance:
             return []
         blinks = slow > _BLINK * np.median(slow[awake])
         hints = []
-        for start, stop in runs(
-            (alpha < _ALPHA_LOST * usual_alpha) & (alpha > 0), _SHORTEST_EPOCHS
-        ):
+        is_faded = (alpha < _ALPHA_LOST * usual_alpha) & (alpha > 0)
+        for start, stop in runs(is_faded, _SHORTEST_EPOCHS):
             is_slower = np.median(theta[start:stop]) > _THETA_GAINED * usual_theta
             is_drowsy = is_slower and blinks[start:stop].mean() < _BLINKING_SHARE
             state: State = "sleep" if is_drowsy else "eyes-open"

@@ -76,15 +76,13 @@ def table(main: Path, ending: str) -> list[dict[str, str]]:
             return []
         separator = next((sign for sign in "\t;," if sign in lines[0]), "\t")
         headings, *rows = split_rows(lines, separator)
-        return [
-            {
-                heading.lower(): cell
-                for heading, cell in zip(headings, row, strict=False)
-                if cell.lower() not in ("", "n/a", "nan")
-            }
-            for row in rows
-        ]
+        return [_present(headings, row) for row in rows]
     return []
+
+
+def _present(headings: list[str], row: list[str]) -> dict[str, str]:
+    cells = zip(map(str.lower, headings), row, strict=False)
+    return {heading: cell for heading, cell in cells if cell.lower() not in ("", "n/a", "nan")}
 
 
 def metadata(main: Path, ending: str = "") -> dict[str, Any]:

@@ -35,9 +35,8 @@ def simulate(seed: int, patient: bool, seconds: int = 60, sfreq: int = 128) -> A
     background = power_law_noise(rng, (60, n_samples), rng.normal(1.3, 0.1))
     data = 5 * around(rng.uniform(-0.9, 0.9, (60, 2)), 0.35) @ background
     back = np.array([[-0.35, -0.7], [0.35, -0.7], [0, -0.35]])
-    data += rng.lognormal(np.log(9 if patient else 13), 0.2) * rhythm(
-        rng.normal(9.3 if patient else 10.3, 0.4), back
-    )
+    alpha_size = rng.lognormal(np.log(9 if patient else 13), 0.2)
+    data += alpha_size * rhythm(rng.normal(9.3 if patient else 10.3, 0.4), back)
     data += rng.lognormal(np.log(4.5 if patient else 2.5), 0.2) * rhythm(6, np.array([[0, 0.3]]))
     time = np.arange(n_samples) / sfreq
     blinks = np.exp(-(((time - rng.uniform(2, seconds - 2, (seconds // 10, 1))) / 0.1) ** 2)).sum(0)

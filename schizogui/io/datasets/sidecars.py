@@ -80,15 +80,12 @@ def _entries_by_row(stored: Stored, table: list[dict[str, str]]) -> dict[int, di
     has_sites = any(meaning_of(stored.labels[row]).kind in ("eeg", "bipolar") for row in others)
     if others and in_order and not has_sites:
         renamed = {stored.labels[row]: table[row]["name"] for row in others}
-        stored.labels = [
-            label if row in found else table[row]["name"] for row, label in enumerate(stored.labels)
-        ]
-        stored.marks = [
-            Mark(m.start_s, m.length_s, m.text, tuple(renamed.get(c, c) for c in m.channels))
-            if m.channels
-            else m
-            for m in stored.marks
-        ]
+        labels = enumerate(stored.labels)
+        stored.labels = [label if row in found else table[row]["name"] for row, label in labels]
+        for n, mark in enumerate(stored.marks):
+            if mark.channels:
+                channels = tuple(renamed.get(label, label) for label in mark.channels)
+                stored.marks[n] = Mark(mark.start_s, mark.length_s, mark.text, channels)
         text = f"{counted(len(others), 'channel')} took the names in channels.tsv, in its order."
         stored.flags.append(note("names-from-sidecar", text))
         return dict(enumerate(table))
@@ -125,10 +122,7 @@ def _apply_positions(stored: Stored, main: Path) -> None:
 
 
 def _apply_events(stored: Stored, main: Path) -> None:
-    described = {
-        name.lower(): description
-        for name, description in bids.metadata(main, "events.json").items()
-    }
+    described = {name.lower(): about for name, about in bids.metadata(main, "events.json").items()}
     known = {(round(mark.start_s, 2), mark.length_s, mark.text) for mark in stored.marks}
     for line, row in enumerate(bids.table(main, "events.tsv"), 2):
         if "onset" not in row and "sample" not in row and not _names(row):

@@ -1,19 +1,20 @@
 """Download the public Warsaw cohort, when the user asks for it."""
 
 import hashlib
-import http.client
 import json
 import ssl
-import urllib.error
 import urllib.request
+from http.client import HTTPException
 from pathlib import Path
 from typing import NamedTuple
+from urllib.error import HTTPError, URLError
 
 from ...base.errors import InputError
 from ...base.files import cannot_write, resource, write_atomic
 from ...base.progress import report_progress
 
 _TIMEOUT_S = 30
+_NETWORK_ERRORS = (URLError, HTTPException, ConnectionError, TimeoutError, ssl.SSLError)
 
 
 class Remote(NamedTuple):
@@ -39,9 +40,8 @@ def download_cohort(folder: Path, files: list[Remote]) -> Path:
         try:
             if target.exists():
                 if _sha256(target) != remote.sha256:
-                    raise InputError(
-                        f"Another {remote.name} is in that folder. Choose an empty one."
-                    )
+                    remedy = "Choose an empty one."
+                    raise InputError(f"Another {remote.name} is in that folder. {remedy}")
                 continue
             folder.mkdir(parents=True, exist_ok=True)
             _fetch(remote, partial, f"{remote.name}, {number} of {len(files)}")
@@ -73,15 +73,9 @@ def _fetch(remote: Remote, partial: Path, what: str) -> None:
                 report_progress(f"{what}, {file.tell() / remote.size:.0%}")
             if file.tell() < remote.size:
                 raise ConnectionError
-    except urllib.error.HTTPError as error:
+    except HTTPError as error:
         raise InputError(f"The server refused {remote.name} (HTTP {error.code}).") from None
-    except (
-        urllib.error.URLError,
-        http.client.HTTPException,
-        ConnectionError,
-        TimeoutError,
-        ssl.SSLError,
-    ) as error:
+    except _NETWORK_ERRORS as error:
         if isinstance(getattr(error, "reason", None), ssl.SSLCertVerificationError):
             raise InputError(
                 "The server's certificate is not trusted. Check this computer's date, or ask "

@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from ...base.errors import InputError
@@ -46,10 +47,7 @@ def _storable(name: str) -> str:
 
 
 def name_in_archive(unpacked: str) -> str:
-    return "".join(
-        chr(ord(letter) - _PRIVATE) if 0 <= ord(letter) - _PRIVATE < 128 else letter
-        for letter in unpacked
-    )
+    return unpacked.translate({_PRIVATE + code: code for code in range(128)})
 
 
 def _folder_of(archive: Path) -> Path:
@@ -110,10 +108,8 @@ def _safe_parts(member: zipfile.ZipInfo) -> tuple[str, ...]:
     name = member.filename
     if not member.flag_bits & _UTF8_NAMES:
         # Many tools write UTF-8 names without saying so.
-        try:
+        with suppress(UnicodeError):
             name = name.encode("cp437").decode()
-        except UnicodeError:
-            name = member.filename
     path = PureWindowsPath(name)
     if path.anchor or ".." in path.parts or not path.parts:
         raise InputError("The archive has a file that would land outside its folder.")

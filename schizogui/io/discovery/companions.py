@@ -11,26 +11,16 @@ FOLDER_FORMATS = (".ds", ".mff")
 _BRAINVISION = (".vhdr", ".ahdr")
 # The ending of a part, and the endings that its main file may have.
 _MAIN_OF = {
-    ".cdt.dpa": (".cdt",),
-    ".cdt.dpo": (".cdt",),
-    ".cdt.cef": (".cdt",),
-    ".cdt.ceo": (".cdt",),
+    **dict.fromkeys((".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"), (".cdt",)),
     ".vmrk": (".vhdr",),
     ".amrk": (".ahdr",),
-    ".eeg": _BRAINVISION,
-    ".seg": _BRAINVISION,
-    ".avg": _BRAINVISION,
+    **dict.fromkeys((".eeg", ".seg", ".avg"), _BRAINVISION),
     ".dat": (*_BRAINVISION, ".lay"),
     ".info": (".easy",),
     ".fdt": (".set",),
-    ".21e": (".eeg",),
-    ".pnt": (".eeg",),
-    ".log": (".eeg",),
+    **dict.fromkeys((".21e", ".pnt", ".log"), (".eeg",)),
     ".head": (".data",),
-    ".dap": (".dat",),
-    ".rs3": (".dat",),
-    ".cef": (".dat",),
-    ".ceo": (".dat",),
+    **dict.fromkeys((".dap", ".rs3", ".cef", ".ceo"), (".dat",)),
     ".evt": (".cnt",),
 }
 # Files that a system leaves in any folder that it has shown.
@@ -117,11 +107,9 @@ def brainvision_parts(header: Path) -> tuple[Path | None, Path | None]:
         # The specification lets $b stand for the header's own name.
         name = decoded([named[1][:200]])[0].strip(". ").replace("$b", header.stem) if named else ""
         own_endings = filter(None, (Path(name).suffix.lower(), *endings))
-        found = (sibling(header, ending) for ending in own_endings)
-        if part := next(
-            (companion for companion in found if companion and companion != header), None
-        ):
-            return part
+        for ending in own_endings:
+            if (part := sibling(header, ending)) and part != header:
+                return part
         # Windows, where it was written, ignores case.
         part = as_spelled(header.with_name(name)) if name else None
         return part if part and part.is_file() else None

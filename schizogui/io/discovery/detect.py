@@ -103,10 +103,9 @@ def format_by_signature(path: Path) -> str | None:
         return "eeglab"
     # Nihon Kohden's side files share its signature, and a padded column of numbers can begin
     # like an EDF header.
-    lookalike = (name == "nihon_kohden" and path.suffix.lower() in (".pnt", ".log")) or (
-        name == "edf" and b"\n" in start and not _has_edf_counts(start)
-    )
-    return None if lookalike else name
+    is_side_file = name == "nihon_kohden" and path.suffix.lower() in (".pnt", ".log")
+    is_column = name == "edf" and b"\n" in start and not _has_edf_counts(start)
+    return None if is_side_file or is_column else name
 
 
 def _has_edf_counts(start: bytes) -> bool:

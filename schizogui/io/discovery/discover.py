@@ -59,9 +59,8 @@ def discover(
             found.refused.append(f"{path.name}: There is no recording in it.")
     in_folders = [path for path in found.recordings if path not in named]
     if unwanted := unwanted_tasks(in_folders, tasks, part):
-        found.recordings = {
-            p: recording for p, recording in found.recordings.items() if p not in unwanted
-        }
+        for path in unwanted:
+            del found.recordings[path]
         (found.notes if found.recordings else found.refused).append(passed_over_text(unwanted))
     return found
 

@@ -19,26 +19,17 @@ def unwanted_tasks(
     recordings: Sequence[Path], asked: Collection[str], part: str
 ) -> dict[Path, str]:
     """The task of each recording that is to be passed over."""
-    names = {path: tasks_named for path in recordings if (tasks_named := _names(path))}
+    names = {path: named for path in recordings if (named := _names(path))}
     if asked:
         wanted = {task.removeprefix("task-").casefold() for task in asked}
-        others = {
-            path: tasks_named[0]
-            for path, tasks_named in names.items()
-            if tasks_named[0].casefold() not in wanted
-        }
-        return {} if EVERY_TASK in wanted else others
-    rest = {
-        path: eye_state_of_task(tasks_named)
-        for path, tasks_named in names.items()
-        if any(map(is_rest_task, tasks_named))
-    }
-    # Rest with the eyes the other way is no use, unless it is all that there is.
-    fitting = [
-        path for path, state in rest.items() if part not in EYE_STATES or state in ("", part)
-    ]
-    kept = set(fitting or rest)
-    return {path: tasks_named[0] for path, tasks_named in names.items() if path not in kept}
+        kept = [p for p in names if EVERY_TASK in wanted or names[p][0].casefold() in wanted]
+    else:
+        rest = [path for path, named in names.items() if any(map(is_rest_task, named))]
+        # Rest with the eyes the other way is no use, unless it is all that there is.
+        fitting = [path for path in rest if eye_state_of_task(names[path]) in ("", part)]
+        kept = fitting if fitting and part in EYE_STATES else rest
+    unwanted = names.keys() - kept
+    return {path: named[0] for path, named in names.items() if path in unwanted}
 
 
 def _names(path: Path) -> list[str]:

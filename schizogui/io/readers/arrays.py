@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ...base.flags import caution, note
 from ...base.text import listed
 from ...electrodes.labels import meaning_of
 from .. import units
-from ..limits import MAX_CHANNELS
+from ..limits import check_channels
 from ..recording import ReadOptions, Stored
 from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
 from .columns import Column, sort_columns
@@ -62,8 +63,7 @@ def read_arrays(path: Path, options: ReadOptions) -> Stored:
         trials = _trials(signal, counts)
         names = next((labels for labels in lists if len(labels) == len(trials[0])), [])
     data = np.hstack(trials)
-    if len(data) > MAX_CHANNELS:
-        raise InputError(f"It has {len(data):,} channels; the limit is {MAX_CHANNELS:,}.")
+    check_channels(len(data))
     columns = [Column(names[n] if names else None, row) for n, row in enumerate(data)]
     columns += _clocks(variables, name, trials)
     format_name = "NumPy" if path.suffix.lower() in (".npy", ".npz") else "MATLAB"
@@ -95,9 +95,7 @@ def signals_in(variables: Variables) -> dict[str, Any]:
         elif _is_long(value, 1):
             vectors.setdefault(parent, {})[field] = value.squeeze()
     for parent, siblings in vectors.items():
-        sites = [
-            len(values) for field, values in siblings.items() if meaning_of(field).kind == "eeg"
-        ]
+        sites = [len(siblings[field]) for field in siblings if meaning_of(field).kind == "eeg"]
         if sites:
             found[parent or "sites"] = {f: v for f, v in siblings.items() if len(v) == max(sites)}
         elif not found and len(variables) == 1:
@@ -105,9 +103,12 @@ def signals_in(variables: Variables) -> dict[str, Any]:
     return found
 
 
+def _is_real(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+
+
 def _is_long(value: Any, n_axes: int) -> bool:
-    is_real = isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.size > 0
-    if not is_real or value.squeeze().ndim != n_axes:
+    if not (_is_real(value) and value.size) or value.squeeze().ndim != n_axes:
         return False
     # Weights, covariances and positions are small or square.
     return bool(max(value.shape) >= max(_SHORTEST, 1 + min(value.squeeze().shape) * (n_axes > 1)))
@@ -133,10 +134,9 @@ def _chosen(candidates: dict[str, Any], asked: str | None) -> str:
     usual = [name for name in rivals if _USUAL_SIGNAL.fullmatch(name.rpartition(".")[2])]
     if asked is None and (len(rivals) == 1 or len(usual) == 1):
         return (usual or rivals)[0]
-    fault = (
-        f"It has no array {asked}" if asked else "It has several arrays that could be the signal"
-    )
-    raise VariableUnknown(fault, list(candidates) if asked else rivals)
+    if asked:
+        raise VariableUnknown(f"It has no array {asked}", list(candidates))
+    raise VariableUnknown("It has several arrays that could be the signal", rivals)
 
 
 def _nearest(variables: Variables, signal: str, pattern: re.Pattern[str]) -> list[Any]:
@@ -178,9 +178,7 @@ def _trials(signal: Any, counts: list[int]) -> list[Array]:
     signal = np.moveaxis(signal, _time_axis(signal), 2)
     named = [axis for axis in (0, 1) if signal.shape[axis] in counts]
     # Channels share much of their signal, and trials none.
-    channels = (
-        named[0] if len(named) == 1 else max((0, 1), key=lambda axis: _likeness(signal, axis))
-    )
+    channels = named[0] if len(named) == 1 else max((0, 1), key=partial(_likeness, signal))
     return list(np.moveaxis(signal, channels, 1))
 
 
@@ -203,9 +201,7 @@ def _clocks(variables: Variables, signal: str, trials: list[Array]) -> list[Colu
     n_samples, clocks = sum(trial.shape[1] for trial in trials), []
     for value in _nearest(variables, signal, _TIMES):
         parts = value if isinstance(value, list) else [value]
-        if parts and all(
-            isinstance(part, np.ndarray) and part.dtype.kind in "iuf" for part in parts
-        ):
+        if parts and all(map(_is_real, parts)):
             times = np.concatenate([part.ravel() for part in parts]).astype(float)
             times = np.tile(times, len(trials)) if len(times) < n_samples else times
             clocks += [Column("time", times)] if len(times) == n_samples else []
@@ -215,16 +211,14 @@ def _clocks(variables: Variables, signal: str, trials: list[Array]) -> list[Colu
 def _events(variables: Variables, signal: str) -> list[RowMark]:
     """EEGLAB's, in a structure that is not whole or has another name."""
     parent = signal.rpartition(".")[0]
-    kinds, starts = (
-        variables.get(f"{parent}.event.{field}".lstrip(".")) for field in ("type", "latency")
-    )
+    events = f"{parent}.event".lstrip(".")
+    kinds, starts = variables.get(f"{events}.type"), variables.get(f"{events}.latency")
     if kinds is None or starts is None:
         return []
     starts = np.atleast_1d(np.array(starts, object))
     if not all(isinstance(at, Real) and math.isfinite(at) for at in starts):
-        raise InputError(
-            "One of its events has no number for a latency. Mend it, or export as EDF."
-        )
+        remedy = "Mend it, or export as EDF."
+        raise InputError(f"One of its events has no number for a latency. {remedy}")
     pairs = zip(np.atleast_1d(np.array(kinds, object)), starts, strict=False)
     return [RowMark(max(round(at) - 1, 0), 0, str(kind).removesuffix(".0")) for kind, at in pairs]
 
@@ -232,7 +226,6 @@ def _events(variables: Variables, signal: str) -> list[RowMark]:
 def _mark_trials(table: SampleTable, trials: list[Array]) -> None:
     if len(trials) > 1:
         table.breaks += np.cumsum([trial.shape[1] for trial in trials]).tolist()
-        text = (
-            f"It was read as {len(trials):,} trials of one person, with {len(trials[0])} channels."
-        )
+        n_channels = len(trials[0])
+        text = f"It was read as {len(trials):,} trials of one person, with {n_channels} channels."
         table.flags.append(caution("trials", text, "If they are several people, save one a file."))

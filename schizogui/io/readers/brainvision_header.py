@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import InputError
 from ...electrodes.channel import Position
 from .. import text
-from ..limits import MAX_CHANNELS
+from ..limits import check_channels
 
 _MOST_BYTES = 2**22
 
@@ -37,17 +37,13 @@ class BrainVisionHeader:
         self.n_channels = self.count("NumberOfChannels")
         if not self.n_channels:
             raise InputError("Its header is damaged: it gives no NumberOfChannels.")
-        if self.n_channels > MAX_CHANNELS:
-            raise InputError(
-                f"Its header claims {self.n_channels:,} channels; the limit is {MAX_CHANNELS:,}."
-            )
+        check_channels(self.n_channels, "Its header claims")
 
     def word(self, key: str, default: str = "") -> str:
         """A setting in upper case, from whichever section of settings has it."""
         sections = (self._section(name) for name in ("Common Infos", "Binary Infos", "ASCII Infos"))
-        return next(
-            filter(None, (section.get(_folded(key)) for section in sections)), default
-        ).upper()
+        values = (section.get(_folded(key)) for section in sections)
+        return next(filter(None, values), default).upper()
 
     def count(self, key: str) -> int:
         """Zero where the key is missing."""

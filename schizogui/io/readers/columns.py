@@ -150,9 +150,8 @@ def _rate_in(column: Column) -> float | None:
 
 
 def _is_kept(column: Column) -> bool:
-    return column.name is None or not (
-        _NOT_KEPT.search(column.name) or column.is_named(_PERSON) or column.is_named(_RATE)
-    )
+    is_about_the_table = column.is_named(_PERSON) or column.is_named(_RATE)
+    return column.name is None or not (is_about_the_table or _NOT_KEPT.search(column.name))
 
 
 def _with_values(columns: list[Column], chosen: list[int], flags: list[Flag]) -> list[int]:
@@ -197,11 +196,11 @@ def _seconds(clocks: list[Column], sfreq: float | None) -> Array | None:
         seconds = timestamps.seconds_from_numbers(clock.values, clock.name or "", sfreq)
         if seconds is not None:
             found.append(seconds)
-    return max(
-        found,
-        key=lambda values: np.count_nonzero(np.diff(values[np.isfinite(values)]) > 0),
-        default=None,
-    )
+    return max(found, key=_n_ticks, default=None)
+
+
+def _n_ticks(seconds: Array) -> int:
+    return int(np.count_nonzero(np.diff(seconds[np.isfinite(seconds)]) > 0))
 
 
 def _others_by_content(kept: list[Column], everything: list[Column]) -> list[int]:
@@ -210,9 +209,7 @@ def _others_by_content(kept: list[Column], everything: list[Column]) -> list[int
     if "eeg" in kinds or "bipolar" in kinds:
         return []
     rows = [row for row, kind in enumerate(kinds) if kind is None]
-    probes = [
-        values[np.isfinite(values)][:_PROBE_ROWS] for values in (kept[row].values for row in rows)
-    ]
+    probes = [kept[row].values[np.isfinite(kept[row].values)][:_PROBE_ROWS] for row in rows]
     if not probes or min(map(len, probes)) < 100:
         return []
     changing = np.array([np.mean(np.diff(probe) != 0) for probe in probes])
@@ -251,10 +248,9 @@ def _marks(column: Column) -> list[RowMark]:
     words = column.words
     starts = _run_starts(words)
     lengths = np.diff(starts, append=len(words))
+    stretches = zip(starts.tolist(), lengths.tolist(), words[starts].tolist(), strict=True)
     return [
         RowMark(start, length if length > 1 else 0, word.removesuffix(".0"))
-        for start, length, word in zip(
-            starts.tolist(), lengths.tolist(), words[starts].tolist(), strict=True
-        )
+        for start, length, word in stretches
         if not text.is_missing(word) and text.to_number(word.replace(",", ".")) != 0
     ]

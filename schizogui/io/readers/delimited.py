@@ -38,11 +38,8 @@ def read_delimited(path: Path, options: ReadOptions) -> Stored:
 
 def _repeated_headings(columns: list[Column]) -> list[int]:
     """Where one export follows another."""
-    repeats = [
-        column.cells == column.name
-        for column in columns
-        if column.cells is not None and column.name
-    ]
+    worded = [column for column in columns if column.cells is not None and column.name]
+    repeats = [column.cells == column.name for column in worded]
     is_repeat = np.sum(repeats, axis=0) > len(columns) / 2
     return list(np.flatnonzero(is_repeat).tolist())
 

@@ -6,7 +6,9 @@ each channel's own rate. The patient and recording fields are never kept.
 
 import re
 from collections import Counter
+from itertools import compress
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -26,17 +28,12 @@ _LOWPASS = re.compile(r"\bLPF?\s*[:=]?\s*(\d+(?:[.,]\d+)?)\s*(k?)", re.IGNORECAS
 
 def read_edf(path: Path) -> Stored:
     with path.open("rb") as file:
-        fixed = file.read(256)
-        if len(fixed) < 256:
-            raise InputError("It is cut short: the file ends inside its header. Copy it again.")
+        fixed = _header_part(file, 256)
         n_signals = int(field_number(fixed[252:256], "number of signals"))
         if not 0 <= n_signals <= MAX_CHANNELS:
-            raise InputError(
-                f"Its header claims {n_signals} channels; the limit is {MAX_CHANNELS}."
-            )
-        table = file.read(256 * n_signals)
-    if len(table) < 256 * n_signals:
-        raise InputError("It is cut short: the file ends inside its header. Copy it again.")
+            limit = f"the limit is {MAX_CHANNELS}"
+            raise InputError(f"Its header claims {n_signals} channels; {limit}.")
+        table = _header_part(file, 256 * n_signals)
     first_byte, sample_bytes = _layout(fixed, table, path.stat().st_size)
     everything = _signals(table, n_signals, sample_bytes)
     annotations = [s for s in everything if re.fullmatch("[EB]DF ANNOTATIONS", s.label.upper())]
@@ -81,6 +78,12 @@ def read_edf(path: Path) -> Stored:
     return stored
 
 
+def _header_part(file: BinaryIO, size: int) -> bytes:
+    if len(part := file.read(size)) < size:
+        raise InputError("It is cut short: the file ends inside its header. Copy it again.")
+    return part
+
+
 def _clock_flags(fixed: bytes, sfreq: float) -> list[Flag]:
     if not (found := re.search(CLOCK_MARK + r"(\d+\.\d)", field_text(fixed[88:168]))):
         return []
@@ -110,9 +113,8 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> list[Signal]:
         )
         # A channel that is not in use may have no range, and is then flat.
         limits = limits if all(map(field_text, limits)) else [b"0"] * 4
-        low, high, digital_low, digital_high = (
-            field_number(f, "range of a channel") for f in limits
-        )
+        numbers = [field_number(limit, "range of a channel") for limit in limits]
+        low, high, digital_low, digital_high = numbers
         per_record = int(field_number(length, "number of samples in a record"))
         if per_record < 0:
             raise InputError("Its header is damaged: a record has a negative length.")
@@ -123,11 +125,8 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> list[Signal]:
             gain, offset = 1.0, 0.0
         is_unsigned = digital_low >= 0 and 2**15 < digital_high < 2**16
         stored_as = (gain, offset, per_record, first_byte)
-        signals.append(
-            Signal(
-                field_text(label), field_text(unit), *stored_as, field_text(prefilter), is_unsigned
-            )
-        )
+        label_text, unit_text, filter_text = map(field_text, (label, unit, prefilter))
+        signals.append(Signal(label_text, unit_text, *stored_as, filter_text, is_unsigned))
         first_byte += per_record * sample_bytes
     return signals
 
@@ -151,27 +150,24 @@ def _count_records(fixed: bytes, data_bytes: int, size: int) -> tuple[int, list[
     return claimed if claimed > 0 else held, flags
 
 
+def _of_kinds(signals: list[Signal], *kinds: str | None) -> list[Signal]:
+    meanings = interpret([signal.label for signal in signals])[0]
+    return list(compress(signals, [meaning.kind in kinds for meaning in meanings]))
+
+
 def _usable(signals: list[Signal], record_s: float) -> tuple[list[Signal], int, list[Flag]]:
     """The signals to keep and the brain channels' record length. EEG is never resampled here."""
-    meanings = interpret([signal.label for signal in signals])[0]
-    kinds = {signal: meaning.kind for signal, meaning in zip(signals, meanings, strict=True)}
-    brain = [s for s in signals if kinds[s] in ("eeg", "bipolar")]
-    brain = brain or [s for s in signals if kinds[s] is None] or signals
+    brain = _of_kinds(signals, "eeg", "bipolar") or _of_kinds(signals, None) or signals
     per_record = Counter(signal.per_record for signal in brain).most_common(1)[0][0]
     other_rate = [signal for signal in brain if signal.per_record != per_record]
     rate = f"{per_record / record_s:g} Hz"
+    flat = [signal for signal in brain if signal.gain == 0]
+    inverted = [signal for signal in brain if signal.gain < 0]
+    as_inverted = "Read with reversed polarity, as their inverted range in the header says"
     findings = [
         ("mixed-rates", f"Left out because their rate is not the others' {rate}", other_rate),
-        (
-            "empty-range",
-            "Flat because the header gives them an empty range",
-            [signal for signal in brain if signal.gain == 0],
-        ),
-        (
-            "reversed-polarity",
-            "Read with reversed polarity, as their inverted range in the header says",
-            [signal for signal in brain if signal.gain < 0],
-        ),
+        ("empty-range", "Flat because the header gives them an empty range", flat),
+        ("reversed-polarity", as_inverted, inverted),
     ]
     flags = [
         note(code, f"{finding}: {listed(signal.label for signal in found)}.")
@@ -183,11 +179,6 @@ def _usable(signals: list[Signal], record_s: float) -> tuple[list[Signal], int, 
 
 def _stated_lowpass(signals: list[Signal]) -> float | None:
     """The one that most electrodes have in their prefiltering field."""
-    meanings = interpret([signal.label for signal in signals])[0]
-    stated = [
-        _LOWPASS.search(signal.prefilter)
-        for signal, meaning in zip(signals, meanings, strict=True)
-        if meaning.kind in ("eeg", "bipolar")
-    ]
+    stated = [_LOWPASS.search(signal.prefilter) for signal in _of_kinds(signals, "eeg", "bipolar")]
     edges = [float(m[1].replace(",", ".")) * (1000 if m[2] else 1) if m else 0 for m in stated]
     return (Counter(edges).most_common(1)[0][0] if edges else 0) or None

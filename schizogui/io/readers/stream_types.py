@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...electrodes.channel import Kind
 
 EEG_TYPES = ("EEG", "EXG")
+NO_MARKER = ("", "0")
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
     **dict.fromkeys(("ECG", "EKG"), "ecg"),
@@ -14,8 +15,10 @@ _KINDS: dict[str, Kind] = {
 }
 
 
+def marker_text(sample: Sequence[str | float]) -> str:
+    return sample[0] if isinstance(sample[0], str) else f"{sample[0]:g}"
+
+
 def kinds_by_row(types: Sequence[str]) -> dict[int, Kind]:
     """Of the channels that are no EEG."""
-    return {
-        row: _KINDS[stated.upper()] for row, stated in enumerate(types) if stated.upper() in _KINDS
-    }
+    return {row: kind for row, stated in enumerate(types) if (kind := _KINDS.get(stated.upper()))}

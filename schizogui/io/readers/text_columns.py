@@ -23,17 +23,9 @@ def read_columns(content: str, layout: Layout, names: list[str] | None) -> list[
     cells = _cells(body, layout, max(len(names or ()), *map(len, layout.first_rows)))
     headings = [None] * len(cells) if names is None else [*names, *[""] * len(cells)]
     # A clock may be written with a point in a table of commas, so those left over are asked again.
-    left_over = [
-        str(cell)
-        for column_cells in cells
-        if column_cells.dtype.kind not in "iuf"
-        for cell in column_cells[:200]
-    ]
+    left_over = [str(cell) for part in cells if part.dtype.kind not in "iuf" for cell in part[:200]]
     decimal = text.decimal_mark(left_over) or layout.decimal
-    return [
-        _column(name, column_cells, decimal)
-        for name, column_cells in zip(headings, cells, strict=False)
-    ]
+    return [_column(name, part, decimal) for name, part in zip(headings, cells, strict=False)]
 
 
 def _cells(body: str, layout: Layout, width: int) -> list[Array]:
@@ -59,23 +51,17 @@ def _cells(body: str, layout: Layout, width: int) -> list[Array]:
 def _lines_as_columns(body: str, layout: Layout) -> list[Column]:
     lines = list(filter(str.strip, body.split("\n")))
     if len(lines) > MAX_CHANNELS:
-        raise InputError(
-            f"It has over {WIDEST} columns and {MAX_CHANNELS:,} rows: too many channels."
-        )
+        size = f"over {WIDEST} columns and {MAX_CHANNELS:,} rows"
+        raise InputError(f"It has {size}: too many channels.")
     separator = None if layout.separator == text.WHITESPACE else layout.separator
     # A data frame leaves the corner above its row numbers empty.
     is_indexed = bool(lines and separator and lines[0].replace('"', "").startswith(separator))
     rows = []
     for line in lines:
         cells = line.replace('"', "").rstrip(f" \t{layout.separator}").split(separator)
-        n_words = next(
-            (
-                n
-                for n, cell in enumerate(cells[:3])
-                if is_number(cell.strip()) or re.search(r"\d:\d\d", cell)
-            ),
-            1,
-        )
+        starts = [cell.strip() for cell in cells[:3]]
+        is_value = [is_number(cell) or bool(re.search(r"\d:\d\d", cell)) for cell in starts]
+        n_words = is_value.index(True) if any(is_value) else 1
         name = " ".join(map(text.tidy, cells[:n_words])).strip()
         n_words = max(n_words, is_indexed)
         rows.append(_column(name or None, np.array(cells[n_words:], object), layout.decimal))
@@ -106,6 +92,5 @@ def _column(name: str | None, cells: Array, usual_decimal: str) -> Column:
 
 def _unusual_number(cell: str, decimal: str) -> float | None:
     negative = _NEGATIVE.fullmatch(cell)
-    return text.to_number(
-        f"-{negative[1] or negative[2]}" if negative else text.tidy(cell), decimal
-    )
+    plain = f"-{negative[1] or negative[2]}" if negative else text.tidy(cell)
+    return text.to_number(plain, decimal)

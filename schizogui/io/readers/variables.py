@@ -99,10 +99,7 @@ def _flattened(value: Any, name: str, depth: int) -> Iterator[tuple[str, Any]]:
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {field: value[field] for field in value.dtype.names}
     elif isinstance(value, np.ndarray) and value.dtype.kind in "OSU":
-        cells = [
-            element.decode(errors="replace") if isinstance(element, bytes) else element
-            for element in value.flat
-        ]
+        cells = [c.decode(errors="replace") if isinstance(c, bytes) else c for c in value.flat]
         value = cells[0] if value.ndim == 0 else cells
     if isinstance(value, list) and value and all(isinstance(element, Mapping) for element in value):
         # An array of structures, as a structure of lists.

@@ -13,7 +13,6 @@ from typing import Any
 import mne
 import numpy as np
 
-from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import caution, note
 from ...electrodes.channel import Kind
@@ -94,10 +93,8 @@ def _turn_helmet_to_head(stored: Stored, device_to_head: Any) -> None:
 
 def _needs(path: Path, *suffixes: str, why: str = "") -> None:
     if not any(sibling(path, suffix) for suffix in suffixes):
-        raise InputError(
-            f"Its companion file {path.stem}{suffixes[0]} is missing{why}. "
-            "Put the two in one folder."
-        )
+        missing = f"{path.stem}{suffixes[0]} is missing{why}"
+        raise InputError(f"Its companion file {missing}. Put the two in one folder.")
 
 
 def read_fif(path: Path) -> Stored:
@@ -177,10 +174,8 @@ def _end_to_end(epochs: Any, format_name: str) -> Stored:
     stored = from_mne(mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info), format_name)
     stored.breaks = list(range(0, stored.n_samples, len(epochs.times)))
     trial_s, names = len(epochs.times) / stored.sfreq, {n: t for t, n in epochs.event_id.items()}
-    stored.marks = [
-        Mark(trial * trial_s, trial_s, names[code])
-        for trial, code in enumerate(epochs.events[:, 2])
-    ]
+    codes = epochs.events[:, 2]
+    stored.marks = [Mark(n * trial_s, trial_s, names[code]) for n, code in enumerate(codes)]
     text = f"It holds {len(epochs)} separate trials, shown end to end."
     stored.flags.append(note("trials", text))
     return stored
@@ -195,10 +190,7 @@ def read_gdf(path: Path) -> Stored:
     in_microvolts, undo = stored.read, np.where(unscaled, 1e-6, 1)[:, None]
     stored.units = ["" if blank else u for blank, u in zip(unscaled, stored.units, strict=True)]
 
-    def read(start: int, stop: int) -> Array:
-        return np.asarray(in_microvolts(start, stop) * undo)
-
-    stored.read = read
+    stored.read = lambda start, stop: in_microvolts(start, stop) * undo
     stored.marks = [replace(mark, explanation=_gdf_meaning(mark.text)) for mark in stored.marks]
     return stored
 
@@ -230,9 +222,8 @@ def read_curry(path: Path) -> Stored:
         return from_mne(mne.io.read_raw_curry(path), "Curry")
     except Exception as error:
         if is_the_files_fault(error) and "compressed" in str(error).lower():
-            raise InputError(
-                "It is in Curry's compressed format. Save it from Curry as Raw Float."
-            ) from None
+            text = "It is in Curry's compressed format. Save it from Curry as Raw Float."
+            raise InputError(text) from None
         raise
 
 

@@ -17,7 +17,7 @@ from ...base.flags import Flag, caution, note
 from ...base.text import listed
 from ..recording import ReadOptions, Stored
 from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
-from .stream_types import EEG_TYPES, kinds_by_row
+from .stream_types import EEG_TYPES, NO_MARKER, kinds_by_row, marker_text
 from .xdf_chunks import sound_chunks
 
 Stream = dict[str, Any]
@@ -91,15 +91,9 @@ def _stream_flags(stream: Stream, streams: list[Stream], is_damaged: bool) -> li
 def _marks(stream: Stream, clock: Array) -> list[RowMark]:
     """A marker stream's entries, each at the sample that was taken at its time."""
     rows: Array = np.searchsorted(np.maximum.accumulate(clock), np.asarray(stream["time_stamps"]))
-    texts = [
-        entry[0] if isinstance(entry[0], str) else f"{entry[0]:g}"
-        for entry in stream["time_series"]
-    ]
-    return [
-        RowMark(row, 0, text)
-        for row, text in zip(rows.tolist(), texts, strict=True)
-        if text not in ("", "0")
-    ]
+    texts = map(marker_text, stream["time_series"])
+    marks = [RowMark(row, 0, text) for row, text in zip(rows.tolist(), texts, strict=True)]
+    return [mark for mark in marks if mark.text not in NO_MARKER]
 
 
 def _field(node: dict[str, Any], name: str) -> str:

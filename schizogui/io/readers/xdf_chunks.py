@@ -5,8 +5,7 @@ import re
 import struct
 from pathlib import Path
 
-from ...base.errors import InputError
-from ..limits import MAX_CHANNELS
+from ..limits import check_channels
 
 _STREAM_HEADER, _SAMPLES, _LAST_TAG = 2, 3, 6
 # Recorders write it every few seconds, so that a reader can find its way again.
@@ -36,10 +35,7 @@ def _end_of_chunk(content: bytes, at: int) -> int | None:
     (tag,) = struct.unpack_from("<H", content, start)
     if tag == _STREAM_HEADER:
         count = re.search(rb"<channel_count>\s*(\d{1,30})", content[start : start + length])
-        if count and int(count[1]) > MAX_CHANNELS:
-            raise InputError(
-                f"A stream has {int(count[1]):,} channels; the limit is {MAX_CHANNELS:,}."
-            )
+        check_channels(int(count[1]) if count else 0, "A stream has")
     has_room = tag != _SAMPLES or 0 <= _number(content, start + 6)[0] <= length
     return start + length if has_room and tag <= _LAST_TAG else None
 

@@ -108,9 +108,8 @@ def _mismatch_flags(timing: Timing | None, given: float) -> list[Flag]:
 
 def _rate_from_clock(timing: Timing) -> tuple[float, Flag]:
     if sfreq := common_rate(timing.sfreq):
-        return sfreq, note(
-            "rate-from-clock", f"The rate of {sfreq:g} Hz comes from its timestamps."
-        )
+        text = f"The rate of {sfreq:g} Hz comes from its timestamps."
+        return sfreq, note("rate-from-clock", text)
     sfreq = float(f"{timing.sfreq:.6g}")
     text = f"Its timestamps give {sfreq:g} Hz, which is no usual rate. Samples may be missing."
     return sfreq, caution("rate-from-clock", text, "Set the rate if you know it.")

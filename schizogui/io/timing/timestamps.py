@@ -58,11 +58,7 @@ def seconds_from_numbers(values: Array, name: str, sfreq: float | None) -> Array
     usual_step = np.median(steps[steps > 0])
     per_sample = float(steps[np.abs(steps) <= 50 * usual_step].mean()) * len(known) / len(values)
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    named = (
-        unit
-        for pattern, unit in _NAMED_UNITS.items()
-        if any(re.fullmatch(pattern, w) for w in words)
-    )
+    named = (unit for key, unit in _NAMED_UNITS.items() if any(re.fullmatch(key, w) for w in words))
     unit = next(named, None) or _unix_unit(float(np.median(known)))
     unit = unit or _unit_by_step(per_sample, float(known[0]), sfreq)
     return (values - known[0]) * unit if unit else None

@@ -12,7 +12,7 @@ _STEPS_AT_ONCE = 2048
 def graph_series(weights: Array, scale: Array, n_nodes: int, costs: Array) -> Array:
     """D, C and E as (3, costs, steps), from (steps, pairs) times each step's `scale`.
 
-    Pairs follow `np.triu_indices`, ties go to the earlier pair, and costs must rise.
+    Pairs follow `np.triu_indices`, ties go to the first pair, and costs must rise.
     """
     firsts, seconds = np.triu_indices(n_nodes, 1)
     counts = np.array([edges_at_cost(n_nodes, cost) for cost in costs])

@@ -14,7 +14,7 @@ def edges_at_cost(n_nodes: int, cost: float, directed: bool = False) -> int:
 
 
 def strongest(weights: Array, cost: float, directed: bool = False) -> Array:
-    """Keep a share of the possible edges of one graph. Ties go to the earlier nodes."""
+    """Keep a share of the possible edges of one graph. Ties go to the first nodes."""
     n_nodes = len(weights)
     possible = ~np.eye(n_nodes, dtype=bool)
     rows, columns = np.nonzero(possible if directed else np.triu(possible))
@@ -75,9 +75,8 @@ def path_length(paths: Array) -> Array:
     """The mean over the pairs that can reach each other; NaN where none can."""
     reachable = np.isfinite(paths)
     with np.errstate(invalid="ignore"):
-        return np.asarray(
-            np.where(reachable, paths, 0).sum(axis=(-2, -1)) / reachable.sum((-2, -1))
-        )
+        total = np.where(reachable, paths, 0).sum(axis=(-2, -1))
+        return np.asarray(total / reachable.sum(axis=(-2, -1)))
 
 
 def block_density(weights: Array, sources: Array, targets: Array) -> Array:

@@ -71,9 +71,8 @@ def _full_width(holder: Array, dimension: Array) -> float:
     for side in (slice(peak, None), slice(peak, None, -1)):
         h, d = holder[side], dimension[side]
         below = int(np.argmax(d < 0.5))
-        crossings.append(
-            np.interp(0.5, d[[below, below - 1]], h[[below, below - 1]]) if below else h[-1]
-        )
+        around = [below, below - 1]
+        crossings.append(np.interp(0.5, d[around], h[around]) if below else h[-1])
     return float(abs(crossings[1] - crossings[0]))
 
 
@@ -102,9 +101,8 @@ def _power_law_fit(rows: Array) -> tuple[Array, Array]:
     """Spectral exponent and RMS misfit of each row, by octave, over FMF-SSC's scales."""
     power = np.abs(fft.rfft(rows)) ** 2
     starts = 2 ** np.arange(2, int(np.log2(rows.shape[1] / 8)))
-    level = np.array(
-        [np.log2(power[:, start : 2 * start] + 1e-300).mean(axis=1) for start in starts]
-    )
+    octaves = [power[:, start : 2 * start] for start in starts]
+    level = np.array([np.log2(octave + 1e-300).mean(axis=1) for octave in octaves])
     weight = np.sqrt(starts / starts.sum())
     slope, intercept = np.polyfit(np.log2(starts), level, 1, w=weight)
     residual = level - np.outer(np.log2(starts), slope) - intercept
