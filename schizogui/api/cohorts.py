@@ -11,6 +11,7 @@ from ..base.flags import sentences
 from ..base.text import listed
 from ..figures.group_figures import replication_table
 from ..figures.summary_figures import summary_sentences
+from ..report.figure_files import write_figure
 from ..report.provenance import command
 from ..report.spreadsheets import write_csv
 from ..report.statistics_table import write_source_maps, write_statistics
@@ -29,13 +30,7 @@ from ..study.running.decoding import Level, decode_study
 from ..study.store.snapshot import Snapshot
 from ..study.store.study import Study
 from .recordings import Outcome
-from .running import (
-    AnyPath,
-    Progress,
-    renew,
-    run_to_end,
-    tell,
-)
+from .running import AnyPath, Progress, renew, run_to_end, tell
 
 _USUAL_TESTS: tuple[Question, ...] = ("groups",)
 
@@ -63,9 +58,8 @@ def compare(
     tests = list(tests)
     asked = list(QUESTIONS) if "all" in tests else cast(list[Question], tests)
     if unknown := [name for name in asked if name not in QUESTIONS]:
-        raise InputError(
-            f"There is no test {unknown[0]}. Choose from {', '.join(QUESTIONS)}, or all."
-        )
+        known = ", ".join(QUESTIONS)
+        raise InputError(f"There is no test {unknown[0]}. Choose from {known}, or all.")
     if paper not in (None, *PAPERS):
         raise InputError(f"There is no paper {paper}. Choose from {', '.join(PAPERS)}.")
     with Study(Path(study)) as opened:
@@ -79,9 +73,8 @@ def compare(
         with workers(jobs) as (executor, slots):
             if opened.snapshot.settings.analyses and (paper or not opened.moved):
                 run_to_end(opened, executor, slots, progress)
-        trial = replace(
-            opened.snapshot, description=opened.snapshot.description.changed(compare=chosen)
-        )
+        description = opened.snapshot.description.changed(compare=chosen)
+        trial = replace(opened.snapshot, description=description)
         comparison = group_jobs.compare_cohort(trial, asked, only_pair=pair is not None)
         _refuse_if_unanswered(comparison, asked, "primary" in (settings or {}))
         # Only now, so that a refused setting is not kept.
@@ -91,19 +84,10 @@ def compare(
         if any(finding.question == "sources" for finding in comparison.findings):
             files.append(folder / "sources.csv")
             write_source_maps(opened.snapshot, comparison, files[-1])
-        tell(
-            progress,
-            *sentences(comparison.flags),
-            *(f"No {q}: {why}" for q, why in comparison.skipped.items()),
-            *_verdict(comparison, asked),
-        )
+        skipped = [f"No {question}: {why}" for question, why in comparison.skipped.items()]
+        tell(progress, *sentences(comparison.flags), *skipped, *_verdict(comparison, asked))
         if paper:
-            table = replication_table("", group_jobs.replicate_paper(folder, paper))
-            files.append(folder / f"{paper}.csv")
-            write_csv(files[-1], [table.headings, *table.rows])
-            write_provenance(
-                opened.snapshot, files[-1], command(opened.snapshot, "compare", "--paper", paper)
-            )
+            files.append(_write_replication(opened.snapshot, paper))
         if decode:
             files.append(_write_decoding(opened.snapshot, *decode))
     return Outcome(files, {})
@@ -140,13 +124,19 @@ def _verdict(comparison: Comparison, asked: list[Question]) -> list[str]:
     return [*summary_sentences(comparison), CLUSTER_MEANING]
 
 
+def _write_replication(snapshot: Snapshot, paper: str) -> Path:
+    path = snapshot.folder / f"{paper}.csv"
+    write_figure(replication_table("", group_jobs.replicate_paper(snapshot.folder, paper)), path)
+    write_provenance(snapshot, path, command(snapshot, "compare", "--paper", paper))
+    return path
+
+
 def _write_decoding(snapshot: Snapshot, feature: str, level: str) -> Path:
     if feature not in ("c1", "c2") or level not in ("sensors", "regions", "sources"):
         raise InputError("Decoding takes c1 or c2, at sensors, regions or sources.")
     decoded = decode_study(snapshot.folder, feature, cast(Level, level))
-    rows = zip(
-        decoded.places, decoded.found.accuracy.tolist(), decoded.found.p.tolist(), strict=True
-    )
+    found = decoded.found
+    rows = zip(decoded.places, found.accuracy.tolist(), found.p.tolist(), strict=True)
     path = snapshot.folder / f"decoding-{feature}-{level}.csv"
     write_csv(path, [("location", "accuracy", "p_corrected"), *rows])
     write_provenance(snapshot, path, command(snapshot, "compare", "--decode", f"{feature},{level}"))

@@ -19,18 +19,9 @@ from ..study.store.saved_files import load_reference
 from ..study.store.snapshot import Snapshot
 from ..study.store.study import Study
 from ..study.store.subject import Subject
+from . import intake
 from .recordings import Outcome
-from .running import (
-    AnyPath,
-    Progress,
-    about_file,
-    named,
-    paper_size,
-    renew,
-    run_to_end,
-    tell,
-    tell_personal_columns,
-)
+from .running import AnyPath, Progress, about_file, named, paper_size, renew, run_to_end, tell
 
 
 def write_reports(
@@ -57,7 +48,7 @@ def write_reports(
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
         _use_reference(opened, reference)
         renew(opened, jobs, progress)
-        tell_personal_columns(opened.snapshot, None if codes else progress)
+        intake.tell_personal_columns(opened.snapshot, None if codes else progress)
         snapshot = with_codes(opened.snapshot) if codes else opened.snapshot
         ids = [_named_or_coded(opened.snapshot, subject).id] if subject else list(snapshot.subjects)
         subjects = [snapshot.subjects[id_] for id_ in ids]
@@ -120,7 +111,7 @@ def export(
         if key:
             export_key(opened.folder, path)
             return path
-        tell_personal_columns(opened.snapshot, None if codes else progress)
+        intake.tell_personal_columns(opened.snapshot, None if codes else progress)
         try:
             if deviations:
                 export_deviations(opened.folder, path, codes)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.flags import sentences
+from ..base.flags import as_dicts, sentences
 from ..base.text import DISCLAIMER
 from ..classify.model import Model
 from ..classify.prediction import Prediction, no_prediction
@@ -20,22 +20,10 @@ from ..study.running.runner import first_failure
 from ..study.store import adding
 from ..study.store.saved_files import bundled_model, load_model
 from ..study.store.study import Study
+from . import intake
 from .cohorts import choose_pair
 from .recordings import require_one_read
-from .running import (
-    AnyPath,
-    Paths,
-    Progress,
-    awaited,
-    find,
-    read_options,
-    renew,
-    run_to_end,
-    tell,
-    tell_plan,
-    tell_unmet_marks,
-    use_meanings,
-)
+from .running import AnyPath, Paths, Progress, awaited, renew, run_to_end, tell
 
 
 def train(
@@ -104,31 +92,31 @@ def predict(
 ) -> list[dict[str, Any]]:
     """One entry a recording. `probability` is None where there is too little to go on."""
     own_model = load_model(Path(model)) if model else None
-    found = find(paths, tasks, (own_model or bundled_model()).settings.cleaning.part, participants)
+    part = (own_model or bundled_model()).settings.cleaning.part
+    found = intake.find(paths, tasks, part, participants)
     if not found.recordings:
         raise InputError("No recording was given.")
     # A prediction needs no group, so no table of the folders and no doubt about one stops it.
     found.sources = found.sources[: None if participants else 0]
     plan = adding.propose(None, found, Answers()).plan
     if participants:
-        tell_plan(plan, progress)
+        intake.tell_plan(plan, progress)
     else:
         tell(progress, *plan.notes)
     with tempfile.TemporaryDirectory() as folder, Study(Path(folder), create=True) as study:
         study.use_model(own_model)
-        use_meanings(study, marks)
-        adding.carry_out(study, plan, options=read_options(reading))
+        intake.use_meanings(study, marks)
+        adding.carry_out(study, plan, options=intake.read_options(reading))
         with workers(jobs) as (executor, slots):
             run_to_end(study, executor, slots, progress, analyse=False)
-        tell_unmet_marks(study, marks, progress)
+        intake.tell_unmet_marks(study, marks, progress)
         snapshot, entries = study.snapshot, []
         require_one_read(study)
         for subject in snapshot.subjects.values():
             if error := first_failure(study, subject, snapshot.model_pipeline):
-                prediction: Prediction | None = no_prediction(f"{subject.file.name}: {error}")
+                prediction = no_prediction(f"{subject.file.name}: {error}")
             else:
-                prediction = snapshot.prediction(subject)
-            prediction = prediction or no_prediction("It was not analysed.")
+                prediction = snapshot.prediction(subject) or no_prediction("It was not analysed.")
             entries.append(_entry(subject.name, snapshot.model, prediction, bool(error)))
     return entries + [
         _entry(text.split(": ")[0], snapshot.model, no_prediction(text), True)
@@ -142,7 +130,7 @@ def _entry(name: str, model: Model, prediction: Prediction, failed: bool) -> dic
         "probability": prediction.probability,
         "label": prediction.label,
         "warnings": prediction.warnings,
-        "flags": [flag.model_dump() for flag in prediction.flags],
+        "flags": as_dicts(prediction.flags),
         "interval": prediction.interval and list(prediction.interval),
         "out_of_fold": prediction.out_of_fold,
         "probability_of": model.card.groups[1],

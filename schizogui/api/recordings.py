@@ -9,7 +9,7 @@ from typing import Any
 from ..analyses.presets import preset as named_preset
 from ..analyses.settings import Settings
 from ..base.errors import InputError
-from ..base.flags import grouped_lines, sentences
+from ..base.flags import as_dicts, grouped_lines, sentences
 from ..base.log import Unexpected
 from ..electrodes.channel import BRAIN_KINDS
 from ..io.annotations.events import meanings_from
@@ -27,21 +27,8 @@ from ..study.store.snapshot import Snapshot
 from ..study.store.study import Study
 from ..study.store.subject import Subject
 from ..study.viewing.quality import cohort_quality
-from .running import (
-    AnyPath,
-    Paths,
-    Progress,
-    about_file,
-    find,
-    named,
-    read_options,
-    run_to_end,
-    tell,
-    tell_personal_columns,
-    tell_plan,
-    tell_unmet_marks,
-    use_meanings,
-)
+from . import intake
+from .running import AnyPath, Paths, Progress, about_file, named, run_to_end, tell
 
 _NO_OBJECT = "It is not a readable JSON object."
 
@@ -66,15 +53,13 @@ def info(
     marks: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """The brain channels, rate, length, SD and blocks of one recording, as read."""
-    recordings = [entry.path for entry in find(path).recordings]
-    if len(recordings) != 1:
-        what = (
-            f"holds {len(recordings)} recordings; name one"
-            if recordings
-            else "is a participant table"
-        )
-        raise InputError(f"{Path(path).name}: It {what}.")
-    asked = (recordings[0], read_options(reading) or ReadOptions(), meanings_from(marks or {}))
+    recordings = [entry.path for entry in intake.find(path).recordings]
+    if not recordings:
+        raise InputError(f"{Path(path).name}: It is a participant table.")
+    if len(recordings) > 1:
+        raise InputError(f"{Path(path).name}: It holds {len(recordings)} recordings; name one.")
+    options = intake.read_options(reading) or ReadOptions()
+    asked = (recordings[0], options, meanings_from(marks or {}))
     with workers(1) as (executor, _):
         job = executor.submit(summarise_with_triggers, *asked)
         summary, triggers = about_file(Path(path).name, job, Runner.step_timeout_s)
@@ -91,7 +76,7 @@ def info(
         **sd,
         "format": header.format,
         "warnings": sentences(summary.all_flags),
-        "flags": [flag.model_dump() for flag in summary.all_flags],
+        "flags": as_dicts(summary.all_flags),
         "blocks": [block._asdict() for block in header.blocks],
         "triggers": triggers,
     }
@@ -131,23 +116,21 @@ def analyze(
     folder = Path(study)
     chosen = _settings(folder, preset, settings, analyses)
     chosen = chosen.updated({"cleaning": {"part": part}}) if part else chosen
-    found = find(paths, tasks, chosen.cleaning.part, participants)
+    found = intake.find(paths, tasks, chosen.cleaning.part, participants)
     if not (found.recordings or is_study(folder)):
         raise InputError("No recording was given.")
     meanings_from(marks or {})
-    options = read_options(reading)
+    options = intake.read_options(reading)
     answers = Answers(
         dict(group_codes or {}), dict(columns or {}), tuple(folders or ()), groups_from or ""
     )
+    failed = dict(text.split(": ", 1) for text in found.refused)
     if dry_run or not is_study(folder):
-        plan = adding.propose(
-            Snapshot.load(folder) if is_study(folder) else None, found, answers
-        ).plan
-        tell_plan(plan, progress if dry_run else None)
+        saved = Snapshot.load(folder) if is_study(folder) else None
+        plan = adding.propose(saved, found, answers).plan
+        intake.tell_plan(plan, progress if dry_run else None)
         if dry_run:
-            return Outcome(
-                [], dict(text.split(": ", 1) for text in found.refused), {}, *_as_plain(plan)
-            )
+            return Outcome([], failed, {}, *_as_plain(plan))
     with (
         Study(folder, create=True) as opened,
         workers(jobs, scheduler, progress) as (executor, slots),
@@ -158,11 +141,11 @@ def analyze(
             if gone.summary is None and gone.problem:
                 opened.remove(gone.id)
         plan = adding.propose(opened.snapshot, found, answers).plan
-        tell_plan(plan, progress)
+        intake.tell_plan(plan, progress)
         opened.use_settings(chosen)
-        use_meanings(opened, marks)
+        intake.use_meanings(opened, marks)
         ids = adding.carry_out(opened, plan, answers, options)
-        tell_personal_columns(opened.snapshot, progress)
+        intake.tell_personal_columns(opened.snapshot, progress)
         given: dict[str, Any] = {"options": options} if options else {}
         if anatomy:
             given["anatomy"] = {name: str(Path(path).absolute()) for name, path in anatomy.items()}
@@ -171,18 +154,16 @@ def analyze(
         for subject, reason in [(named(opened.snapshot, n), r) for n, r in (exclude or {}).items()]:
             opened.edit(subject.id, excluded=reason)
         run_to_end(opened, executor, slots, progress)
-        tell_unmet_marks(opened, marks, progress)
+        intake.tell_unmet_marks(opened, marks, progress)
         subjects = list(opened.snapshot.subjects.values())
         require_one_read(opened, found.refused)
-        failed = dict(text.split(": ", 1) for text in found.refused)
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
         write_features(opened.snapshot, folder / "features.csv")
         write_quality(opened.snapshot, folder / "quality.csv")
         flags = {row.subject.name: row.flags for row in cohort_quality(opened.snapshot)}
-    tell(
-        progress, *grouped_lines(flags), f"Each recording's quality is in {folder / 'quality.csv'}"
-    )
-    plain = {name: [flag.model_dump() for flag in raised] for name, raised in flags.items()}
+    tell(progress, *grouped_lines(flags))
+    tell(progress, f"Each recording's quality is in {folder / 'quality.csv'}")
+    plain = {name: as_dicts(raised) for name, raised in flags.items()}
     return Outcome([folder / "features.csv"], failed, plain, *_as_plain(plan))
 
 
@@ -197,15 +178,13 @@ def require_one_read(study: Study, refused: Iterable[str] = ()) -> None:
 
 
 def _as_plain(plan: Plan) -> tuple[list[dict[str, Any]], list[str]]:
+    as_they_are = ("visit", "group", "site", "why_person", "why_group")
     entries = [
         {
             "file": str(entry.path),
             "subject": entry.name,
             "person": entry.person or entry.name,
-            **{
-                name: getattr(entry, name)
-                for name in ("visit", "group", "site", "why_person", "why_group")
-            },
+            **{name: getattr(entry, name) for name in as_they_are},
             "clinical": dict(entry.clinical),
         }
         for entry in plan.entries
@@ -224,19 +203,18 @@ def _settings(
     if isinstance(given, Mapping):
         settings = settings.updated(upgraded_settings(dict(given)))
     elif given is not None:
+        path = Path(given)
         try:
-            changes = json.loads(read_text(Path(given)).text)
+            changes = json.loads(read_text(path).text)
             if not isinstance(changes, dict) or not isinstance(changes.get("settings", {}), dict):
                 raise InputError(_NO_OBJECT)
             # An export's provenance, or a study.json, serves as a settings file too.
             settings = settings.updated(upgraded_settings(changes.get("settings", changes)))
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"{Path(given).name}: Line {error.lineno} is not valid JSON."
-            ) from None
+            raise InputError(f"{path.name}: Line {error.lineno} is not valid JSON.") from None
         except (OSError, InputError) as error:
             cause = error if isinstance(error, InputError) else _NO_OBJECT
-            raise InputError(f"{Path(given).name}: {cause}") from None
+            raise InputError(f"{path.name}: {cause}") from None
     return settings if analyses is None else settings.changed(analyses=list(analyses))
 
 
@@ -247,9 +225,8 @@ def _failure(study: Study, subject: Subject, progress: Progress) -> str:
     for step in snapshot.settings.analyses:
         result = snapshot.brief_result(subject, step)
         if result is None:
-            return (
-                f"{subject.file.name}: {failure_of(study, subject, step) or 'It was not analysed.'}"
-            )
+            why = failure_of(study, subject, step) or "It was not analysed."
+            return f"{subject.file.name}: {why}"
         skipped |= {step: result.skipped} if result.skipped else {}
     if skipped and len(skipped) == len(snapshot.settings.analyses):
         return f"{subject.file.name}: {next(iter(skipped.values()))}"

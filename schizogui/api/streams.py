@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, StorageError
-from ..base.flags import sentences
+from ..base.flags import as_dicts, sentences
 from ..base.text import duration
 from ..io.recording import ReadOptions
 from ..live.growing_edf import check_path
 from ..live.lsl import HOW_TO_START, LslSource, eeg_streams, stream_named
 from ..live.recorder import Recorder
+from . import intake
 from .recordings import Outcome
-from .running import AnyPath, Progress, read_options, tell
+from .running import AnyPath, Progress, tell
 
 # How long after its time is up a silent stream is still waited for.
 _GRACE_S = 3.0
@@ -43,7 +44,7 @@ def record(
 
     Gaps count towards `seconds`. Ctrl+C ends it early, and the file is finished all the same.
     """
-    path, options = Path(out).absolute(), read_options(reading) or ReadOptions()
+    path, options = Path(out).absolute(), intake.read_options(reading) or ReadOptions()
     if not 1 <= seconds < float("inf"):
         raise InputError("A recording lasts 1 second or more.")
     check_path(path)
@@ -52,18 +53,13 @@ def record(
         recorder = Recorder(source, options.sfreq)
         header = recorder.description.as_recording(recorder.sample, recorder.sfreq, options).header
         recorder.start(path, options, seconds)
-        tell(
-            progress,
-            f"Recording {len(recorder.sample)} channels at {recorder.sfreq:g} Hz to {path}",
-        )
-        tell(progress, *sentences(header.flags))
+        what = f"{len(recorder.sample)} channels at {recorder.sfreq:g} Hz"
+        tell(progress, f"Recording {what} to {path}", *sentences(header.flags))
         with _stop_on_signal() as stopping:
             failed = _follow(recorder, began + seconds, stopping, progress)
         paths, flags = recorder.stop()
     tell(progress, *sentences(flags))
-    return Outcome(
-        paths, failed, {path.stem: [flag.model_dump() for flag in (*header.flags, *flags)]}
-    )
+    return Outcome(paths, failed, {path.stem: as_dicts([*header.flags, *flags])})
 
 
 @contextmanager
@@ -97,9 +93,8 @@ def _follow(
             length = duration(writer.n_samples / recorder.sfreq)
             return {writer.path.name: f"The stream stopped after {length}, and did not return."}
         if is_silent != was_silent:
-            tell(
-                progress, "The stream has stopped; waiting for it." if is_silent else "It is back."
-            )
+            news = "The stream has stopped; waiting for it." if is_silent else "It is back."
+            tell(progress, news)
         if writer.saved_s >= told_s + _TELL_EVERY_S:
             told_s = writer.saved_s
             tell(progress, f"{duration(told_s)} saved")

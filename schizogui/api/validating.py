@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, StorageError
+from ..base.grouping import grouped
 from ..base.text import DISCLAIMER, listed
 from ..classify.checking import adapted, matching_groups
 from ..classify.metrics import Estimate
@@ -46,9 +47,7 @@ def validate(
         opened.try_model(tried)
         run_to_end(opened, executor, slots, progress, analyse=False)
         found = check_study(opened.folder, tried, groups)
-        unscored: dict[str, list[str]] = {}
-        for name, reason in found.unseen.unscored.items():
-            unscored.setdefault(reason, []).append(name)
+        unscored = grouped(found.unseen.unscored, found.unseen.unscored.get)
         tell(progress, *(f"Left out: {listed(names, 4)}. {why}" for why, names in unscored.items()))
         if keep:
             _keep(found, opened, Path(model) if model else None, progress)
@@ -86,11 +85,7 @@ def _as_answer(found: Checked) -> dict[str, Any]:
         "n_trained_on": check.n_trained_on,
         "calibration": check.reliability and check.reliability.model_dump(),
         **{
-            f"by_{kind}": {
-                name: _figures(performance)
-                for name, performance in check.strata.get(kind, {}).items()
-            }
-            for kind in ("site", "sex", "age")
+            f"by_{kind}": _by_stratum(check.strata.get(kind, {})) for kind in ("site", "sex", "age")
         },
         "auc_of_confounds": {name: confound.value for name, confound in check.confounds.items()},
         "labels": {"right": sum(check.right), "wrong": sum(check.wrong)},
@@ -104,15 +99,16 @@ def _as_answer(found: Checked) -> dict[str, Any]:
     }
 
 
+def _by_stratum(strata: dict[str, Performance]) -> dict[str, Any]:
+    return {name: _figures(performance) for name, performance in strata.items()}
+
+
 def _figures(performance: Performance, **more: Estimate | None) -> dict[str, Any]:
     figures = {name: getattr(performance, name) for name in ("auc", "sensitivity", "specificity")}
     figures |= more
-    return {name: estimate and estimate.value for name, estimate in figures.items()} | {
-        "intervals": {
-            name: [estimate.low, estimate.high] for name, estimate in figures.items() if estimate
-        },
-        "n_people": sum(performance.sizes),
-    }
+    values = {name: figure and figure.value for name, figure in figures.items()}
+    intervals = {name: [figure.low, figure.high] for name, figure in figures.items() if figure}
+    return values | {"intervals": intervals, "n_people": sum(performance.sizes)}
 
 
 def model_report(

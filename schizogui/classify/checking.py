@@ -116,11 +116,8 @@ def check(model: Model, unseen: Unseen) -> SiteCheck:
     rows = [tested.rows[n] for n in tested.first_rows]
     labels, probabilities = tested.labels[tested.first_rows], tested.probabilities
     # A person has a firm label where all of their recordings have it.
-    called = [
-        tested.by_person([prediction.label_on_trust == group for prediction in tested.predictions])
-        == 1
-        for group in model.card.groups
-    ]
+    given = [prediction.label_on_trust for prediction in tested.predictions]
+    called = [tested.by_person(np.array(given) == group) == 1 for group in model.card.groups]
     ages = np.array([row.number("age") for row in rows])
     is_enough = min(labels.sum(), (~labels).sum()) >= FEWEST_PEOPLE
     others = sorted({row.group for row in unseen.rows} - set(unseen.groups))
@@ -172,13 +169,11 @@ def _strata(rows: list[Row]) -> dict[str, dict[str, Array]]:
     """Who is in each. Ages are split at their median."""
     ages = np.array([row.number("age") for row in rows])
     middle = np.nanmedian(ages) if np.isfinite(ages).any() else np.nan
-    by_age = np.select(
-        [ages <= middle, ages > middle], [f"{middle:g} or under", f"over {middle:g}"], ""
-    )
+    halves = [f"{middle:g} or under", f"over {middle:g}"]
     names = {
         "site": np.array([row.site for row in rows]),
         "sex": np.array([str(row.clinical.get("sex", "")) for row in rows]),
-        "age": by_age,
+        "age": np.select([ages <= middle, ages > middle], halves, ""),
     }
     return {
         kind: {str(name) or "unknown": values == name for name in np.unique(values)}

@@ -38,9 +38,6 @@ def confound_aucs(
 
 
 def _quality(row: Row) -> list[float]:
-    quality = row.quality
-    return (
-        [quality.usable_s, quality.bad_channels, quality.variance_removed]
-        if quality
-        else [np.nan] * 3
-    )
+    if (quality := row.quality) is None:
+        return [np.nan] * 3
+    return [quality.usable_s, quality.bad_channels, quality.variance_removed]

@@ -16,11 +16,9 @@ def largest_contributions(fitted: SavedClassifier, standard: Array) -> list[tupl
         without[np.arange(len(columns)), columns] = 0
         sizes = fitted.scores(standard[None]) - fitted.scores(without)
     else:
-        terms = fitted.terms(standard)
-        sums = np.array([contributions.sum() + intercept for contributions, intercept in terms])
-        sizes = np.concatenate(
-            [_without_each(sums, n, contributions) for n, (contributions, _) in enumerate(terms)]
-        )
+        families = fitted.terms(standard)
+        sums = np.array([terms.sum() + intercept for terms, intercept in families])
+        sizes = np.hstack([_without_each(sums, n, terms) for n, (terms, _) in enumerate(families)])
         columns = np.arange(len(standard))
     largest = np.argsort(-np.abs(sizes))[:_CONTRIBUTIONS]
     return [(int(columns[n]), sizes[n] * fitted.calibration.slope) for n in largest if sizes[n]]

@@ -23,15 +23,11 @@ def decision_margin(first: Array | Numbers, second: Array | Numbers) -> float:
     The arguments are each group's held-out probabilities of being in the second. The groups count
     as if of one size, and share one margin, since either tail alone holds few people.
     """
-    leanings = np.sort(0.5 - np.asarray(first)), np.sort(np.asarray(second) - 0.5)
-    margins = np.concatenate([leaning[leaning > 0] for leaning in leanings])
-    size = min(map(len, leanings))
-    right = sum(
-        size * (1 - np.searchsorted(leaning, margins) / len(leaning)) for leaning in leanings
-    )
-    wrong = sum(
-        size * np.searchsorted(leaning, -margins, "right") / len(leaning) for leaning in leanings
-    )
+    sides = np.sort(0.5 - np.asarray(first)), np.sort(np.asarray(second) - 0.5)
+    margins = np.concatenate([side[side > 0] for side in sides])
+    size = min(map(len, sides))
+    right = sum(size * (1 - np.searchsorted(side, margins) / len(side)) for side in sides)
+    wrong = sum(size * np.searchsorted(side, -margins, "right") / len(side) for side in sides)
     # Laplace's rule of succession, so that two or three lucky people make no zone.
     is_firm = (right + 1) / (right + wrong + 2) >= LEAST_RIGHT
     return float(margins[is_firm].min(initial=np.inf))

@@ -43,9 +43,7 @@ class Classifier(NamedTuple):
         return MEAN if len(self.members) > 1 else next(iter(self.members))
 
     def probability(self, problem: Problem) -> Array:
-        scores = [
-            member.decision_function(problem.sets[name]) for name, member in self.members.items()
-        ]
+        scores = [self.members[name].decision_function(problem.sets[name]) for name in self.members]
         return self.calibration.probability(mean_score(np.array(scores)))
 
     def saved(self) -> SavedClassifier:
@@ -87,9 +85,8 @@ def fit(problem: Problem, folds: Array) -> Classifier:
         choice, scores = _chosen(problem, _held_out(problem, grids, folds))
         for name in choice.sets:
             estimator = learner.estimator(**grids[name][choice.entry])
-            members[name] = make_pipeline(BoundedScaler(), estimator).fit(
-                problem.sets[name], labels
-            )
+            pipeline = make_pipeline(BoundedScaler(), estimator)
+            members[name] = pipeline.fit(problem.sets[name], labels)
             _require_convergence(estimator)
     except np.linalg.LinAlgError as error:
         remedy = "Try smaller values of C, or another method."
@@ -105,16 +102,11 @@ def _held_out(problem: Problem, grids: dict[str, Grid], folds: Array) -> dict[_C
     ends = np.cumsum([data.shape[1] for data in problem.sets.values()])
     for fold in range(folds.max() + 1):
         train = folds != fold
+        learner, labels = problem.recipe.learner, problem.labels[train]
         # Scaling goes column by column, so one scaler serves every set and the whole grid.
         standard = BoundedScaler().fit(values[train]).transform(values)
-        for name, data in zip(grids, np.split(standard, ends[:-1], axis=1), strict=True):
-            scores[name][:, ~train] = grid_scores(
-                problem.recipe.learner,
-                data[train],
-                problem.labels[train],
-                grids[name],
-                data[~train],
-            )
+        for (name, grid), data in zip(grids.items(), np.hsplit(standard, ends[:-1]), strict=True):
+            scores[name][:, ~train] = grid_scores(learner, data[train], labels, grid, data[~train])
     return {_Choice((name,), n): row for name in grids for n, row in enumerate(scores[name])}
 
 

@@ -18,7 +18,7 @@ class Learner:
     title: str
     # Makes a scikit-learn classifier with a `decision_function`, from one entry of the grid.
     estimator: Callable[..., Any]
-    # From the recipe's values of C and the number of features. The earlier entry wins a tie.
+    # From the recipe's values of C and the number of features. The first entry wins a tie.
     grid: Callable[[Numbers, int], Grid]
     save: Callable[[Any], Parameters]
     # For the report. {penalties} stands for the recipe's values of C.

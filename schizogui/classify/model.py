@@ -88,8 +88,8 @@ class Card(Frozen):
 
     @property
     def confound_warnings(self) -> list[str]:
-        earlier = self.before_adapting.confound_warnings if self.before_adapting else []
-        return list(dict.fromkeys([*self.validation.confound_warnings, *earlier]))
+        inherited = self.before_adapting.confound_warnings if self.before_adapting else []
+        return list(dict.fromkeys([*self.validation.confound_warnings, *inherited]))
 
 
 class Model(Shareable):
@@ -108,10 +108,8 @@ class Model(Shareable):
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         for key in (*self.keys, *(key for key, _ in self.reference)):
-            if (
-                key.analysis not in analyses()
-                or key.feature not in analyses()[key.analysis].features
-            ):
+            analysis = analyses().get(key.analysis)
+            if analysis is None or key.feature not in analysis.features:
                 raise ValueError("It uses a feature that this version does not have")
         sizes = {len(levels) for pair in self.spreads for levels in pair}
         if not len(self.keys) == len(self.spreads) == len(self.fitted.mean) or sizes != {5}:
@@ -134,11 +132,9 @@ class Model(Shareable):
     def with_checks(self, checks: Iterable[SiteCheck]) -> "Model":
         """Those that are of this model go on its card."""
         of_this_fit = [check for check in checks if check.fit == self.fit_digest]
-        return (
-            self.with_card(checks=latest([*self.card.checks, *of_this_fit]))
-            if of_this_fit
-            else self
-        )
+        if not of_this_fit:
+            return self
+        return self.with_card(checks=latest([*self.card.checks, *of_this_fit]))
 
     def check_for(self, row: Row) -> SiteCheck | None:
         """Its largest test on recordings like this one. One with both groups comes first."""

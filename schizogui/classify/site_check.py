@@ -90,11 +90,8 @@ class SiteCheck(Frozen):
     def false_alarms(self) -> Estimate | None:
         """The share of the first group with a probability of 50% or more."""
         first = self.probabilities[0]
-        return (
-            share_of(sum(probabilities >= 0.5 for probabilities in first), len(first))
-            if first
-            else None
-        )
+        n_alarms = sum(probability >= 0.5 for probability in first)
+        return share_of(n_alarms, len(first)) if first else None
 
     @property
     def failure(self) -> str:

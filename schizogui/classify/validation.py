@@ -45,9 +45,8 @@ def out_of_fold(
     """
     rng = np.random.default_rng(seed)
     pairs_out = problem.recipe.features == "racz-2020"
-    folds = person_folds(
-        problem.labels, problem.people, len(problem.labels) if pairs_out else _FOLDS, rng
-    )
+    most = len(problem.labels) if pairs_out else _FOLDS
+    folds = person_folds(problem.labels, problem.people, most, rng)
     # All is drawn first, so that the order in which folds finish changes nothing.
     plans, unfilled = [], Problem({}, problem.labels, problem.people, problem.sites, problem.recipe)
     for fold in range(folds.max() + 1):
@@ -104,10 +103,8 @@ def across_sites(problem: Problem) -> dict[str, Estimate]:
     found = {}
     for site in np.unique(problem.sites):
         there = problem.sites == site
-        train, test = (
-            problem.rows(~np.isin(problem.people, problem.people[there])),
-            problem.rows(there),
-        )
+        train = problem.rows(~np.isin(problem.people, problem.people[there]))
+        test = problem.rows(there)
         if smaller_group(train) >= FEWEST_PEOPLE and smaller_group(test) >= 2:
             classifier = fit(train, inner_folds(train, np.random.default_rng(0)))
             probabilities = classifier.probability(test)[:, 0]

@@ -68,27 +68,19 @@ def parser() -> ArgumentParser:
         "--sfreq", type=float, metavar="HZ", help="rate of text, arrays and streams"
     )
     unsaid.add_argument("--unit", choices=("nV", "uV", "mV", "V"))
-    unsaid.add_argument("--channels", type=_names, metavar="A,B", help="channel names, in order")
+    _list_of(unsaid, "--channels", "channel names, in order")
     unsaid.add_argument("--rename", type=_pairs, metavar="OLD=NEW,...")
     unsaid.add_argument("--layout", choices=CAP_LAYOUTS, metavar="CAP", help=", ".join(CAP_LAYOUTS))
     reading = ArgumentParser(add_help=False, parents=[of_channels])
     reading.add_argument("--variable", metavar="NAME", help="the signal's array in a .mat or .npz")
-    reading.add_argument(
-        "--marks",
-        type=_pairs,
-        metavar="MARK=KIND,...",
-        help=f"what marks or trigger numbers mean: {', '.join(EVENT_KINDS)}",
-    )
+    kinds = f"what marks or trigger numbers mean: {', '.join(EVENT_KINDS)}"
+    reading.add_argument("--marks", type=_pairs, metavar="MARK=KIND,...", help=kinds)
     jobs.add_argument("--jobs", type=_positive, metavar="N", help="worker processes")
     as_json.add_argument("--json", action="store_true", help="print the result as JSON")
     pair.add_argument("--pair", type=_two, metavar="A,B", help="two groups, the reference first")
 
-    root = ArgumentParser(
-        "schizogui-cli",
-        description="Resting EEG and MEG analysis.",
-        epilog=DISCLAIMER,
-        allow_abbrev=False,
-    )
+    about = "Resting EEG and MEG analysis."
+    root = ArgumentParser("schizogui-cli", description=about, epilog=DISCLAIMER, allow_abbrev=False)
     root.add_argument("--version", action="version", version=f"SchizoGUI {VERSION}")
     commands = root.add_subparsers(dest="command", required=True)
 
@@ -98,17 +90,10 @@ def parser() -> ArgumentParser:
             name, help=text, description=text, parents=parents, allow_abbrev=False
         )
 
-    command("info", "Describe one recording.", reading, as_json).add_argument(
-        "path", metavar="FILE"
-    )
-    _analyze(
-        command(
-            "analyze",
-            "Create or resume a study; write features.csv and quality.csv.",
-            reading,
-            jobs,
-        )
-    )
+    info = command("info", "Describe one recording.", reading, as_json)
+    info.add_argument("path", metavar="FILE")
+    about = "Create or resume a study; write features.csv and quality.csv."
+    _analyze(command("analyze", about, reading, jobs))
     _compare(command("compare", "Test the groups, and write statistics.csv.", pair, jobs))
     _train(command("train", "Cross-validate and save a model.", pair, jobs, as_json))
 
@@ -153,17 +138,19 @@ def parser() -> ArgumentParser:
     controls.add_argument("--out", required=True, metavar="FILE")
     controls.add_argument("--name", help="default: the file's")
 
-    _record(
-        command("record", "Save an amplifier's Lab Streaming Layer stream.", of_channels, as_json)
-    )
+    about = "Save an amplifier's Lab Streaming Layer stream."
+    _record(command("record", about, of_channels, as_json))
     command("download-warsaw", "Download the public Warsaw cohort.").add_argument("folder")
     return root
 
 
 def _tasks(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--tasks", type=_names, metavar="A,B", help="BIDS tasks, or all; default: rest"
-    )
+    _list_of(command, "--tasks", "BIDS tasks, or all; default: rest")
+
+
+def _list_of(group: Any, flag: str, text: str | None = None, **more: Any) -> None:
+    """`group` is a command, or a group of its flags."""
+    group.add_argument(flag, type=_names, metavar="A,B", help=text, **more)
 
 
 def _analyze(command: ArgumentParser) -> None:
@@ -179,19 +166,12 @@ def _analyze(command: ArgumentParser) -> None:
         metavar="CODE=GROUP,...",
         help="the group of a code, a cell or a folder",
     )
-    who.add_argument(
-        "--columns", type=_pairs, metavar="HEADING=ROLE,...", help=", ".join(COLUMN_MEANINGS)
-    )
-    who.add_argument(
-        "--folders",
-        type=_names,
-        metavar="A,B",
-        help=f"each level below the folder that holds all: {', '.join(FOLDER_MEANINGS)}",
-    )
+    roles = ", ".join(COLUMN_MEANINGS)
+    who.add_argument("--columns", type=_pairs, metavar="HEADING=ROLE,...", help=roles)
+    levels = f"each level below the folder that holds all: {', '.join(FOLDER_MEANINGS)}"
+    _list_of(who, "--folders", levels)
     who.add_argument("--groups-from", choices=("table", "folders"), help="where the two differ")
-    command.add_argument(
-        "--analyses", type=_names, metavar="A,B", help=f"{', '.join(analyses())} or all"
-    )
+    _list_of(command, "--analyses", f"{', '.join(analyses())} or all")
     command.add_argument("--preset", choices=PRESETS, metavar="NAME", help=", ".join(PRESETS))
     command.add_argument("--settings", metavar="FILE", help="JSON changes to the preset")
     command.add_argument("--part", choices=PARTS, help="what to analyse; default: eyes-closed")
@@ -211,20 +191,14 @@ def _analyze(command: ArgumentParser) -> None:
 
 def _compare(command: ArgumentParser) -> None:
     command.add_argument("study", metavar="DIR")
-    command.add_argument(
-        "--tests",
-        type=_names,
-        default=["groups"],
-        metavar="A,B",
-        help=f"{', '.join(QUESTIONS)} or all",
-    )
+    _list_of(command, "--tests", f"{', '.join(QUESTIONS)} or all", default=["groups"])
     command.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
     command.add_argument("--family", choices=("feature", "analysis", "all"))
-    command.add_argument("--covariates", type=_names, metavar="A,B", help="columns, and site")
+    _list_of(command, "--covariates", "columns, and site")
     command.add_argument(
         "--test", choices=("by-preset", "welch", "racz"), help="for group differences"
     )
-    command.add_argument("--primary", type=_names, metavar="A,B", help="such as log_power:theta")
+    _list_of(command, "--primary", "such as log_power:theta")
     command.add_argument("--correlation", choices=("spearman", "pearson"))
     command.add_argument("--permutations", type=_positive, metavar="N")
     command.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")
@@ -238,7 +212,7 @@ def _train(command: ArgumentParser) -> None:
     command.add_argument("--model", required=True, metavar="FILE")
     command.add_argument("--permutations", type=int, default=100, metavar="N")
     command.add_argument("--method", choices=list(learners()))
-    command.add_argument("--analyses", type=_names, metavar="A,B")
+    _list_of(command, "--analyses")
     command.add_argument("--preset", choices=("auto", "racz-2020"))
     command.add_argument("--above-30-hz", action="store_true", help="allow faster features too")
 

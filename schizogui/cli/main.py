@@ -48,9 +48,8 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
     bundles = {"reading": READING_FLAGS, "anatomy": ANATOMY_FLAGS, "settings": COMPARE_FLAGS}
     for name, flags in bundles.items():
         if flags[0] in given:
-            given[name] = {
-                flag: value for flag in flags if (value := given.pop(flag, None)) is not None
-            }
+            values = {flag: given.pop(flag, None) for flag in flags}
+            given[name] = {flag: value for flag, value in values.items() if value is not None}
     if command != "info":
         given["progress"] = _say
     if command == "export":
@@ -60,9 +59,8 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
             raise InputError("Name the study's folder with --study DIR.")
         given["study"] = os.devnull
     api = importlib.import_module("schizogui")
-    result = getattr(api, "write_reports" if command == "report" else command.replace("-", "_"))(
-        **given
-    )
+    function = "write_reports" if command == "report" else command.replace("-", "_")
+    result = getattr(api, function)(**given)
     if isinstance(result, api.Outcome):
         print(*(_plan_lines(result.plan) if given.get("dry_run") else result.files), sep="\n")
         for name, reason in result.failed.items():
@@ -79,14 +77,11 @@ def _plan_lines(plan: list[dict[str, Any]]) -> list[str]:
     """Separated by tabs."""
     names = ("subject", "person", "visit", "group", "site", "why_person", "why_group", "file")
     columns = list(dict.fromkeys(name for entry in plan for name in entry["clinical"]))
-    rows = [
-        [
-            *(entry[name] for name in names),
-            *(entry["clinical"].get(column, "") for column in columns),
-        ]
-        for entry in plan
-    ]
-    return ["\t".join(map(str, row)) for row in [[*names, *columns], *rows]]
+    rows = [[*names, *columns]]
+    for entry in plan:
+        clinical = [entry["clinical"].get(column, "") for column in columns]
+        rows.append([*(entry[name] for name in names), *clinical])
+    return ["\t".join(map(str, row)) for row in rows]
 
 
 def _list_streams(as_json: bool) -> int:
@@ -112,33 +107,24 @@ def _download(folder: Path) -> int:
 def _as_text(result: Any) -> str:
     if isinstance(result, dict):
         # The warnings say in words what the flags say.
-        shown = {
-            name: value
-            for name, value in result.items()
-            if value not in ([], {}) and name != "flags"
-        }
+        shown = {name: value for name, value in result.items() if value not in ([], {})}
+        shown.pop("flags", None)
         if "summary" in shown:
             shown = {name: value for name, value in shown.items() if value is not None}
             shown.pop("warnings", None)
         if "blocks" in shown:
-            shown["blocks"] = ", ".join(
-                "{state} {start_s:g}–{stop_s:g} s".format(**block) for block in shown["blocks"]
-            )
+            spell = "{state} {start_s:g}–{stop_s:g} s".format_map
+            shown["blocks"] = ", ".join(map(spell, shown["blocks"]))
         return "\n".join(f"{name}: {_plain(value)}" for name, value in shown.items())
     if not isinstance(result, list):
         return str(result)
     lines = []
     for entry in result:
-        number = (
-            f", probability {entry['probability']:.2f} ({_plain(entry['interval'])}) of "
-            + entry["probability_of"]
-            if entry["interval"]
-            else ""
-        )
-        lines += [
-            f"{entry['subject']}: {entry['label']}{number}",
-            *(f"  {text}" for text in [*entry["warnings"], entry["checked"]] if text),
-        ]
+        line = f"{entry['subject']}: {entry['label']}"
+        if interval := entry["interval"]:
+            number = f"{entry['probability']:.2f} ({_plain(interval)})"
+            line += f", probability {number} of {entry['probability_of']}"
+        lines += [line, *(f"  {text}" for text in [*entry["warnings"], entry["checked"]] if text)]
     return "\n".join([*lines, *dict.fromkeys(entry["record"] for entry in result), DISCLAIMER])
 
 

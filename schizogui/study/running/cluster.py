@@ -27,9 +27,8 @@ def workers(
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "A scheduler needs Dask. Install it with: pip install distributed"
-        ) from None
+        remedy = "Install it with: pip install distributed"
+        raise InputError(f"A scheduler needs Dask. {remedy}") from None
     try:
         client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError):
@@ -68,9 +67,8 @@ def _threads_of(client: Any) -> int:
         return sum(client.nthreads().values())
     except Exception as error:
         # A client that has lost its scheduler fails in many ways. With one, these are bugs.
-        if client.scheduler is not None and isinstance(
-            error, NameError | AttributeError | TypeError
-        ):
+        is_bug = isinstance(error, NameError | AttributeError | TypeError)
+        if client.scheduler is not None and is_bug:
             raise
         return 0
 

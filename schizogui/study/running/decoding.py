@@ -43,10 +43,8 @@ def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
     table = FeatureTable.of(subjects).by_person()
     if len({row.person for row in table.rows}) < len(table.rows):
         raise InputError("Decoding needs separate groups, and some people are in both.")
-    labels, shared = (
-        table.in_group(groups[1]),
-        np.flatnonzero(np.isfinite(table.values).all(axis=0)),
-    )
+    labels = table.in_group(groups[1])
+    shared = np.flatnonzero(np.isfinite(table.values).all(axis=0))
     sizes = int((~labels).sum()), int(labels.sum())
     if min(sizes) < _FEWEST or not shared.size:
         raise InputError(f"Decoding needs {_FEWEST} people in each group, with common {level}.")
@@ -54,11 +52,9 @@ def decode_study(folder: Path, feature: str, level: Level) -> DecodingMap:
     found = decode(table.values[:, shared], labels, snapshot.description.compare.permutations)
     xy = dict(zip(example.facts["names"], example.facts["xy"], strict=True))
     number = {place: n for n, place in enumerate(places)}
-    owner = (
-        None
-        if level == "sensors"
-        else np.array([number.get(p, -1) for p in _places(example, level)])
-    )
+    owner = None
+    if level != "sensors":
+        owner = np.array([number.get(place, -1) for place in _places(example, level)])
     return DecodingMap(feature, level, places, sizes, found, [xy.get(p) for p in places], owner)
 
 
@@ -71,13 +67,8 @@ def _places(result: Result, level: Level) -> list[str]:
 def _values(result: Result, feature: str, level: Level) -> dict[Key, float]:
     if level == "sources" and "sources" in result.arrays:
         values = result.arrays["sources"][("c1", "c2").index(feature)].tolist()
-        return dict(
-            zip((Key(NAME, feature, "", p) for p in _places(result, level)), values, strict=True)
-        )
+        keys = [Key(NAME, feature, "", place) for place in _places(result, level)]
+        return dict(zip(keys, values, strict=True))
     wanted = (feature, "sensors" if level == "sensors" else "sources")
-    features = result.features.items()
-    return {
-        key: v
-        for key, v in features
-        if (key.feature, key.estimator) == wanted and key.location != GLOBAL
-    }
+    keys = [key for key in result.features if (key.feature, key.estimator) == wanted]
+    return {key: result.features[key] for key in keys if key.location != GLOBAL}

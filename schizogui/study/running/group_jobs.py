@@ -9,6 +9,7 @@ from ...analyses.cleaning import CLEANING
 from ...analyses.table import FeatureTable
 from ...base.errors import InputError
 from ...base.flags import Flag, caution
+from ...base.grouping import grouped
 from ...base.text import listed
 from ...stats.cohort import Context
 from ...stats.finding import OF_ALL_GROUPS, Comparison, Question
@@ -34,9 +35,8 @@ def exclusions(snapshot: Snapshot) -> dict[str, str]:
     reasons, left_out = {}, snapshot.left_out()
     for subject in snapshot.subjects.values():
         results = {step: snapshot.brief_result(subject, step) for step in snapshot.pipeline.steps}
-        skipped = {
-            result.skipped: step for step, result in results.items() if result and result.skipped
-        }
+        stored = {step: result for step, result in results.items() if result}
+        skipped = {result.skipped: step for step, result in stored.items() if result.skipped}
         if subject.id in left_out:
             reasons[subject.name] = left_out[subject.id]
         elif subject.problem:
@@ -44,13 +44,9 @@ def exclusions(snapshot: Snapshot) -> dict[str, str]:
         elif None in results.values():
             reasons[subject.name] = "It has not been analysed with the present settings."
         elif skipped:
-            everything = all(
-                result.skipped for step, result in results.items() if result and step != CLEANING
-            )
-            prefixed = (
-                text if everything else f"No {step}: {text}" for text, step in skipped.items()
-            )
-            reasons[subject.name] = " ".join(prefixed)
+            is_total = all(result.skipped for step, result in stored.items() if step != CLEANING)
+            texts = (text if is_total else f"No {step}: {text}" for text, step in skipped.items())
+            reasons[subject.name] = " ".join(texts)
         elif not subject.group and snapshot.groups():
             reasons[subject.name] = "It has no group."
     return reasons
@@ -113,9 +109,7 @@ def _with_exclusions(snapshot: Snapshot, comparison: Comparison) -> Comparison:
 
 
 def _left_out_flags(reasons: dict[str, str]) -> list[Flag]:
-    names: dict[str, list[str]] = {}
-    for name, reason in reasons.items():
-        names.setdefault(reason, []).append(name)
+    names = grouped(reasons, reasons.get)
     return [
         caution("left-out", f"Left out, wholly or in part: {listed(affected, 4)}. {reason}")
         for reason, affected in names.items()
@@ -123,9 +117,8 @@ def _left_out_flags(reasons: dict[str, str]) -> list[Flag]:
 
 
 def not_in_cohort(snapshot: Snapshot) -> list[Flag]:
-    return _left_out_flags(
-        {snapshot.subjects[id_].name: why for id_, why in snapshot.left_out().items()}
-    )
+    reasons = {snapshot.subjects[id_].name: why for id_, why in snapshot.left_out().items()}
+    return _left_out_flags(reasons)
 
 
 @contextmanager

@@ -25,12 +25,9 @@ class Checked(NamedTuple):
 def train_study(folder: Path, threads: int = 1) -> tuple[Model, Problem]:
     """The cross-validated model, and the problem that `with_slow_tests` needs."""
     snapshot = Snapshot.load(folder)
+    recipe = snapshot.description.recipe
     with naming_the_left_out(snapshot):
-        table, groups, recipe = (
-            analysed_table(snapshot),
-            snapshot.pair(),
-            snapshot.description.recipe,
-        )
+        table, groups = analysed_table(snapshot), snapshot.pair()
         model = train(table, groups, snapshot.settings, recipe, threads)
     # A model travels, so it counts who was left out and does not name them.
     if count := len(snapshot.left_out()):
@@ -52,11 +49,8 @@ def check_study(folder: Path, model: Model, pair: tuple[str, str] | None = None)
     """The model's own steps must have been run."""
     # Without its earlier checks, which would withhold the very labels that are being counted.
     snapshot = Snapshot.load(folder).trying(model.with_card(checks=()))
-    groups, left_out, scored = (
-        matching_groups(model, snapshot.groups(), pair),
-        snapshot.left_out(),
-        [],
-    )
+    groups = matching_groups(model, snapshot.groups(), pair)
+    left_out, scored = snapshot.left_out(), []
     for subject in snapshot.subjects.values():
         if subject.id in left_out:
             prediction = no_prediction(left_out[subject.id])

@@ -44,17 +44,14 @@ def affordable_workers(wanted: int | None = None) -> int:
     import psutil
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(
-        1, min(wanted or cores or 1, int(psutil.virtual_memory().available / _BYTES_PER_WORKER))
-    )
+    fitting = int(psutil.virtual_memory().available / _BYTES_PER_WORKER)
+    return max(1, min(wanted or cores or 1, fitting))
 
 
 class WorkerPool(Executor):
     def __init__(self, size: int, background: bool = False) -> None:
         self.size, self._background = size, background
-        self._queue: queue.SimpleQueue[tuple[Job[Any], Callable[[], Any]] | None] = (
-            queue.SimpleQueue()
-        )
+        self._queue = queue.SimpleQueue[tuple[Job[Any], Callable[[], Any]] | None]()
         self._closing = threading.Event()
         self._threads = [threading.Thread(target=self._attend, daemon=True) for _ in range(size)]
         for thread in self._threads:
@@ -90,10 +87,9 @@ class WorkerPool(Executor):
             except Exception as error:
                 worker.end()
                 died = isinstance(error, EOFError | OSError)
+                failure = WorkerDied("Its worker process crashed.") if died else explained(error)
                 with suppress(InvalidStateError):
-                    job.set_exception(
-                        WorkerDied("Its worker process crashed.") if died else explained(error)
-                    )
+                    job.set_exception(failure)
         if worker:
             worker.end()
 
@@ -140,9 +136,8 @@ def _serve(pipe: Any, background: bool) -> None:
 def _settle_in(background: bool) -> None:
     from threadpoolctl import threadpool_limits
 
-    os.environ.update(
-        dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    )
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
     threadpool_limits(1)
     # MNE would compile for far longer than it takes to make a lead field without.
     os.environ.setdefault("MNE_USE_NUMBA", "false")

@@ -35,11 +35,8 @@ class _Work:
 
     @property
     def identity(self) -> object:
-        return self.path or (
-            self.subject.id,
-            self.subject.stamp,
-            self.subject.options.model_dump_json(),
-        )
+        subject = self.subject
+        return self.path or (subject.id, subject.stamp, subject.options.model_dump_json())
 
 
 class Runner:
@@ -100,9 +97,7 @@ class Runner:
         self._stale.clear()
         subjects = self.study.snapshot.subjects
         self.unfinished = dict.fromkeys(subjects)
-        self._unread = dict.fromkeys(
-            id_ for id_, subject in subjects.items() if _is_unread(subject)
-        )
+        self._unread = dict.fromkeys(id_ for id_ in subjects if _is_unread(subjects[id_]))
         for future, (work, _) in list(self.running.items()):
             current = subjects.get(work.subject.id)
             if not (current and any(w.identity == work.identity for w in self._wanted(current))):
@@ -164,31 +159,19 @@ class Runner:
                         break
 
     def _settle_harmonisation(self) -> None:
-        snapshot = self.study.snapshot
-        harmonisation, provisional = (
-            snapshot.settings.harmonisation,
-            snapshot.description.provisional_harmonisation,
-        )
+        snapshot, unset = self.study.snapshot, Harmonisation()
+        settings, present = snapshot.settings, snapshot.settings.harmonisation
+        provisional = snapshot.description.provisional_harmonisation
         # Another harmonisation would orphan the results of recordings that are not at hand.
-        is_open = harmonisation == Harmonisation() or (
-            harmonisation == provisional and not self.study.moved
-        )
-        if self.study.is_read_only or not (is_open and snapshot.settings.wanted_sfreq):
+        is_open = present == unset or (present == provisional and not self.study.moved)
+        if self.study.is_read_only or not (is_open and settings.wanted_sfreq):
             return
-        proposed, is_provisional = propose_harmonisation(
-            snapshot.subjects.values(), snapshot.settings
-        )
-        changes = {
-            "settings": snapshot.settings.changed(harmonisation=proposed),
-            "provisional_harmonisation": proposed if is_provisional else None,
-        }
-        is_news = (proposed, changes["provisional_harmonisation"]) != (harmonisation, provisional)
-        if (
-            is_news
-            and proposed != Harmonisation()
-            and self.study.snapshot.settings is snapshot.settings
-        ):
-            self.study.describe(**changes)
+        proposed, is_provisional = propose_harmonisation(snapshot.subjects.values(), settings)
+        for_now = proposed if is_provisional else None
+        is_news = (proposed, for_now) != (present, provisional)
+        if is_news and proposed != unset and self.study.snapshot.settings is settings:
+            harmonised = settings.changed(harmonisation=proposed)
+            self.study.describe(settings=harmonised, provisional_harmonisation=for_now)
             self._stale.set()
 
     def _start(self, work: _Work) -> None:
@@ -199,15 +182,13 @@ class Runner:
             future, allowed = Future(), 0.0
             future.set_exception(InputError(MOVED))
         elif work.step == READING:
-            future = self.executor.submit(
-                summarise_file, subject.file, subject.options, subject.meanings
-            )
+            asked = (subject.file, subject.options, subject.meanings)
+            future = self.executor.submit(summarise_file, *asked)
             size = subject.file.stat().st_size if subject.file.is_file() else 0
             allowed = self.read_timeout_s + size / _SLOWEST_BYTES_PER_S
         else:
-            future = self.executor.submit(
-                execute, self.study.snapshot.task(subject, work.step, work.pipeline)
-            )
+            task = self.study.snapshot.task(subject, work.step, work.pipeline)
+            future = self.executor.submit(execute, task)
             allowed = self.step_timeout_s
         self.running[future] = work, time.monotonic() + allowed
         future.add_done_callback(lambda _: self._wake.set())
@@ -249,10 +230,8 @@ class Runner:
             self._note_reading(work, problem=problem, needs_rate=isinstance(error, Unanswered))
 
     def _note_reading(self, work: _Work, **found: object) -> None:
-        asked = (work.subject.path, work.subject.options)
-        self.study.edit(
-            work.subject.id, lambda current: (current.path, current.options) == asked, **found
-        )
+        subject, asked = work.subject, (work.subject.path, work.subject.options)
+        self.study.edit(subject.id, lambda now: (now.path, now.options) == asked, **found)
 
 
 def _is_unread(subject: Subject) -> bool:

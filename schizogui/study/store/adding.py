@@ -85,12 +85,9 @@ def carry_out(
         ids[entry.path] = subject.id
     told = (answers or Answers()).columns
     kept = [column_name(heading) for heading, meaning in told.items() if meaning == "keep"]
-    study.describe(
-        waiting=plan.waiting, kept_columns=sorted({*study.snapshot.description.kept_columns, *kept})
-    )
-    remove_columns(
-        study, [column_name(heading) for heading, meaning in told.items() if meaning == "ignore"]
-    )
+    kept += study.snapshot.description.kept_columns
+    study.describe(waiting=plan.waiting, kept_columns=sorted(set(kept)))
+    remove_columns(study, [column_name(heading) for heading in told if told[heading] == "ignore"])
     return ids
 
 

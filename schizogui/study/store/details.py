@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ...base.grouping import grouped
 from ...io.text import to_number
 from ...people.groups import known_group
 from ...people.path_entities import visit_order
@@ -15,13 +16,8 @@ _OF_THE_PERSON = ("group", "site", "sex")
 
 def by_person(subjects: Iterable[Subject]) -> list[list[Subject]]:
     """Each person's recordings, in the order of their visits."""
-    people: dict[str, list[Subject]] = {}
-    for subject in subjects:
-        people.setdefault(subject.person_name, []).append(subject)
-    return [
-        sorted(recordings, key=lambda subject: visit_order(subject.visit))
-        for recordings in people.values()
-    ]
+    people = grouped(subjects, lambda subject: subject.person_name).values()
+    return [sorted(own, key=lambda subject: visit_order(subject.visit)) for own in people]
 
 
 def detail(subject: Subject, column: str) -> float | str:

@@ -35,16 +35,11 @@ def propose_harmonisation(
     odd = _odd(len(usable))
     placed = [summary.sites for summary, _ in usable if len(summary.sites) >= 8]
     enough = max(1, len(placed) - _odd(len(placed)))
+    slowest = sorted(summary.header.sfreq for summary, _ in usable)[odd]
     common = Harmonisation(
-        sfreq=_rate(
-            sorted(summary.header.sfreq for summary, _ in usable)[odd], settings.wanted_sfreq
-        ),
+        sfreq=_rate(slowest, settings.wanted_sfreq),
         length_s=math.floor(sorted(length_s for _, length_s in usable)[odd]),
-        sites=[
-            site
-            for site in TEN_TWENTY
-            if sum(site in sites_held for sites_held in placed) >= enough
-        ],
+        sites=[site for site in TEN_TWENTY if sum(site in held for held in placed) >= enough],
     )
     return common, len(usable) < _FEWEST_TO_SETTLE
 
@@ -76,8 +71,7 @@ def shortfalls(subject: Subject, settings: Settings) -> list[Flag]:
     if harmonisation.length_s and length_s < SHORT_SHARE * harmonisation.length_s:
         text = f"It is shorter than the common {duration(harmonisation.length_s)}."
         flags.append(caution("below-common-length", text))
-    if not settings.cleaning.only_sites and set(harmonisation.sites) & set(TEN_TWENTY) - set(
-        summary.sites
-    ):
+    lacking = set(harmonisation.sites) & set(TEN_TWENTY) - set(summary.sites)
+    if lacking and not settings.cleaning.only_sites:
         flags.append(caution("lacks-common-electrodes", "It lacks some of the common electrodes."))
     return flags

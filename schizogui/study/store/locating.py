@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...base.errors import SchizoGUIError
+from ...base.grouping import grouped
 from ...io.discovery.discover import discover
 from ...io.discovery.tasks import EVERY_TASK
 from ..migrations.keys import checksums
@@ -39,11 +40,8 @@ def locate(subject: Subject, folder: Path) -> Path | None:
         if file_stamp(place) and (not was_read or has_same_content(subject, place)):
             return place
     is_unchanged = stamp == subject.stamp or not was_read
-    return (
-        subject.file
-        if is_there and (is_unchanged or has_same_content(subject, subject.file))
-        else None
-    )
+    is_same = is_there and (is_unchanged or has_same_content(subject, subject.file))
+    return subject.file if is_same else None
 
 
 def _places_beside(subject: Subject, folder: Path) -> Iterator[Path]:
@@ -52,9 +50,8 @@ def _places_beside(subject: Subject, folder: Path) -> Iterator[Path]:
         relative = relative.replace("\\", "/") if is_windows_path(subject.path) else relative
         # macOS may spell an accent as a letter and a mark.
         spellings = [relative, *(unicodedata.normalize(form, relative) for form in ("NFC", "NFD"))]
-        yield from (
-            Path(os.path.normpath(folder / spelling)) for spelling in dict.fromkeys(spellings)
-        )
+        for spelling in dict.fromkeys(spellings):
+            yield Path(os.path.normpath(folder / spelling))
     else:
         # Windows has no relative path between drives.
         parts = re.split(r"[/\\]", subject.path)[1:]
@@ -65,9 +62,7 @@ def _places_beside(subject: Subject, folder: Path) -> Iterator[Path]:
 def recognised(subjects: Sequence[Subject], paths: Sequence[Path]) -> dict[str, Path]:
     """By subject id, the one among `paths` that is a copy of its file and should take its place."""
     unknown = set(paths) - {subject.file for subject in subjects}
-    by_name: dict[str, list[Path]] = {}
-    for path in sorted(unknown):
-        by_name.setdefault(path.name, []).append(path)
+    by_name = grouped(sorted(unknown), lambda path: path.name)
     found, given = {}, set(paths)
     for subject in (subject for subject in subjects if subject.file not in given):
         # While the old file is still there, a copy in a folder of another name may be a mix-up.

@@ -9,7 +9,7 @@ import numpy as np
 from ...analyses.result import Key, Result
 from ...base.arrays import Array
 from ...base.errors import StorageError
-from ...base.flags import Flag
+from ...base.flags import Flag, as_dicts
 from ...base.signature import Signature
 from ..migrations.records import upgraded_result
 
@@ -17,7 +17,7 @@ from ..migrations.records import upgraded_result
 def result_bytes(result: Result) -> bytes:
     about = {
         "facts": result.facts,
-        "flags": [flag.model_dump() for flag in result.flags],
+        "flags": as_dicts(result.flags),
         "margins": list(result.margins.items()),
         "signature": result.signature and result.signature.model_dump(),
     }

@@ -105,12 +105,9 @@ class Study:
     def with_harmonisation(self, settings: Settings) -> Settings:
         """Settings without one keep the study's, unless they ask for another rate."""
         old = self.snapshot.settings
-        keeps_harmonisation = (
-            settings.harmonisation == Harmonisation() and settings.wanted_sfreq == old.wanted_sfreq
-        )
-        return (
-            settings.changed(harmonisation=old.harmonisation) if keeps_harmonisation else settings
-        )
+        if settings.harmonisation == Harmonisation() and settings.wanted_sfreq == old.wanted_sfreq:
+            return settings.changed(harmonisation=old.harmonisation)
+        return settings
 
     def use_settings(self, settings: Settings) -> None:
         self.describe(settings=self.with_harmonisation(settings))
@@ -142,9 +139,8 @@ class Study:
             self._show(subject)
 
     def _show(self, subject: Subject) -> None:
-        self.snapshot = replace(
-            self.snapshot, subjects=self.snapshot.subjects | {subject.id: subject}
-        )
+        subjects = self.snapshot.subjects | {subject.id: subject}
+        self.snapshot = replace(self.snapshot, subjects=subjects)
 
     def edit(
         self, subject_id: str, only_if: Callable[[Subject], bool] = bool, **changes: object
@@ -155,12 +151,7 @@ class Study:
             if old is None or not only_if(old):
                 return
             if changes.get("options", old.options) != old.options:
-                changes |= {
-                    "summary": None,
-                    "earlier_summary": None,
-                    "problem": "",
-                    "needs_rate": False,
-                }
+                changes.update(summary=None, earlier_summary=None, problem="", needs_rate=False)
             if (new := old.changed(**changes)) != old:
                 self.put(new)
 
@@ -186,24 +177,16 @@ class Study:
             path = locate(subject, self.folder)
             if path is None:
                 moved.add(subject.id)
-                if subject.earlier_summary:
-                    self._settle(
-                        subject, summary=subject.earlier_summary, earlier_summary=None, problem=""
-                    )
+                if earlier := subject.earlier_summary:
+                    self._settle(subject, summary=earlier, earlier_summary=None, problem="")
                 continue
             stamp = file_stamp(path)
-            has_changed = (
-                path == subject.file
-                and stamp != subject.stamp
-                and not has_same_content(subject, path)
-            )
+            was_touched = path == subject.file and stamp != subject.stamp
+            has_changed = was_touched and not has_same_content(subject, path)
             changed += [subject.name] if has_changed and subject.summary else []
             place = _seen_from(self.folder, subject.model_copy(update={"path": str(path)}))
-            changes: dict[str, object] = {
-                "path": place.path,
-                "relative_path": place.relative_path,
-                "stamp": stamp,
-            }
+            changes: dict[str, object] = {"path": place.path, "relative_path": place.relative_path}
+            changes["stamp"] = stamp
             changes["anatomy_stamp"] = anatomy_stamp(subject.anatomy) or subject.anatomy_stamp
             if self.is_read_only:
                 # Its stored results are all that it can have.
@@ -245,9 +228,8 @@ class Study:
     @property
     def is_renewing(self) -> bool:
         """Whether results of an earlier version are still to be made again."""
-        return not self.is_read_only and any(
-            subject.earlier_summary for subject in self.snapshot.subjects.values()
-        )
+        subjects = self.snapshot.subjects.values()
+        return not self.is_read_only and any(subject.earlier_summary for subject in subjects)
 
     def has_result(self, subject: Subject, path: Path) -> bool:
         """A damaged result counts as missing, and the user is told."""

@@ -58,9 +58,8 @@ class Subject(Frozen):
         """A cohort has few montages. A copy for each subject would slow the garbage collector."""
         if summary is None:
             return None
-        header = summary.header.model_copy(
-            update={"channels": _first_like(summary.header.channels)}
-        )
+        channels = _first_like(summary.header.channels)
+        header = summary.header.model_copy(update={"channels": channels})
         return summary.model_copy(update={"header": header})
 
     @property

@@ -37,10 +37,8 @@ def recorded_chunk(subject: Subject, start_s: float, length_s: float) -> TraceCh
     data = np.nan_to_num(recording.read(start, stop))
     # Offsets can be a million times the signal, which single precision would then lose.
     data = (data - data.mean(axis=1, keepdims=True)).astype(np.float32)
-    gaps = _gaps_s(subject)
-    return TraceChunk(
-        header.channels, header.sfreq, start / header.sfreq, data, (0, header.duration_s), gaps
-    )
+    limits, gaps = (0, header.duration_s), _gaps_s(subject)
+    return TraceChunk(header.channels, header.sfreq, start / header.sfreq, data, limits, gaps)
 
 
 def cleaned_chunk(task: Task, start_s: float, length_s: float) -> TraceChunk:
@@ -57,10 +55,8 @@ def cleaned_chunk(task: Task, start_s: float, length_s: float) -> TraceChunk:
         if low < high:
             data[:, low - start : high - start] = clean.data(slice(low - shift, high - shift))
     channels = tuple(channel.changed(unit=clean.unit) for channel in clean.channels)
-    limits = (0, n_samples / clean.sfreq)
-    return TraceChunk(
-        channels, clean.sfreq, start / clean.sfreq, data, limits, _gaps_s(task.subject), pieces
-    )
+    limits, gaps = (0, n_samples / clean.sfreq), _gaps_s(task.subject)
+    return TraceChunk(channels, clean.sfreq, start / clean.sfreq, data, limits, gaps, pieces)
 
 
 def _gaps_s(subject: Subject) -> tuple[float, ...]:
