@@ -90,9 +90,8 @@ class Commands:
         from schizogui.report.cohort_report import write_cohort_report
 
         study = self._workspace.study
-        if study and (
-            path := file_to_save(self._parent, "Export the cohort report", "cohort", ".pdf")
-        ):
+        title = "Export the cohort report"
+        if study and (path := file_to_save(self._parent, title, "cohort", ".pdf")):
             call = (write_cohort_report, study.folder, path, *_style())
             self._export_after_run("Writing the report", path, [call])
 

@@ -52,9 +52,8 @@ class Theme(QObject):
         for role, name in _ROLES.items():
             palette.setColor(QPalette.ColorRole[role], colour(name))
             if name == "ink":
-                palette.setColor(
-                    QPalette.ColorGroup.Disabled, QPalette.ColorRole[role], colour("muted")
-                )
+                disabled = QPalette.ColorGroup.Disabled
+                palette.setColor(disabled, QPalette.ColorRole[role], colour("muted"))
         application = cast(QApplication, QApplication.instance())
         application.setPalette(palette)
         sheet = Template(resource("style.qss").read_text(encoding="utf-8"))

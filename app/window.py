@@ -151,9 +151,8 @@ class MainWindow(QMainWindow):
             self.turn_to(self.STEPS[0])
         self._name.setText(subject.name if subject else "")
         self.export.setEnabled(subject is not None)
-        self.simulated.setVisible(
-            bool(subject and subject.summary and subject.summary.header.simulated)
-        )
+        summary = subject.summary if subject else None
+        self.simulated.setVisible(bool(summary and summary.header.simulated))
 
     def _ask_if_unclear(self) -> None:
         """Once for each kind of file that the user has just added."""

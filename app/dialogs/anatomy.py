@@ -23,18 +23,14 @@ _TITLES = {
 
 class AnatomyDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
-        super().__init__(
-            parent,
-            "Own MRI and empty room",
-            f"For the sources of {subject.name}. Leave these empty to use the template head.",
-        )
+        about = f"For the sources of {subject.name}. Leave these empty to use the template head."
+        super().__init__(parent, "Own MRI and empty room", about)
         self._workspace, self._subject = workspace, subject
         self.paths = {name: QLineEdit(getattr(subject.anatomy, name)) for name in _TITLES}
         for name, title in _TITLES.items():
             self.paths[name].setAccessibleName(title)
-            self.form.addRow(
-                title, row(self.paths[name], button("Choose…", partial(self._choose, name)))
-            )
+            choose = button("Choose…", partial(self._choose, name))
+            self.form.addRow(title, row(self.paths[name], choose))
 
     def _choose(self, name: str) -> None:
         title = _TITLES[name]
@@ -50,6 +46,5 @@ class AnatomyDialog(FormDialog):
             if text and not Path(text).exists():
                 raise InputError(f"{_TITLES[name]}: there is no such file or folder.")
         anatomy = Anatomy.parse(given)
-        self._workspace.edit(
-            "anatomy", self._subject, anatomy=anatomy, anatomy_stamp=anatomy_stamp(anatomy)
-        )
+        stamp = anatomy_stamp(anatomy)
+        self._workspace.edit("anatomy", self._subject, anatomy=anatomy, anatomy_stamp=stamp)

@@ -22,9 +22,8 @@ class ClinicDialog(FormDialog):
         self.name, self._preview = QLineEdit(saved.clinic, maxLength=120), label()
         self.choose = button("Choose…", self._choose)
         self.form.addRow("Name", self.name)
-        self.form.addRow(
-            "Logo", row(self._preview, self.choose, button("None", lambda: self._show(b"")), None)
-        )
+        remove = button("None", lambda: self._show(b""))
+        self.form.addRow("Logo", row(self._preview, self.choose, remove, None))
         self._show(saved.logo)
 
     def _show(self, logo: bytes) -> None:

@@ -73,11 +73,8 @@ class ElectrodeEditor(QWidget):
             item.setForeground(colour(ink))
 
     def _unplaced(self) -> list[int]:
-        return [
-            at
-            for at, channel in enumerate(self._channels)
-            if channel.kind == "eeg" and not channel.xy
-        ]
+        channels = enumerate(self._channels)
+        return [at for at, channel in channels if channel.kind == "eeg" and not channel.xy]
 
     def _rename(self, names: dict[int, str]) -> None:
         self.renamed |= {self._channels[at].label: name for at, name in names.items()}

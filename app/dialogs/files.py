@@ -30,9 +30,8 @@ def folder_to_use(parent: QWidget, title: str) -> Path | None:
 
 def file_to_save(parent: QWidget, title: str, name: str, *endings: str) -> Path | None:
     """The dialog adds the ending itself, so that it asks before overwriting the right file."""
-    dialog = QFileDialog(
-        parent, title, str(Path(_last(), safe_filename(name) + "".join(endings[:1])))
-    )
+    suggested = Path(_last(), safe_filename(name) + "".join(endings[:1]))
+    dialog = QFileDialog(parent, title, str(suggested))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     if endings:
         dialog.setNameFilters([f"{ending[1:].upper()} (*{ending})" for ending in endings])

@@ -45,9 +45,8 @@ class MarksDialog(FormDialog):
         if (snapshot := self._workspace.snapshot) is None:
             return
         shown = {mark_key(text) for text in self.answers}
-        kept = {
-            key: kind for key, kind in snapshot.description.meanings.items() if key not in shown
-        }
+        saved = snapshot.description.meanings
+        kept = {key: kind for key, kind in saved.items() if key not in shown}
         chosen: dict[str, EventKind] = {
             mark_key(text): EVENT_KINDS[box.currentIndex() - 1]
             for text, box in self.answers.items()

@@ -11,9 +11,8 @@ from .form import FormDialog
 
 class NoteDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, subject: Subject) -> None:
-        super().__init__(
-            parent, "Clinician's note", f"It stands on the first page of {subject.name}'s report."
-        )
+        about = f"It stands on the first page of {subject.name}'s report."
+        super().__init__(parent, "Clinician's note", about)
         self._workspace, self._subject = workspace, subject
         self.text = named("Note", QPlainTextEdit(subject.note, tabChangesFocus=True))
         self.form.addRow(self.text)

@@ -26,11 +26,8 @@ _MOST_COLUMNS = 60
 
 
 def _text(entry: Entry, at: int) -> str:
-    why = [
-        f"{what}: {reason}"
-        for what, reason in (("Group", entry.why_group), ("Person", entry.why_person))
-        if reason
-    ]
+    reasons = {"Group": entry.why_group, "Person": entry.why_person}
+    why = [f"{what}: {reason}" for what, reason in reasons.items() if reason]
     place = "/".join(entry.path.parts[-1 - min(entry.depth, 3) :])
     return (place, entry.person or entry.name, entry.visit, one_of(entry.group), ". ".join(why))[at]
 
@@ -88,9 +85,8 @@ class PlanDialog(FormDialog):
                 box.setEditable(True)
                 box.currentTextChanged.connect(self._answer)
         if answers.groups_from or any(doubt.code == "sources-differ" for doubt in plan.doubts):
-            self._question(
-                "source", "", "Believe", list(_SOURCES.values()), _SOURCES[answers.groups_from]
-            )
+            believed = _SOURCES[answers.groups_from]
+            self._question("source", "", "Believe", list(_SOURCES.values()), believed)
         for depth, names in enumerate(plan.levels):
             given = answers.folders[depth] if depth < len(answers.folders) else "auto"
             self._question("level", depth, listed(names, 2), FOLDER_MEANINGS, given)
@@ -106,9 +102,8 @@ class PlanDialog(FormDialog):
     ) -> QComboBox | None:
         if (kind, about) in self.questions:
             return None
-        box = self.questions[kind, about] = choice(
-            title, list(dict.fromkeys([*options, current])), str
-        )
+        offered = list(dict.fromkeys([*options, current]))
+        box = self.questions[kind, about] = choice(title, offered, str)
         box.setCurrentText(current)
         box.currentIndexChanged.connect(self._answer)
         self._forms[kind].addRow(label(title[:60]), box)

@@ -76,14 +76,12 @@ class StreamReadingDialog(ReadingForm):
         why = what_is_unsaid("The stream", header.unknown).replace("read The", "read the")
         self._session, self._reconnect = session, reconnect
         # The sample's file has the labels as EDF holds them.
-        self._labels = dict(
-            zip(session.sample_labels, (channel.label for channel in header.channels), strict=False)
-        )
+        labels = [channel.label for channel in header.channels]
+        self._labels = dict(zip(session.sample_labels, labels, strict=False))
         in_file = {shown: label for label, shown in self._labels.items()}
         rename = {in_file[label]: name for label, name in session.options.rename.items()}
-        super().__init__(
-            parent, jobs, why, session.sample_path, header, session.options.changed(rename=rename)
-        )
+        options = session.options.changed(rename=rename)
+        super().__init__(parent, jobs, why, session.sample_path, header, options)
         self.rate.setEnabled(True)
         self.rate.setPlaceholderText(f"{header.sfreq:g}, from the stream")
 

@@ -47,14 +47,10 @@ class AnalyzePanel(Panel):
         results = frame(column(self.notes, self.standby, grow=self.standby, spacing=6))
         self._pages = stacked(self.overview, results)
         about = (self._title, self._basis, self.included)
-        self._settings = frame(
-            column(*about, self._form_stack, label("Method", "heading"), self._method)
-        )
-        self.arrange(
-            column(self.analysis_tabs, self.view_tabs, self._pages, grow=self._pages, spacing=6),
-            self.overview.side,
-            self._settings,
-        )
+        method = (label("Method", "heading"), self._method)
+        self._settings = frame(column(*about, self._form_stack, *method))
+        pages = column(self.analysis_tabs, self.view_tabs, self._pages, grow=self._pages, spacing=6)
+        self.arrange(pages, self.overview.side, self._settings)
 
     @property
     def name(self) -> str:
@@ -88,9 +84,8 @@ class AnalyzePanel(Panel):
         # Other people's results count too, but only once they have stopped arriving.
         others = None if workspace.run.is_busy else workspace.revision
         wanted = subject and (subject, progress_of(snapshot, subject))
-        if self.is_new(
-            self.overview, (wanted, snapshot.description, others, workspace.run.is_paused)
-        ):
+        state = (wanted, snapshot.description, others, workspace.run.is_paused)
+        if self.is_new(self.overview, state):
             self.overview.load()
 
     def _show_analysis(self, snapshot: Snapshot, name: str) -> None:

@@ -48,10 +48,8 @@ class ClassifyPanel(Panel):
             }
         )
         self._name, self._why_not = label(), label(role="muted")
-        self.prevalence, self.form = (
-            SettingsForm(_Prevalence),
-            SettingsForm(Recipe, hidden=("analyses",)),
-        )
+        self.prevalence = SettingsForm(_Prevalence)
+        self.form = SettingsForm(Recipe, hidden=("analyses",))
         self.prevalence.edited.connect(
             lambda chosen: workspace.describe("prevalence", prevalence=chosen.percent / 100)
         )
@@ -64,36 +62,18 @@ class ClassifyPanel(Panel):
         self.validate = button("Validate on this study", self._validate)
         self.training.state_changed.connect(self.outdate)
         self.training.trained.connect(lambda: self.pages.setCurrentIndex(1))
-        self.arrange(
-            column(self.pages),
-            *(
-                label("Model", "heading"),
-                self._name,
-                row(
-                    button("Open…", self._open),
-                    button("Save…", self._save),
-                    button("PDF…", self._export),
-                ),
-            ),
-            *(
-                self._bundled,
-                self.validate,
-                self.prevalence,
-                label("Train your own", "heading"),
-                self.train,
-                self._why_not,
-                self.form,
-            ),
-            column(*self._ticks.values(), spacing=3),
-            row(
-                button("Automatic", lambda: self._use_recipe(Recipe())),
-                button(
-                    "Racz 2020",
-                    self._use_racz,
-                    meaning="That paper's 21 features, forest and folds.",
-                ),
-            ),
+        files = row(
+            button("Open…", self._open), button("Save…", self._save), button("PDF…", self._export)
         )
+        model = (label("Model", "heading"), self._name, files, self._bundled, self.validate)
+        training = (label("Train your own", "heading"), self.train, self._why_not, self.form)
+        ticks = column(*self._ticks.values(), spacing=3)
+        of_racz = "That paper's 21 features, forest and folds."
+        recipes = row(
+            button("Automatic", lambda: self._use_recipe(Recipe())),
+            button("Racz 2020", self._use_racz, meaning=of_racz),
+        )
+        self.arrange(column(self.pages), *model, self.prevalence, *training, ticks, recipes)
 
     def refresh(self) -> None:
         if (snapshot := self.workspace.snapshot) is None:
@@ -111,12 +91,8 @@ class ClassifyPanel(Panel):
         self.train.setEnabled(not self._why_not.text())
         if self.prediction.isVisible():
             prediction = current_prediction(self.workspace)
-            state = (
-                self.workspace.subject_id,
-                repr(prediction),
-                snapshot.description,
-                self.workspace.run.is_busy,
-            )
+            subject_id, is_busy = self.workspace.subject_id, self.workspace.run.is_busy
+            state = (subject_id, repr(prediction), snapshot.description, is_busy)
             if self.is_new(self.prediction, state):
                 self.prediction.show_prediction(prediction)
         if self.validation.isVisible() and self.is_new(self.validation, model.card):
@@ -154,11 +130,8 @@ class ClassifyPanel(Panel):
     def _use_racz(self) -> None:
         self._use_recipe(RACZ_2020)
         if snapshot := self.workspace.snapshot:
-            self.workspace.use_settings(
-                snapshot.settings.changed(
-                    analyses=[*snapshot.settings.analyses, *RACZ_2020.analyses]
-                )
-            )
+            needed = [*snapshot.settings.analyses, *RACZ_2020.analyses]
+            self.workspace.change_settings(analyses=needed)
 
     def _choose_analyses(self) -> None:
         if snapshot := self.workspace.snapshot:
@@ -174,10 +147,7 @@ class ClassifyPanel(Panel):
     def _save(self) -> None:
         jobs, snapshot = self.workspace.jobs, self.workspace.snapshot
         if snapshot and (path := file_to_save(self, "Save the model", "model", ".json")):
-            jobs.then(
-                jobs.writer.submit(snapshot.model.save, path),
-                lambda _: self.workspace.told.emit([f"Saved {path.name}."]),
-            )
+            self.workspace.tell_saved(path, jobs.writer.submit(snapshot.model.save, path))
 
     def _export(self) -> None:
         jobs, snapshot = self.workspace.jobs, self.workspace.snapshot

@@ -44,12 +44,8 @@ class ComparePanel(Panel):
         self.paper = choice("Paper", list(map(preset_title, PAPERS)), lambda _: self.outdate())
         self.feature = choice("Feature", ("c1", "c2"), lambda _: self.outdate())
         self.level = choice("Level", ("regions", "sensors", "sources"), lambda _: self.outdate())
-        self.run_paper = button(
-            "Run its preset and tests",
-            self._run_paper,
-            "primary",
-            "Changes the study's settings; Undo brings yours back.",
-        )
+        meaning = "Changes the study's settings; Undo brings yours back."
+        self.run_paper = button("Run its preset and tests", self._run_paper, "primary", meaning)
         decode_from, at = (label(text, "muted", wrap=False) for text in ("Decode from", "at"))
         # Each tab's page, and the controls above it.
         tabs: dict[str, tuple[QWidget, list[QLayout]]] = {
@@ -121,16 +117,14 @@ class ComparePanel(Panel):
             self.pair.setCurrentIndex(-1)
             if not (page is self.findings and question in OF_ALL_GROUPS):
                 reason = str(error).replace("(--pair A,B)", "on the right")
-                return self._wait(
-                    page, reason.replace("linear model", "linear model under Findings")
-                )
+                reason = reason.replace("linear model", "linear model under Findings")
+                return self._wait(page, reason)
         paper = PAPERS[self.paper.currentIndex()]
         if self.workspace.run.is_busy:
             return self._wait(page, "The groups are compared when the analyses have finished.")
         if page is self.papers and snapshot.settings.preset != paper:
-            return self._wait(
-                page, f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
-            )
+            advice = f"Run {preset_title(paper)}'s preset to set this cohort beside that paper."
+            return self._wait(page, advice)
         decoded = (self.feature.currentText(), self.level.currentText())
         jobs: dict[QWidget, tuple[Callable[..., Any], tuple[Any, ...], Callable[[Any], None]]] = {
             self.summary: (summarise_study, (), self._show_summary),

@@ -45,9 +45,8 @@ class Findings(QWidget):
         self._words: list[str] = []
         self.model = RowsModel(_cell)
         self.view = table_view("Findings", self.model)
-        self.search = QLineEdit(
-            placeholderText="Search, such as: theta O1", clearButtonEnabled=True
-        )
+        self.search = QLineEdit(clearButtonEnabled=True)
+        self.search.setPlaceholderText("Search, such as: theta O1")
         self.search.setAccessibleName("Search the findings")
         self.search.setFixedWidth(210)
         self._count, self.text = label(role="muted"), label(role="muted")
@@ -70,10 +69,8 @@ class Findings(QWidget):
         significant = sum(finding.p_corrected < 0.05 for finding in tested)
         is_pair = len(comparison.groups) == 2
         direction = " Differences are {1} minus {0}.".format(*comparison.groups) if is_pair else ""
-        self._count.setText(
-            f"{significant:,} of {counted(len(tested), 'test')} below 0.05 after correction."
-            + direction
-        )
+        tests = counted(len(tested), "test")
+        self._count.setText(f"{significant:,} of {tests} below 0.05 after correction.{direction}")
         self._settings = comparison.settings
         self._filter()
 
@@ -117,7 +114,6 @@ class Findings(QWidget):
             self.figures.explain("" if figures else "There is nothing to draw for this finding.")
             self.grid.show_figures(figures)
 
-        job = jobs.helpers.submit(
-            figures_of_study, study.folder, finding, siblings_of(finding, self._all)
-        )
+        siblings = siblings_of(finding, self._all)
+        job = jobs.helpers.submit(figures_of_study, study.folder, finding, siblings)
         jobs.latest(self, job, show, lambda error: self.figures.explain(str(error)))

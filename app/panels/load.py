@@ -33,12 +33,9 @@ class LoadPanel(Panel):
         self.facts, self.notes = label(), Notice(most=10)
         self._file = label(role="muted")
         self._relink = button("Find the moved files…", self._ask_where, "primary")
+        of_reading = "Say what the file does not."
         self._buttons = [
-            button(
-                "Rate, unit and channels…",
-                self._ask_how_to_read,
-                meaning="Say what the file does not.",
-            ),
+            button("Rate, unit and channels…", self._ask_how_to_read, meaning=of_reading),
             button("Own MRI and empty room…", self._ask_anatomy, meaning="For source imaging."),
         ]
         read = (label("What was read", "heading"), self._file, self.facts, self.notes)
@@ -49,9 +46,8 @@ class LoadPanel(Panel):
         subject, study = self.workspace.subject, self.workspace.study
         if self.participants.isVisible():
             self.participants.refresh()
-        self.traces.follow_subject(
-            subject.problem if subject else "Drop a recording on the window."
-        )
+        problem = subject.problem if subject else "Drop a recording on the window."
+        self.traces.follow_subject(problem)
         has_moved = bool(subject and study and subject.id in study.moved)
         self._relink.setVisible(has_moved)
         for action in self._buttons:
@@ -79,9 +75,8 @@ class LoadPanel(Panel):
 
 def _facts(header: Header) -> str:
     kinds = Counter(channel.kind for channel in header.channels)
-    renamed = [
-        f"{c.label} → {c.name}" for c in header.channels if c.kind == "eeg" and c.label != c.name
-    ]
+    electrodes = [channel for channel in header.channels if channel.kind == "eeg"]
+    renamed = [f"{c.label} → {c.name}" for c in electrodes if c.label != c.name]
     kind_of_file = f"Simulated {header.format}" if header.simulated else header.format
     lines = [
         f"{kind_of_file}, {header.sfreq:g} Hz, {duration(header.duration_s)}",

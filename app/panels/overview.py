@@ -42,9 +42,8 @@ class OverviewPage(Awaited):
         self.follow_up_flags = Notice(most=2)
         self.quality = FigureGrid(workspace, 215, _heading(self.answer, self.reference))
         self.measure_flags = Notice(most=2)
-        self.measures = FigureGrid(
-            workspace, header=_heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
-        )
+        note = _heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
+        self.measures = FigureGrid(workspace, header=note)
         words = _heading(self.change, label(DAY_TO_DAY, "muted"), self.follow_up_flags)
         self.follow_up = FigureGrid(workspace, 170, words, least_width=190)
         self.visits = Standby(self.follow_up)
@@ -57,11 +56,8 @@ class OverviewPage(Awaited):
         snapshot, subject = workspace.snapshot, workspace.subject
         workspace.jobs.forget(self)
         self.side.show_prediction()
-        results = [
-            workspace.result(step)
-            for step in _NEEDED
-            if snapshot and step in snapshot.pipeline.steps
-        ]
+        steps = snapshot.pipeline.steps if snapshot else ()
+        results = [workspace.result(step) for step in _NEEDED if step in steps]
         waiting = next((result for result in results if result == workspace.waiting_text()), "")
         reason = results[0] if isinstance(results[0], str) else str(waiting)
         if reason or workspace.subject_id != self._shown_id:
@@ -102,22 +98,13 @@ class OverviewSide(QWidget):
         self.record = label(role="muted")
         self.warnings = Notice(most=1)
         self._bundled = button("Use the bundled reference", lambda: workspace.use_reference(None))
-        self.open = button(
-            "Open…",
-            self._open,
-            meaning=f"Saved controls, for this and new studies with under {FEWEST_CONTROLS}.",
-        )
+        meaning = f"Saved controls, for this and new studies with under {FEWEST_CONTROLS}."
+        self.open = button("Open…", self._open, meaning=meaning)
         self.save = button("Save these…", self._save, meaning="This study's controls.")
-        self.setLayout(
-            column(
-                *(self.verdict, self.quality, self.flags),
-                *(self.headline, self.meaning, self.record, self.warnings),
-                label(NO_DIAGNOSIS),
-                *(label("Controls to compare with", "heading"), row(self.open, self.save)),
-                self._bundled,
-                spacing=6,
-            )
-        )
+        quality = (self.verdict, self.quality, self.flags)
+        prediction = (self.headline, self.meaning, self.record, self.warnings, label(NO_DIAGNOSIS))
+        controls = (label("Controls to compare with", "heading"), row(self.open, self.save))
+        self.setLayout(column(*quality, *prediction, *controls, self._bundled, spacing=6))
 
     def show_quality(self, overview: Overview | None) -> None:
         self.verdict.setText(f"Quality: {overview.verdict if overview else 'not known yet'}")
@@ -128,12 +115,10 @@ class OverviewSide(QWidget):
         snapshot, subject = self._workspace.snapshot, self._workspace.subject
         prediction, lines = current_prediction(self._workspace), []
         if snapshot and subject and prediction:
-            lines = prediction_lines(
-                snapshot.model_for(subject), prediction, snapshot.description.prevalence
-            )
-        self.headline.setText(
-            f"Classifier: {headline(prediction) if prediction else 'not run yet'}"
-        )
+            model = snapshot.model_for(subject)
+            lines = prediction_lines(model, prediction, snapshot.description.prevalence)
+        verdict = headline(prediction) if prediction else "not run yet"
+        self.headline.setText(f"Classifier: {verdict}")
         for widget, text in zip((self.meaning, self.record), (*lines, "", ""), strict=False):
             show_text(widget, text)
         flags = prediction.flags if prediction else []

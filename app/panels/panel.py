@@ -25,12 +25,8 @@ class Panel(QWidget):
         self._drawn: dict[object, object] = {}
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._refresh_if_seen)
-        for signal in (
-            workspace.changed,
-            workspace.selected,
-            workspace.channel_selected,
-            workspace.run.state_changed,
-        ):
+        selections = (workspace.selected, workspace.channel_selected)
+        for signal in (workspace.changed, *selections, workspace.run.state_changed):
             signal.connect(self.outdate)
         workspace.subject_changed.connect(self._subject_changed)
 

@@ -21,10 +21,9 @@ class SiteCheckPage(FigureGrid):
     def __init__(self, workspace: Workspace, training: Training) -> None:
         self.answer, self._why_not = label(), label(role="muted")
         self.validate = button("Validate here", lambda: training.validate(self._pair()), "primary")
+        meaning = "Keeps the weights, and fits the probabilities and labels to these people."
         self.adapt = button(
-            "Adapt to this site",
-            lambda: training.adapt(self._pair()),
-            meaning="Keeps the weights, and fits the probabilities and labels to these people.",
+            "Adapt to this site", lambda: training.adapt(self._pair()), meaning=meaning
         )
         self._names = (label(wrap=False), label(wrap=False))
         self.groups = (QComboBox(), QComboBox())
@@ -37,16 +36,14 @@ class SiteCheckPage(FigureGrid):
 
     def show_study(self, snapshot: Snapshot, obstacle: str) -> None:
         self._offer(snapshot.model.card.groups, snapshot.groups())
-        obstacle = obstacle or (
-            "" if snapshot.groups() else "Give the subjects their groups first."
-        )
+        if not (obstacle or snapshot.groups()):
+            obstacle = "Give the subjects their groups first."
         show_text(self._why_not, obstacle)
         for action in (self.validate, self.adapt):
             action.setEnabled(not obstacle)
         fit = snapshot.model.fit_digest
-        check = next(
-            (check for check in reversed(snapshot.description.checks) if check.fit == fit), None
-        )
+        newest_first = reversed(snapshot.description.checks)
+        check = next((check for check in newest_first if check.fit == fit), None)
         self.answer.setText(" ".join(check_sentences(check)) if check else _INVITATION)
         if check != self._shown:
             self._shown = check

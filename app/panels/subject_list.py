@@ -48,29 +48,21 @@ class _Model(RowsModel):
         if prediction:
             chance = "–" if prediction.probability is None else f"{prediction.probability:.0%}"
             chance += " ?" if prediction.label == INCONCLUSIVE else ""
-        return (
-            f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name,
-            one_of(subject.group),
-            "excluded" if subject.excluded else "failed" if summary.problem else summary.quality,
-            chance,
-        )[at]
+        name = f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name
+        state = "excluded" if subject.excluded else "failed" if summary.problem else summary.quality
+        return (name, one_of(subject.group), state, chance)[at]
 
     def data(self, index: Index, role: int = 0) -> Any:
         subject_id, at = self.rows[index.row()], index.column()
-        if (
-            role == Role.ToolTipRole
-            and at == _NAME
-            and (subject := self._workspace.subjects.get(subject_id))
-        ):
+        subject = self._workspace.subjects.get(subject_id)
+        if subject and role == Role.ToolTipRole and at == _NAME:
             about = {"Person": subject.person, "Visit": subject.visit, "Site": subject.site}
             return tip("\n".join([subject.name, *(f"{k}: {v}" for k, v in about.items() if v)]))
         if role == Role.ToolTipRole and at >= _QUALITY:
             summary = self.summaries.of(subject_id)
             prediction = summary.prediction
-            return tip(
-                summary.problem
-                or ("\n".join([headline(prediction), *prediction.warnings]) if prediction else "")
-            )
+            lines = [headline(prediction), *prediction.warnings] if prediction else []
+            return tip(summary.problem or "\n".join(lines))
         return super().data(index, role)
 
 
@@ -129,9 +121,8 @@ class SubjectList(QWidget):
         self.edit = button(
             "Edit…", self.edit_selected, meaning="The selected rows' group, person, visit or site."
         )
-        self.setLayout(
-            column(row(self.search, self.edit, margin=4, spacing=4), self.view, spacing=0)
-        )
+        top = row(self.search, self.edit, margin=4, spacing=4)
+        self.setLayout(column(top, self.view, spacing=0))
         header = self.view.horizontalHeader()
         header.setSectionsClickable(True)
         header.setSortIndicatorClearable(True)

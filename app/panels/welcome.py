@@ -29,16 +29,11 @@ class Welcome(QWidget):
         self._intake, self.recent = intake, column(spacing=2)
         icon = label()
         icon.setPixmap(QIcon(str(resource("icon.svg"))).pixmap(88))
-        texts = [
-            icon,
-            label("Drop EEG or MEG recordings here", "hero"),
-            label(
-                "Files, folders, zip archives and participant tables.\n"
-                "EDF, BDF, BrainVision, EEGLAB, FIF, CTF, CSV and more. "
-                "Nothing leaves this computer.",
-                "muted",
-            ),
-        ]
+        formats = (
+            "Files, folders, zip archives and participant tables.\n"
+            "EDF, BDF, BrainVision, EEGLAB, FIF, CTF, CSV and more. Nothing leaves this computer."
+        )
+        texts = [icon, label("Drop EEG or MEG recordings here", "hero"), label(formats, "muted")]
         for text in texts:
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.example = button(
@@ -59,11 +54,8 @@ class Welcome(QWidget):
             "primary",
         )
         live = row(None, self.record, self.simulate, self.unfinished, None)
-        target = frame(
-            column(None, *texts, buttons, live, row(None, self.recent, None), None, spacing=18),
-            "drop",
-        )
-        self.setLayout(column(target, margin=36))
+        target = column(None, *texts, buttons, live, row(None, self.recent, None), None, spacing=18)
+        self.setLayout(column(frame(target, "drop"), margin=36))
 
     def _open_unfinished(self, recording: LiveRecording) -> None:
         if path := unfinished_recording():

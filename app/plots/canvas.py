@@ -57,10 +57,8 @@ class Page:
     @property
     def baselines(self) -> Array:
         """Of each trace, in rows from the top."""
-        steps = [
-            1 + _CHAIN_GAP * (n > 0 and trace.starts_chain) for n, trace in enumerate(self.traces)
-        ]
-        return np.cumsum(steps)
+        gaps = [n > 0 and trace.starts_chain for n, trace in enumerate(self.traces)]
+        return np.cumsum(1 + _CHAIN_GAP * np.array(gaps))
 
 
 class Canvas(QWidget):
@@ -89,26 +87,21 @@ class Canvas(QWidget):
         return max(1, (self.height() - _AXIS_HEIGHT) // 10 - 1)
 
     def _area(self) -> QRectF:
-        longest = max(
-            (self.fontMetrics().horizontalAdvance(t.name) for t in self.page.traces), default=0
-        )
-        left = min(longest, 130) + 14
+        widths = [self.fontMetrics().horizontalAdvance(trace.name) for trace in self.page.traces]
+        left = min(max(widths, default=0), 130) + 14
         return QRectF(left, 0, self.width() - left - _RIGHT, self.height() - _AXIS_HEIGHT)
 
     def _row_height(self) -> float:
         return (self.height() - _AXIS_HEIGHT) / float(self.page.baselines.max(initial=0) + 1)
 
     def _x(self, area: QRectF, time_s: float | Array) -> Array:
-        return np.asarray(
-            area.left() + (time_s - self.page.start_s) / self.page.length_s * area.width()
-        )
+        share = (time_s - self.page.start_s) / self.page.length_s
+        return np.asarray(area.left() + share * area.width())
 
     def _time_at(self, x: float) -> float:
         area = self._area()
-        return (
-            self.page.start_s
-            + min(max((x - area.left()) / area.width(), 0), 1) * self.page.length_s
-        )
+        share = min(max((x - area.left()) / area.width(), 0), 1)
+        return self.page.start_s + share * self.page.length_s
 
     def _row_at(self, y: float) -> int:
         return int(np.abs(self.page.baselines - y / self._row_height()).argmin())
@@ -139,9 +132,8 @@ class Canvas(QWidget):
             lines = [(at, "error") for at in page.gaps_s] + [(page.cursor_s, "ink")]
             for at, role in lines:
                 if at is not None and 0 <= at - page.start_s <= page.length_s:
-                    painter.fillRect(
-                        QRectF(float(self._x(area, at)) - 1, 0, 2, area.height()), colour(role)
-                    )
+                    x = float(self._x(area, at))
+                    painter.fillRect(QRectF(x - 1, 0, 2, area.height()), colour(role))
             if page.samples:
                 self._paint_scale(painter, area)
             if self.ruler:
@@ -182,30 +174,25 @@ class Canvas(QWidget):
 
     def _paint_grid(self, painter: QPainter, area: QRectF) -> None:
         page = self.page
-        labelled = next(
-            s for s in (1, 2, 5, 10, 30, 60) if s / page.length_s * area.width() > 64 or s == 60
-        )
+        labelled = next((s for s in (1, 2, 5, 10, 30) if s / page.length_s * area.width() > 64), 60)
         for second in range(math.ceil(page.start_s), int(page.start_s + page.length_s) + 1):
             x = round(float(self._x(area, second)))
             painter.setPen(colour("faint"))
             painter.drawLine(x, 0, x, int(area.bottom()))
             if second % labelled == 0 and x < area.right() - 12:
-                text = clock(second)
+                box = QRectF(x - 40, area.bottom(), 80, _AXIS_HEIGHT)
                 painter.setPen(colour("muted"))
-                painter.drawText(
-                    QRectF(x - 40, area.bottom(), 80, _AXIS_HEIGHT), _Align.AlignCenter, text
-                )
+                painter.drawText(box, _Align.AlignCenter, clock(second))
 
     def _paint_names(self, painter: QPainter, area: QRectF) -> None:
         height, font = self._row_height(), self.font()
         font.setPixelSize(round(min(self.fontInfo().pixelSize(), height - 1)))
         for n, trace in zip(self.page.baselines, self.page.traces, strict=True):
             line = QRectF(0, (n - 0.5) * height, self.width(), height)
-            if trace.name == self.page.selected or trace.name in self.page.bad:
-                painter.fillRect(
-                    line, colour("warning_fill" if trace.name in self.page.bad else "selected")
-                )
-            font.setStrikeOut(trace.name in self.page.bad)
+            is_bad = trace.name in self.page.bad
+            if is_bad or trace.name == self.page.selected:
+                painter.fillRect(line, colour("warning_fill" if is_bad else "selected"))
+            font.setStrikeOut(is_bad)
             painter.setFont(font)
             painter.setPen(colour(_SIDE_COLOURS[trace.side] if trace.to_scale else "muted"))
             name = self.fontMetrics().elidedText(trace.name, Qt.TextElideMode.ElideMiddle, 132)
@@ -216,10 +203,8 @@ class Canvas(QWidget):
     def _paint_samples(
         self, painter: QPainter, area: QRectF, samples: TraceSamples, faint: bool
     ) -> None:
-        at, values = _thinned(
-            samples.values,
-            int(area.width() * samples.values.shape[1] / (self.page.length_s * samples.sfreq)),
-        )
+        pixels = area.width() * samples.values.shape[1] / (self.page.length_s * samples.sfreq)
+        at, values = _thinned(samples.values, int(pixels))
         line = QPolygonF()
         line.resize(len(at))
         # The polygon's own memory, written by NumPy: a QPointF a sample is far too slow.
@@ -239,13 +224,11 @@ class Canvas(QWidget):
     def _paint_scale(self, painter: QPainter, area: QRectF) -> None:
         text, height = f"{self.page.per_row:g} {self.page.unit}, − up", self._row_height()
         width = self.fontMetrics().horizontalAdvance(text) + 18
-        box = QRectF(
-            area.right() - width, area.bottom() - max(height, 16) - 6, width, max(height, 16) + 6
-        )
+        tall = max(height, 16) + 6
+        box = QRectF(area.right() - width, area.bottom() - tall, width, tall)
+        scale_bar = QRectF(box.left() + 4, box.center().y() - height / 2, 2, height)
         painter.fillRect(box, colour("paper", 0.9))
-        painter.fillRect(
-            QRectF(box.left() + 4, box.center().y() - height / 2, 2, height), colour("ink")
-        )
+        painter.fillRect(scale_bar, colour("ink"))
         painter.setPen(colour("ink"))
         painter.drawText(box.adjusted(11, 0, 0, 0), _Align.AlignVCenter, text)
 
@@ -296,13 +279,10 @@ class Canvas(QWidget):
             return ""
         n, at = self._row_at(place.y()), round((time_s - page.samples.start_s) * page.samples.sfreq)
         trace = page.traces[n]
-        has_value = trace.to_scale and 0 <= at < page.samples.values.shape[1]
-        value = (
-            f": {page.samples.values[n, at] * page.per_row:.1f} {page.unit}" if has_value else ""
-        )
-        return f"{trace.name} at {time_s:.2f} s{value}" + (
-            f"\nBad: {page.bad[trace.name]}" if trace.name in page.bad else ""
-        )
+        text = f"{trace.name} at {time_s:.2f} s"
+        if trace.to_scale and 0 <= at < page.samples.values.shape[1]:
+            text += f": {page.samples.values[n, at] * page.per_row:.1f} {page.unit}"
+        return f"{text}\nBad: {page.bad[trace.name]}" if trace.name in page.bad else text
 
 
 def _thinned(values: Array, pixels: int) -> tuple[Array, Array]:

@@ -46,9 +46,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
     time_picked = Signal(float)
 
     def __init__(self) -> None:
-        super().__init__(
-            axisItems={side: _Axis(side) for side in ("bottom", "left")}, enableMenu=False
-        )
+        axes = {side: _Axis(side) for side in ("bottom", "left")}
+        super().__init__(axisItems=axes, enableMenu=False)
         self._cursor = pg.InfiniteLine(movable=False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -69,9 +68,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
             self._cursor.setPen(pg.mkPen(colour("ink"), width=2))
             self._cursor.setZValue(len(chart.layers))
             plot.addItem(self._cursor, ignoreBounds=True)
-        self.setRenderHint(
-            QPainter.RenderHint.SmoothPixmapTransform, not (chart.is_map and chart.y.ticks)
-        )
+        is_matrix = chart.is_map and chart.y.ticks
+        self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, not is_matrix)
         for side, axis in (("bottom", chart.x), ("left", chart.y)):
             self._show_axis(side, axis, chart)
         axes = (chart.x, chart.y, chart.is_map)
@@ -84,9 +82,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
     def _fitting_scale(self) -> float:
         """A head's nodes and edges shrink with it."""
         is_head = self.chart and self.chart.selects == "channel"
-        return (
-            round(min(max(min(self.width(), self.height()) / 320, 0.7), 1.3), 1) if is_head else 1.0
-        )
+        scale = min(self.width(), self.height()) / 320
+        return round(min(max(scale, 0.7), 1.3), 1) if is_head else 1.0
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -138,11 +135,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
             tickFont=font, tickLength=4, maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False
         )
         item.setTicks([list(axis.ticks)] if axis.ticks is not None else None)
-        size = {
-            "font-size": f"{self.font().pointSizeF() * 0.9:.1f}pt",
-            "color": colour("muted").name(),
-        }
-        item.setLabel(html.escape(axis.label), **size)
+        size = f"{self.font().pointSizeF() * 0.9:.1f}pt"
+        item.setLabel(html.escape(axis.label), color=colour("muted").name(), **{"font-size": size})
         item.showLabel(bool(axis.label))
         if side == "bottom":
             item.setHeight(_matrix_axes(chart)[1] if chart.is_map else None)
@@ -161,9 +155,8 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
                 found = _picture_text(layer, at), ""
             is_data = not self.chart.is_map or (isinstance(layer, Points) and bool(layer.tips))
             if isinstance(layer, Line | Points) and len(layer.x) and is_data:
-                away = np.hypot(
-                    (np.asarray(layer.x) - at.x()) / width, (np.asarray(layer.y) - at.y()) / height
-                )
+                x, y = np.asarray(layer.x), np.asarray(layer.y)
+                away = np.hypot((x - at.x()) / width, (y - at.y()) / height)
                 n = int(np.nan_to_num(away, nan=np.inf).argmin())
                 if away[n] < best:
                     best, found = away[n], _point_text(self.chart, layer, n)
@@ -212,9 +205,8 @@ def _picture_text(layer: Picture, at: QPointF) -> str:
 def _items(layer: Layer, scale: float) -> list[Any]:
     if isinstance(layer, Picture):
         left, right, bottom, top = layer.extent
-        image = pg.ImageItem(
-            np.ascontiguousarray(layer.pixels[::-1]), levels=None, autoLevels=False
-        )
+        pixels = np.ascontiguousarray(layer.pixels[::-1])
+        image = pg.ImageItem(pixels, levels=None, autoLevels=False)
         image.setRect(left, bottom, right - left, top - bottom)
         return [image]
     x, y, ink = np.asarray(layer.x, float), np.asarray(layer.y, float), colour(layer.colour)
@@ -227,9 +219,7 @@ def _items(layer: Layer, scale: float) -> list[Any]:
         return [pg.PlotCurveItem(x, y, pen=pen, connect="finite")]
     if isinstance(layer, Area):
         known = np.isfinite(x + y)
-        area = QGraphicsPolygonItem(
-            QPolygonF([QPointF(*at) for at in zip(x[known], y[known], strict=True)])
-        )
+        area = QGraphicsPolygonItem(QPolygonF(list(map(QPointF, x[known], y[known]))))
         area.setPen(Qt.PenStyle.NoPen)
         area.setBrush(colour(layer.colour, layer.opacity))
         return [area]
@@ -238,11 +228,9 @@ def _items(layer: Layer, scale: float) -> list[Any]:
         pen = pg.mkPen(ink, width=1.4) if is_ring else pg.mkPen(colour("paper"), width=0.6)
         symbol, brush = "t1" if layer.shape == "triangle" else "o", None if is_ring else ink
         size = layer.size * scale
-        return (
-            [pg.ScatterPlotItem(x, y, size=size, pen=pen, symbol=symbol, brush=brush)]
-            if size
-            else []
-        )
+        if not size:
+            return []
+        return [pg.ScatterPlotItem(x, y, size=size, pen=pen, symbol=symbol, brush=brush)]
     return [_Texts(x, y, list(layer.texts), ink, 12 if layer.is_large else 9 * scale)]
 
 
@@ -265,6 +253,5 @@ class _Texts(pg.GraphicsObject):  # type: ignore[misc]
         painter.setFont(font)
         painter.setPen(self._ink)
         for place, text in zip(map(to_pixels.map, self._places), self._texts, strict=True):
-            painter.drawText(
-                QRectF(place.x() - 99, place.y() - 30, 198, 60), Qt.AlignmentFlag.AlignCenter, text
-            )
+            box = QRectF(place.x() - 99, place.y() - 30, 198, 60)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -47,10 +47,8 @@ class FigureGrid(QScrollArea):
     def show_figures(self, figures: Sequence[Figure]) -> None:
         """Cards are reused, and filled one at a time so that the window never stalls."""
         self.figures, self._drawn = figures, 0
-        alike = [
-            card.is_table == isinstance(f, Table)
-            for card, f in zip(self.cards, figures, strict=False)
-        ]
+        pairs = zip(self.cards, figures, strict=False)
+        alike = [card.is_table == isinstance(figure, Table) for card, figure in pairs]
         kept = [*alike, False].index(False)
         for card in self.cards[kept:]:
             card.hide()
@@ -101,9 +99,8 @@ class FigureGrid(QScrollArea):
             if is_row_of_heads(line[0]):
                 height = min(max(spare, _ROW_HEIGHT), _ROW_HEIGHT + width // 12)
             height = height or max(self._least_height, min(spare, int(1.3 * edges[1])))
-            self._places += [
-                (left, top, right - left - _GAP, height) for left, right in pairwise(edges)
-            ]
+            for left, right in pairwise(edges):
+                self._places.append((left, top, right - left - _GAP, height))
             top += height + _GAP
         self._contents.resize(width, top - _GAP)
         for card, place in zip(self.cards, self._places, strict=False):
@@ -112,15 +109,12 @@ class FigureGrid(QScrollArea):
     def _lines(self, width: int) -> list[list[Figure]]:
         """As few lines as hold the figures, of even length."""
         lines: list[list[Figure]] = []
-        for _, run in groupby(
-            self.figures, lambda figure: (isinstance(figure, Table), is_row_of_heads(figure))
-        ):
+        for _, run in groupby(self.figures, lambda f: (isinstance(f, Table), is_row_of_heads(f))):
             alike = list(run)
             wanted = sum(_least_width(figure, self._least_width) for figure in alike)
             fitting = max(1, min(4, width * len(alike) // wanted))
-            is_square = (
-                len(alike) == len(self.figures) == 4 and self.height() > 2 * self._least_height
-            )
+            is_tall = self.height() > 2 * self._least_height
+            is_square = is_tall and len(alike) == len(self.figures) == 4
             count = math.ceil(len(alike) / (2 if is_square else fitting))
             edges = [n * len(alike) // count for n in range(count + 1)]
             lines += [alike[start:stop] for start, stop in pairwise(edges)]

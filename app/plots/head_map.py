@@ -51,11 +51,8 @@ class HeadMap(QWidget):
         return QRectF(self.rect()).center() + QPointF(place[0] * radius, -place[1] * radius)
 
     def _radius(self) -> float:
-        widest = max(
-            (abs(coordinate) + 0.08 for _, xy in self.placed.values() for coordinate in xy),
-            default=0,
-        )
-        return min(self.width(), self.height()) / 2 / max(_REACH, widest)
+        reaches = [abs(coordinate) + 0.08 for _, xy in self.placed.values() for coordinate in xy]
+        return min(self.width(), self.height()) / 2 / max([_REACH, *reaches])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = QPainter(self)
@@ -70,9 +67,8 @@ class HeadMap(QWidget):
             is_named = site in TEN_TWENTY or site == self._hovered
             painter.setBrush(colour("selected" if site == self._hovered else "paper"))
             painter.setPen(colour("muted", 0.6))
-            self._paint_dot(
-                painter, place, size if is_named else size / 3, site * is_named, "muted"
-            )
+            dot_size = size if is_named else size / 3
+            self._paint_dot(painter, place, dot_size, site * is_named, "muted")
         for row, (name, place) in self.placed.items():
             painter.setBrush(colour("accent"))
             is_selected = row == self._selected
@@ -101,10 +97,8 @@ class HeadMap(QWidget):
         """The row of a placed channel, or the name of a free site."""
         places: dict[int | str, Place] = {row: xy for row, (_, xy) in self.placed.items()}
         places.update(self.free.items())
-        away = {
-            key: (self.point_of(xy) - event.position()).manhattanLength()
-            for key, xy in places.items()
-        }
+        pointer = event.position()
+        away = {key: (self.point_of(xy) - pointer).manhattanLength() for key, xy in places.items()}
         nearest = min(away, key=lambda key: away[key], default=None)
         is_near = nearest is not None and away[nearest] < 1.3 * _CLICK_REACH * self._radius()
         return nearest if is_near else None

@@ -19,11 +19,8 @@ class Legend(QWidget):
 
     def show_chart(self, chart: Chart) -> None:
         self._bar = chart.bar
-        self._layers = [
-            layer
-            for layer in chart.layers
-            if isinstance(layer, Line | Area | Points) and layer.label
-        ]
+        drawn = [layer for layer in chart.layers if isinstance(layer, Line | Area | Points)]
+        self._layers = [layer for layer in drawn if layer.label]
         self.setVisible(bool(self._bar or self._layers))
         self._fit()
         self.update()
@@ -33,9 +30,8 @@ class Legend(QWidget):
 
     def _fit(self) -> None:
         line = self.fontMetrics().height()
-        self.setFixedHeight(
-            round(max((place.y() for place in self._places()), default=line / 2) + line / 2 + 1)
-        )
+        lowest = max((place.y() for place in self._places()), default=line / 2)
+        self.setFixedHeight(round(lowest + line / 2 + 1))
 
     def _places(self) -> list[QPointF]:
         metrics, places, x, y = self.fontMetrics(), [], 0, self.fontMetrics().height() / 2
@@ -58,21 +54,17 @@ class Legend(QWidget):
 
     def _write(self, painter: QPainter, place: QPointF, text: str) -> int:
         painter.setPen(colour("muted"))
-        painter.drawText(
-            QRectF(place.x(), place.y() - 20, 2000, 40), Qt.AlignmentFlag.AlignVCenter, text
-        )
+        box = QRectF(place.x(), place.y() - 20, 2000, 40)
+        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
         return self.fontMetrics().horizontalAdvance(text)
 
     def _paint_bar(self, painter: QPainter, bar: ColourBar) -> None:
         middle, high = self.height() / 2, f"{cell_text(bar.high)} {bar.label}"
         left = self._write(painter, QPointF(0, middle), cell_text(bar.low)) + 5
-        width = max(
-            20, min(110, self.width() - left - 6 - self.fontMetrics().horizontalAdvance(high))
-        )
-        colours = bar.colours.tobytes()
-        painter.drawImage(
-            QRectF(left, middle - 4, width, 8), QImage(colours, 256, 1, QImage.Format.Format_RGB888)
-        )
+        room = self.width() - left - 6 - self.fontMetrics().horizontalAdvance(high)
+        width, colours = max(20, min(110, room)), bar.colours.tobytes()
+        ramp = QImage(colours, 256, 1, QImage.Format.Format_RGB888)
+        painter.drawImage(QRectF(left, middle - 4, width, 8), ramp)
         self._write(painter, QPointF(left + width + 5, middle), high)
 
 

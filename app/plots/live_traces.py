@@ -58,10 +58,8 @@ class LiveFeed(Feed):
             self._gaps_s = (*self._gaps_s[-20:], end_s - count / header.sfreq)
         if end_s >= _TO_SET_SENSITIVITY_S:
             limits = (max(start_s, end_s - SHOWN_S), end_s)
-            data = self._buffer[:, :stop]
-            self.chunk = TraceChunk(
-                header.channels, header.sfreq, start_s, data, limits, self._gaps_s
-            )
+            data, gaps = self._buffer[:, :stop], self._gaps_s
+            self.chunk = TraceChunk(header.channels, header.sfreq, start_s, data, limits, gaps)
             self.stamp = traced.stamp
             if is_first:
                 self.arrived.emit()
@@ -91,6 +89,5 @@ class LiveTraces(Traces):
             self._live_marks = [*self._live_marks[-200:], Mark(chunk.end_s, 0, text)]
 
     def _marks_on(self, page: Page) -> list[Mark]:
-        return [
-            mark for mark in self._live_marks if 0 <= mark.start_s - page.start_s <= page.length_s
-        ]
+        marks = self._live_marks
+        return [mark for mark in marks if 0 <= mark.start_s - page.start_s <= page.length_s]

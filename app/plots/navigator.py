@@ -41,10 +41,8 @@ class Navigator(QWidget):
         )
         self.mark_page = button("Mark this page…", lambda: self._offer(*self.strip.page_s), "link")
         self.meanings = button("Meaning of marks…", self._ask_meanings, "link")
-        below = row(
-            self.summary, self.accept_hints, self.mark_page, self.meanings, grow=self.summary
-        )
-        self.setLayout(column(self.strip, below, spacing=0))
+        links = (self.accept_hints, self.mark_page, self.meanings)
+        self.setLayout(column(self.strip, row(self.summary, *links, grow=self.summary), spacing=0))
         self.strip.dragged.connect(self._offer)
         self.strip.resized.connect(self._resize)
 

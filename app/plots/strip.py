@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -111,11 +110,8 @@ class Strip(QWidget):
     def _paint_frame(self, painter: QPainter) -> None:
         duration_s = self.contents.duration_s
         painter.setPen(colour("muted"))
-        names = {
-            _SPECTROGRAM: "{:g}–{:g} Hz".format(*SHOWN_HZ),
-            _STATES: "State",
-            _USED: "Analysed",
-        }
+        band = "{:g}–{:g} Hz".format(*SHOWN_HZ)
+        names = {_SPECTROGRAM: band, _STATES: "State", _USED: "Analysed"}
         for lane, name in names.items():
             painter.fillRect(self._box(0, duration_s, lane), colour("window"))
             place = QRectF(0, lane[0] - 2, _LEFT - 5, lane[1] + 4)
@@ -130,9 +126,7 @@ class Strip(QWidget):
     def _paint_outline(self, painter: QPainter) -> None:
         if self.outline is None:
             return
-        pixels = np.ascontiguousarray(
-            colour_bar(_DECIBELS, "").paint(self.outline.spectrogram[::-1])
-        )
+        pixels = colour_bar(_DECIBELS, "").paint(self.outline.spectrogram[::-1])
         height, width, _ = pixels.shape
         image = QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -164,9 +158,8 @@ class Strip(QWidget):
             return None
         time_s = self._time_at(place.x())
         # Where two blocks meet, the one under the pointer comes first.
-        for block in sorted(
-            self.contents.blocks, key=lambda b: not b.start_s <= time_s <= b.stop_s
-        ):
+        blocks = sorted(self.contents.blocks, key=lambda b: not b.start_s <= time_s <= b.stop_s)
+        for block in blocks:
             for edge_s, other_s in (block[:2], block[1::-1]):
                 if abs(self.x_of(edge_s) - place.x()) <= _GRIP:
                     return block, other_s

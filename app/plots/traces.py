@@ -70,9 +70,8 @@ class Traces(QWidget):
         for box in boxes:
             box.setToolTip(box.accessibleName())
         self._controls = frame(row(self.play, *boxes, self.filters, self.ruler, None))
-        self.setLayout(
-            column(self._controls, self.standby, self.navigator, grow=self.standby, spacing=6)
-        )
+        parts = (self._controls, self.standby, self.navigator)
+        self.setLayout(column(*parts, grow=self.standby, spacing=6))
         self._controls.setVisible(mode != "cursor")
         self._time.setVisible(mode != "cursor")
         self._time.valueChanged.connect(lambda tenths: self.go_to(tenths / 10))
@@ -98,9 +97,8 @@ class Traces(QWidget):
             return self.draw()
         source = (subject.id, subject.path, subject.stamp, subject.options)
         as_recorded = self.feed if self._mode == "recorded" else self._behind
-        if as_recorded.follow(
-            source, None if self._mode == "cursor" else lambda: partial(recorded_chunk, subject)
-        ):
+        make_reader = None if self._mode == "cursor" else lambda: partial(recorded_chunk, subject)
+        if as_recorded.follow(source, make_reader):
             self._start_s, self._per_row = 0.0, 0.0
         if self._cleaning:
             is_new = self.feed.follow(
@@ -137,9 +135,8 @@ class Traces(QWidget):
         self._start_s = max(first, min(self._start_s, last - length_s))
         traces = traces_of(chunk.channels, self.montage.currentText())
         shown = min(len(traces), self.canvas.rows_that_fit())
-        _set_range(
-            self._time, 10 * first, 10 * (last - length_s), 10 * length_s, 10 * self._start_s
-        )
+        tenths = [10 * seconds for seconds in (first, last - length_s, length_s, self._start_s)]
+        _set_range(self._time, *tenths)
         _set_range(self._rows, 0, len(traces) - shown, shown, self._rows.value())
         self._rows.setVisible(shown < len(traces))
         in_sight = traces[self._rows.value() :][:shown]
@@ -178,11 +175,7 @@ class Traces(QWidget):
         return self._samples(same, page, averaged, row_of)
 
     def _samples(
-        self,
-        chunk: TraceChunk,
-        page: Page,
-        averaged: bool,
-        order: object = slice(None),
+        self, chunk: TraceChunk, page: Page, averaged: bool, order: object = slice(None)
     ) -> TraceSamples | None:
         start = max(0, int((page.start_s - chunk.start_s) * chunk.sfreq))
         stop = max(0, int((page.start_s + page.length_s - chunk.start_s) * chunk.sfreq) + 2)
@@ -228,12 +221,8 @@ class Traces(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         page_s = self.canvas.page.length_s
-        moves = {
-            _Key.Key_Left: -1,
-            _Key.Key_Right: 1,
-            _Key.Key_PageUp: -page_s,
-            _Key.Key_PageDown: page_s,
-        }
+        moves: dict[Qt.Key, float] = {_Key.Key_Left: -1, _Key.Key_Right: 1}
+        moves |= {_Key.Key_PageUp: -page_s, _Key.Key_PageDown: page_s}
         moves |= {_Key.Key_Home: -1e9, _Key.Key_End: 1e9}
         steps = {_Key.Key_Up: (self.sensitivity, -1), _Key.Key_Down: (self.sensitivity, 1)}
         steps |= {_Key.Key_Plus: (self.time_base, -1), _Key.Key_Minus: (self.time_base, 1)}

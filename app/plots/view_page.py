@@ -14,7 +14,7 @@ from .figure_grid import FigureGrid
 from .player import PlayButton
 from .traces import Traces
 
-_SLIDER_STEPS_PER_S = 32
+_STEPS_PER_S = 32
 
 
 class ViewPage(QWidget):
@@ -29,16 +29,14 @@ class ViewPage(QWidget):
         self.grid, self.traces = FigureGrid(workspace, 235), Traces(workspace, "cursor")
         self.play, self._time = PlayButton(), QSlider(Qt.Orientation.Horizontal)
         self._time.setAccessibleName("Time")
-        self._time.setPageStep(_SLIDER_STEPS_PER_S)
+        self._time.setPageStep(_STEPS_PER_S)
         self._motion = frame(column(row(self.play, self._time), self.traces, spacing=4))
         box = column(self._bar, self._how, self.grid, self._motion, spacing=6)
         box.setStretch(2, 3)
         box.setStretch(3, 2)
         self.setLayout(box)
         self.play.ticked.connect(self._advance)
-        self._time.valueChanged.connect(
-            lambda step: workspace.move_cursor(step / _SLIDER_STEPS_PER_S)
-        )
+        self._time.valueChanged.connect(lambda step: workspace.move_cursor(step / _STEPS_PER_S))
         workspace.cursor_moved.connect(self._show_frame)
 
     def show_view(self, view: View, result: Result) -> None:
@@ -50,9 +48,8 @@ class ViewPage(QWidget):
         self.controls = {}
         for control in view.controls(result):
             self._add_control(control)
-        self._bar.addStretch(
-            0 if any(isinstance(w, QSlider) for w in self.controls.values()) else 1
-        )
+        has_slider = any(isinstance(widget, QSlider) for widget in self.controls.values())
+        self._bar.addStretch(0 if has_slider else 1)
         if view.motion:
             first, last = view.motion.span_s(result)
             with QSignalBlocker(self._time):
@@ -115,12 +112,10 @@ class ViewPage(QWidget):
                 self.grid.cards[-1].show_figure(chart)
 
     def _advance(self, seconds: float) -> None:
-        first, last = (
-            end / _SLIDER_STEPS_PER_S for end in (self._time.minimum(), self._time.maximum())
-        )
+        first, last = self._time.minimum() / _STEPS_PER_S, self._time.maximum() / _STEPS_PER_S
         time_s = self._workspace.cursor_s + seconds
         self._workspace.move_cursor(time_s if first - 1 <= time_s <= last else first)
 
 
 def _slider_step(time_s: float) -> int:
-    return round(time_s * _SLIDER_STEPS_PER_S)
+    return round(time_s * _STEPS_PER_S)

@@ -98,9 +98,8 @@ class LiveSession(QObject):
             while not self.is_over and self._pipe.poll():
                 self._hear(*self._pipe.recv())
         except (EOFError, OSError):
-            self._end(
-                [] if self.is_stopping and not self.path else ["The recorder stopped unexpectedly."]
-            )
+            is_expected = self.is_stopping and not self.path
+            self._end([] if is_expected else ["The recorder stopped unexpectedly."])
 
     def _hear(self, word: str, value: Any, *more: Any) -> None:
         if word == "traces":
@@ -130,9 +129,8 @@ class LiveSession(QObject):
     def _look_at(self, recent: Recent | None) -> None:
         if recent is None:
             return self._next_assessment.start()
-        job = self._assessor.submit(
-            assess_live_quality, recent, self.options, self.quality.counted_to_s
-        )
+        counted_to_s = self.quality.counted_to_s
+        job = self._assessor.submit(assess_live_quality, recent, self.options, counted_to_s)
         return self._jobs.then(job, self._keep, self._cannot_look)
 
     def _keep(self, quality: LiveQuality) -> None:

@@ -59,9 +59,8 @@ class Training(QObject):
             self._workspace.told.emit(["The study now uses the adapted model. Save… keeps a copy."])
 
         if study := self._workspace.study:
-            job = self._jobs.helpers.submit(
-                adapt_to_study, study.folder, study.snapshot.model, pair
-            )
+            model = study.snapshot.model
+            job = self._jobs.helpers.submit(adapt_to_study, study.folder, model, pair)
             self._follow("Adapting", job, use)
 
     def use(self, model: Model | None) -> None:

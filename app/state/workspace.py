@@ -190,9 +190,7 @@ class Workspace(QObject):
 
         known = self.subjects
         new = {id_: values for id_, values in new.items() if id_ in known}
-        old = {
-            id_: {name: getattr(known[id_], name) for name in values} for id_, values in new.items()
-        }
+        old = {id_: {name: getattr(known[id_], name) for name in new[id_]} for id_ in new}
         if old != new:
             self._record(text, write, old, new)
 

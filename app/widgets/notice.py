@@ -63,9 +63,8 @@ class Standby(QStackedWidget):
         super().__init__()
         self._reason = label(role="muted")
         self._reason.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.addWidget(
-            frame(column(None, self._reason, row(None, *remedies, None), None, margin=40), "card")
-        )
+        notice = column(None, self._reason, row(None, *remedies, None), None, margin=40)
+        self.addWidget(frame(notice, "card"))
         self.addWidget(content)
 
     @property

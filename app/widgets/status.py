@@ -26,11 +26,8 @@ class StatusBar(QStatusBar):
         self.setSizeGripEnabled(False)
         self.setContentsMargins(8, 0, 8, 0)
         self._timer = QTimer(self, interval=200)
-        for signal in (
-            self._timer.timeout,
-            workspace.jobs.activities_changed,
-            workspace.run.state_changed,
-        ):
+        changes = (workspace.jobs.activities_changed, workspace.run.state_changed)
+        for signal in (self._timer.timeout, *changes):
             signal.connect(self._refresh)
         self._refresh()
 

@@ -87,9 +87,8 @@ def fit_columns(view: QTableView) -> None:
     header = view.horizontalHeader()
     header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
     for column in range(header.count()):
-        view.setColumnWidth(
-            column, max(view.sizeHintForColumn(column), header.sectionSizeHint(column)) + 12
-        )
+        width = max(view.sizeHintForColumn(column), header.sectionSizeHint(column))
+        view.setColumnWidth(column, width + 12)
     if header.count():
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
