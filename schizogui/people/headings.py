@@ -74,7 +74,7 @@ class Grid:
 def roles_of(headings: list[str]) -> dict[str, int]:
     """The column of each role that a heading names."""
     phrases = [phrase(heading) for heading in headings]
-    roles = {}
+    roles: dict[str, int] = {}
     for role, patterns in _PATTERNS.items():
         for pattern in patterns:
             if fitting := [n for n, words in enumerate(phrases) if pattern.fullmatch(words)]:
