@@ -31,6 +31,8 @@ class Step(Generic[Options]):
     # Their names must be its own, as all steps' settings are saved side by side.
     settings: type[Options]
     is_on: Callable[[Options], bool] = lambda settings: True
+    # When off, `apply` is still called, to flag what it would have mended. It then changes nothing.
+    checks_when_off: bool = False
     apply: Callable[["Cleaning", Options], None]
     # The codes of those that it may raise.
     flags: tuple[str, ...] = ()
@@ -39,6 +41,9 @@ class Step(Generic[Options]):
     # From our settings and theirs, where they differ. By default, any difference gets a caution.
     contrast: Callable[[Options, Options], Contrast | None] | None = None
     is_for_eeg_only: bool = False
+
+    def runs(self, settings: Options) -> bool:
+        return self.checks_when_off or self.is_on(settings)
 
     def own(self, settings: Frozen) -> dict[str, Any]:
         """Its part of all steps' settings."""

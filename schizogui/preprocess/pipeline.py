@@ -24,7 +24,7 @@ def clean_recording(
 ) -> Cleaning:
     cleaning = Cleaning(recording, settings, harmonisation, corrections, known or {})
     for step in steps().values():
-        if step.is_on(settings):
+        if step.runs(settings):
             cleaning.methods[step.name] = Method(version=step.version, settings=step.own(settings))
             step.apply(cleaning, settings)
     cleaning.clean = _clean_signal(cleaning)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from ...analyses.cleaning import CLEANING
 from ...analyses.settings import Settings
@@ -24,6 +25,13 @@ def as_keyed(versions: Versions) -> object:
     return 2 if versions.items() <= VERSIONS_1_2.items() else versions
 
 
+def known_to(versions: Versions, settings: Settings) -> dict[str, Any]:
+    """The cleaning's settings as a key holds them, less those of steps that came later."""
+    later = [step for name, step in steps().items() if name not in versions]
+    unknown = {name for step in later for name in step.settings.model_fields}
+    return settings.cleaning.model_dump(mode="json", exclude_defaults=True, exclude=unknown)
+
+
 def has_keys_of_1_0(versions: Versions) -> bool:
     """They leave the meanings of marks out, and have digests of their own."""
     return versions == VERSIONS_1_0
@@ -31,7 +39,7 @@ def has_keys_of_1_0(versions: Versions) -> bool:
 
 def digests_in_1_0(settings: Settings) -> dict[str, str]:
     """Each step's part of a result's key."""
-    asked = settings.cleaning.model_dump(mode="json", exclude_defaults=True)
+    asked = known_to(VERSIONS_1_0, settings)
     if asked.get("part") == "everything":
         del asked["part"]
     cleaning = digest(1, asked, settings.harmonisation.sfreq)

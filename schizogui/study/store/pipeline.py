@@ -8,7 +8,7 @@ from ...base.frozen import digest
 from ...base.signature import Signature
 from ...preprocess.registry import steps
 from ...preprocess.settings import Corrections
-from ..migrations.keys import as_keyed, digests_in_1_0, has_keys_of_1_0
+from ..migrations.keys import as_keyed, digests_in_1_0, has_keys_of_1_0, known_to
 from .subject import Subject
 
 
@@ -44,10 +44,10 @@ class Pipeline:
             return digests_in_1_0(settings)
         taken = [
             READING,
-            *(name for name, step in steps().items() if step.is_on(settings.cleaning)),
+            *(name for name, step in steps().items() if step.runs(settings.cleaning)),
         ]
         of_cleaning = {name: versions[name] for name in taken if name in versions}
-        cleaning = digest(as_keyed(of_cleaning), settings.cleaning, common.sfreq)
+        cleaning = digest(as_keyed(of_cleaning), known_to(versions, settings), common.sfreq)
         return {CLEANING: cleaning} | {
             name: digest(cleaning, common, versions.get(name), settings.options[name])
             for name in analyses()
