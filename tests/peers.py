@@ -28,7 +28,7 @@ def our_labels(channels, sfreq, data, unmixing):
 
 
 def our_ica(channels, sfreq, data, count):
-    unmixing = extended_infomax(data, count)
+    unmixing = extended_infomax(data, count)[0]
     return unmixing, our_labels(channels, sfreq, data, unmixing)
 
 

@@ -1,4 +1,4 @@
-"""A gallery of the independent components, each with a tick that removes it."""
+"""A gallery of the components, each with a tick that removes it."""
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QImage, QPixmap
@@ -15,7 +15,7 @@ from ..widgets.notice import Standby
 from .decisions import Overruling, TickList
 
 _MAP_SIZE, _CELL = QSize(72, 72), QSize(192, 104)
-_NONE = "There are no components: ICA is turned off, or the recording is too short for it."
+_NONE = "There are no components: their removal is turned off, or the recording is too short."
 
 
 class Components(Standby):
@@ -51,7 +51,7 @@ class Components(Standby):
 
     def _ticked(self, item: QListWidgetItem) -> None:
         self._overrule.component(
-            self._cleaning.facts["fit"], self.list.row(item), self.list.is_ticked(item)
+            self._cleaning.facts["component_keys"], self.list.row(item), self.list.is_ticked(item)
         )
 
 

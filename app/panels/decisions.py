@@ -7,6 +7,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from schizogui.analyses.result import Result
+from schizogui.figures.cleaning_figures import span_titles
 
 from ..state.workspace import Workspace
 from ..widgets.basics import column, label, row
@@ -26,8 +27,13 @@ class Overruling:
             f"{'rejecting' if reject else 'keeping'} a span", "spans", ((start_s, stop_s, reject),)
         )
 
-    def component(self, fit: str, number: int, remove: bool) -> None:
-        self._add(f"choice of component {number + 1}", "components", {f"{fit}:{number}": remove})
+    def component(self, keys: list[str], number: int, remove: bool) -> None:
+        """Choices that were made among other components go, as they no longer apply."""
+        if subject := self._workspace.subject:
+            kept = {k: v for k, v in subject.corrections.components.items() if k in keys}
+            corrections = subject.corrections.changed(components=kept | {keys[number]: remove})
+            text = f"choice of component {number + 1}"
+            self._workspace.edit(text, subject, corrections=corrections)
 
     def _add(self, text: str, part: str, entry: object) -> None:
         if subject := self._workspace.subject:
@@ -81,9 +87,7 @@ class ChannelsAndSpans(QWidget):
         self.channels.fill(
             [(f"{name}: {bad[name]}" if name in bad else name, name in bad) for name in names]
         )
-        self.spans.fill(
-            [(f"{start:.1f} to {stop:.1f} s", True) for start, stop in cleaning.facts["rejected"]]
-        )
+        self.spans.fill([(title, True) for title in span_titles(cleaning)])
 
     def _channel_ticked(self, item: QListWidgetItem) -> None:
         name = self._cleaning.facts["all_channels"][self.channels.row(item)]

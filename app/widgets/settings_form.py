@@ -14,9 +14,9 @@ from .basics import column, frame, label, tip
 
 _FIELD_WIDTH = 122
 _SPELLINGS = {
-    **{name: name.upper() for name in ("rest", "csd", "fdr", "eeg")},
+    **{name: name.upper() for name in ("rest", "csd", "fdr", "eeg", "ica")},
     **{name: name.capitalize() for name in ("holm", "bonferroni", "spearman", "pearson")},
-    "eyes-closed": "eyes closed", "eyes-open": "eyes open",
+    "eyes-closed": "eyes closed", "eyes-open": "eyes open", "aimed": "aimed filters",
     "as-recorded": "as recorded", "sloreta": "sLORETA", "minimum-norm": "min. norm",
     "by-preset": "as the preset", "welch": "Welch's t", "racz": "Racz's rule",
     "aparc": "Desikan", "aparc.a2009s": "Destrieux", "racz-2020": "Racz 2020",

@@ -49,6 +49,7 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
             "all_channels": all_names,
             "bad_channels": cleaning.bad_channels,
             "rejected": timeline.seconds(timeline.runs(clean.rejected)),
+            "why_rejected": cleaning.why_rejected(timeline.runs(clean.rejected)),
             "removed": cleaning.removed,
         }
     )
@@ -62,12 +63,14 @@ def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
         "sample_before": recorded[rows, sample],
         "sample_after": data[rows, sample],
     }
-    if ica := cleaning.decompositions.get("ica"):
-        drawn["component_spectra"] = usable_spectrum(clean, cleaning.sources)[1]
-        drawn["component_samples"] = cleaning.sources[:, sample]
+    if components := cleaning.components:
+        sources = cleaning.sources / np.maximum(cleaning.sources.std(axis=1, keepdims=True), 1e-300)
+        drawn["component_spectra"] = usable_spectrum(clean, sources)[1]
+        drawn["component_samples"] = sources[:, sample]
+        drawn["component_maps"] = np.array([component.pattern for component in components])
         result.facts |= {
-            "fit": ica.key,
-            "labels": ica.labels(),
+            "component_keys": [component.key for component in components],
+            "labels": [(component.label, component.certainty) for component in components],
             "component_names": [channel.name for channel in cleaning.good_channels],
             "component_xy": [channel.xy for channel in cleaning.good_channels],
         }
@@ -103,7 +106,11 @@ def _sample(cleaning: Cleaning) -> slice:
 def stored_fits(result: Result) -> dict[str, Decomposition]:
     return {
         stage: Decomposition(
-            **{part: result.arrays[f"{stage}_{part}"] for part in _PARTS}, key=fit["key"]
+            result.arrays[f"{stage}_unmixing"],
+            result.arrays[f"{stage}_mixing"],
+            result.arrays[f"{stage}_probabilities"],
+            fit["has_converged"],
+            fit["key"],
         )
         for stage, fit in result.facts.get("fits", {}).items()
     }

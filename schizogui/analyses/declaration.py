@@ -1,7 +1,8 @@
 """What an analysis says about itself. Forms, tables, tooltips and reports all derive from it."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from ..base.errors import NotApplicable
@@ -127,6 +128,10 @@ class Analysis(Generic[Options]):
     def run(self, clean: Clean, settings: Options) -> Result:
         self.needs.check(clean)
         result = self.compute(clean, settings)
+        if clean.otherwise and result.margins:
+            other = self.compute(replace(clean, unreferenced=clean.otherwise()), settings).features
+            for key, margin in result.margins.items():
+                result.margins[key] = math.hypot(margin, other[key] - result.features[key])
         result.flags = list(dict.fromkeys(result.flags))
         return result
 

@@ -1,6 +1,7 @@
 """What cleaning did: spectra and traces before and after, and each independent component."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..base.arrays import Array
 from ..base.flags import codes
 from ..base.text import clock, listed
 from ..preprocess.settings import REFERENCE_NAMES
+from ..preprocess.steps.ica import AIMED
 from ..study.viewing.quality import QualityRow
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
@@ -37,13 +39,18 @@ def quality_table(rows: list[QualityRow]) -> Table:
     return Table("Minutes used and rejected, and what was replaced or removed", headings, cells)
 
 
+def span_titles(cleaning: Result) -> list[str]:
+    """Each rejected span, with its cause where the result holds one."""
+    spans = zip_longest(cleaning.facts["rejected"], cleaning.facts.get("why_rejected", ()))
+    return [f"{a:.1f}–{b:.1f} s" + (f" ({why})" if why else "") for (a, b), why in spans]
+
+
 def removed_table(cleaning: Result) -> Table:
     facts = cleaning.facts
-    spans = [f"{start:.1f}–{stop:.1f} s" for start, stop in facts["rejected"]]
     removed = {
         "Line noise": f"{facts['mains_hz']:g} Hz" if facts["mains_hz"] else "",
         "Channels": listed(f"{name} ({why})" for name, why in facts["bad_channels"].items()),
-        "Spans": listed(spans, 40),
+        "Spans": listed(span_titles(cleaning), 40),
         "Components": "; ".join(component_title(cleaning, n) for n in facts["removed"]),
     }
     rows = [(kind, what or "none") for kind, what in removed.items()]
@@ -101,6 +108,8 @@ def typical_traces(cleaning: Result) -> Chart:
 
 def component_title(cleaning: Result, number: int) -> str:
     label, certainty = cleaning.facts["labels"][number]
+    if cleaning.facts.get("components_by") == AIMED:
+        return f"{number + 1}: {label}, " + (f"{certainty:.0%} sure" if certainty else "not found")
     return f"{number + 1}: " + (
         "unlabelled" if (label, certainty) == ("other", 1) else f"{label}, {certainty:.0%}"
     )
@@ -108,7 +117,7 @@ def component_title(cleaning: Result, number: int) -> str:
 
 def component_map(cleaning: Result, number: int) -> Figure:
     facts = cleaning.facts
-    weights: Array = cleaning.arrays["ica_mixing"][:, number]
+    weights: Array = cleaning.arrays["component_maps"][number]
     weights = weights - weights.mean() if facts["kind"] == "eeg" else weights
     title = f"Component {component_title(cleaning, number)}"
     return scalp(

@@ -131,7 +131,7 @@ def _findings(profile: Profile, deviations: Deviations) -> list[str]:
 def _described(profile: Profile, deviations: Deviations) -> list[str]:
     """What a reader of EEG asks first."""
     said, quality = [], profile.row.quality
-    if quality and quality.eyes_open:
+    if quality and (quality.eyes_open or quality.weak_alpha):
         said.append("There is no clear alpha rhythm at the back of the head.")
     elif _ALPHA_PEAK in profile.values and _ALPHA_PEAK not in deviations.standing_out():
         peak = value_text(_ALPHA_PEAK, profile.values[_ALPHA_PEAK])

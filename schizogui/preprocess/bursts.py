@@ -41,6 +41,8 @@ class Bursts:
     besides_blinks: Array
     # For each channel, the share of the time that is lost to it alone.
     blame: Array
+    # What each part of `found` looks like.
+    reasons: dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,21 @@ def find_bursts(raw: RawSignal, rows: Sequence[int], ignored: Array) -> Bursts:
     largest_slow = slow.max(axis=0)
     spared = np.where(ocular, largest_slow / _LARGEST_BLINK, largest_slow)
     culprits = alone.argmax(axis=0)[(alone.max(axis=0) > 1) & (_on_two_channels(fast) <= 1) & known]
+    shared = np.maximum(largest_slow, _on_two_channels(fast))
+    causes = {
+        "the eyes": np.where(ocular, largest_slow, 0),
+        "movement or a large slow wave": np.where(ocular, 0, largest_slow),
+        "muscle": _on_two_channels(fast),
+        "a pop or spike on one channel": np.where(
+            shared > 1, 0, np.maximum(own_slow, own_fast).max(axis=0)
+        ),
+        "a dropout": dropout.max(axis=0),
+    }
     return Bursts(
         found=_mask(np.maximum(others, largest_slow), bands.step, len(ignored)),
         besides_blinks=_mask(np.maximum(others, spared), bands.step, len(ignored)),
         blame=np.bincount(culprits, minlength=len(rows)) / known.sum(),
+        reasons={why: _mask(excess, bands.step, len(ignored)) for why, excess in causes.items()},
     )
 
 

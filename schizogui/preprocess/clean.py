@@ -41,6 +41,8 @@ class Clean:
     harmonisation: Harmonisation
     # The same cleaning behind another high-pass, with zeros for what is rejected.
     with_highpass: Callable[[float], Array]
+    # `unreferenced` had each close decision gone the other way, where there was any.
+    otherwise: Callable[[], Array] | None = None
     anatomy: Anatomy = field(default_factory=Anatomy)
     meg_info: Any = None
     # The reference electrode, where it is not among `channels` for want of a signal.

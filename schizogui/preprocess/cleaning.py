@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Span
 from ..base.errors import NotApplicable
 from ..base.flags import Flag
 from ..base.signature import Method
+from ..base.text import listed
 from ..electrodes.channel import Channel
 from ..io.recording import Recording
 from .clean import Clean
@@ -31,6 +32,17 @@ class Removal(NamedTuple):
     apply: Callable[[Array, Array], Array]
     # Is shown the signal that it starts from, once all is decided.
     inspect: Callable[["Cleaning", Array], None] = lambda cleaning, signal: None
+
+
+class Candidate(NamedTuple):
+    """A component that may be taken out, as the user is shown it."""
+
+    # The user's choice goes by it.
+    key: str
+    label: str
+    certainty: float
+    # Its weight in each good channel.
+    pattern: Array
 
 
 @dataclass
@@ -55,9 +67,15 @@ class Cleaning:
     # Masks of bad samples, before the user's word. The second spares what ICA may yet remove.
     bad_samples: Array = field(init=False)
     besides_blinks: Array = field(init=False)
+    # Masks of where each cause of a rejection was found.
+    span_reasons: dict[str, Array] = field(default_factory=dict)
     removals: list[Removal] = field(default_factory=list)
+    # The removals as they would be had each close decision gone the other way, if there was any.
+    other_removals: list[Removal] | None = None
     decompositions: dict[str, Decomposition] = field(default_factory=dict)
-    # Of the ICA: the components taken out, and the time courses of all.
+    # By ICA or by the aimed filters: every component, the numbers of those taken out, and the
+    # time courses of all.
+    components: list[Candidate] = field(default_factory=list)
     removed: list[int] = field(default_factory=list)
     sources: Array = field(default_factory=lambda: np.empty((0, 0)))
     # The channels that remain, and the matrix from the good ones to them.
@@ -100,6 +118,15 @@ class Cleaning:
         for start, stop in [] if usable.all() else timeline.runs(usable):
             usable[start:stop] = stop - start >= round(_SHORTEST_RUN_S * timeline.sfreq) - 1
         return usable
+
+    def why_rejected(self, spans: list[Span]) -> list[str]:
+        chosen = [span[:2] for span in self.corrections.spans if span[2]]
+        causes = {"rejected by you": self.raw.timeline.mask(chosen)} | self.span_reasons
+        return [
+            listed(why for why, mask in causes.items() if mask[start:stop].any())
+            or "too short to use"
+            for start, stop in spans
+        ]
 
     def filtered(self, usable: Array, highpass_hz: float | None) -> Array:
         """The good channels, run by run, so that no filter spreads what is rejected."""

@@ -49,6 +49,13 @@ def _clean_signal(cleaning: Cleaning) -> Clean:
         signal = decided.without_artefacts(decided.filtered(usable, hz), usable)
         return np.asarray(decided.fill @ signal)
 
+    def otherwise() -> Array:
+        other = copy(decided)
+        other.removals = decided.other_removals or []
+        return np.asarray(
+            other.fill @ other.without_artefacts(other.filtered(usable, highpass_hz), usable)
+        )
+
     return Clean(
         unreferenced=cleaning.fill @ after,
         timeline=raw.timeline,
@@ -63,6 +70,7 @@ def _clean_signal(cleaning: Cleaning) -> Clean:
         settings=cleaning.settings,
         harmonisation=cleaning.harmonisation,
         with_highpass=with_highpass,
+        otherwise=otherwise if cleaning.other_removals else None,
         meg_info=_meg_info(cleaning),
         reference_left_out=cleaning.reference_left_out,
     )

@@ -14,13 +14,18 @@ from ..measures.spectral.spectra import welch
 from .clean import Clean
 from .cleaning import Cleaning
 from .likeness import why_not_eeg
+from .remains import remnants
 from .settings import MINIMUM_S
 
 _POSTERIOR_Y = -0.35
 # Eyes-closed alpha stands several times above its flanks at the back of the head.
 _WEAK_ALPHA, _STRONG_ALPHA = 3.0, 10.0
-_BLINK_VARIANCE, _BLINKS_PER_MINUTE = 0.2, 5
-_EYES_OPEN = "Alpha is weak at the back of the head: the eyes were probably open."
+# Blinks a minute that show open eyes: with little alpha, and with any alpha short of strong.
+_FEW_BLINKS, _MANY_BLINKS, _LITTLE_ALPHA = 1.4, 5.0, 4.0
+_EYES_OPEN = "There are blinks and no strong alpha: the eyes were probably open."
+_ALPHA_IS_WEAK = "Alpha is weak at the back of the head."
+# The verdict is poor where artefacts remain at more than this share of the electrodes.
+_MOST_AFFECTED = 0.5
 _HINTED_S = 10.0
 
 
@@ -33,28 +38,34 @@ class Quality(Frozen):
     eyes_open: bool
     # Why it is no scalp EEG, where that is so.
     not_eeg: str = ""
+    # Without evidence that the eyes were open.
+    weak_alpha: bool = False
+    # A sentence for each artefact that is left in the cleaned signal.
+    remains: tuple[str, ...] = ()
 
 
 def judge(cleaning: Cleaning) -> Quality:
     clean, bad = cleaning.clean, list(cleaning.bad_channels)
     share = 1 - clean.rejected.mean()
     bad_share, lost = len(bad) / len(cleaning.raw.channels), cleaning.variance_removed
-    alpha = _alpha_prominence(clean)
-    eyes_open = alpha < (_STRONG_ALPHA if _is_blinking(cleaning) else _WEAK_ALPHA)
+    alpha, blinks = _alpha_prominence(clean), cleaning.raw.blinks_per_minute
+    eyes_open = blinks >= _FEW_BLINKS and alpha < (
+        _STRONG_ALPHA if blinks >= _MANY_BLINKS else _LITTLE_ALPHA
+    )
+    left = remnants(cleaning)
+    affected = len({name for remnant in left for name in remnant.channels}) / len(clean.channels)
     time = f"{duration(clean.usable_s)} is usable, {share:.0%} of the {cleaning.raw.part.title}."
     channels = f"{counted(len(bad), 'channel')} replaced or left out: {listed(bad)}."
     # Each finding is 0 when fine, 1 when fair and 2 when poor.
     findings = {
         time: max(2 * (clean.usable_s < MINIMUM_S), int(share < 0.8) + int(share < 0.5)),
         channels if bad else "No channel was replaced.": (bad_share > 0.1) + (bad_share > 0.25),
-        f"Removing artefacts took {lost:.0%} of the power.": (lost > 0.5) + (lost > 0.9),
+        **dict.fromkeys(map(str, left), 1 + (affected > _MOST_AFFECTED)),
     }
-    if not cleaning.decompositions:
-        findings.popitem()
+    if cleaning.removals:
+        findings[f"Removing artefacts took {lost:.0%} of the power."] = lost > 0.9
     if not_eeg := _not_eeg(clean):
         findings, eyes_open = {not_eeg: 2} | findings, False
-    if eyes_open and clean.settings.part != "eyes-open":
-        findings[_EYES_OPEN] = 1
     return Quality(
         verdict=("good", "fair", "poor")[max(findings.values())],
         reasons=tuple(sorted(findings, key=lambda reason: -findings[reason])),
@@ -63,6 +74,8 @@ def judge(cleaning: Cleaning) -> Quality:
         variance_removed=lost,
         eyes_open=eyes_open,
         not_eeg=not_eeg,
+        weak_alpha=alpha < _WEAK_ALPHA and not (eyes_open or not_eeg),
+        remains=() if not_eeg else tuple(map(str, left)),
     )
 
 
@@ -73,6 +86,11 @@ def quality_flags(cleaning: Cleaning, quality: Quality, hints: Sequence[Block]) 
         flags.append(caution("poor-quality", f"Its quality is poor: {quality.reasons[0]}"))
     if quality.eyes_open and clean.settings.part != "eyes-open":
         flags.append(caution("eyes-look-open", _EYES_OPEN))
+    if quality.weak_alpha and clean.settings.part != "eyes-open":
+        causes = "That can be healthy, or come from open eyes, drowsiness or a slow background."
+        flags.append(caution("weak-alpha", f"{_ALPHA_IS_WEAK} {causes}"))
+    remedy = "Do not read those measures there as the brain's."
+    flags += [caution("artefact-remains", text, remedy) for text in quality.remains]
     for state in sorted({hint.state for hint in hints} - {clean.settings.part}):
         hinted = clean.timeline.mask(hint[:2] for hint in hints if hint.state == state)
         if (seconds := (hinted & ~clean.rejected).sum() / clean.sfreq) >= _HINTED_S:
@@ -90,14 +108,6 @@ def _not_eeg(clean: Clean) -> str:
     freqs, power = welch(windows, clean.sfreq)
     reason = why_not_eeg(windows, freqs, power.mean(axis=1))
     return reason and f"It does not look like scalp EEG: {reason}."
-
-
-def _is_blinking(cleaning: Cleaning) -> bool:
-    if (ica := cleaning.decompositions.get("ica")) is None:
-        return cleaning.raw.blinks_per_minute >= _BLINKS_PER_MINUTE
-    variance = cleaning.sources.var(axis=1) * ica.mixing.var(axis=0)
-    from_eyes = variance[[name == "eye" for name, _ in ica.labels()]].sum()
-    return bool(from_eyes > _BLINK_VARIANCE * variance.sum())
 
 
 def _alpha_prominence(clean: Clean) -> float:

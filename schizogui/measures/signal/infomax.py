@@ -12,7 +12,9 @@ import numpy as np
 from ...base.arrays import Array
 
 # At 1e-4, where the fit happened to stop still moved a doubtful label by 0.05.
-_TOLERANCE, _MOST_STEPS = 1e-5, 200
+_TOLERANCE, _MOST_STEPS = 1e-5, 1000
+# Single precision may leave no step that helps before the tolerance is met. This is MNE's own.
+_AT_REST = 1e-4
 _MEMORY, _HALVINGS, _LEAST_CURVATURE = 7, 10, 0.01
 # Of the loss in single precision. Near the end, a good step gains less than this.
 _ROUNDING = 1e-7
@@ -31,15 +33,18 @@ class _Point(NamedTuple):
         return float(signs @ self.log_cosh + (self.unmixing**2).sum() / 2 - log_determinant)
 
 
-def extended_infomax(data: Array, n_components: int) -> Array:
-    """Unmixing (components, channels) of (channels, samples), the largest component first."""
+def extended_infomax(data: Array, n_components: int) -> tuple[Array, bool]:
+    """Unmixing (components, channels) of (channels, samples), the largest component first; and
+    whether the fit came to rest.
+    """
     centred = data - data.mean(axis=1, keepdims=True)
     whitening = _whitening(centred, n_components)
     white = whitening @ centred
-    unmixing = _picard(white) @ whitening
+    rotation, has_converged = _picard(white)
+    unmixing = rotation @ whitening
     source_variance = np.einsum("ij,jk,ik->i", unmixing, centred @ centred.T, unmixing)
     explained = (np.linalg.pinv(unmixing) ** 2).sum(axis=0) * source_variance
-    return np.asarray(unmixing[np.argsort(-explained)])
+    return np.asarray(unmixing[np.argsort(-explained)]), has_converged
 
 
 def _whitening(centred: Array, n_components: int) -> Array:
@@ -51,7 +56,7 @@ def _whitening(centred: Array, n_components: int) -> Array:
     return np.asarray(whitening * np.sign(largest)[:, None])
 
 
-def _picard(white: Array) -> Array:
+def _picard(white: Array) -> tuple[Array, bool]:
     size, sources = len(white), _Sources(white)
     left, _, right = np.linalg.svd(np.random.RandomState(0).normal(size=(size, size)))
     point, signs = sources.at(left @ right), np.zeros(size)
@@ -73,7 +78,7 @@ def _picard(white: Array) -> Array:
         if moved is None:
             break
         point, step = moved
-    return point.unmixing
+    return point.unmixing, bool(np.abs(gradient).max() < _AT_REST)
 
 
 def _descend(

@@ -16,14 +16,14 @@ from .iclabel import class_probabilities
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 ARTEFACTS = CLASSES[1:-1]
 _MOST_COMPONENTS = 32
-_SAMPLES_PER_WEIGHT = 10
+_SAMPLES_PER_WEIGHT = 20
 # Components are fitted on as many samples as this many seconds hold, and labelled on these.
 _FIT_S, _LABEL_S = 120, 600
 _FEWEST_COMPONENTS = 3
 _MUSCLE_RISE = 2.0
 _TYPICAL_UV = 10.0
-# Rounding in a cleaned file leaves dimensions that are weaker than this.
-_SMALLEST_SHARE = 1e-6
+# Rounding or faint noise in a cleaned file leaves dimensions that are weaker than this.
+_SMALLEST_SHARE = 1e-4
 # The band in which a monitor channel is compared, and the correlation that settles a label.
 _MONITORS = {"eog": ("eye", 1, 10, 0.7), "ecg": ("heart", 8, 20, 0.5)}
 
@@ -35,6 +35,7 @@ class Decomposition:
     mixing: Array
     # (components, CLASSES)
     probabilities: Array
+    has_converged: bool = True
     # Tells it from any other: what it was fitted on, and by which version.
     key: str = ""
 
@@ -69,7 +70,7 @@ def decompose(
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)
     # At one typical size, so that no label depends on the file's gain.
     sample *= _TYPICAL_UV / sample.std()
-    unmixing = extended_infomax(sample[:, ::thinning], count)
+    unmixing, has_converged = extended_infomax(sample[:, ::thinning], count)
     probabilities = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
     if label and placed:
         positions = np.array([channel.position for channel in channels])
@@ -84,7 +85,7 @@ def decompose(
     if label:
         _label_by_spectrum(probabilities, sources, raw.sfreq)
         _label_by_monitors(probabilities, raw, unmixing @ data, spans, usable)
-    return Decomposition(unmixing, mixing, probabilities)
+    return Decomposition(unmixing, mixing, probabilities, has_converged)
 
 
 def _spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:

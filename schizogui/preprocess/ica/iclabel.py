@@ -15,7 +15,7 @@ import scipy
 from ...base.arrays import Array
 
 # The network takes a second of autocorrelation in 100 steps, which a slower signal lacks.
-_LEAST_HZ = 128
+_LEAST_HZ = 100
 _PIXELS, _HEAD_RADIUS, _TOP_HZ = 32, 0.5, 100
 
 

@@ -26,6 +26,7 @@ def apply(cleaning: Cleaning, settings: BadSpanSettings) -> None:
     if can_replace and 0 < len(costly) <= max(1, _MOST_REPLACED_SHARE * len(good)):
         cleaning.reject_channels(dict.fromkeys(costly, "often disturbed"))
         bursts = find_bursts(cleaning.raw, cleaning.good, marked)
+    cleaning.span_reasons |= {"marked in the file": marked} | bursts.reasons
     cleaning.bad_samples |= marked | bursts.found
     cleaning.besides_blinks |= marked | bursts.besides_blinks
 

@@ -1,19 +1,36 @@
-"""Remove the independent components that are artefacts."""
+"""Remove the components that are artefacts, found by aimed filters or by ICA."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
 
 from ...base.arrays import Array
 from ...base.flags import caution, note
 from ...base.frozen import Frozen, option
 from ...base.signature import Contrast
+from ...base.text import listed
+from ..aimed.filters import aimed_filters, can_aim
 from ..bursts import DRIFT_HZ
-from ..cleaning import Cleaning, Removal
+from ..cleaning import Candidate, Cleaning, Removal
 from ..declaration import Step
 from ..ica.decomposition import ARTEFACTS, Decomposition, decompose
 from ..ica.reuse import fitted_once
 
+AIMED = "aimed"
+# A label this near the limit, of a component with this share of some channel, is a close decision.
+_CLOSE, _SIZEABLE_SHARE = 0.1, 0.1
+_METHOD_NAMES = {AIMED: "aimed filters", "ica": "ICA"}
+
 
 class IcaSettings(Frozen):
     ica: bool = option(
-        True, "Remove artefacts by ICA", "Removes eye, muscle, heart and noise components."
+        True, "Remove components", "Takes out the eyes, steady muscle and other such artefacts."
+    )
+    components_by: Literal["aimed", "ica"] = option(
+        "aimed",
+        "Found by",
+        "Filters aimed at each artefact give steadier numbers than ICA, and take less brain.",
     )
     ica_certainty: float = option(
         0.8, "ICA certainty", "How sure the label must be for a component to go.", ge=0.3, le=1
@@ -21,46 +38,119 @@ class IcaSettings(Frozen):
 
 
 def apply(cleaning: Cleaning, settings: IcaSettings) -> None:
-    if (ica := fitted_once(cleaning, "ica", lambda: _fit(cleaning))) is None:
-        text = "ICA was skipped: the recording is too short or has too few channels."
+    if settings.components_by == AIMED and can_aim(cleaning.raw, cleaning.good_channels):
+        _by_aimed_filters(cleaning)
+    else:
+        _by_ica(cleaning, settings)
+    if not cleaning.components:
+        text = "No component was removed: the recording is too short or has too few channels."
         cleaning.flags.append(note("ica-skipped", text))
-        return
-    removed = cleaning.removed = _components_to_remove(cleaning, ica, settings.ica_certainty)
-
-    def keep_sources(finished: Cleaning, signal: Array) -> None:
-        finished.sources = ica.unmixing @ signal
-
-    cleaning.removals.append(Removal(lambda signal, _: ica.without(signal, removed), keep_sources))
-
-
-def _fit(cleaning: Cleaning) -> Decomposition | None:
-    raw, usable = cleaning.raw, cleaning.usable(cleaning.besides_blinks)
-    data = raw.data[cleaning.good]
-    if cleaning.removals:
-        filtered = raw.band(data, DRIFT_HZ, None, spans=raw.timeline.runs(usable))
-        data = data - (filtered - cleaning.without_artefacts(filtered, usable))
-    return decompose(raw, data, cleaning.good_channels, usable)
-
-
-def _components_to_remove(cleaning: Cleaning, ica: Decomposition, enough: float) -> list[int]:
-    prefix, labels, choices = f"{ica.key}:", ica.labels(), cleaning.corrections.components
-    if any(not key.startswith(prefix) for key in choices):
+    elif cleaning.corrections.components.keys() - {one.key for one in cleaning.components}:
         text = "Your choices of components were made for other settings or spans, and do not apply."
         cleaning.flags.append(caution("choices-outdated", text, "Choose them again."))
-    if all(label == ("other", 1.0) for label in labels):
+
+
+def _by_aimed_filters(cleaning: Cleaning) -> None:
+    usable, choices = cleaning.usable(cleaning.besides_blinks), cleaning.corrections.components
+    filters = aimed_filters(cleaning.raw, _input(cleaning, usable), cleaning.good_channels, usable)
+    if filters is None:
+        return
+    cleaning.components = [
+        Candidate(f"{AIMED}:{one.name}", one.name, one.strength, one.mixing)
+        for one in filters.components
+    ]
+    strengths = {
+        one.label: float(choices.get(one.key, one.certainty)) for one in cleaning.components
+    }
+    cleaning.removed = np.flatnonzero(list(strengths.values())).tolist()
+    cleaning.facts["components_by"] = AIMED
+    unmixing = np.array([component.unmixing for component in filters.components])
+    _add_removal(cleaning, unmixing, lambda x, usable: filters.without(x, usable, strengths))
+
+
+def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
+    usable, choices = cleaning.usable(cleaning.besides_blinks), cleaning.corrections.components
+
+    def fit() -> Decomposition | None:
+        return decompose(cleaning.raw, _input(cleaning, usable), cleaning.good_channels, usable)
+
+    if (ica := fitted_once(cleaning, "ica", fit)) is None:
+        return
+    cleaning.components = [
+        Candidate(f"{ica.key}:{n}", label, certainty, ica.mixing[:, n])
+        for n, (label, certainty) in enumerate(ica.labels())
+    ]
+    removed = cleaning.removed = [
+        n
+        for n, one in enumerate(cleaning.components)
+        if choices.get(one.key, one.label in ARTEFACTS and one.certainty >= settings.ica_certainty)
+    ]
+    cleaning.facts["components_by"] = "ica"
+    _add_removal(cleaning, ica.unmixing, lambda signal, _: ica.without(signal, removed))
+    _note_close_decisions(cleaning, ica, settings.ica_certainty)
+    if settings.components_by == AIMED:
+        text = (
+            "Components were found by ICA, as the aimed filters need 8 or more placed electrodes."
+        )
+        cleaning.flags.append(note("ica-instead", text))
+    if all(label == ("other", 1.0) for label in ica.labels()):
         text = (
             "No component could be labelled: that needs placed EEG electrodes, or an EOG or ECG "
             "channel that matches."
         )
         cleaning.flags.append(caution("components-unlabelled", text, "Remove components by hand."))
-    return [
+
+
+def _note_close_decisions(cleaning: Cleaning, ica: Decomposition, enough: float) -> None:
+    """Sources have a variance of 1, so a component's squared weight is its power at a channel."""
+    shares = (ica.mixing**2 / (ica.mixing**2).sum(axis=1, keepdims=True)).max(axis=0)
+    close = {
         n
-        for n, (name, certainty) in enumerate(labels)
-        if choices.get(f"{prefix}{n}", name in ARTEFACTS and certainty >= enough)
-    ]
+        for n, one in enumerate(cleaning.components)
+        if one.label in ARTEFACTS and abs(one.certainty - enough) < _CLOSE and one.certainty < 1
+        if shares[n] > _SIZEABLE_SHARE and one.key not in cleaning.corrections.components
+    }
+    remedy = "Choose the components yourself, or have them found by the aimed filters."
+    if close:
+        otherwise = sorted(set(cleaning.removed) ^ close)
+        flipped = Removal(lambda signal, _: ica.without(signal, otherwise))
+        cleaning.other_removals = [*cleaning.removals[:-1], flipped]
+        text = (
+            f"Whether to remove component {listed(str(n + 1) for n in sorted(close))} was a close "
+            "decision. The margins allow for it."
+        )
+        cleaning.flags.append(caution("cleaning-unsteady", text, remedy))
+    if not ica.has_converged:
+        text = "ICA did not come to rest, so another computer may find other components."
+        cleaning.flags.append(caution("cleaning-unsteady", text, remedy))
+
+
+def _add_removal(
+    cleaning: Cleaning, unmixing: Array, without: Callable[[Array, Array], Array]
+) -> None:
+    def keep_sources(finished: Cleaning, signal: Array) -> None:
+        finished.sources = unmixing @ signal
+
+    cleaning.removals.append(Removal(without, keep_sources))
+
+
+def _input(cleaning: Cleaning, usable: Array) -> Array:
+    """The good channels, unfiltered, less what earlier steps remove."""
+    raw, data = cleaning.raw, cleaning.raw.data[cleaning.good]
+    if not cleaning.removals:
+        return data
+    filtered = raw.band(data, DRIFT_HZ, None, spans=raw.timeline.runs(usable))
+    return np.asarray(data - (filtered - cleaning.without_artefacts(filtered, usable)))
 
 
 def describe(settings: IcaSettings) -> str:
+    if settings.components_by == AIMED:
+        return (
+            "Blinks, eye movements and swaying ear references were estimated by spatial filters "
+            "fitted to their scalp patterns, and subtracted while they exceeded their usual size. "
+            "Steady muscle was estimated from the covariances at 22–40 and 6–14 Hz, and subtracted "
+            "at the affected electrodes. Without 8 placed electrodes, ICA was used instead."
+        )
     return (
         "Independent components (extended Infomax, fitted by Picard) were removed where ICLabel "
         f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
@@ -69,19 +159,31 @@ def describe(settings: IcaSettings) -> str:
 
 
 def contrast(ours: IcaSettings, theirs: IcaSettings) -> Contrast | None:
-    text = f"had {'its' if theirs.ica else 'no'} blinks removed by ICA, unlike this study"
-    return Contrast(text, False) if ours.ica != theirs.ica else None
+    here, there = (
+        f"artefacts removed by {_METHOD_NAMES[side.components_by]}"
+        if side.ica
+        else "no components removed"
+        for side in (ours, theirs)
+    )
+    return Contrast(f"had {there}, and this study has {here}", False) if here != there else None
 
 
 STEP = Step(
     name="ica",
-    title="ICA",
+    title="the removal of components",
     order=60,
-    version=2,
+    version=3,
+    comparable_versions=(2, 3),
     settings=IcaSettings,
     is_on=lambda settings: settings.ica,
     apply=apply,
-    flags=("ica-skipped", "choices-outdated", "components-unlabelled"),
+    flags=(
+        "ica-skipped",
+        "ica-instead",
+        "choices-outdated",
+        "components-unlabelled",
+        "cleaning-unsteady",
+    ),
     describe=describe,
     contrast=contrast,
 )

@@ -9,11 +9,12 @@ def apply(cleaning: Cleaning, settings: NoSettings) -> None:
     has_removed = cleaning.removed or "wavelet" in cleaning.decompositions
     if not (cleaning.settings.bad_spans and has_removed):
         return
-    usable, ica = cleaning.usable(cleaning.besides_blinks), cleaning.decompositions.get("ica")
+    usable = cleaning.usable(cleaning.besides_blinks)
     blinking = cleaning.filtered(usable, DRIFT_HZ)
     cleared = cleaning.without_artefacts(blinking, usable)
-    eyes_removed = ica is not None and any(ica.labels()[n][0] == "eye" for n in cleaning.removed)
+    eyes_removed = any(cleaning.components[n].label == "eye" for n in cleaning.removed)
     left = find_remaining_blinks(cleaning.raw, blinking, cleared, ~usable, eyes_removed)
+    cleaning.span_reasons["a slow wave that cleaning left"] = left & ~cleaning.bad_samples
     cleaning.bad_samples = cleaning.besides_blinks | left
 
 

@@ -1,4 +1,4 @@
-"""The keys by which earlier releases' results, recordings and chosen components are found."""
+"""The keys by which earlier releases' results and recordings are found."""
 
 import re
 from collections.abc import Iterator
@@ -12,11 +12,8 @@ from ...base.frozen import digest
 from ...io.datasets.bids import sidecars
 from ...io.discovery.archive import on_disk
 from ...io.discovery.companions import main_file, own_parts, sibling
-from ...io.recording import Header
 from ...io.recording_summary import checksum_of_parts
-from ...preprocess.ica.reuse import fit_key
 from ...preprocess.registry import steps
-from ...preprocess.settings import Corrections
 from .releases import VERSIONS_1_0, VERSIONS_1_2
 
 
@@ -51,22 +48,6 @@ def digests_in_1_0(settings: Settings) -> dict[str, str]:
             del given["trials"]
         digests[name] = digest(cleaning, settings.harmonisation, 1, given)
     return digests
-
-
-def with_present_fit_keys(
-    corrections: Corrections, settings: Settings, header: Header
-) -> Corrections:
-    """Release 1.2 knew a decomposition by its samples alone."""
-    used = {name: v for name, v in VERSIONS_1_2.items() if _is_on(name, settings)}
-    choices = {}
-    for key, is_removed in corrections.components.items():
-        fit, _, number = key.partition(":")
-        choices[key if "-" in fit else f"{fit_key(fit, used, header)}:{number}"] = is_removed
-    return corrections.changed(components=choices)
-
-
-def _is_on(name: str, settings: Settings) -> bool:
-    return name in steps() and steps()[name].is_on(settings.cleaning)
 
 
 def checksums(path: Path) -> Iterator[str]:

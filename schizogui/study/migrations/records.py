@@ -58,6 +58,9 @@ def upgraded_result(about: Saved, arrays: dict[str, Array]) -> tuple[Saved, dict
     if "frame_hz" in facts and "frames" in arrays and "times" not in arrays:
         count = arrays.get("series", arrays["frames"]).shape[-1]
         arrays = arrays | {"times": facts["start_s"] + np.arange(count) / facts["frame_hz"]}
+    if "labels" in facts and "fit" in facts:
+        facts["component_keys"] = [f"{facts['fit']}:{n}" for n in range(len(facts["labels"]))]
+        arrays = arrays | ({"component_maps": arrays["ica_mixing"].T} if arrays else {})
     return {"margins": (), "signature": None} | about, arrays
 
 

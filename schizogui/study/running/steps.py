@@ -19,7 +19,6 @@ from ...io.recording import ReadOptions, Recording
 from ...io.recording_summary import RecordingSummary, summarise
 from ...preprocess.cleaning import Cleaning
 from ...preprocess.pipeline import clean_recording
-from ..migrations.keys import with_present_fit_keys
 from ..store.locating import has_same_content
 from ..store.pipeline import Pipeline
 from ..store.result_files import read_result, result_bytes
@@ -118,14 +117,11 @@ def cleaned(task: Task) -> Cleaning:
             known = stored_fits(read_result(task.last_cleaning)) if task.last_cleaning else None
         except StorageError:
             known = None
-        corrections = with_present_fit_keys(
-            pipeline.corrections(subject), settings, recording.header
-        )
         cleaning = _cleaning[key] = clean_recording(
             recording,
             settings.cleaning,
             settings.harmonisation,
-            corrections,
+            pipeline.corrections(subject),
             known,
         )
     return cleaning

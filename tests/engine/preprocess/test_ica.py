@@ -13,12 +13,19 @@ def test_planted_sources_of_both_kinds_are_found(rng):
     time = np.arange(9000)
     sources = np.array([*rng.laplace(size=(3, 9000)), rng.uniform(-1, 1, 9000), np.sin(time / 7)])
     data = rng.normal(size=(8, 5)) @ sources
-    likeness = np.abs(np.corrcoef(sources, extended_infomax(data, 5) @ data)[:5, 5:])
+    likeness = np.abs(np.corrcoef(sources, extended_infomax(data, 5)[0] @ data)[:5, 5:])
     assert likeness.max(axis=1).min() > 0.995
 
 
 @pytest.mark.parametrize(
-    ("sfreq", "cap"), [(128, "biosemi16"), (251, "biosemi32"), (500, "GSN-HydroCel-32")]
+    ("sfreq", "cap"),
+    [
+        (100, "biosemi16"),
+        (125, "biosemi16"),
+        (128, "biosemi16"),
+        (251, "biosemi32"),
+        (500, "GSN-HydroCel-32"),
+    ],
 )
 def test_the_labels_are_mne_icalabels(rng, sfreq, cap):
     names = list(layout_positions(cap))
