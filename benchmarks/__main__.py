@@ -26,6 +26,7 @@ BENCHMARKS = {
         "thousand",
         "dense_cap",
     ),
+    "real_artefacts": ("beside_others", "steadiness", "within_margins", "cleaning_flags"),
     "live": ("live_view", "live_hour"),
     "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
     "cleaning": (

@@ -21,8 +21,13 @@ PINS = FIXTURES / "pins.json"
 _MOST_NUMBERS = 12
 CLEANINGS = {
     "default cleaning": {"ica": True},
-    "cleaning without ICA": {"reference": "rest"},
-    "cleaning with wavelet ICA": {"wavelet_ica": True, "reference": "csd"},
+    "cleaning without components": {"reference": "rest"},
+    "cleaning by both kinds of ICA": {
+        "ica": True,
+        "components_by": "ica",
+        "wavelet_ica": True,
+        "reference": "csd",
+    },
 }
 CASES = (READING, *CLEANINGS, *analyses())
 
@@ -67,11 +72,8 @@ def _of_cleaning(cleaning):
         for low, high in ((0, 4), (4, 13), (13, 45), (45, 128))
     }
     numbers["removed"] = [clean.usable_s, *cleaning.bad_rows, len(cleaning.removed)]
-    if ica := cleaning.decompositions.get("ica"):
-        numbers["components"] = [
-            len(ica.unmixing),
-            *ica.probabilities[cleaning.removed].max(axis=1),
-        ]
+    certainties = [cleaning.components[n].certainty for n in cleaning.removed]
+    numbers["components"] = [len(cleaning.components), *certainties]
     return numbers
 
 

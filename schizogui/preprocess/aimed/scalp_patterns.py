@@ -24,7 +24,9 @@ class Target(NamedTuple):
     # Nothing faster than this is taken out with it.
     highest_hz: float | None
     # A source that is never quiet is set against this many times the larger channels' size.
-    largest_brain: float
+    largest_brain: float = 2.2
+    # How many times their usual size its largest moments must be, for it to fade in.
+    evidence: tuple[float, float] = (4.0, 5.5)
 
 
 def forehead(xy: Array) -> Array:
@@ -75,9 +77,12 @@ def _like_a_blink(xy: Array, pattern: Array) -> float:
     if not (forehead(xy).any() and frontal(xy).any() and behind(xy).any()):
         return 0.0
     above = pattern - np.median(pattern[behind(xy)])
-    fall = np.median(above[frontal(xy)]) / max(above[forehead(xy)].mean(), 1e-9)
+    height = max(above[forehead(xy)].mean(), 1e-9)
+    fall, at_the_back = np.median(above[frontal(xy)]) / height, above[behind(xy)].std() / height
     fit = np.corrcoef(pattern, _above_the_eyes(xy))[0, 1]
-    return float(fade_in(fit, 0.7, 0.82) * fade_in(abs(fall), 0.7, 0.55))
+    return float(
+        fade_in(fit, 0.7, 0.82) * fade_in(abs(fall), 0.7, 0.55) * fade_in(at_the_back, 0.32, 0.22)
+    )
 
 
 def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
@@ -98,9 +103,11 @@ def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
     )
 
 
-EARS = Target("swaying ear references", sides, _like_an_ear, None, 1.3)
-BLINKS = Target("blinks", _above_the_eyes, _like_a_blink, 20, 2.2)
-SIDEWAYS = Target("sideways eye movements", _beside_the_eyes, _like_a_sideways_look, 20, 2.2)
+EARS = Target("swaying ear references", sides, _like_an_ear, None, largest_brain=1.3)
+BLINKS = Target("blinks", _above_the_eyes, _like_a_blink, 20)
+SIDEWAYS = Target(
+    "sideways eye movements", _beside_the_eyes, _like_a_sideways_look, 20, evidence=(5, 7)
+)
 # The lids and the eyeballs have patterns that differ a little.
 UP_AND_DOWN = BLINKS._replace(name="vertical eye movements")
 TARGETS = (EARS, BLINKS, SIDEWAYS, UP_AND_DOWN)

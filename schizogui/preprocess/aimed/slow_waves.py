@@ -12,8 +12,10 @@ _BAND_HZ, _SLOW_HZ = (0.7, 15.0), 7.0
 _ROUNDS = 3
 _SHRINKAGE = 0.05
 _WINDOW_S = 0.3
-# In times a source's usual size: a moment that is artefact, and a source that has such moments.
-_MOMENT, _EVIDENCE = (1.5, 2.5), (4.0, 5.5)
+# A moment is artefact from this many times the source's usual size.
+_MOMENT = (1.5, 2.5)
+# The share of those moments' power that is slow. Alpha at the forehead is no blink.
+_SLOWNESS = (0.35, 0.55)
 
 
 def slow_components(raw: RawSignal, data: Array, xy: Array, usable: Array) -> list[Component]:
@@ -66,7 +68,9 @@ def _fitted(
         calm = whole - (during * weights) @ during.T
         mixing = during @ (weights * source[moments > 0])
         mixing /= np.abs(centring @ mixing).max()
-    evidence = fade_in(np.quantile(excess[usable], 0.99), *_EVIDENCE)
+    peak = np.quantile(excess[usable], 0.99)
+    slowness = moments @ sizes**2 / max(moments @ source**2, 1e-300)
+    evidence = fade_in(peak, *target.evidence) * fade_in(slowness, *_SLOWNESS)
     gate = _widened(moments, raw.sfreq)
 
     def artefact_in(course: Array, now_usable: Array) -> Array:

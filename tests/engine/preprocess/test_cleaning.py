@@ -23,6 +23,8 @@ from schizogui.study.store.result_files import read_result, result_bytes
 from tests.peers import mnes_ica
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
+BY_ICA = {"ica": True, "components_by": "ica"}
+
 
 def power_at(data, sfreq, hz):
     freqs, power = welch(data, sfreq)
@@ -129,7 +131,7 @@ def test_ica_removes_blinks_on_rank_deficient_data_and_repeats_itself():
     data = eeg(0, 60)
     directions = np.linalg.svd(data, full_matrices=False)[0][:, :12]
     recording = in_memory(directions @ directions.T @ data)
-    first, second = (cleaning_of(recording, ica=True) for _ in range(2))
+    first, second = (cleaning_of(recording, **BY_ICA) for _ in range(2))
     assert len(first.sources) <= 12
     assert (
         abs(first.clean.data()[0]).max() < 0.5 * abs(cleaning_of(recording).clean.data()[0]).max()
@@ -142,15 +144,15 @@ def test_single_precision_finds_picards_own_components(monkeypatch):
     # These sources are nearly Gaussian, so both fits must run to the end to be comparable. At a
     # tolerance of 1e-4, one label here is 0.797 by ours and 0.804 by MNE's.
     monkeypatch.setattr("schizogui.measures.signal.infomax._TOLERANCE", 1e-6)
-    fast = cleaning_of(in_memory(data), ica=True)
+    fast = cleaning_of(in_memory(data), **BY_ICA)
 
     def picard(sample, count):
         # Any names will do: only the unmixing is used.
         channels, scale = in_memory(data).header.channels[: len(sample)], 10 / sample.std()
-        return scale * mnes_ica(channels, 128, scale * sample, count, tolerance=1e-6)[0]
+        return scale * mnes_ica(channels, 128, scale * sample, count, tolerance=1e-6)[0], True
 
     monkeypatch.setattr(ica, "extended_infomax", picard)
-    plain = cleaning_of(in_memory(data), ica=True)
+    plain = cleaning_of(in_memory(data), **BY_ICA)
     assert fast.removed == plain.removed
     assert (
         min(abs(np.corrcoef(a, b)[0, 1]) for a, b in zip(fast.sources, plain.sources, strict=True))
@@ -168,14 +170,14 @@ def test_an_ecg_channel_labels_its_component(rng):
 
 
 def test_overruling_a_component_or_changing_a_filter_does_not_refit(monkeypatch):
-    first = cleaning_of(in_memory(eeg()), ica=True, wavelet_ica=True)
+    first = cleaning_of(in_memory(eeg()), wavelet_ica=True, **BY_ICA)
     known = stored_fits(read_result(result_bytes(cleaning_result(first))))
     for step in ("ica", "wavelet_ica"):
         monkeypatch.setattr(f"schizogui.preprocess.steps.{step}.decompose", None)
     corrections = Corrections(
         components={f"{known['ica'].key}:{n}": n == 2 for n in range(len(first.sources))}
     )
-    settings = CleaningSettings(lowpass_hz=30, wavelet_ica=True)
+    settings = CleaningSettings(lowpass_hz=30, wavelet_ica=True, **BY_ICA)
     assert pipeline.clean_recording(
         in_memory(eeg()), settings, Harmonisation(), corrections, known
     ).removed == [2]
@@ -214,7 +216,9 @@ def test_blinks_are_counted_although_the_forehead_is_left_out(rng, rows, expecte
 
 
 def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
-    script = "from tests.support import *; assert cleaning_of(in_memory(eeg()), ica=True).removed"
+    script = (
+        f"from tests.support import *; assert cleaning_of(in_memory(eeg()), **{BY_ICA}).removed"
+    )
     home = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "USERPROFILE", "LOCALAPPDATA"), str(tmp_path))
     needed = ("PATH", "PYTHONPATH", "SYSTEMROOT")
     system = {name: os.environ[name] for name in needed if name in os.environ}

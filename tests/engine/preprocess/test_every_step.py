@@ -56,10 +56,10 @@ def test_a_fit_is_not_reused_for_a_channel_of_another_kind(rng):
 
 
 def test_a_new_version_of_ica_outdates_its_fits_and_the_choices_made_in_them(monkeypatch):
-    first = cleaning_of(in_memory(eeg()), ica=True)
+    first = cleaning_of(in_memory(eeg()), ica=True, components_by="ica")
     choices = Corrections(components={f"{first.decompositions['ica'].key}:0": True})
     monkeypatch.setitem(steps(), "ica", replace(steps()["ica"], version=99))
-    second = cleaning_of(in_memory(eeg()), choices, ica=True)
+    second = cleaning_of(in_memory(eeg()), choices, ica=True, components_by="ica")
     assert "choices-outdated" in [flag.code for flag in second.flags]
     assert cleaning_result(second).facts["fits"]["ica"]["signature"]["ica"]["version"] == 99
 
