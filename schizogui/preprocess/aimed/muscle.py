@@ -15,7 +15,7 @@ SLOW_HZ, FAST_HZ, TOP_HZ = (6.0, 14.0), (22.0, 40.0), (32.0, 40.0)
 # A source's power per Hz in the fast band, over that in the slow band.
 _FLATNESS = (0.35, 0.7)
 # An electrode's muscle over a typical electrode's other fast activity, and as a share of its own.
-_SIZE, _SHARE = (1.0, 2.0), (0.25, 0.4)
+_SIZE, _SHARE = (1.0, 2.0), (0.2, 0.5)
 # Muscle keeps up with the background to the top of the band. A drug's beta does not.
 _KEEPING_UP = (0.5, 0.9)
 # Muscle is taken out above the second, and from the first up where it is this flat.
@@ -60,7 +60,7 @@ def muscle_in(raw: RawSignal, data: Array, usable: Array) -> Muscle | None:
         return np.asarray(centring @ (signal @ signal.T) @ centring / (high - low))
 
     fast, slow = covariance(*FAST_HZ), covariance(*SLOW_HZ)
-    ridge = 0.01 * np.median(np.diag(slow)) + 0.02 * np.median(np.diag(fast)) + 1e-300
+    ridge = 0.01 * np.median(np.diag(slow)) + 0.05 * np.median(np.diag(fast)) + 1e-300
     slow_with_ridge = slow / ridge + np.eye(len(data))
     ratios, filters = scipy.linalg.eigh(fast / ridge, slow_with_ridge)
     matrix = (slow_with_ridge @ filters * fade_in(ratios, *_FLATNESS)) @ filters.T @ centring
@@ -68,9 +68,13 @@ def muscle_in(raw: RawSignal, data: Array, usable: Array) -> Muscle | None:
     def power(of: Array, within: Array) -> Array:
         return np.asarray(np.maximum(((of @ within) * of).sum(axis=1), 1e-300))
 
-    muscle, others, top = power(matrix, fast), power(centring - matrix, fast), covariance(*TOP_HZ)
-    keeping_up = power(matrix, top) / muscle / np.median(power(centring - matrix, top) / others)
-    size = muscle / np.median(others) * fade_in(keeping_up, *_KEEPING_UP)
+    def background(within: Array) -> Array:
+        # Where nearly all is muscle, the rest would be rounding noise, and no yardstick.
+        return np.asarray(power(centring - matrix, within) + 0.05 * power(centring, within))
+
+    muscle, top = power(matrix, fast), covariance(*TOP_HZ)
+    keeping_up = power(matrix, top) / muscle / np.median(background(top) / background(fast))
+    size = muscle / np.median(background(fast)) * fade_in(keeping_up, *_KEEPING_UP)
     return Muscle(matrix, size, muscle / power(centring, fast), muscle / power(matrix, slow))
 
 
