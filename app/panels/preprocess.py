@@ -5,6 +5,7 @@ from schizogui.analyses.presets import PRESETS, preset, preset_title
 from schizogui.analyses.result import Result
 from schizogui.base.frozen import Frozen
 from schizogui.figures.cleaning_figures import spectrum_chart
+from schizogui.figures.heart_figures import NO_BEATS, heart_charts
 from schizogui.preprocess.registry import CleaningSettings
 from schizogui.preprocess.settings import Corrections, Harmonisation
 
@@ -21,6 +22,7 @@ from .components import Components
 from .decisions import ChannelsAndSpans, Overruling
 from .panel import Panel
 
+_PAGES = ("Traces", "Spectrum", "Components", "Channels and spans", "Heart", "Whole cohort")
 _HINT = (
     "Grey is before cleaning. Drag to reject a span, click a shaded one to keep it, and click a "
     "name to reject or keep a channel."
@@ -34,7 +36,7 @@ class PreprocessPanel(Panel):
         self.quality, self.notes = label(), Notice(most=1)
         self.traces, self.spectrum = Traces(workspace, "both"), FigureGrid(workspace)
         self.components, self.decisions = Components(workspace), ChannelsAndSpans(workspace)
-        self.cohort = CohortQuality(workspace)
+        self.heart, self.cohort = FigureGrid(workspace), CohortQuality(workspace)
         self.traces.canvas.marks_spans = True
         self.traces.canvas.name_clicked.connect(self._toggle_channel)
         self.traces.canvas.time_clicked.connect(self._keep_span_at)
@@ -46,16 +48,9 @@ class PreprocessPanel(Panel):
         self._standbys = [
             Awaited(workspace, page) for page in (self.spectrum, self.components, self.decisions)
         ]
-        pages = [self._awaited_traces, *self._standbys, self.cohort]
-        self.pages = self.tabs(
-            dict(
-                zip(
-                    ("Traces", "Spectrum", "Components", "Channels and spans", "Whole cohort"),
-                    pages,
-                    strict=True,
-                )
-            )
-        )
+        self._awaited_heart = Awaited(workspace, self.heart)
+        pages = [self._awaited_traces, *self._standbys, self._awaited_heart, self.cohort]
+        self.pages = self.tabs(dict(zip(_PAGES, pages, strict=True)))
         self.preset = choice("Preset", [preset_title(name) for name in PRESETS], self._use_preset)
         self.form, self.harmonisation, self.corrections = (
             SettingsForm(CleaningSettings),
@@ -101,6 +96,9 @@ class PreprocessPanel(Panel):
         state = (self.result_state(CLEANING), self.workspace.channel)
         if self._cleaning.facts and self.spectrum.isVisible() and self.is_new(self.spectrum, state):
             self.spectrum.show_figures([spectrum_chart(self._cleaning, self.workspace.channel)])
+        has_beats = "beats_s" in self._cleaning.facts
+        if has_beats and self.heart.isVisible() and self.is_new(self.heart, state):
+            self.heart.show_figures(heart_charts(self._cleaning, self.workspace.channel))
         for page in (self.components, self.decisions):
             if self._cleaning.facts and page.isVisible() and self.is_new(page, state[0]):
                 page.show_cleaning(self._cleaning)
@@ -111,6 +109,8 @@ class PreprocessPanel(Panel):
         self.traces.follow_subject(cleaning)
         for standby in self._standbys:
             standby.explain(cleaning if isinstance(cleaning, str) else "")
+        no_beats = "" if "beats_s" in self._cleaning.facts else NO_BEATS
+        self._awaited_heart.explain(cleaning if isinstance(cleaning, str) else no_beats)
         quality = self._cleaning.facts.get("quality")
         self.quality.setText(
             f"Quality: {quality['verdict']}. {' '.join(quality['reasons'])}"

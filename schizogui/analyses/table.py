@@ -44,6 +44,7 @@ class Row:
     rejected_share: float = 0.0
     # The format, channels and rate, which are all that a file tells of its equipment.
     equipment: str = ""
+    heart_rate_bpm: float = np.nan
 
     @property
     def has_believable_gain(self) -> bool:

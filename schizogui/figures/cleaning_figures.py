@@ -47,8 +47,12 @@ def span_titles(cleaning: Result) -> list[str]:
 
 def removed_table(cleaning: Result) -> Table:
     facts = cleaning.facts
+    lines_hz = facts["lines_hz"] if facts.get("lines_removed") else ()
+    has_lost_beats = facts.get("heartbeat") == "removed"
     removed = {
         "Line noise": f"{facts['mains_hz']:g} Hz" if facts["mains_hz"] else "",
+        "Narrow lines": listed(f"{hz:g} Hz" for hz in lines_hz),
+        "Heartbeat": f"{facts['heart_rate_bpm']:.0f} a minute" if has_lost_beats else "",
         "Channels": listed(f"{name} ({why})" for name, why in facts["bad_channels"].items()),
         "Spans": listed(span_titles(cleaning), 40),
         "Components": "; ".join(component_title(cleaning, n) for n in facts["removed"]),

@@ -43,13 +43,18 @@ class RawSignal:
     blinks_per_minute: float = 0.0
     meg_info: Any = None
     mains_hz: float | None = None
-    # The data before line noise was removed, if any was.
+    # The data before line noise or the heartbeat was removed, if any was.
     with_mains: Array | None = None
     flags: list[Flag] = field(default_factory=list)
 
     @property
     def sfreq(self) -> float:
         return self.timeline.sfreq
+
+    def keep_as_recorded(self) -> None:
+        """Call it before changing `data`, for the figures of before and after."""
+        if self.with_mains is None:
+            self.with_mains = self.data.astype(np.float32)
 
     def band(
         self,

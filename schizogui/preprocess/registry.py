@@ -15,10 +15,11 @@ def steps() -> dict[str, AnyStep]:
 if TYPE_CHECKING:
     # A type checker cannot look in a folder. These are the settings that other code reads.
     from .part import PartSettings
-    from .steps import bad_channels, bad_spans, filters, ica, reference, wavelet_ica
+    from .steps import bad_channels, bad_spans, filters, ica, mains, reference, wavelet_ica
 
     class CleaningSettings(
         PartSettings,
+        mains.MainsSettings,
         filters.FilterSettings,
         bad_channels.BadChannelSettings,
         bad_spans.BadSpanSettings,

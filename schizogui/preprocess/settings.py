@@ -33,6 +33,9 @@ class Corrections(Frozen):
     """The user's word on one recording. It overrules what cleaning finds."""
 
     start_s: float = option(0.0, "Start at (s)", "Nothing before it is analysed.", ge=0)
+    heartbeat: Literal["auto", "remove", "keep"] = option(
+        "auto", "Its heartbeat", "Overrules the removal of what repeats with each beat."
+    )
     # True rejects and False keeps.
     channels: dict[str, bool] = Field(default_factory=dict)
     # Start and end in the file's own seconds. Later entries win.

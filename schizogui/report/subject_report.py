@@ -11,7 +11,7 @@ from ..analyses.result import Result
 from ..base.errors import InputError
 from ..base.text import counted, duration
 from ..classify.prediction import Prediction, no_prediction
-from ..figures import cleaning_figures, model_figures, part_figures
+from ..figures import cleaning_figures, heart_figures, model_figures, part_figures
 from ..figures.overview import Overview, overview_of
 from ..figures.view import views_of
 from ..io.recording import Header
@@ -122,6 +122,8 @@ def _cleaning(document: Document, cleaning: Result) -> None:
     document.charts(
         [cleaning_figures.sample_traces(cleaning, w) for w in ("before", "after")], 1, 2.6
     )
+    if "beats_s" in facts:
+        document.charts(heart_figures.heart_charts(cleaning), 1, 1.7)
     maps = [
         cleaning_figures.component_map(cleaning, n) for n in facts["removed"][:_COMPONENTS_SHOWN]
     ]

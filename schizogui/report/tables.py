@@ -62,6 +62,7 @@ def write_quality(snapshot: Snapshot, path: Path) -> None:
     headings = (
         "subject", "verdict", "used_s", "rejected_s", "channels_replaced", "components_removed",
         "flags", "group", "part", "replaced_names", "excluded", "messages", "person", "visit",
+        "heart_rate_bpm",
     )  # fmt: skip
     rows = [
         (
@@ -73,7 +74,7 @@ def write_quality(snapshot: Snapshot, path: Path) -> None:
                 row.subject.excluded,
                 " | ".join(sentences(row.flags)),
             ),
-            *(row.subject.person_name, row.subject.visit),
+            *(row.subject.person_name, row.subject.visit, row.heart_rate_bpm),
         )
         for row in cohort_quality(snapshot)
     ]

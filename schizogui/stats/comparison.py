@@ -22,7 +22,7 @@ from .cohort import Cohort, Context, cohort_of
 from .columns import complete_blocks
 from .correction import correct, correct_family
 from .covariates import SITE, adjusted_for
-from .demographics import CLEANING_EFFECTS, CONFOUNDS, demographics
+from .demographics import CLEANING_EFFECTS, CONFOUNDS, HEART_RATE, demographics
 from .factorial import factorial
 from .finding import (
     ALPHA,
@@ -204,6 +204,12 @@ def _flags(
     if unlike := [name for name in differing if name in CLEANING_EFFECTS]:
         text = f"Cleaning treated the groups unequally: they differ in {listed(unlike)}."
         flags.append(caution("cleaning-differs", text, "Artefacts may explain a finding."))
+    if HEART_RATE in differing:
+        text = (
+            "The groups differ in heart rate, which antipsychotics raise. Any heartbeat left in "
+            "the signal may explain a finding, above all in theta or beta."
+        )
+        flags.append(caution("heart-rate-differs", text))
     heeds_covariates = any(
         "covariates" in cohort.settings.heeded_by(question) for question in asked
     )

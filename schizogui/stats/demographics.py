@@ -12,6 +12,7 @@ from .two_groups import two_groups
 
 CONFOUNDS = ("age", "sex", "site", "sampling rate", "usable length", "quality")
 CLEANING_EFFECTS = ("time rejected (%)", "channels replaced", "variance removed (%)")
+HEART_RATE = "heart rate (per minute)"
 _MOST_CATEGORIES = 12
 
 
@@ -39,6 +40,8 @@ def demographics(cohort: Cohort) -> list[Characteristic]:
     usable_s, *effects = np.array(cleaning, float).T
     found = [Characteristic("people", tuple(str(side.sum()) for side in sides))]
     numbers = {name: table.numbers(name) for name in numeric} | {"usable length": usable_s}
+    if np.isfinite(rates := np.array([row.heart_rate_bpm for row in rows])).any():
+        numbers[HEART_RATE] = rates
     found += [
         _of_numbers(name, values, sides, cohort.is_paired) for name, values in numbers.items()
     ]

@@ -272,6 +272,7 @@ class Snapshot:
             flags=self.flags(subject, pipeline),
             signature=(pipeline or self.pipeline).signature(subject),
             equipment=summary.header.equipment if summary else "",
+            heart_rate_bpm=facts.get("heart_rate_bpm", float("nan")),
         )
 
     def table(

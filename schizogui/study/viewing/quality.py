@@ -23,6 +23,7 @@ class QualityRow:
     rejected_s: float | None = None
     channels_replaced: list[str] = field(default_factory=list)
     components_removed: int | None = None
+    heart_rate_bpm: float | None = None
 
 
 def quality_of(snapshot: Snapshot, subject: Subject) -> QualityRow:
@@ -42,6 +43,7 @@ def quality_of(snapshot: Snapshot, subject: Subject) -> QualityRow:
         rejected_s=round(float(total(facts["rejected"]) + facts.get("dropped_s", 0)), 2),
         channels_replaced=list(facts["bad_channels"]),
         components_removed=len(facts["removed"]),
+        heart_rate_bpm=facts.get("heart_rate_bpm"),
     )
 
 
