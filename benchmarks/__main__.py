@@ -37,6 +37,7 @@ BENCHMARKS = {
         "routine",
         "coverage",
     ),
+    "heart_and_lines": ("hearts_in_cohorts", "added_hearts", "added_lines", "heart_and_line_cost"),
 }
 MODULE_OF = {name: module for module, names in BENCHMARKS.items() for name in names}
 

@@ -89,7 +89,7 @@ def _shares(
         freqs, spectra = np.fft.rfftfreq(length, 1 / average.sfreq), scipy.fft.rfft(rows, length)
         parts = [spectra[:, (freqs >= low) & (freqs < high)] for low, high in BANDS.values()]
         parts = [np.vstack([own, own - own.mean(axis=0)]) if both else own for own in parts]
-        return np.array([(abs(own) ** 2).sum(axis=1) for own in parts]) / length / per
+        return np.array([(abs(own) ** 2).sum(axis=1) / length / per for own in parts])
 
     whole = powers(data, usable.sum())
     locked = powers(cycle * average.window(), beats.interval)
@@ -121,4 +121,4 @@ def _is_distant(average: BeatAverage, channels: Sequence[Channel]) -> float:
     peaks = np.vstack([np.exp(-((apart / width_m) ** 2)) for width_m in (0.05, 0.075, 0.1)])
     peaks -= peaks.mean(axis=1, keepdims=True)
     peak = (((peaks @ qrs) ** 2).sum(axis=1) / ((peaks**2).sum(axis=1) + TINY)).max()
-    return ramp((peak - slope) / ((qrs**2).sum() + TINY), 0.2, 0.1)
+    return ramp((peak - slope) / ((qrs**2).sum() + TINY), 0.22, 0.14)

@@ -1,4 +1,4 @@
-"""What repeats with each beat: its average, the part of that which is no chance, and its removal."""
+"""What repeats with each beat: its average, the part of that beyond chance, and its removal."""
 
 from dataclasses import dataclass
 

@@ -1,31 +1,30 @@
-"""Follow one line's phase and size through a recording, and tell it from a rhythm.
+"""Tell a line from a rhythm, and follow its phase and size through a recording.
 
 A machine keeps its phase, or else its size, for seconds on end. A rhythm keeps neither.
 The line is read from the mixture of channels that holds least else, so that little brain goes
 with it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from ...base.arrays import Array, Span
-from .evidence import TINY, calm_weights, whitener
+from .evidence import TINY, ramp
+from .line_frames import HOPS, Frames
 
-_HOPS = 4
-_SMOOTHING_S = (0.7, 1.4, 2.8, 5.6, 11.0, 22.0, 90.0)
+_QUICK_S, _SLOW_S = 0.7, 5.0
+_SMOOTHING_S = (_QUICK_S, 1.4, 2.8, 5.6, 11.0, 22.0, 90.0)
 
 
 @dataclass(frozen=True)
 class NarrowLine:
-    hz: float
-    # Complex, by channel.
-    pattern: Array
-    # The complex course of the line around `hz`, at these samples.
-    course: Array
-    at: Array
-    # The share of the power within about 0.7 Hz that has a constant size and a slow phase.
+    # At its own frequency.
+    frames: Frames
+    # The weight of each channel in the mixture that shows it best.
+    mixture: Array
+    # The share of the power within about 0.7 Hz that has a constant size and a smooth phase.
     purity: float
     # From 0 to 1: how well the phase holds for ten seconds or so, whatever the size.
     steadiness: float
@@ -33,89 +32,74 @@ class NarrowLine:
     power: Array
 
 
-def fit_line(data: Array, sfreq: float, pieces: list[Span], usable: Array, hz: float) -> NarrowLine:
-    frames, at, cuts = _frames(data, sfreq, pieces, hz)
-    frames *= (is_whole := scipy.ndimage.minimum_filter1d(usable, round(sfreq) + 4)[at])
-    scale = np.median(abs(frames[:, is_whole]), axis=1, keepdims=True)
-    frames /= (scale := scale + 0.1 * scale.mean() + TINY)
-    weights = calm_weights((abs(frames) ** 2).sum(axis=0)) * is_whole
-    weights /= weights.mean()
-
-    def smooth(values: Array, seconds: float, gap: int = 0) -> Array:
-        return _smooth(values, weights, cuts, seconds, gap)
-
-    source = _best_mixture(frames, smooth(frames, 0.7), weights) @ frames
-    spectrum = abs(np.fft.fft(source * weights, 16 * len(source)))
-    offset = np.fft.fftfreq(len(spectrum), round(sfreq / _HOPS) / sfreq)[spectrum.argmax()]
-    frames *= np.exp(-2j * np.pi * offset * at / sfreq)
-    source = _best_mixture(frames, smooth(frames, 1.4), weights) @ frames
-
-    def phase(seconds: float) -> Array:
-        return np.asarray(np.exp(1j * np.angle(smooth(source, seconds))))
-
-    purity = abs(np.mean(weights * source / phase(0.7))) ** 2 / np.mean(weights * abs(source) ** 2)
-    steadiness = np.mean(weights * np.cos(np.angle(source / phase(5.0)))) ** 2
-    # As slow as foretells a frame best from those that do not overlap it.
-    errors = [weights @ abs(source - smooth(source, s, _HOPS - 1)) ** 2 for s in _SMOOTHING_S]
-    seconds = _SMOOTHING_S[np.argmin(errors)]
-    course = phase(seconds) * smooth(source / phase(seconds), seconds)
-    energy = np.mean(weights * abs(course) ** 2) + TINY
-    pattern = scale[:, 0] * np.mean(frames * weights * course.conj(), axis=1) / energy
-    power = abs(pattern) ** 2 * energy / 2
-    return NarrowLine(hz + offset, pattern, course, at, purity, steadiness, power)
+def fit_line(frames: Frames, sfreq: float) -> NarrowLine:
+    frames = _tuned(frames, frames.best_mixture(_QUICK_S) @ frames.values, sfreq)
+    mixture = frames.best_mixture(2 * _QUICK_S)
+    source = mixture @ frames.values
+    course = frames.smooth(source, _QUICK_S)
+    held = frames.mean(source * np.exp(-1j * np.angle(course)))
+    return NarrowLine(
+        frames,
+        mixture / frames.scale,
+        purity=float(abs(held) ** 2 / (frames.mean(abs(source) ** 2) + TINY)),
+        steadiness=float(
+            frames.mean(np.cos(np.angle(source / frames.phase(source, _SLOW_S)))) ** 2
+        ),
+        power=abs(_pattern(frames, course)) ** 2 * frames.mean(abs(course) ** 2) / 2,
+    )
 
 
 def subtract_line(
     data: Array, sfreq: float, pieces: list[Span], line: NarrowLine, share: float
 ) -> None:
     """In place."""
+    mixture = line.mixture * line.frames.scale
+    frames = _tuned(line.frames, mixture @ line.frames.values, sfreq)
+    course = _course(frames, mixture @ frames.values)
+    pattern = share * _without_chance_lags(_pattern(frames, course), frames, course)
     for start, stop in pieces:
-        own, samples = (line.at >= start) & (line.at < stop), np.arange(start, stop)
-        if own.any():
-            size = share * np.interp(samples, line.at[own], abs(line.course[own]))
-            angle = _continued(samples, line.at[own], np.unwrap(np.angle(line.course[own])))
-            wave = size * np.exp(1j * (angle + 2 * np.pi * line.hz * samples / sfreq))
-            for row, weight in zip(data, line.pattern, strict=True):
+        own, samples = (frames.at >= start) & (frames.at < stop), np.arange(start, stop)
+        if own.sum() > 1:
+            size = np.interp(samples, frames.at[own], abs(course[own]))
+            angles = np.unwrap(np.angle(course[own]))
+            angle = scipy.interpolate.make_interp_spline(frames.at[own], angles, k=1)(samples)
+            wave = size * np.exp(1j * (angle + 2 * np.pi * frames.hz * samples / sfreq))
+            for row, weight in zip(data, pattern, strict=True):
                 row[start:stop] -= weight.real * wave.real - weight.imag * wave.imag
 
 
-def _continued(samples: Array, at: Array, values: Array) -> Array:
-    if len(at) < 2:
-        return np.full(len(samples), values[0])
-    return np.asarray(scipy.interpolate.make_interp_spline(at, values, k=1)(samples))
+def _tuned(frames: Frames, source: Array, sfreq: float) -> Frames:
+    """At the frequency of the source's peak."""
+    spectrum = abs(np.fft.fft(source * frames.weights, scipy.fft.next_fast_len(8 * len(source))))
+    freqs, peak = np.fft.fftfreq(len(spectrum), round(sfreq / HOPS) / sfreq), spectrum.argmax()
+    before, top, after = spectrum.take([peak - 1, peak, peak + 1], mode="wrap")
+    offset = freqs[peak] + freqs[1] * (after - before) / (2 * (2 * top - before - after) + TINY)
+    turn = np.exp(-2j * np.pi * offset * frames.at / sfreq)
+    return replace(frames, hz=frames.hz + offset, values=frames.values * turn)
 
 
-def _frames(data: Array, sfreq: float, pieces: list[Span], hz: float) -> tuple[Array, Array, Array]:
-    """Each channel's complex size at `hz` in each second; the middles; where each piece starts."""
-    hop = round(sfreq / _HOPS)
-    taper = scipy.signal.windows.hann(_HOPS * hop, sym=False)
-    kernel = 2 * taper / taper.sum() * np.exp(-2j * np.pi * hz * np.arange(len(taper)) / sfreq)
-    kernel = np.ascontiguousarray((kernel - taper * kernel.sum() / taper.sum()).reshape(-1, hop).T)
-    frames, starts = [], []
-    for start, stop in pieces:
-        if (count := (stop - start) // hop - _HOPS + 1) > 0:
-            blocks = data[:, start : stop - (stop - start) % hop].reshape(len(data), -1, hop)
-            parts = (blocks @ kernel.view(float)).view(complex)
-            frames.append(sum(parts[:, n : n + count, n] for n in range(_HOPS)))
-            starts.append(start + hop * np.arange(count))
-    firsts, cuts = np.concatenate(starts), np.cumsum([len(own) for own in starts])[:-1]
-    turned = np.hstack(frames) * np.exp(-2j * np.pi * hz * firsts / sfreq)
-    return turned, firsts + len(taper) // 2, cuts
+def _course(frames: Frames, source: Array) -> Array:
+    """As smooth as best foretells each frame from those beyond it."""
+    errors = [frames.mean(abs(source - frames.smooth(source, s, True)) ** 2) for s in _SMOOTHING_S]
+    seconds = _SMOOTHING_S[np.argmin(errors)]
+    phase = frames.phase(source, seconds)
+    # Smoothing lags behind a drift, but less each time that the drift so far is taken out.
+    for _ in range(3):
+        source = frames.best_mixture(seconds, phase) @ frames.values
+        course = phase * frames.smooth(source / phase, seconds)
+        phase = np.exp(1j * np.angle(course))
+    return np.asarray(course)
 
 
-def _smooth(values: Array, weights: Array, cuts: Array, seconds: float, gap: int) -> Array:
-    """A weighted mean around each frame, within its piece, without the `gap` frames each side."""
-    lags = np.arange(-(reach := round(3 * seconds * _HOPS)), reach + 1)
-    kernel = np.exp(-((lags / _HOPS / seconds) ** 2) / 2) * (abs(lags) > gap if gap else 1)
-    rows = np.vstack([values * weights, weights])
-    parts = np.split(rows, cuts, axis=1)
-    sums = np.hstack([scipy.signal.fftconvolve(own, kernel[None], "same", 1) for own in parts])
-    return np.asarray(sums[:-1] / (sums[-1].real + 1e-9)).reshape(values.shape)
+def _without_chance_lags(pattern: Array, frames: Frames, course: Array) -> Array:
+    """Most lines reach all channels in step. What is out of step is then the brain's own."""
+    own = pattern / frames.scale
+    rest = frames.mean(abs(frames.values - np.outer(own, course)) ** 2).sum()
+    by_chance = rest / (frames.mean(abs(course) ** 2) * len(course) / HOPS + TINY) / 2
+    kept = ramp((own.imag**2).sum() / (by_chance + TINY), 3, 8)
+    return np.asarray(pattern.real + 1j * kept * pattern.imag)
 
 
-def _best_mixture(frames: Array, slow: Array, weights: Array) -> Array:
-    """With the most that is slow for the least that is not."""
-    rest = frames - slow
-    white = whitener(((rest * weights) @ rest.conj().T).real, 0.03)
-    slow = white @ slow
-    return np.asarray(np.linalg.eigh(((slow * weights) @ slow.conj().T).real)[1][:, -1] @ white)
+def _pattern(frames: Frames, course: Array) -> Array:
+    shared = frames.mean(frames.values * course.conj())
+    return np.asarray(frames.scale * shared / (frames.mean(abs(course) ** 2) + TINY))

@@ -9,9 +9,9 @@ from ...base.arrays import Array, Span
 from .evidence import TINY, calm_weights, whitener
 
 _WINDOW_S, _MOST_WINDOWS, _MOST_SPIKES = 4.0, 60, 16
-# A spike must top both flanks, which reach the next tooth of a heartbeat's comb.
+# A spike must top what lies this far to either side.
 _FLANK_HZ = (0.75, 2.25)
-_AROUND_HZ, _LOWEST_HZ = 4.0, 2.0
+_AROUND_HZ, _LOWEST_HZ = 4.3, 2.0
 # So that a trace of a line, where a filter has left nothing else, does not count.
 _OF_THE_REST = 0.02
 LOWEST_HEIGHT = 2.0
@@ -23,6 +23,20 @@ class Spike(NamedTuple):
     height: float
     # Each channel's power within about a band's width.
     around: Array
+    # (windows, channels, frequencies), and how far each frequency is above `hz`.
+    spectra: Array
+    above_hz: Array
+
+    def over_neighbours(self, mixture: Array) -> tuple[float, float]:
+        """Its height over the tallest peak below it and above it, in one mixture of channels.
+
+        What beats or discharges at a steady rate has a comb of peaks that share one field.
+        """
+        power = (abs(mixture @ self.spectra) ** 2).sum(axis=0)
+        own = power[abs(self.above_hz) < _FLANK_HZ[0]].max()
+        sides = (power[side * self.above_hz >= _FLANK_HZ[0]] for side in (-1, 1))
+        below, above = (own / side.max(initial=1e-9 * own + TINY) for side in sides)
+        return below, above
 
 
 def find_spikes(data: Array, sfreq: float, spans: list[Span], highest_hz: float) -> list[Spike]:
@@ -48,10 +62,12 @@ def find_spikes(data: Array, sfreq: float, spans: list[Span], highest_hz: float)
     height = np.maximum(_heights(power), _heights(of_mixtures))
     peaks, _ = scipy.signal.find_peaks(height, LOWEST_HEIGHT, distance=_FLANK_HZ[0] * _WINDOW_S)
     peaks = peaks[(freqs[peaks] >= _LOWEST_HZ) & (freqs[peaks] <= highest_hz)]
-    return [
-        Spike(freqs[at], height[at], power @ (_OF_THE_REST + (abs(freqs - freqs[at]) < _AROUND_HZ)))
-        for at in peaks[np.argsort(-height[peaks])[:_MOST_SPIKES]]
-    ]
+    spikes = []
+    for at in peaks[np.argsort(-height[peaks])[:_MOST_SPIKES]]:
+        near = abs(above_hz := freqs - freqs[at]) < _AROUND_HZ
+        around = power @ (near + _OF_THE_REST)
+        spikes.append(Spike(freqs[at], height[at], around, spectra[..., near], above_hz[near]))
+    return spikes
 
 
 def _heights(power: Array) -> Array:

@@ -56,7 +56,8 @@ def _rate(heart: Heart, sfreq: float) -> float:
 
 def _subtract(cleaning: Cleaning, heart: Heart, weight: float) -> None:
     raw, at = cleaning.raw, heart.beats.at
-    assert heart.average is not None and heart.template is not None
+    assert heart.average is not None
+    assert heart.template is not None
     raw.keep_as_recorded()
     template = np.zeros((len(raw.data), heart.template.shape[1]))
     template[cleaning.good] = weight * heart.template

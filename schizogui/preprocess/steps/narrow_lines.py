@@ -8,6 +8,7 @@ from ...base.signature import Contrast
 from ...base.text import listed
 from ...measures.signal.evidence import TINY, ramp
 from ...measures.signal.line_fit import NarrowLine, fit_line, subtract_line
+from ...measures.signal.line_frames import frames_at
 from ...measures.signal.line_search import LOWEST_HEIGHT, Spike, find_spikes
 from ..cleaning import Cleaning
 from ..declaration import Step
@@ -15,7 +16,7 @@ from ..settings import MINIMUM_S
 
 # A line's share of the power around it, in the worst channel, over which removal fades in.
 _SHARES = (0.03, 0.06)
-_BESIDE_MAINS_HZ = 1.5
+_BESIDE_MAINS_HZ = 0.8
 
 
 class NarrowLineSettings(Frozen):
@@ -35,9 +36,9 @@ def apply(cleaning: Cleaning, settings: NarrowLineSettings) -> None:
     for spike in find_spikes(raw.data, raw.sfreq, runs, highest_hz):
         if _is_left_to_mains(spike.hz, cleaning):
             continue
-        line = fit_line(raw.data, raw.sfreq, pieces, usable, spike.hz)
+        line = fit_line(frames_at(raw.data, raw.sfreq, pieces, usable, spike.hz), raw.sfreq)
         if weight := _weight(spike, line, piece_s):
-            found.append(round(float(line.hz), 1))
+            found.append(round(float(line.frames.hz), 1))
             if settings.narrow_lines:
                 raw.keep_as_recorded()
                 subtract_line(raw.data, raw.sfreq, pieces, line, weight)
@@ -64,13 +65,15 @@ def _is_left_to_mains(hz: float, cleaning: Cleaning) -> bool:
 
 def _weight(spike: Spike, line: NarrowLine, piece_s: float) -> float:
     """From 0 to 1. More is asked of a line where the brain's rhythms or the pulse lie."""
-    among_rhythms, among_pulse = ramp(line.hz, 15, 13), ramp(line.hz, 5, 4)
-    lowest = LOWEST_HEIGHT + 4 * among_pulse
+    among_rhythms, among_pulse = ramp(line.frames.hz, 15, 13), ramp(line.frames.hz, 4.5, 4)
     # In a short piece any phase holds.
     is_steady = ramp(line.steadiness - 0.12 * among_rhythms, 0.58, 0.68) * ramp(piece_s, 12, 20)
     is_pure = ramp(line.purity - 0.09 * among_rhythms, 0.83, 0.87)
     share = (line.power / (spike.around + 1e-6 * spike.around.mean() + TINY)).max()
-    is_tall = ramp(spike.height, lowest, 1.3 * lowest)
+    below, above = spike.over_neighbours(line.mixture)
+    # A comb's first tooth has no neighbour below it.
+    alone = among_pulse * above / 10 + (1 - among_pulse) * np.sqrt(below * above) / 2
+    is_tall = ramp(min(spike.height, alone), LOWEST_HEIGHT, 1.3 * LOWEST_HEIGHT)
     return max(is_steady, is_pure) * is_tall * ramp(share, *_SHARES)
 
 

@@ -363,3 +363,13 @@ def test_a_handful_against_many_is_not_found_to_differ_by_chance(rng, few):
     welch = stats.ttest_ind(values[:few], values[few:], equal_var=False).pvalue
     assert sorted(finding.p for finding in found) == pytest.approx(np.sort(welch))
     assert "small group" in found[0].correction
+
+
+@pytest.mark.parametrize("faster", [0, 15])
+def test_groups_that_differ_in_heart_rate_are_warned_of(rng, faster):
+    rates = np.tile(rng.normal(70, 8, 20), 2) + faster * (np.arange(40) > 19)
+    rates[::5] = np.nan
+    comparison = compared(
+        table_of(rng.normal(size=(40, 1)), GROUPS, heart_rate_bpm=rates), "groups"
+    )
+    assert ("heart rate" in texts(comparison, "heart-rate-differs")) == bool(faster)
