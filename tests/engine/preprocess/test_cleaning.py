@@ -165,7 +165,9 @@ def test_an_ecg_channel_labels_its_component(rng):
     data = np.vstack(
         [eeg(0, 60) + np.outer(np.linspace(-1, 1, 19), beats), beats + rng.standard_normal(7680)]
     )
-    cleaning = cleaning_of(in_memory(data, [*(f"X{n}" for n in range(19)), "ECG"]), ica=True)
+    cleaning = cleaning_of(
+        in_memory(data, [*(f"X{n}" for n in range(19)), "ECG"]), ica=True, heartbeat=False
+    )
     assert [cleaning.decompositions["ica"].labels()[n][0] for n in cleaning.removed] == ["heart"]
 
 

@@ -45,7 +45,7 @@ def test_a_fit_is_not_reused_for_a_channel_of_another_kind(rng):
     data, names = np.vstack([data, beats + rng.standard_normal(7680)]), [*"ABCDEFGHIJKLMNOPQRS"]
 
     def labels(monitor, known=None):
-        recording, settings = in_memory(data, [*names, monitor]), CleaningSettings()
+        recording, settings = in_memory(data, [*names, monitor]), CleaningSettings(heartbeat=False)
         cleaning = clean_recording(recording, settings, Harmonisation(), Corrections(), known)
         found = [cleaning.decompositions["ica"].labels()[n][0] for n in cleaning.removed]
         return found, stored_fits(cleaning_result(cleaning))
