@@ -1,6 +1,7 @@
 """Which settings mean nothing for a recording."""
 
 from schizogui.electrodes.channel import BRAIN_KINDS
+from schizogui.preprocess.registry import CleaningSettings
 from schizogui.study.store.subject import Subject
 
 
@@ -14,3 +15,11 @@ def settings_that_do_not_apply(subject: Subject | None) -> list[str]:
         "references": "eeg" in kinds,
     }
     return [name for name, does_apply in applies.items() if not does_apply]
+
+
+def settings_not_in_use(cleaning: CleaningSettings) -> list[str]:
+    is_used = {
+        "components_by": cleaning.ica,
+        "ica_certainty": cleaning.ica and cleaning.components_by == "ica",
+    }
+    return [name for name, used in is_used.items() if not used]

@@ -15,7 +15,7 @@ from ..state.workspace import UNDER_WAY, Workspace
 from ..widgets.basics import button, choice, column, frame, label, row
 from ..widgets.notice import Notice
 from ..widgets.settings_form import SettingsForm
-from .applying import settings_that_do_not_apply
+from .applying import settings_not_in_use, settings_that_do_not_apply
 from .awaited import Awaited
 from .cohort_quality import CohortQuality
 from .components import Components
@@ -86,7 +86,7 @@ class PreprocessPanel(Panel):
         self.form.show_value(snapshot.settings.cleaning)
         # One that is set stays in sight, as it may be why this recording has no result.
         is_set = snapshot.settings.cleaning.sensors != "auto"
-        idle = settings_that_do_not_apply(subject)
+        idle = settings_that_do_not_apply(subject) + settings_not_in_use(snapshot.settings.cleaning)
         self.form.hide_only([name for name in idle if not (is_set and name == "sensors")])
         self.harmonisation.show_value(snapshot.settings.harmonisation)
         self.corrections.show_value(subject.corrections if subject else Corrections())

@@ -5,6 +5,11 @@ from typing import Any
 from ..base.errors import InputError
 from .settings import Settings
 
+# A paper's cleaning is that paper's. What these steps find is flagged, and left in.
+_AS_IN_PAPERS = {
+    "components_by": "ica",
+    **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes"), False),
+}
 _OFF = dict.fromkeys(("bad_channels", "bad_spans", "ica", "compensation"), False)
 _CHANGES: dict[str, dict[str, Any]] = {
     "auto": {},
@@ -56,7 +61,8 @@ PAPERS = PRESETS[2:]
 def preset(name: str) -> Settings:
     if name not in _CHANGES:
         raise InputError(f"There is no preset {name}. Choose from {', '.join(PRESETS)}.")
-    return Settings(preset=name).updated(_CHANGES[name])
+    start = Settings(preset=name, cleaning={} if name == "auto" else _AS_IN_PAPERS)
+    return start.updated(_CHANGES[name])
 
 
 def preset_title(name: str) -> str:

@@ -8,12 +8,14 @@ from ..base.text import listed
 from .aimed.muscle import muscle_in
 from .aimed.scalp_patterns import forehead, frontal
 from .cleaning import Cleaning
+from .heart import locked_shares
 from .operators import FEWEST_PLACED
 
 _EYE_HZ = (1, 5)
 # The forehead's slow power over that behind it, where it is steady, and where it comes in waves.
 _STEADY_EYES, _EYES_IN_WAVES, _WAVES_SHARE = 7.0, 1.8, 0.35
 _MUSCLE_SIZE, _MUSCLE_SHARE = 1.5, 0.35
+_LOCKED_SHARE = 0.1
 _SHORTEST_S = 10
 
 
@@ -31,6 +33,9 @@ def remnants(cleaning: Cleaning) -> list[Remnant]:
     if clean.usable_s < _SHORTEST_S:
         return []
     found = [_eyes(cleaning), _muscle(cleaning)] if clean.kind == "eeg" else []
+    for band, shares in locked_shares(cleaning).items():
+        rows = np.flatnonzero(shares > _LOCKED_SHARE)
+        found.append(Remnant("The heartbeat", band, [clean.names[row] for row in rows]))
     return [remnant for remnant in found if remnant.channels]
 
 

@@ -90,7 +90,8 @@ def _cleaning_text(settings: Settings, signature: Signature) -> str:
     rate = settings.harmonisation.sfreq
     sentences = [f"Recordings were brought to {rate:g} Hz."] if rate else []
     for name, step in steps().items():
-        if name in signature.cleaning and step.is_on(settings.cleaning):
-            then = (name, signature.cleaning[name].version)
-            sentences.append(EARLIER_SENTENCES.get(then, step.describe(settings.cleaning)))
+        if method := signature.cleaning.get(name):
+            used = step.settings.parse(method.settings)
+            sentence = EARLIER_SENTENCES.get((name, method.version), step.describe(used))
+            sentences += [sentence] if step.is_on(used) else []
     return " ".join(filter(None, sentences))

@@ -1,15 +1,19 @@
 """Smooth stand-ins for decisions, so that a rounding error cannot flip a result."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 
 from ...base.arrays import Array
 
 TINY = 1e-300
+Evidence = TypeVar("Evidence", float, Array)
 
 
-def ramp(value: float, none: float, full: float) -> float:
+def ramp(value: Evidence, none: float, full: float) -> Evidence:
     """From 0 at `none` to 1 at `full`, which may be the lower."""
-    return float(np.clip((value - none) / (full - none), 0, 1))
+    share = np.clip((value - none) / (full - none), 0, 1)
+    return cast(Evidence, share if np.ndim(share) else float(share))
 
 
 def calm_weights(energy: Array) -> Array:

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...base.arrays import Array
 
 
@@ -19,8 +17,3 @@ class Component:
     strength: float
     # The part of its time course that is artefact, given the mask of usable samples.
     artefact_in: Callable[[Array, Array], Array]
-
-
-def fade_in(evidence: Array | float, none: float, full: float) -> Array:
-    """From 0 to 1, so that no close decision can move a result far. `full` may be the lower."""
-    return np.asarray(np.clip((evidence - none) / (full - none), 0, 1))

@@ -8,8 +8,9 @@ import scipy
 
 from ...base.arrays import Array
 from ...electrodes.channel import Channel
+from ...measures.signal.evidence import ramp
 from ..raw_signal import RawSignal
-from .component import Component, fade_in
+from .component import Component
 
 SLOW_HZ, FAST_HZ, TOP_HZ = (6.0, 14.0), (22.0, 40.0), (32.0, 40.0)
 # A source's power per Hz in the fast band, over that in the slow band.
@@ -41,7 +42,7 @@ def muscle_components(
     """One for each electrode that has any to speak of."""
     if (muscle := muscle_in(raw, data, usable)) is None:
         return []
-    strengths = fade_in(muscle.size, *_SIZE) * fade_in(muscle.share, *_SHARE)
+    strengths = ramp(muscle.size, *_SIZE) * ramp(muscle.share, *_SHARE)
     return [
         _at_electrode(raw, channel, row, muscle.unmixing[row], strengths[row], muscle.flatness[row])
         for row, channel in enumerate(channels)
@@ -63,7 +64,7 @@ def muscle_in(raw: RawSignal, data: Array, usable: Array) -> Muscle | None:
     ridge = 0.01 * np.median(np.diag(slow)) + 0.05 * np.median(np.diag(fast)) + 1e-300
     slow_with_ridge = slow / ridge + np.eye(len(data))
     ratios, filters = scipy.linalg.eigh(fast / ridge, slow_with_ridge)
-    matrix = (slow_with_ridge @ filters * fade_in(ratios, *_FLATNESS)) @ filters.T @ centring
+    matrix = (slow_with_ridge @ filters * ramp(ratios, *_FLATNESS)) @ filters.T @ centring
 
     def power(of: Array, within: Array) -> Array:
         return np.asarray(np.maximum(((of @ within) * of).sum(axis=1), 1e-300))
@@ -74,14 +75,14 @@ def muscle_in(raw: RawSignal, data: Array, usable: Array) -> Muscle | None:
 
     muscle, top = power(matrix, fast), covariance(*TOP_HZ)
     keeping_up = power(matrix, top) / muscle / np.median(background(top) / background(fast))
-    size = muscle / np.median(background(fast)) * fade_in(keeping_up, *_KEEPING_UP)
+    size = muscle / np.median(background(fast)) * ramp(keeping_up, *_KEEPING_UP)
     return Muscle(matrix, size, muscle / power(centring, fast), muscle / power(matrix, slow))
 
 
 def _at_electrode(
     raw: RawSignal, channel: Channel, row: int, unmixing: Array, strength: float, flatness: float
 ) -> Component:
-    slow_share = fade_in(flatness, *_RULING)
+    slow_share = ramp(flatness, *_RULING)
 
     def artefact_in(course: Array, usable: Array) -> Array:
         spans = raw.timeline.runs(usable)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array
-from .component import fade_in
+from ...measures.signal.evidence import ramp
 
 _MIDLINE = 0.05
 
@@ -69,7 +69,7 @@ def _like_an_ear(xy: Array, pattern: Array) -> float:
     step = max(outer_right - outer_left, 1e-9)
     unevenness = np.sqrt((pattern[side < 0].var() + pattern[side > 0].var()) / 2) / step
     abruptness = (inner_right - inner_left) / step
-    return float(fade_in(unevenness, 0.22, 0.14) * fade_in(abruptness, 0.72, 0.85))
+    return float(ramp(unevenness, 0.22, 0.14) * ramp(abruptness, 0.72, 0.85))
 
 
 def _like_a_blink(xy: Array, pattern: Array) -> float:
@@ -80,9 +80,7 @@ def _like_a_blink(xy: Array, pattern: Array) -> float:
     height = max(above[forehead(xy)].mean(), 1e-9)
     fall, at_the_back = np.median(above[frontal(xy)]) / height, above[behind(xy)].std() / height
     fit = np.corrcoef(pattern, _above_the_eyes(xy))[0, 1]
-    return float(
-        fade_in(fit, 0.7, 0.82) * fade_in(abs(fall), 0.7, 0.55) * fade_in(at_the_back, 0.32, 0.22)
-    )
+    return float(ramp(fit, 0.7, 0.82) * ramp(abs(fall), 0.7, 0.55) * ramp(at_the_back, 0.32, 0.22))
 
 
 def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
@@ -98,9 +96,7 @@ def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
     balance = min(left, -right) / max(abs(left), abs(right), 1e-9)
     following = (pattern[backs[0]].mean() - pattern[backs[1]].mean()) / max(left - right, 1e-9)
     fit = np.corrcoef(pattern, _beside_the_eyes(xy))[0, 1]
-    return float(
-        fade_in(fit, 0.72, 0.85) * fade_in(balance, 0.25, 0.45) * fade_in(following, 0.4, 0.25)
-    )
+    return float(ramp(fit, 0.72, 0.85) * ramp(balance, 0.25, 0.45) * ramp(following, 0.4, 0.25))
 
 
 EARS = Target("swaying ear references", sides, _like_an_ear, None, largest_brain=1.3)

@@ -4,8 +4,9 @@ import numpy as np
 import scipy
 
 from ...base.arrays import Array
+from ...measures.signal.evidence import ramp
 from ..raw_signal import RawSignal
-from .component import Component, fade_in
+from .component import Component
 from .scalp_patterns import TARGETS, Target, behind, sides
 
 _BAND_HZ, _SLOW_HZ = (0.7, 15.0), 7.0
@@ -61,7 +62,7 @@ def _fitted(
         sizes = _sizes(raw.band(source[None], None, _SLOW_HZ, 2, spans)[0], raw.sfreq)
         usual = min(np.median(sizes[usable]), target.largest_brain * brain_size)
         excess = sizes / max(usual, 1e-30)
-        moments = fade_in(excess, *_MOMENT)
+        moments = ramp(excess, *_MOMENT)
         if round_number == _ROUNDS or not moments.any():
             break
         during, weights = signal[:, moments > 0], moments[moments > 0]
@@ -70,7 +71,7 @@ def _fitted(
         mixing /= np.abs(centring @ mixing).max()
     peak = np.quantile(excess[usable], 0.99)
     slowness = moments @ sizes**2 / max(moments @ source**2, 1e-300)
-    evidence = fade_in(peak, *target.evidence) * fade_in(slowness, *_SLOWNESS)
+    evidence = ramp(peak, *target.evidence) * ramp(slowness, *_SLOWNESS)
     gate = _widened(moments, raw.sfreq)
 
     def artefact_in(course: Array, now_usable: Array) -> Array:

@@ -13,8 +13,7 @@ from ...io.datasets.bids import sidecars
 from ...io.discovery.archive import on_disk
 from ...io.discovery.companions import main_file, own_parts, sibling
 from ...io.recording_summary import checksum_of_parts
-from ...preprocess.registry import steps
-from .releases import VERSIONS_1_0, VERSIONS_1_2
+from .releases import SETTINGS_BEFORE_1_3, VERSIONS_1_0, VERSIONS_1_2, is_before_1_3
 
 
 def as_keyed(versions: Versions) -> object:
@@ -23,9 +22,8 @@ def as_keyed(versions: Versions) -> object:
 
 
 def known_to(versions: Versions, settings: Settings) -> dict[str, Any]:
-    """The cleaning's settings as a key holds them, less those of steps that came later."""
-    later = [step for name, step in steps().items() if name not in versions]
-    unknown = {name for step in later for name in step.settings.model_fields}
+    """The cleaning's settings as a key holds them, less those that came later."""
+    unknown = set(SETTINGS_BEFORE_1_3) if is_before_1_3(versions) else set()
     return settings.cleaning.model_dump(mode="json", exclude_defaults=True, exclude=unknown)
 
 

@@ -8,17 +8,22 @@ from ...analyses.settings import Settings
 from ...analyses.signatures import signature_of
 from ...base.arrays import Array
 from ...base.flags import no_result, note
-from .releases import BY_READER_VERSION
+from .releases import BY_READER_VERSION, SETTINGS_BEFORE_1_3
 
 Saved = dict[str, Any]
 
 
-def upgraded_settings(settings: Any) -> Any:
-    """Version 1.0 had no choice of part, and its preset `none` still takes everything."""
-    is_none = isinstance(settings, dict) and settings.get("preset") == "none"
-    if is_none and isinstance(settings.get("cleaning"), dict):
-        return settings | {"cleaning": {"part": "everything"} | settings["cleaning"]}
-    return settings
+def upgraded_settings(settings: Any, keeps_its_cleaning: bool = False) -> Any:
+    """The preset `auto` moves on to today's cleaning. The others keep what they did."""
+    if not isinstance(settings, dict) or not isinstance(settings.get("cleaning"), dict):
+        return settings
+    preset, then = settings.get("preset", "auto"), dict[str, object]()
+    if keeps_its_cleaning or preset != "auto":
+        then |= SETTINGS_BEFORE_1_3
+    if preset == "none":
+        # Version 1.0 had no choice of part.
+        then["part"] = "everything"
+    return settings | {"cleaning": then | settings["cleaning"]}
 
 
 def upgraded_description(saved: Saved) -> Saved:
@@ -39,7 +44,8 @@ def upgraded_subject(saved: Any) -> Any:
 
 
 def upgraded_model_or_reference(saved: Saved) -> Saved:
-    saved = upgraded_description(saved)
+    """New recordings are cleaned for a model as those were that it learnt from."""
+    saved = saved | {"settings": upgraded_settings(saved.get("settings", {}), True)}
     card = saved.get("card", saved)
     if "signature" in saved or not isinstance(card, dict):
         return saved

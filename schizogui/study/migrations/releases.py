@@ -1,5 +1,6 @@
 """The methods of each earlier release."""
 
+from ...analyses.settings import Settings
 from ...analyses.signatures import Versions
 
 _METHODS_IN_1_0 = (
@@ -11,6 +12,11 @@ VERSIONS_1_0 = dict.fromkeys(_METHODS_IN_1_0, 1)
 VERSIONS_1_2 = dict.fromkeys(_METHODS_IN_1_0, 2) | {"microstates": 1}
 # Neither saved a signature. Each saved its reader's version, by which its files are known.
 BY_READER_VERSION = {1: VERSIONS_1_0, 2: VERSIONS_1_2}
+# The cleaning's settings that came with 1.3, at the values that do what earlier releases did.
+SETTINGS_BEFORE_1_3 = {
+    "components_by": "ica",
+    **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes"), False),
+}
 # The sentences for the Methods of earlier versions of steps, where today's would be untrue.
 EARLIER_SENTENCES = {
     ("part", 1): "",
@@ -18,6 +24,17 @@ EARLIER_SENTENCES = {
         "Spans with bursts of movement or muscle activity were avoided where there was room."
     ),
 }
+
+
+def is_before_1_3(versions: Versions) -> bool:
+    return versions in (VERSIONS_1_0, VERSIONS_1_2)
+
+
+def as_used_under(versions: Versions, settings: Settings) -> Settings:
+    """The settings as those versions of the methods carried them out."""
+    if not is_before_1_3(versions):
+        return settings
+    return settings.changed(cleaning=settings.cleaning.changed(**SETTINGS_BEFORE_1_3))
 
 
 def release_of(versions: Versions) -> str:

@@ -1,5 +1,7 @@
 """A study's settings, with the key and the signature that they give to each result."""
 
+from collections.abc import Collection
+
 from ...analyses.cleaning import CLEANING
 from ...analyses.registry import analyses
 from ...analyses.settings import Settings
@@ -9,6 +11,7 @@ from ...base.signature import Signature
 from ...preprocess.registry import steps
 from ...preprocess.settings import Corrections
 from ..migrations.keys import as_keyed, digests_in_1_0, has_keys_of_1_0, known_to
+from ..migrations.releases import as_used_under
 from .subject import Subject
 
 
@@ -56,15 +59,17 @@ class Pipeline:
     def signature(self, subject: Subject) -> Signature:
         """Of all its results together."""
         if (shared := frozenset(subject.versions.items())) not in self._signatures:
-            self._signatures[shared] = signature_of(self.settings, subject.versions)
+            self._signatures[shared] = self._signature_of(subject, self.settings.analyses)
         return self._signatures[shared]
 
     def signature_of_step(self, subject: Subject, step: str) -> Signature:
-        signature = signature_of(
-            self.settings, subject.versions, [step] if step != CLEANING else []
-        )
+        signature = self._signature_of(subject, [step] if step != CLEANING else [])
         answers = subject.options.model_dump(mode="json", exclude_defaults=True)
         return signature.changed(reader=signature.reader.changed(settings=answers))
+
+    def _signature_of(self, subject: Subject, names: Collection[str]) -> Signature:
+        versions = subject.versions
+        return signature_of(as_used_under(versions, self.settings), versions, names)
 
     def changes_since(self, subject: Subject) -> list[Difference]:
         """How its stored results differ from what today's methods would give."""
