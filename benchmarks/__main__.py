@@ -29,6 +29,7 @@ BENCHMARKS = {
     "real_artefacts": ("beside_others", "steadiness", "within_margins", "cleaning_flags"),
     "live": ("live_view", "live_hour"),
     "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
+    "faults": ("fault_alarms", "faults_found", "fault_costs"),
     "cleaning": (
         "artefacts",
         "single_channel",

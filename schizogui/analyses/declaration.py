@@ -85,6 +85,12 @@ class Needs:
                 "bipolar",
                 "Export a referential montage.",
             )
+        if self.placed and clean.labels_are_wrong:
+            raise NotApplicable(
+                "This needs the electrodes' places, and their labels do not fit the signals.",
+                "labels-do-not-fit",
+                "Name the electrodes again.",
+            )
         count = sum(bool(channel.xy) or not self.placed for channel in clean.channels)
         if count < self.channels:
             what = "placed channel" if self.placed else "channel"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..base.signature import Contrast, Method, Signature
 from ..base.text import counted
-from ..io.recording_summary import READER_VERSION
+from ..io.recording_summary import LIKE_READERS, READER_VERSION
 from ..preprocess.declaration import AnyStep
 from ..preprocess.registry import steps
 from .declaration import AnyAnalysis
@@ -57,7 +57,8 @@ def signature_of(
 
 def differences(ours: Signature, theirs: Signature, sensors: str = "eeg") -> list[Difference]:
     """How `theirs` differs, in reading, in cleaning and in the analyses that both have."""
-    found = list(_in_version("the reader", ours.reader.version, theirs.reader.version, ()))
+    readers = ours.reader.version, theirs.reader.version
+    found = [] if set(readers) <= LIKE_READERS else list(_in_version("the reader", *readers, ()))
     for name, step in steps().items():
         if sensors == "eeg" or not step.is_for_eeg_only:
             found += _in_step(step, ours.cleaning.get(name), theirs.cleaning.get(name))

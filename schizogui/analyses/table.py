@@ -13,6 +13,7 @@ from ..base.text import listed
 from ..people.groups import spoken
 from ..preprocess.quality import Quality
 from .cleaning import CLEANING
+from .faults import NO_FAULTS, Faults
 from .result import Key
 from .signatures import READING
 
@@ -45,6 +46,9 @@ class Row:
     # The format, channels and rate, which are all that a file tells of its equipment.
     equipment: str = ""
     heart_rate_bpm: float = np.nan
+    # The same for all files of one session, where it was filed more than once.
+    session: str = ""
+    faults: Faults = NO_FAULTS
 
     @property
     def has_believable_gain(self) -> bool:
@@ -141,7 +145,8 @@ def with_copies_as_one_person(rows: list[Row]) -> list[Row]:
     people = [row.person or row.name for row in rows]
     first_with: dict[str, int] = {}
     for n, row in enumerate(rows):
-        if row.fingerprint and (first := first_with.setdefault(row.fingerprint, n)) != n:
+        signal = row.session or row.fingerprint
+        if signal and (first := first_with.setdefault(signal, n)) != n:
             kept, merged = people[first], people[n]
             people = [kept if person == merged else person for person in people]
     return [replace(row, person=person) for row, person in zip(rows, people, strict=True)]

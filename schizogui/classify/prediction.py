@@ -60,6 +60,10 @@ def no_prediction(reason: str, code: str = "no-prediction") -> Prediction:
     return Prediction(NO_PREDICTION, [no_result(code, reason)])
 
 
+def refused_for(fault: Flag) -> Prediction:
+    return Prediction(NO_PREDICTION, [fault.changed(severity="no result")])
+
+
 def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[str]) -> Prediction:
     """`row` and `features` come from the model's own pipeline; `sites` are the electrodes found."""
     if row.sensors != model.card.sensors:
@@ -68,6 +72,8 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
             kinds.get(kind, f"MEG ({kind})") for kind in (row.sensors, model.card.sensors)
         )
         return no_prediction(f"The model is for {wanted}, and does not apply to {actual}.")
+    if fault := row.faults.spoils_all or row.faults.swap:
+        return refused_for(fault)
     if row.quality and row.quality.not_eeg:
         return no_prediction(row.quality.not_eeg)
     needed = model.settings.cleaning.only_sites or model.settings.harmonisation.sites
@@ -79,9 +85,13 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     values = np.array([features.get(key, np.nan) for key in model.keys])
     if np.isfinite(values).mean() < _LEAST_SHARE:
         return no_prediction("Too many of the model's measures could not be computed.")
+    is_spoilt = np.array([row.faults.spoils(key) for key in model.keys])
+    if (np.isfinite(values) & ~is_spoilt).mean() < _LEAST_SHARE:
+        faulty = listed(row.faults.electrodes, 8)
+        return no_prediction(f"Too many of the model's measures rest on faults at {faulty}.")
     is_absolute = np.array([feature_of(key).is_absolute for key in model.keys])
     is_doubtful = is_absolute & (not row.has_believable_gain)
-    standard = model.fitted.standardised(np.where(is_doubtful, np.nan, values)[None])[0]
+    standard = model.fitted.standardised(np.where(is_doubtful | is_spoilt, np.nan, values)[None])[0]
     held_out = model.trained_on.get(row.fingerprint[:FINGERPRINT_LENGTH])
     scores = model.fitted.scores(standard[None])
     fresh = model.fitted.calibration.probability(scores)[0]
@@ -97,6 +107,9 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         )
         text = f"{in_words('The model', changes)} The measures are unlike those it learnt, {doubt}."
         flags.append(caution("model-of-other-version", text, "Train it again."))
+    if is_spoilt.any():
+        text = f"{counted(int(is_spoilt.sum()), 'measure')} of faulty electrodes did not count."
+        flags.append(caution("measures-missing", text))
     if is_doubtful.any():
         text = "The model reads absolute power, which was left out as this gain is implausible."
         flags.append(caution("gain-unknown", text, "Set the recording's unit."))

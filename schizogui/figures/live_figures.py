@@ -16,6 +16,8 @@ _STYLES: dict[Contact, Colour] = {
     "flat": "muted",
     "noisy": "second",
     "line noise": "purple",
+    "bridged": "first",
+    "swapped": "ink",
 }
 _ALPHA_SCALE = colour_bar([0, 100], "%")
 
@@ -25,8 +27,11 @@ def contact_text(quality: LiveQuality) -> str:
         return "Listening to the electrodes…"
     named = list(zip(quality.channels, quality.contacts, strict=True))
     faults = {kind: [channel.name for channel, found in named if found == kind] for kind in _STYLES}
-    del faults["good"]
+    del faults["good"], faults["bridged"]
     lines = [f"{kind.capitalize()}: {listed(names, 6)}." for kind, names in faults.items() if names]
+    lines += [f"Bridged: {listed(names, 6)}." for names in quality.bridged]
+    if quality.labels_are_wrong:
+        lines.append("The labels do not fit the signals: check the connectors.")
     return " ".join(lines) or f"All {len(named)} electrodes look good."
 
 
@@ -54,7 +59,8 @@ def running_figures(quality: LiveQuality) -> list[Figure]:
     names = [channel.name for channel in quality.channels]
     xy = [channel.xy for channel in quality.channels]
     alpha = [quality.alpha.get(name, np.nan) for name in names]
-    figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
+    if not quality.labels_are_wrong:
+        figures.append(scalp("Alpha's share of the power", names, xy, alpha, "%", bar=_ALPHA_SCALE))
     if quality.network is not None:
         chart = network(
             "Alpha network (noisy)",

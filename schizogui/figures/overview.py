@@ -154,6 +154,6 @@ def _band_bars(rhythms: Result) -> Chart:
     bars = [bar(n - 0.3, n + 0.3, 0, percent, "accent") for n, percent in enumerate(percents)]
     ticks = [(n, f"{low:g}–{high:g}") for n, (low, high) in enumerate(BANDS.values())]
     data = Table("", ("band", "percent"), list(zip(BANDS, percents, strict=True)))
-    caption = "There are no maps, as its channels have no single place on the head."
+    caption = "There are no maps, as its channels have no known single place on the head."
     axes = Axis("Band (Hz)", (-0.5, len(keys) - 0.5), ticks), Axis("% of power")
     return Chart("Each band's share of the power", *axes, bars, caption=caption, data=data)

@@ -19,10 +19,15 @@ from .annotations.events import Block
 from .annotations.vigilance import EPOCH_S, Vigilance
 from .discovery.archive import on_disk
 from .discovery.companions import main_file, parts
+from .file_faults import file_fault_flags
+from .landmarks import Landmarks
 from .recording import Header, Recording
 
-# Raise it when any reader gives other samples, channels or marks for the same file.
-READER_VERSION = 2
+# Raise it when any reader gives other samples, channels or marks for the same file, or
+# when the summary finds more.
+READER_VERSION = 3
+# Those that give the same samples.
+LIKE_READERS = {2, 3}
 _CHUNK_VALUES = 2**22
 _FLAT_S = 0.5
 _PLAUSIBLE_SD_UV = (1.0, 200.0)
@@ -38,6 +43,8 @@ class RecordingSummary(Frozen):
     checksum: str
     # The same for two files with the same samples, whatever their headers say.
     signal_fingerprint: str
+    # Those of another file of the same session partly agree with them.
+    landmarks: tuple[str, ...] = ()
     sd: dict[str, float]
     # Longest stretch without a gap or padding.
     longest_s: float
@@ -95,7 +102,9 @@ def summarise(recording: Recording, path: Path) -> RecordingSummary:
     header = recording.header
     rows = header.rows(*BRAIN_KINDS) or list(range(len(header.channels)))
     tally, vigilance = _Tally(len(rows), header.sfreq), Vigilance(header)
+    landmarks = Landmarks(header)
     for chunk in chunks(recording):
+        landmarks.add(chunk)
         tally.add(chunk[rows])
         vigilance.add(chunk)
     names = np.array([header.channels[row].name for row in rows])
@@ -109,6 +118,7 @@ def summarise(recording: Recording, path: Path) -> RecordingSummary:
         header=header,
         checksum=checksum(path),
         signal_fingerprint=tally.fingerprint.hexdigest(),
+        landmarks=landmarks.as_text(),
         sd=dict(zip(names.tolist(), tally.sd().tolist(), strict=True)),
         longest_s=max((b - a for a, b in runs(live)), default=0) / header.sfreq,
         bandwidth_hz=bandwidth,
@@ -194,6 +204,8 @@ def _signal_flags(header: Header, sample: Array, padding: Array, band_hz: float)
                 "The unit or gain may be wrong, and absolute power with it; all else is relative."
             )
             flags.append(note("implausible-gain", text))
+    if header.rows("eeg", "bipolar") and header.main_kind in ("eeg", "bipolar"):
+        flags += file_fault_flags(sample, header)
     return flags
 
 

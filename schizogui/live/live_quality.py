@@ -15,6 +15,7 @@ from ..io.annotations.marking import with_marks
 from ..io.recording import Header, ReadOptions
 from ..measures.connectivity import graphs
 from ..preprocess.clean import Clean
+from ..preprocess.cleaning import Cleaning
 from ..preprocess.part import choose_part
 from ..preprocess.pipeline import clean_recording
 from ..preprocess.registry import CleaningSettings
@@ -22,7 +23,7 @@ from ..preprocess.settings import Corrections, Harmonisation
 from ..preprocess.timeline import Seconds
 from .recorder import Recent
 
-Contact = Literal["good", "flat", "noisy", "line noise"]
+Contact = Literal["good", "flat", "noisy", "line noise", "bridged", "swapped"]
 _SETTINGS = CleaningSettings(ica=False, part="everything")
 _HIGHEST_RATE = 256
 _SHORTEST_S, _SHORTEST_RUN_S = 3.0, 2.0
@@ -37,6 +38,10 @@ _KEPT_EDGES = 0.3
 class LiveQuality:
     channels: list[Channel] = field(default_factory=list)
     contacts: list[Contact] = field(default_factory=list)
+    # Each group of bridged electrodes, and for each swapped one where it seems to be.
+    bridged: list[list[str]] = field(default_factory=list)
+    swapped: dict[str, str] = field(default_factory=dict)
+    labels_are_wrong: bool = False
     # Clean eyes-closed time in the recording from the last look's `counted_to_s` to this one's.
     new_clean_s: float = 0.0
     counted_to_s: float = 0.0
@@ -70,6 +75,7 @@ def assess_live_quality(recent: Recent, options: ReadOptions, counted_to_s: floa
     quality.contacts = _contacts(last[rows], recent.sfreq, reasons)
     if cleaning is None:
         return quality
+    _add_wiring(quality, cleaning)
     if recent.recorded_s is not None:
         quality.counted_to_s = max(counted_to_s, recent.recorded_s - _EDGE_S)
         if sum(map(bool, reasons)) <= _MOST_BAD * len(reasons):
@@ -96,6 +102,17 @@ def _contacts(last: Array, sfreq: float, reasons: list[str]) -> list[Contact]:
         else:
             contacts.append("noisy" if reason else "good")
     return contacts
+
+
+def _add_wiring(quality: LiveQuality, cleaning: Cleaning) -> None:
+    quality.bridged = cleaning.facts.get("bridged", [])
+    quality.swapped = cleaning.facts.get("swapped", {})
+    quality.labels_are_wrong = cleaning.clean.labels_are_wrong
+    for n, channel in enumerate(quality.channels):
+        if quality.contacts[n] == "good" and channel.name in quality.swapped:
+            quality.contacts[n] = "swapped"
+        elif quality.contacts[n] == "good" and any(channel.name in g for g in quality.bridged):
+            quality.contacts[n] = "bridged"
 
 
 def _clean_rest_s(clean: Clean, header: Header, recent: Recent, within: Seconds) -> float:
@@ -136,13 +153,14 @@ def _add_measures(quality: LiveQuality, clean: Clean) -> None:
     alpha = 100 * mixed[:, (freqs >= 8) & (freqs < 13)].sum(axis=1) / mixed.sum(axis=1)
     quality.alpha = dict(zip(clean.names, alpha.tolist(), strict=True))
     nodes = rows_at_sites(clean.channels, TEN_TWENTY)
-    if len(nodes) < 4:
+    if len(nodes) < 4 or clean.labels_are_wrong:
         return
     at_nodes = data[list(nodes.values())]
     signals = [
         analytic(at_nodes[:, slice(*run)], clean.sfreq, NETWORK_BANDS["alpha"], 2) for run in runs
     ]
     _, pli, _ = phase_coupling(np.hstack(signals)[None])
+    pli[clean.bridged_pairs(nodes.values())] = 0
     kept = quality.network = graphs.strongest(pli, _KEPT_EDGES)
     quality.nodes = {site: clean.channels[row].xy for site, row in nodes.items()}
     quality.graph_metrics = {

@@ -1,6 +1,6 @@
 """A cleaned recording, as analyses get it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +47,9 @@ class Clean:
     meg_info: Any = None
     # The reference electrode, where it is not among `channels` for want of a signal.
     reference_left_out: Channel | None = None
+    # The names in each group of electrodes that gel has joined.
+    bridged: Sequence[Sequence[str]] = ()
+    labels_are_wrong: bool = False
 
     @property
     def sfreq(self) -> float:
@@ -99,6 +102,14 @@ class Clean:
         missing = [site for site in self.harmonisation.sites if site not in found]
         text = f"It lacks {listed(missing)}, so its networks are smaller than the study's."
         return found, [caution("few-electrodes", text)] if missing else []
+
+    def bridged_pairs(self, rows: Iterable[int]) -> Array:
+        """Which of these rows' links are through gel, and so may count in no network."""
+        names = [self.channels[row].name for row in rows]
+        pairs = np.zeros((len(names), len(names)), bool)
+        for group in self.bridged:
+            pairs |= np.outer(np.isin(names, group), np.isin(names, group))
+        return pairs
 
     def require_rate(self, highest_hz: float, what: str, remedy: str = "") -> None:
         if highest_hz > self.nyquist_hz:

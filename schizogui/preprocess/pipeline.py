@@ -73,6 +73,8 @@ def _clean_signal(cleaning: Cleaning) -> Clean:
         otherwise=otherwise if cleaning.other_removals else None,
         meg_info=_meg_info(cleaning),
         reference_left_out=cleaning.reference_left_out,
+        bridged=cleaning.facts.get("bridged", ()),
+        labels_are_wrong="labels_are_wrong" in cleaning.facts,
     )
 
 

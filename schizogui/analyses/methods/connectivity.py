@@ -82,6 +82,8 @@ def compute(clean: Clean, settings: ConnectivitySettings) -> Result:
         runs = [operator @ clean.unreferenced[:, start:stop] for start, stop in spans]
         coupling = Coupling(runs, clean.sfreq, bands, settings.order, length)
         weights = coupling.weights(settings.surrogates if reference in asked else 0)
+        # A product, so that a DTF that could not be fitted stays NaN.
+        weights *= ~clean.bridged_pairs(nodes.values())
         result.arrays[reference] = weights.astype(np.float32)
         if reference in asked:
             result.flags += coupling.flags()

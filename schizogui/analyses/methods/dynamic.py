@@ -85,6 +85,7 @@ def compute(clean: Clean, settings: DynamicSettings) -> Result:
         for span in segment.spans
     ]
     weights, scale = _networks(runs, settings, clean.sfreq, span)
+    weights[:, clean.bridged_pairs(nodes.values())[np.triu_indices(len(nodes), 1)]] = 0
     series = graph_series(weights, scale, len(nodes), COSTS)
     mean = np.einsum("tp,t->p", weights, scale) / len(scale)
     static = graph_series(mean[None], np.ones(1), len(nodes), COSTS)[..., 0]

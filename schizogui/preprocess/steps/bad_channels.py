@@ -5,6 +5,7 @@ from ..bursts import DRIFT_HZ
 from ..channel_tests import find_bad_channels
 from ..cleaning import Cleaning
 from ..declaration import Step
+from ..faults.contact import with_slow_field
 from ..file_marks import COSTLY_SHARE, marked_samples
 from ..flat_reference import reference_row
 
@@ -27,7 +28,10 @@ def _found(cleaning: Cleaning) -> dict[int, str]:
     filtered = raw.band(raw.data, DRIFT_HZ, cleaning.passband[1], cleaning.settings.filter_order)
     in_file = [row for row, channel in enumerate(raw.channels) if channel.marked_bad]
     in_file += [row for row, mask in by_row.items() if mask.mean() > COSTLY_SHARE]
-    return find_bad_channels(raw, filtered, ~marked) | dict.fromkeys(in_file, "marked in the file")
+    found = find_bad_channels(raw, filtered, ~marked)
+    for row in with_slow_field(raw, (row for row in found if found[row] != "flat")):
+        del found[row]
+    return found | dict.fromkeys(in_file, "marked in the file")
 
 
 def describe(settings: BadChannelSettings) -> str:
@@ -38,7 +42,8 @@ STEP = Step(
     name="bad-channels",
     title="the search for bad channels",
     order=30,
-    version=2,
+    version=3,
+    comparable_versions=(2, 3),
     settings=BadChannelSettings,
     apply=apply,
     describe=describe,

@@ -5,6 +5,7 @@ from ..bursts import find_bursts
 from ..channel_tests import FEWEST_TO_COMPARE
 from ..cleaning import Cleaning
 from ..declaration import Step
+from ..faults.contact import with_slow_field
 from ..file_marks import COSTLY_SHARE, marked_samples
 
 _MOST_REPLACED_SHARE = 0.1
@@ -22,6 +23,7 @@ def apply(cleaning: Cleaning, settings: BadSpanSettings) -> None:
         marked |= by_row[row]
     bursts = find_bursts(cleaning.raw, good, marked)
     costly = [row for row, share in zip(good, bursts.blame, strict=True) if share > COSTLY_SHARE]
+    costly = sorted(set(costly) - with_slow_field(cleaning.raw, costly))
     can_replace = cleaning.settings.bad_channels and len(good) >= FEWEST_TO_COMPARE
     if can_replace and 0 < len(costly) <= max(1, _MOST_REPLACED_SHARE * len(good)):
         cleaning.reject_channels(dict.fromkeys(costly, "often disturbed"))
@@ -35,7 +37,8 @@ STEP = Step(
     name="bad-spans",
     title="the rejection of bad spans",
     order=40,
-    version=2,
+    version=3,
+    comparable_versions=(2, 3),
     settings=BadSpanSettings,
     is_on=lambda settings: settings.bad_spans,
     apply=apply,

@@ -50,6 +50,7 @@ class Controls:
             replace(person, row=replace(person.row, person=self._person_of[person.row.name]))
             for person in profiles
             if person.values and person.row.quality and person.row.quality.verdict != "poor"
+            if not person.row.faults.spoils_all
         ]
 
     def reference_for(self, profile: Profile) -> ReferenceGroup:
@@ -137,6 +138,8 @@ def comparable_values(profile: Profile) -> dict[Key, float]:
 
 def is_comparable(key: Key, profile: Profile) -> bool:
     if key.location in profile.replaced or key.partner in profile.replaced:
+        return False
+    if profile.row.faults.spoils(key):
         return False
     is_absolute = key.feature != SPECTRUM and feature_of(key).is_absolute
     return not is_absolute or profile.row.has_believable_gain

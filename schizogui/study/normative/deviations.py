@@ -57,6 +57,10 @@ class Deviations:
 
 def deviations_of(profile: Profile, controls: Controls) -> Deviations:
     quality = profile.row.quality
+    if fault := profile.row.faults.spoils_all:
+        return Deviations(
+            None, [no_result(fault.code, f"It gets no z. {fault.text}", fault.remedy)]
+        )
     try:
         if quality and quality.not_eeg:
             raise InputError(quality.not_eeg)

@@ -1,22 +1,23 @@
 """A study at one moment. It never changes, so what is read from it always belongs together."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from ...analyses.cleaning import CLEANING
+from ...analyses.faults import Faults
 from ...analyses.result import Key, Result
 from ...analyses.settings import Settings
 from ...analyses.signatures import READING, differences, in_words
 from ...analyses.table import FeatureTable, Row
 from ...base.errors import InputError, StorageError
 from ...base.files import read_saved
-from ...base.flags import Flag, caution, cautions, no_result, note
+from ...base.flags import Flag, caution, cautions, no_result
 from ...base.text import listed
 from ...classify.model import Model
-from ...classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict
+from ...classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict, refused_for
 from ...people.groups import HC, SZ
 from ...preprocess.quality import Quality
 from ...preprocess.timeline import total
@@ -27,6 +28,7 @@ from .layout import Description, read_description, read_subjects, result_path
 from .pipeline import Pipeline
 from .result_files import read_result
 from .saved_files import bundled_model, load_model
+from .sessions import Sessions
 from .subject import Subject
 
 
@@ -147,10 +149,7 @@ class Snapshot:
             flags.append(caution("excluded", text))
         if subject.summary:
             flags += subject.summary.all_flags
-            same = self._names_by_fingerprint[subject.summary.signal_fingerprint]
-            if copies := [name for name in same if name != subject.name]:
-                text = f"It has the same samples as {listed(copies)}; they count as one person."
-                flags.append(note("duplicate", text))
+            flags += self._sessions.flags(subject)
             if subject.summary.header.n_marks and subject.meanings != self.description.meanings:
                 text = "It was read before the meanings of marks were changed."
                 flags.append(caution("meanings-outdated", text, "Relink it to read it again."))
@@ -171,12 +170,8 @@ class Snapshot:
         return cautions([*self.reading_flags(subject), *(cleaning.flags if cleaning else [])])
 
     @cached_property
-    def _names_by_fingerprint(self) -> defaultdict[str, list[str]]:
-        names = defaultdict(list)
-        for subject in self.subjects.values():
-            if subject.summary:
-                names[subject.summary.signal_fingerprint].append(subject.name)
-        return names
+    def _sessions(self) -> Sessions:
+        return Sessions(self.subjects.values())
 
     def model_for(self, subject: Subject) -> Model:
         """Earlier results keep the bundled model that was fitted on their like."""
@@ -249,12 +244,14 @@ class Snapshot:
     def identity(self, subject: Subject) -> Row:
         """Only who it is, which takes no result."""
         fingerprint = subject.summary.signal_fingerprint if subject.summary else ""
-        return Row(subject.name, subject.group, subject.person_name, fingerprint=fingerprint)
+        who = subject.name, subject.group, subject.person_name
+        return Row(*who, fingerprint=fingerprint, session=self._sessions.of(subject))
 
     def row(self, subject: Subject, pipeline: Pipeline | None = None) -> Row:
         summary, cleaning = subject.summary, self.brief_result(subject, CLEANING, pipeline)
         facts = cleaning.facts if cleaning else {}
         rejected_s = total(facts["rejected"]) + facts.get("dropped_s", 0) if facts else 0.0
+        flags = self.flags(subject, pipeline)
         return Row(
             name=subject.name,
             group=subject.group,
@@ -269,10 +266,12 @@ class Snapshot:
             fingerprint=summary.signal_fingerprint if summary else "",
             simulated=bool(summary and summary.header.simulated),
             shortfalls=tuple(shortfalls(subject, (pipeline or self.pipeline).settings)),
-            flags=self.flags(subject, pipeline),
+            flags=flags,
             signature=(pipeline or self.pipeline).signature(subject),
             equipment=summary.header.equipment if summary else "",
             heart_rate_bpm=facts.get("heart_rate_bpm", float("nan")),
+            session=self._sessions.of(subject),
+            faults=Faults.of([*flags[READING], *flags.get(CLEANING, ())], facts),
         )
 
     def table(
@@ -302,4 +301,8 @@ class Snapshot:
             features |= result.features
             if step == CLEANING and self.model.settings.cleaning.only_sites:
                 sites = result.facts["all_channels"]
+        # The model may read too few of the electrodes to see a swap that the study's cleaning saw.
+        own = self.brief_result(subject, CLEANING)
+        if own and (wrong := [flag for flag in own.flags if flag.code == "labels-do-not-fit"]):
+            return refused_for(wrong[0])
         return predict(self.model_for(subject), self.row(subject, pipeline), features, sites)

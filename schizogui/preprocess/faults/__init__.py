@@ -1,0 +1,1 @@
+"""The maths that finds faulty electrodes, from how the channels vary together."""
