@@ -10,6 +10,7 @@ import pytest
 
 from schizogui.base.errors import StorageError
 from schizogui.electrodes.sites import TEN_TWENTY
+from schizogui.figures.live_figures import contact_text, running_figures
 from schizogui.io.annotations.events import Mark
 from schizogui.io.reading import read_recording
 from schizogui.io.recording import ReadOptions
@@ -18,6 +19,7 @@ from schizogui.live.recorder import Recent
 from schizogui.live.sample_clock import SampleRun
 from schizogui.live.stream import StreamDescription
 from schizogui.live.stream_writer import StreamWriter
+from tests.faults import bridged, swapped
 from tests.support import eeg
 
 
@@ -119,6 +121,14 @@ def test_live_quality_tells_flat_noisy_and_humming_electrodes(rng):
     faults = {n: own for n, own in enumerate(found.contacts) if own != "good"}
     assert faults == {2: "flat", 9: "noisy", 17: "line noise"}
     assert assessed(0 * data).contacts == ["flat"] * 19
+
+
+def test_the_live_check_names_bridges_and_swaps(rng):
+    data = swapped(bridged(rng, eeg(0, 12), 128, [13, 14]), [3, 17])
+    assert contact_text(assessed(data)) == "Swapped: F3 and O1. Bridged: P3 and Pz."
+    shuffled = assessed(rng.permutation(eeg(0, 12)))
+    assert contact_text(shuffled).startswith("The labels do not fit")
+    assert [figure.title for figure in running_figures(shuffled)] == ["Spectrum"]
 
 
 def test_live_alpha_is_the_share_of_known_tones(rng):
