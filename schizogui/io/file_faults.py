@@ -41,7 +41,7 @@ def file_fault_flags(sample: Array, header: Header) -> list[Flag]:
 
 
 def _rate_flags(freqs: Array, power: Array, header: Header) -> list[Flag]:
-    """At another usual rate, a line must become the mains, and as a rule alpha must become clearer."""
+    """At another usual rate, a line must become the mains, and as a rule alpha be clearer."""
     level, stated = power.mean(axis=0), header.sfreq
     line_hz = _strongest_line_hz(freqs, level)
     if not line_hz or _is_explained(line_hz, freqs, level, stated):

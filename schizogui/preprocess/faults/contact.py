@@ -19,6 +19,7 @@ _RIDGE = 0.02
 _LOOSE, _LOOSE_AMID_BLINKS = (20.0, 0.8), (60.0, 0.4)
 _NOISE, _NOISE_IF_UNLIKE = (12.0, 0.7), (3.0, 0.4)
 _UNLIKE = 0.15
+_BETA_HZ, _NOISE_IN_BETA = (17.0, 30.0), 3.0
 _NEIGHBOURS, _LOUDEST_SHARE = 4, 0.15
 # Slowing has this many times the usual channel's slow power, and most of its own channel's power.
 _SLOWING, _SLOW_SHARE = 4.0, 0.6
@@ -34,6 +35,8 @@ def poor_contacts(raw: RawSignal, sample: Sample, rows: list[int]) -> dict[int, 
         is_noise |= (rhythms > _NOISE_IF_UNLIKE).all(axis=1) & _is_unlike_neighbours(
             raw, links, rows
         )
+    # A rhythm can keep to one electrode, as midline theta does. Noise is in every band.
+    is_noise &= _own_part(sample.covariance(rows, *_BETA_HZ))[:, 0] > _NOISE_IN_BETA
     found = {rows[n]: LOOSE for n in np.flatnonzero(is_loose)}
     found |= {rows[n]: OFF_SCALP for n in np.flatnonzero(is_noise)}
     return {row: why for row, why in found.items() if not _has_slow_field(raw, sample, row)}

@@ -91,6 +91,12 @@ def test_a_poor_contact_is_replaced_or_else_flagged(rng, fault, why):
         np.testing.assert_array_equal(flagged.clean.data(), kept.clean.data())
 
 
+def test_a_rhythm_at_one_electrode_is_no_noise(rng):
+    data = eeg(0, 60)
+    data[rows("Cz")] += faults.waves(rng, data, 128, 6, 7)
+    assert cleaning_of(in_memory(data)).bad_channels == {}
+
+
 @pytest.mark.parametrize(("size", "share"), [(3, 1), (10, 1), (10, 0.3)])
 @pytest.mark.parametrize("site", ["T7", "C4"])
 def test_slowing_with_a_field_is_never_replaced(rng, site, size, share):
