@@ -6,7 +6,7 @@ import scipy
 from ...base.arrays import Array
 from .sample import distances_between, gaps_between
 
-# A pair's gap is set against each one's gap to its seventh most alike, so six may be bridged.
+# A pair's gap is set against each one's gap to its seventh most alike, so seven may be bridged.
 _USUAL_RANK = 7
 _BRIDGED, _BRIDGED_IF_REDUCED = 0.015, 0.002
 # A direction with less than this share of a usual channel's variance holds only rounding.

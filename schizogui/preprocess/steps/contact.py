@@ -1,6 +1,5 @@
 """Replace electrodes that are loose or off the scalp."""
 
-from ...base.flags import caution
 from ...base.frozen import Frozen, option
 from ..channel_tests import FEWEST_TO_COMPARE
 from ..cleaning import Cleaning
@@ -25,13 +24,11 @@ def apply(cleaning: Cleaning, settings: ContactSettings) -> None:
     found = poor_contacts(raw, sample, rows)
     if settings.mend_electrodes and cleaning.settings.bad_channels:
         cleaning.reject_channels(found)
-        return
-    for row, why in sorted(found.items()):
-        if (name := raw.channels[row].name) not in cleaning.corrections.channels:
-            text = f"{name} is faulty ({why}), and these settings do not replace it."
-            cleaning.flags.append(
-                caution("faulty-electrode", text, "Reject it, or keep it, by hand.")
-            )
+    elif found:
+        # A later step may yet replace them, so the check of the wiring raises their flag.
+        cleaning.facts["poor_contacts"] = {
+            raw.channels[row].name: found[row] for row in sorted(found)
+        }
 
 
 STEP = Step(
@@ -44,7 +41,6 @@ STEP = Step(
     is_on=lambda settings: settings.mend_electrodes,
     checks_when_off=True,
     apply=apply,
-    flags=("faulty-electrode",),
     describe=lambda settings: (
         "Electrodes with large drift or noise that no neighbour shared counted as bad channels."
         if settings.mend_electrodes

@@ -1,4 +1,4 @@
-"""Flag electrodes that are bridged, interpolated already, or under the wrong label."""
+"""Flag electrodes that are bridged, interpolated already, mislabelled, or left in poor contact."""
 
 import numpy as np
 
@@ -17,6 +17,7 @@ _BRIDGE_HZ = (4.0, 20.0)
 
 def apply(cleaning: Cleaning, settings: NoSettings) -> None:
     """It changes no sample. What it finds goes into the facts, by channel name."""
+    _report_poor_contacts(cleaning)
     raw = cleaning.raw
     rows = live_rows(raw, cleaning.good)
     if len(rows) < FEWEST_TO_COMPARE or not (sample := sample_of(raw)):
@@ -29,6 +30,13 @@ def apply(cleaning: Cleaning, settings: NoSettings) -> None:
     placed = [row for row in rows if raw.channels[row].position and row not in bridged]
     if len(placed) >= FEWEST_TO_COMPARE:
         _check_places(cleaning, sample, placed, reduced)
+
+
+def _report_poor_contacts(cleaning: Cleaning) -> None:
+    for name, why in cleaning.facts.get("poor_contacts", {}).items():
+        if name not in (*cleaning.bad_channels, *cleaning.corrections.channels):
+            text = f"{name} is faulty ({why}), and these settings do not replace it."
+            cleaning.flags.append(caution("faulty-electrode", text, "Reject or keep it by hand."))
 
 
 def _report_bridges(cleaning: Cleaning, groups: list[list[str]]) -> None:
@@ -87,7 +95,7 @@ STEP = Step(
     comparable_versions=(0, 1),
     settings=NoSettings,
     apply=apply,
-    flags=("bridged", "labels-do-not-fit", "interpolated"),
+    flags=("bridged", "labels-do-not-fit", "interpolated", "faulty-electrode"),
     describe=lambda settings: "Links between bridged electrodes were left out of networks.",
     is_for_eeg_only=True,
 )

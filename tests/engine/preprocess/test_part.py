@@ -14,6 +14,7 @@ from schizogui.io.reading import read_recording
 from schizogui.io.recording_summary import summarise
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.signal.noise import power_law_noise
+from schizogui.preprocess.faults.contact import LOOSE
 from schizogui.preprocess.part import choose_part
 from schizogui.preprocess.registry import CleaningSettings
 from schizogui.preprocess.settings import Corrections, Harmonisation
@@ -122,11 +123,10 @@ def test_a_channel_that_keeps_popping_is_replaced_rather_than_costing_the_time()
     data = eeg(0, 60)
     for start in range(200, 7600, 400):
         data[10, start : start + 10] += 200
-    cleaning = cleaning_of(in_memory(data))
-    assert (cleaning.bad_channels, cleaning.clean.usable_s > 48) == (
-        {"C4": "often disturbed"},
-        True,
-    )
+    for mends, why in ((True, LOOSE), (False, "often disturbed")):
+        cleaning = cleaning_of(in_memory(data), mend_electrodes=mends)
+        assert (cleaning.bad_channels, cleaning.clean.usable_s > 48) == ({"C4": why}, True)
+        assert "faulty-electrode" not in [flag.code for flag in cleaning.flags]
 
 
 def test_a_mark_on_one_channel_applies_to_that_channel():
