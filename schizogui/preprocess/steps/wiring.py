@@ -72,7 +72,9 @@ def _check_places(cleaning: Cleaning, sample: Sample, rows: list[int], reduced: 
 def _report_swaps(cleaning: Cleaning, true_name: dict[str, str]) -> None:
     cleaning.facts["swapped"] = true_name
     text = f"{listed(true_name, 6)} seem to be swapped: each resembles another's neighbours."
-    renaming = listed((f"{old} to {new}" for old, new in true_name.items()), 6)
+    # Renaming goes by the label in the file, which may be T3 or "EEG F3".
+    label_of = {channel.name: channel.label for channel in cleaning.raw.channels}
+    renaming = listed((f"{label_of[old]} to {new}" for old, new in true_name.items()), 6)
     remedy = f"Rename {renaming}, under “Rate, unit and channels” or with --rename."
     cleaning.flags.append(caution("labels-do-not-fit", text, remedy))
 
