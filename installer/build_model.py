@@ -40,7 +40,7 @@ from schizogui.study.running.steps import summarise_file
 
 OUTPUT = Path(__file__).parents[1] / "resources" / "bundled_model.json"
 SHARED_SITES = [site for site in TEN_TWENTY if site not in ("Fp1", "Fp2", "Fz")]
-# No ICA: its labels read far above 30 Hz, and one cohort has had ICA already.
+# No components are removed: that reads above 30 Hz, and one cohort has had ICA already.
 SETTINGS = Settings().updated(
     {
         "analyses": ["rhythms", "irasa"],

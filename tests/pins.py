@@ -13,6 +13,7 @@ from schizogui.analyses.registry import analyses
 from schizogui.analyses.signatures import READING, present_versions
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
+from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.spectral.spectra import welch
 from schizogui.preprocess.registry import steps
 from tests.support import FIXTURES, cleaning_of, eeg, in_memory, run_analysis, write_edf
@@ -36,6 +37,9 @@ def disturbed():
     """With something for every step to do."""
     rng, time = np.random.default_rng(0), np.arange(60 * 256) / 256
     data = eeg(0, 60, 256) + np.outer(np.linspace(0, 20, 19), np.sin(2 * np.pi * 50 * time))
+    data += np.outer(np.linspace(1, 4, 19), np.sin(2 * np.pi * 16.7 * time))
+    data += np.outer(np.linspace(-40, 40, 19), np.exp(-(((time % 0.83 - 0.4) / 0.015) ** 2)))
+    data[7] += 8 * band_pass(rng.standard_normal(len(time)), 256, 20, 70, 4)
     data[15] = 12 * rng.standard_normal(len(time))
     data[:6, 2560:2816] += 300 * rng.standard_normal((6, 256))
     return in_memory(data, sfreq=256)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.arrays import longest_span
+from ..base.flags import Flag
 from ..electrodes.channel import Channel
 from ..electrodes.nearest import rows_at_sites
 from ..electrodes.sites import TEN_TWENTY
@@ -22,14 +23,16 @@ _SAMPLE_CHANNELS = 21
 _PARTS = ("unmixing", "mixing", "probabilities")
 
 
-def cleaning_result(cleaning: Cleaning, hints: Sequence[Block] = ()) -> Result:
+def cleaning_result(
+    cleaning: Cleaning, hints: Sequence[Block] = (), reading_flags: Sequence[Flag] = ()
+) -> Result:
     clean, raw = cleaning.clean, cleaning.raw
     recorded = raw.data if raw.with_mains is None else raw.with_mains
     all_names = [channel.name for channel in raw.channels]
     recorded = recorded[[all_names.index(name) for name in clean.names]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
-    quality, timeline = judge(cleaning), clean.timeline
+    quality, timeline = judge(cleaning, reading_flags), clean.timeline
     result = Result(flags=[*cleaning.flags, *quality_flags(cleaning, quality, hints)])
     pieces_s = timeline.seconds(timeline.pieces)
     result.facts = (

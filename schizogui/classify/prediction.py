@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.75
 _FAR_SD = 4.0
 _SHORT_S = 27.0
 # Flags under which the number stands, but no label does.
-_NO_LABEL = {"model-at-chance", "eyes-look-open", "not-rest", "gain-unknown"}
+_NO_LABEL = {"model-at-chance", "eyes-look-open", "weak-alpha", "not-rest", "gain-unknown"}
 _NO_LABEL_HERE = {"failed-here", "unchecked-here"}
 
 
@@ -211,18 +211,23 @@ def _flags(model: Model, row: Row, missing: list[str], far: Array, absent: Array
             (
                 quality.eyes_open and not knows_open_eyes,
                 "eyes-look-open",
-                "The eyes were probably open, or alpha is unusually weak; that misleads a model of "
-                "closed eyes.",
+                "The eyes were probably open, which misleads a model of closed eyes.",
+            ),
+            (
+                quality.weak_alpha and not knows_open_eyes,
+                "weak-alpha",
+                "Alpha is weak. That has many causes, which the model cannot tell from illness.",
             ),
             (quality.verdict == "poor", "poor-quality", "The recording's quality is poor."),
             (
                 quality.bad_channels,
                 "channels-replaced",
-                f"{counted(quality.bad_channels, 'channel')} had to be replaced.",
+                "The model cleans the recording by its own settings, which replaced "
+                f"{listed(quality.replaced) or counted(quality.bad_channels, 'channel')}.",
             ),
         ]
     flags = [caution(code, text) for applies, code, text in findings if applies]
     # Exclusion is about the cohort, and the eyes were weighed above.
-    said = {"excluded", "eyes-look-open", *(flag.code for flag in flags)}
+    said = {"excluded", "eyes-look-open", "weak-alpha", *(flag.code for flag in flags)}
     behind = cautions(row.flags_on(sorted({key.analysis for key in model.keys})))
     return flags + [flag for flag in behind if flag.code not in said]

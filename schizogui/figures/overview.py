@@ -86,7 +86,7 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
     of_rhythms = usable["rhythms"].flags if "rhythms" in usable else []
     of_others = profile.row.flags_on(snapshot.settings.analyses)
     # The verdict's reasons say these already.
-    said = ("poor-quality", "eyes-look-open")
+    said = ("poor-quality", "artefact-remains")
     flags = [
         *snapshot.cautions_before_analyses(subject),
         *cautions([*of_rhythms, *deviations.flags]),

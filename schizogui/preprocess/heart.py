@@ -103,7 +103,7 @@ def _is_brief(template: Array, average: BeatAverage) -> float:
     energy = ((near - np.median(near, axis=1, keepdims=True)) ** 2).sum(axis=0)
     within = energy[away_s[away_s < 0.16] < 0.05].sum() / (energy.sum() + TINY)
     width_s = energy.sum() / (energy.max() + TINY) / average.sfreq
-    return ramp(within, 0.55, 0.7) * ramp(width_s, 0.05, 0.04)
+    return float(ramp(within, 0.55, 0.7) * ramp(width_s, 0.05, 0.04))
 
 
 def _is_distant(average: BeatAverage, channels: Sequence[Channel]) -> float:
@@ -121,4 +121,4 @@ def _is_distant(average: BeatAverage, channels: Sequence[Channel]) -> float:
     peaks = np.vstack([np.exp(-((apart / width_m) ** 2)) for width_m in (0.05, 0.075, 0.1)])
     peaks -= peaks.mean(axis=1, keepdims=True)
     peak = (((peaks @ qrs) ** 2).sum(axis=1) / ((peaks**2).sum(axis=1) + TINY)).max()
-    return ramp((peak - slope) / ((qrs**2).sum() + TINY), 0.22, 0.14)
+    return ramp(float((peak - slope) / ((qrs**2).sum() + TINY)), 0.22, 0.14)

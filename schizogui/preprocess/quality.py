@@ -26,6 +26,14 @@ _EYES_OPEN = "There are blinks and no strong alpha: the eyes were probably open.
 _ALPHA_IS_WEAK = "Alpha is weak at the back of the head."
 # The verdict is poor where artefacts remain at more than this share of the electrodes.
 _MOST_AFFECTED = 0.5
+# By a flag's code: its reason in the verdict, and whether that is then fair (1) or poor (2).
+_FAULTS = {
+    "bridged": ("Electrodes are bridged.", 1),
+    "faulty-electrode": ("A faulty electrode was kept.", 1),
+    "labels-do-not-fit": ("Labels do not fit the signals.", 1),
+    "rate-in-doubt": ("Its rate is probably wrong.", 2),
+    "coarse-steps": ("Its samples are too coarse.", 2),
+}
 _HINTED_S = 10.0
 
 
@@ -38,13 +46,14 @@ class Quality(Frozen):
     eyes_open: bool
     # Why it is no scalp EEG, where that is so.
     not_eeg: str = ""
+    replaced: tuple[str, ...] = ()
     # Without evidence that the eyes were open.
     weak_alpha: bool = False
     # A sentence for each artefact that is left in the cleaned signal.
     remains: tuple[str, ...] = ()
 
 
-def judge(cleaning: Cleaning) -> Quality:
+def judge(cleaning: Cleaning, reading_flags: Sequence[Flag] = ()) -> Quality:
     clean, bad = cleaning.clean, list(cleaning.bad_channels)
     share = 1 - clean.rejected.mean()
     bad_share, lost = len(bad) / len(cleaning.raw.channels), cleaning.variance_removed
@@ -62,6 +71,11 @@ def judge(cleaning: Cleaning) -> Quality:
         channels if bad else "No channel was replaced.": (bad_share > 0.1) + (bad_share > 0.25),
         **dict.fromkeys(map(str, left), 1 + (affected > _MOST_AFFECTED)),
     }
+    findings |= dict(
+        _FAULTS[flag.code] for flag in (*reading_flags, *cleaning.flags) if flag.code in _FAULTS
+    )
+    if clean.labels_are_wrong:
+        findings[_FAULTS["labels-do-not-fit"][0]] = 2
     if cleaning.removals:
         findings[f"Removing artefacts took {lost:.0%} of the power."] = lost > 0.9
     if not_eeg := _not_eeg(clean):
@@ -71,6 +85,7 @@ def judge(cleaning: Cleaning) -> Quality:
         reasons=tuple(sorted(findings, key=lambda reason: -findings[reason])),
         usable_s=clean.usable_s,
         bad_channels=len(bad),
+        replaced=bad,
         variance_removed=lost,
         eyes_open=eyes_open,
         not_eeg=not_eeg,

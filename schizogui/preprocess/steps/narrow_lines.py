@@ -74,7 +74,7 @@ def _weight(spike: Spike, line: NarrowLine, piece_s: float) -> float:
     # A comb's first tooth has no neighbour below it.
     alone = among_pulse * above / 10 + (1 - among_pulse) * np.sqrt(below * above) / 2
     is_tall = ramp(min(spike.height, alone), LOWEST_HEIGHT, 1.3 * LOWEST_HEIGHT)
-    return max(is_steady, is_pure) * is_tall * ramp(share, *_SHARES)
+    return float(max(is_steady, is_pure) * is_tall * ramp(share, *_SHARES))
 
 
 def describe(settings: NarrowLineSettings) -> str:

@@ -72,7 +72,8 @@ def execute(task: Task) -> bytes:
 def _result_of(task: Task) -> Result:
     cleaning, settings = cleaned(task), task.settings
     if task.step == CLEANING:
-        return cleaning_result(cleaning, open_hints(task.subject))
+        found = task.subject.summary.all_flags if task.subject.summary else []
+        return cleaning_result(cleaning, open_hints(task.subject), found)
     anatomy = task.subject.anatomy
     clean = replace(cleaning.clean, anatomy=anatomy, harmonisation=settings.harmonisation)
     return analyses()[task.step].run(clean, settings.options[task.step])

@@ -78,7 +78,8 @@ def test_another_state_keeps_its_number_and_loses_its_label():
     firm, opened = verdict(), GOOD.changed(eyes_open=True)
     assert firm.label == "SZ"
     task = {"reading": [caution("not-rest", "A task.")]}
-    for found in (verdict(quality=opened), verdict(flags=task)):
+    weak = verdict(quality=GOOD.changed(weak_alpha=True))
+    for found in (verdict(quality=opened), verdict(flags=task), weak):
         assert (found.label, found.probability) == (INCONCLUSIVE, firm.probability)
     model = bundled_model()
     knows_it = model.model_copy(update={"card": model.card.changed(eyes_open_share=0.9)})

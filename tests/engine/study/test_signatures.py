@@ -10,19 +10,30 @@ import edfio
 import numpy as np
 import pytest
 
-from schizogui.analyses.presets import preset
+from schizogui.analyses.presets import PRESETS, preset
 from schizogui.analyses.registry import analyses
 from schizogui.analyses.settings import Settings
 from schizogui.analyses.signatures import differences, present_versions, signature_of
 from schizogui.base.errors import InputError
 from schizogui.io.recording import SIMULATED_MARK
 from schizogui.report.tables import export_features
-from schizogui.study.migrations.releases import VERSIONS_1_0, VERSIONS_1_2
+from schizogui.study.migrations.records import upgraded_settings
+from schizogui.study.migrations.releases import (
+    SETTINGS_BEFORE_1_3,
+    VERSIONS_1_0,
+    VERSIONS_1_2,
+    as_used_under,
+)
 from schizogui.study.normative.controls import Controls
 from schizogui.study.normative.deviations import deviations_of
 from schizogui.study.normative.profile import profile_of
 from schizogui.study.running.runner import Runner
-from schizogui.study.store.saved_files import load_model, load_reference
+from schizogui.study.store.saved_files import (
+    bundled_model,
+    bundled_reference,
+    load_model,
+    load_reference,
+)
 from schizogui.study.store.snapshot import Snapshot
 from schizogui.study.store.study import Study
 from tests.support import FIXTURES, add_to, eeg, write_edf
@@ -79,7 +90,7 @@ def test_a_file_without_one_gets_that_of_its_release(name, versions):
     assert model.signature == signature_of(model.settings, versions)
     snapshot = Snapshot.load(FIXTURES / name / "study")
     for subject in snapshot.subjects.values():
-        expected = signature_of(snapshot.settings, versions, ["irasa"])
+        expected = signature_of(as_used_under(versions, snapshot.settings), versions, ["irasa"])
         assert snapshot.result(subject, "irasa").signature == expected
 
 
@@ -126,20 +137,39 @@ def test_results_whose_recording_is_gone_outlive_a_new_version(
     assert {"earlier-version" in row["flags"] for row in after} == {is_flagged}
 
 
-def test_components_chosen_in_1_2_hold_while_ica_is_the_same(tmp_path):
+def test_a_study_of_1_2_is_cleaned_anew_and_says_that_its_choices_no_longer_apply(tmp_path):
     folder = shutil.copytree(RELEASE / "study", tmp_path / "study")
-    shutil.rmtree(folder / "results")
     simulated = edfio.Recording(additional=[SIMULATED_MARK])
     write_edf(tmp_path / "recordings/patient.edf", eeg(101, 60), recording=simulated)
     with Study(folder) as study:
-        ids = {subject.name: subject.id for subject in study.snapshot.subjects.values()}
-        study.remove(ids["control"])
-        study.edit(ids["patient"], path=str(tmp_path / "recordings/patient.edf"))
+        subjects = {subject.name: subject for subject in study.snapshot.subjects.values()}
+        study.remove(subjects["control"].id)
+        study.edit(subjects["patient"].id, path=str(tmp_path / "recordings/patient.edf"))
         snapshot, subject = run(study)
-        cleaning = snapshot.result(subject, "cleaning")
-    expected = json.loads((RELEASE / "expected.json").read_bytes())["removed"]["patient"]
-    assert cleaning.facts["removed"] == expected
-    assert "choices-outdated" not in [flag.code for flag in cleaning.flags]
+        assert "recomputed" in study.notices[0]
+    cleaning = snapshot.result(subject, "cleaning")
+    assert cleaning.facts["components_by"] == "aimed"
+    assert "choices-outdated" in [flag.code for flag in cleaning.flags]
+    assert subject.corrections.components == subjects["patient"].corrections.components
+    of_model = snapshot.result(subject, "cleaning", snapshot.model_pipeline)
+    assert of_model.facts["components_by"] == "ica"
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_saved_by_1_2_is_todays_preset(name):
+    saved = preset(name).model_dump(mode="json")
+    for setting in SETTINGS_BEFORE_1_3:
+        del saved["cleaning"][setting]
+    assert Settings.parse(upgraded_settings(saved)) == preset(name)
+
+
+def test_stored_results_of_1_2_keep_the_bundled_model_and_reference_of_1_2():
+    snapshot = Snapshot.load(RELEASE / "study")
+    signature = snapshot.pipeline.signature(next(iter(snapshot.subjects.values())))
+    for bundled in (bundled_model, bundled_reference):
+        assert bundled(signature).signature.reader.version == 2
+        present = bundled().signature
+        assert not differences(signature_of(bundled().settings), present)
 
 
 @pytest.mark.parametrize(
