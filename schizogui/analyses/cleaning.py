@@ -27,9 +27,8 @@ def cleaning_result(
     cleaning: Cleaning, hints: Sequence[Block] = (), reading_flags: Sequence[Flag] = ()
 ) -> Result:
     clean, raw = cleaning.clean, cleaning.raw
-    recorded = raw.data if raw.with_mains is None else raw.with_mains
     all_names = [channel.name for channel in raw.channels]
-    recorded = recorded[[all_names.index(name) for name in clean.names]]
+    recorded = raw.as_recorded[[all_names.index(name) for name in clean.names]]
     data = clean.data()
     freqs, after = usable_spectrum(clean, data)
     quality, timeline = judge(cleaning, reading_flags), clean.timeline

@@ -44,17 +44,21 @@ class RawSignal:
     meg_info: Any = None
     mains_hz: float | None = None
     # The data before line noise or the heartbeat was removed, if any was.
-    with_mains: Array | None = None
+    before_removals: Array | None = None
     flags: list[Flag] = field(default_factory=list)
 
     @property
     def sfreq(self) -> float:
         return self.timeline.sfreq
 
+    @property
+    def as_recorded(self) -> Array:
+        return self.data if self.before_removals is None else self.before_removals
+
     def keep_as_recorded(self) -> None:
         """Call it before changing `data`, for the figures of before and after."""
-        if self.with_mains is None:
-            self.with_mains = self.data.astype(np.float32)
+        if self.before_removals is None:
+            self.before_removals = self.data.astype(np.float32)
 
     def band(
         self,

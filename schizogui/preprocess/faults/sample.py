@@ -40,7 +40,7 @@ class Sample:
         return np.asarray(flat @ flat.T / len(loudness))
 
 
-def sample_of(raw: RawSignal) -> Sample | None:
+def sample_of(raw: RawSignal, as_recorded: bool = False) -> Sample | None:
     """Half-overlapping windows from all through it. None where it is too short, or no EEG."""
     length = round(_WINDOW_S * raw.sfreq)
     starts = [at for a, b in raw.timeline.pieces for at in range(a, b - length + 1, length // 2)]
@@ -49,7 +49,7 @@ def sample_of(raw: RawSignal) -> Sample | None:
     taper, n_freqs = np.hanning(length), round(_TOP_HZ * _WINDOW_S) + 1
     spectra = []
     for at in starts[:: -(-len(starts) // _MOST_WINDOWS)]:
-        window = raw.data[:, at : at + length]
+        window = (raw.as_recorded if as_recorded else raw.data)[:, at : at + length].astype(float)
         level = window - window.mean(axis=1, keepdims=True)
         spectra.append(scipy.fft.rfft(level * taper)[:, :n_freqs].copy())
     return Sample(np.arange(spectra[0].shape[1]) * raw.sfreq / length, np.stack(spectra, axis=1))

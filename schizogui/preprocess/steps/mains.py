@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
 from ...base.arrays import longest_span
 from ...base.frozen import Frozen, option
 from ...measures.signal.filters import notch
@@ -26,7 +24,7 @@ def apply(cleaning: Cleaning, settings: MainsSettings) -> None:
     raw.mains_hz = _detected_hz(raw) if settings.mains == "auto" else float(settings.mains)
     if raw.mains_hz is None:
         return
-    raw.with_mains = raw.data.astype(np.float32)
+    raw.keep_as_recorded()
     for start, stop in raw.timeline.pieces:
         raw.data[:, start:stop] = notch(raw.data[:, start:stop], raw.sfreq, raw.mains_hz)
 

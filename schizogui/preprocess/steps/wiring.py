@@ -20,7 +20,8 @@ def apply(cleaning: Cleaning, settings: NoSettings) -> None:
     _report_poor_contacts(cleaning)
     raw = cleaning.raw
     rows = live_rows(raw, cleaning.good)
-    if len(rows) < FEWEST_TO_COMPARE or not (sample := sample_of(raw)):
+    # Subtracting a pulse can leave a channel so like its neighbours that it passes for a fault.
+    if len(rows) < FEWEST_TO_COMPARE or not (sample := sample_of(raw, as_recorded=True)):
         return
     reduced = is_reduced(sample.covariance(rows, *LINKS_HZ, even=True))
     groups = bridged_groups(sample.covariance(rows, *_BRIDGE_HZ), reduced)

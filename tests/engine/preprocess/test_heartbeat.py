@@ -119,7 +119,7 @@ def test_discharges_pops_and_blinks_that_keep_time_stay(waves, per_minute, place
 def test_one_that_is_left_gets_a_caution(how):
     cleaning = cleaned(BEATING, **how)
     assert flagged(cleaning, "heartbeat") == ["caution"]
-    assert cleaning.raw.with_mains is None
+    assert cleaning.raw.before_removals is None
     assert worst_share(cleaning) > 0.4
     assert dict(removed_table(cleaning_result(cleaning)).rows)["Heartbeat"] == "none"
 

@@ -96,7 +96,7 @@ def test_when_off_it_cautions_and_changes_nothing():
     cleaning = cleaned(with_line(16.7), narrow_lines=False)
     assert cleaning.facts["lines_hz"] == [16.7]
     assert flagged(cleaning, "narrow-line") == ["caution"]
-    assert cleaning.raw.with_mains is None
+    assert cleaning.raw.before_removals is None
     assert dict(removed_table(cleaning_result(cleaning)).rows)["Narrow lines"] == "none"
 
 
