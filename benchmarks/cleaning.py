@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from unittest import mock
 
 import numpy as np
 
@@ -29,7 +28,9 @@ from tests.support import cleaning_of, in_memory, run_analysis, write_edf
 from .measuring import shared_folder, show
 
 FILES = ("S002R02", "S003R02", "Subject00_1", "Subject31_1")
-ONLY_FILTERED = {"bad_channels": False, "bad_spans": False, "mains": "off"}
+ONLY_FILTERED = {"mains": "off"} | dict.fromkeys(
+    ("bad_channels", "bad_spans", "heartbeat", "narrow_lines"), False
+)
 BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30)}
 
 
@@ -57,17 +58,6 @@ def simulated_artefacts(channels, n_samples, sfreq):
     }
 
 
-def with_decisions_of(cleaning, recording):
-    """Cleaning is linear once decided, so this shows what it leaves of one part of the signal."""
-    verdicts = {c.name: c.name in cleaning.bad_channels for c in cleaning.raw.channels}
-    mains = f"{cleaning.raw.mains_hz:g}" if cleaning.raw.mains_hz else "off"
-    fit = cleaning.decompositions.get("ica")
-    with mock.patch("schizogui.preprocess.steps.ica.fitted_once", return_value=fit):
-        return cleaning_of(
-            recording, Corrections(channels=verdicts), bad_spans=False, mains=mains, ica=True
-        ).clean
-
-
 def band_powers(clean, data):
     freqs, power = usable_spectrum(clean, data)
     return np.array(
@@ -89,7 +79,7 @@ def measure(path):
     for kind, added in simulated_artefacts(channels, data.shape[1], header.sfreq).items():
         dirty = cleaning_of(held(data + added), ica=True)
         kept = ~dirty.clean.rejected
-        left = (with_decisions_of(dirty, held(added)).data()[:, kept] ** 2).mean()
+        left = ((dirty.clean.data() - clean.data())[:, kept & ~clean.rejected] ** 2).mean()
         removed = 1 - left / (cleaning_of(held(added), **ONLY_FILTERED).clean.data() ** 2).mean()
         alpha = (
             band_powers(dirty.clean, dirty.clean.data())[2]

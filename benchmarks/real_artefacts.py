@@ -97,7 +97,8 @@ def candidates(recording):
     same = Corrections(channels=verdicts, spans=(whole, *lost))
     filtered = cleaning_of(recording, same, **UNMENDED).clean.data()
     by_ica = cleaning_of(recording, same, ica=True, components_by="ica", **UNMENDED).clean.data()
-    found = {"Default": clean.data(), "Our ICA": by_ica}
+    aimed = cleaning_of(recording, same, ica=True, **UNMENDED).clean.data()
+    found = {"Default": clean.data(), "Aimed filters alone": aimed, "Our ICA": by_ica}
     return clean, filtered, found | {"MNE": by_mne(clean, filtered), "ASR": by_asr(clean, filtered)}
 
 
@@ -105,7 +106,8 @@ def frontal_waves_left(clean, before, after):
     """Of waves over 5 SD at Fp1 and Fp2, the share of each one's height that is left."""
     rows = [clean.names.index(name) for name in ("Fp1", "Fp2")]
     old, new = (
-        band_pass(data[rows].mean(axis=0), clean.sfreq, 0.5, 5, 2) for data in (before, after)
+        band_pass(data[rows].mean(axis=0) * ~clean.rejected, clean.sfreq, 0.5, 5, 2)
+        for data in (before, after)
     )
     height = 5 * scipy.stats.median_abs_deviation(old[~clean.rejected], scale="normal")
     peaks = scipy.signal.find_peaks(abs(old) * ~clean.rejected, height, distance=clean.sfreq / 3)[0]

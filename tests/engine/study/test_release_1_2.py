@@ -74,7 +74,10 @@ def test_the_models_open_whole_and_give_their_probabilities(recordings, name):
 def test_the_reference_opens_whole_and_gives_its_z_scores(recordings, tmp_path):
     path = RELEASE / "reference.json"
     assert_holds(json.loads(path.read_bytes()), load_reference(path).model_dump(mode="json"))
-    schizogui.analyze(recordings[0], tmp_path / "fresh", analyses=["rhythms", "irasa"])
+    its_cleaning = {"cleaning": load_reference(path).settings.cleaning.model_dump()}
+    schizogui.analyze(
+        recordings[0], tmp_path / "fresh", analyses=["rhythms", "irasa"], settings=its_cleaning
+    )
     table = schizogui.export(
         tmp_path / "fresh", tmp_path / "z.csv", deviations=True, reference=path
     )
