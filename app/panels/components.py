@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QListView, QListWidgetItem, QWidget
 from schizogui.analyses.result import Result
 from schizogui.figures.charts.spec import Chart, Picture
 from schizogui.figures.cleaning_figures import component_figures, component_map, component_title
+from schizogui.preprocess.steps.ica import AIMED
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
@@ -29,8 +30,8 @@ class Components(Standby):
         self.list.setResizeMode(QListView.ResizeMode.Adjust)
         self.list.setIconSize(_MAP_SIZE)
         self.list.setGridSize(_CELL)
-        hint = label("Ticked ones are removed. Maps are seen from above, nose up.", "muted")
-        box = column(hint, self.list, self.grid, spacing=6)
+        self.hint = label(role="muted")
+        box = column(self.hint, self.list, self.grid, spacing=6)
         box.setStretch(1, 3)
         box.setStretch(2, 2)
         content.setLayout(box)
@@ -40,6 +41,9 @@ class Components(Standby):
     def show_cleaning(self, cleaning: Result) -> None:
         self._cleaning, count = cleaning, len(cleaning.facts.get("labels", ()))
         self.explain("" if count else _NONE)
+        is_aimed = cleaning.facts.get("components_by") == AIMED
+        removed = ", or in part where a percentage is given" if is_aimed else ""
+        self.hint.setText(f"Ticked ones are removed{removed}. Maps are seen from above, nose up.")
         self.list.fill(
             [(component_title(cleaning, n), n in cleaning.facts["removed"]) for n in range(count)],
             [_thumbnail(cleaning, n) for n in range(count)],

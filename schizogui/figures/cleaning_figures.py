@@ -113,7 +113,7 @@ def typical_traces(cleaning: Result) -> Chart:
 def component_title(cleaning: Result, number: int) -> str:
     label, certainty = cleaning.facts["labels"][number]
     if cleaning.facts.get("components_by") == AIMED:
-        return f"{number + 1}: {label}, " + (f"{certainty:.0%} sure" if certainty else "not found")
+        return f"{number + 1}: {label}" + (f", {certainty:.0%}" if 0 < certainty < 1 else "")
     return f"{number + 1}: " + (
         "unlabelled" if (label, certainty) == ("other", 1) else f"{label}, {certainty:.0%}"
     )

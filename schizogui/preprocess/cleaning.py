@@ -10,7 +10,6 @@ from ..base.arrays import Array, Span
 from ..base.errors import NotApplicable
 from ..base.flags import Flag
 from ..base.signature import Method
-from ..base.text import listed
 from ..electrodes.channel import Channel
 from ..io.recording import Recording
 from .clean import Clean
@@ -120,13 +119,15 @@ class Cleaning:
         return usable
 
     def why_rejected(self, spans: list[Span]) -> list[str]:
+        """The cause that covers most of each."""
         chosen = [span[:2] for span in self.corrections.spans if span[2]]
         causes = {"rejected by you": self.raw.timeline.mask(chosen)} | self.span_reasons
-        return [
-            listed(why for why, mask in causes.items() if mask[start:stop].any())
-            or "too short to use"
-            for start, stop in spans
-        ]
+        reasons = []
+        for start, stop in spans:
+            lengths = {why: int(mask[start:stop].sum()) for why, mask in causes.items()}
+            longest = max(lengths, key=lambda why: lengths[why])
+            reasons.append(longest if lengths[longest] else "too short to use")
+        return reasons
 
     def filtered(self, usable: Array, highpass_hz: float | None) -> Array:
         """The good channels, run by run, so that no filter spreads what is rejected."""

@@ -99,11 +99,9 @@ def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
     return float(ramp(fit, 0.72, 0.85) * ramp(balance, 0.25, 0.45) * ramp(following, 0.4, 0.25))
 
 
-EARS = Target("swaying ear references", sides, _like_an_ear, None, largest_brain=1.3)
+EARS = Target("swaying ears", sides, _like_an_ear, None, largest_brain=1.3)
 BLINKS = Target("blinks", _above_the_eyes, _like_a_blink, 20)
-SIDEWAYS = Target(
-    "sideways eye movements", _beside_the_eyes, _like_a_sideways_look, 20, evidence=(5, 7)
-)
+SIDEWAYS = Target("eyes sideways", _beside_the_eyes, _like_a_sideways_look, 20, evidence=(5, 7))
 # The lids and the eyeballs have patterns that differ a little.
-UP_AND_DOWN = BLINKS._replace(name="vertical eye movements")
+UP_AND_DOWN = BLINKS._replace(name="eyes up and down")
 TARGETS = (EARS, BLINKS, SIDEWAYS, UP_AND_DOWN)

@@ -38,11 +38,11 @@ def background(alpha=12):
 BLINKS = 120 * around(0, 1, 0.35) * np.exp(-(((TIME % 4.3 - 2) / 0.1) ** 2))
 ARTEFACTS = {
     "blinks": BLINKS,
-    "sideways eye movements": 50
+    "eyes sideways": 50
     * (around(-0.85, 0.65, 0.3) - around(0.85, 0.65, 0.3))
     * waves(1, 3)
     * NOW_AND_THEN,
-    "swaying ear references": 25 * (XY[:, :1] < -0.05) * waves(1, 4) * NOW_AND_THEN,
+    "swaying ears": 25 * (XY[:, :1] < -0.05) * waves(1, 4) * NOW_AND_THEN,
     "muscle at T7": 7 * around(-0.85, 0.05, 0.15) * waves(15, 65),
 }
 BRAIN = {
