@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Span, runs
 from ..measures.signal.filters import band_pass
 from .raw_signal import RawSignal
+from .regional_slowing import slowing_among
 
 # Anything slower is drift, not a burst.
 DRIFT_HZ = 0.5
@@ -43,6 +44,8 @@ class Bursts:
     blame: Array
     # What each part of `found` looks like.
     reasons: dict[str, Array]
+    # The samples of regional slowing, which is kept, and the electrode at the top of each burst.
+    slowing: dict[Span, str]
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,10 @@ def find_bursts(raw: RawSignal, rows: Sequence[int], ignored: Array) -> Bursts:
     slow, fast = _shared_excess(bands, known)
     gross = np.vstack([slow, fast]).max(axis=0) > 1
     own_slow, own_fast = _own_excess(bands, known, gross)
+    slowing = _slowing(raw, rows, bands, np.maximum(slow, own_slow).max(axis=0))
+    for start, stop in slowing:
+        steps = slice(start // bands.step, stop // bands.step)
+        slow[:, steps] = own_slow[:, steps] = 0
     places = [raw.channels[row].xy for row in rows]
     front = np.array([bool(xy and xy[1] > _FRONT_Y) for xy in places])
     ocular = _ocular(bands, front)
@@ -83,13 +90,13 @@ def find_bursts(raw: RawSignal, rows: Sequence[int], ignored: Array) -> Bursts:
     largest_slow = slow.max(axis=0)
     spared = np.where(ocular, largest_slow / _LARGEST_BLINK, largest_slow)
     culprits = alone.argmax(axis=0)[(alone.max(axis=0) > 1) & (_on_two_channels(fast) <= 1) & known]
-    shared = np.maximum(largest_slow, _on_two_channels(fast))
+    explained = np.max([largest_slow, _on_two_channels(fast), dropout.max(axis=0)], axis=0)
     causes = {
         "the eyes": np.where(ocular, largest_slow, 0),
         "movement or a large slow wave": np.where(ocular, 0, largest_slow),
         "muscle": _on_two_channels(fast),
         "a pop or spike on one channel": np.where(
-            shared > 1, 0, np.maximum(own_slow, own_fast).max(axis=0)
+            explained > 1, 0, np.maximum(own_slow, own_fast).max(axis=0)
         ),
         "a dropout": dropout.max(axis=0),
     }
@@ -98,7 +105,17 @@ def find_bursts(raw: RawSignal, rows: Sequence[int], ignored: Array) -> Bursts:
         besides_blinks=_mask(np.maximum(others, spared), bands.step, len(ignored)),
         blame=np.bincount(culprits, minlength=len(rows)) / known.sum(),
         reasons={why: _mask(excess, bands.step, len(ignored)) for why, excess in causes.items()},
+        slowing=slowing,
     )
+
+
+def _slowing(raw: RawSignal, rows: Sequence[int], bands: _Bands, excess: Array) -> dict[Span, str]:
+    """Among the slow bursts, each taken whole with the dips between its waves."""
+    from scipy import ndimage
+
+    is_raised = ndimage.binary_dilation(excess > _FADED, iterations=2)
+    bursts = [(start * bands.step, stop * bands.step) for start, stop in runs(is_raised)]
+    return slowing_among(bursts, bands.slow, raw.sfreq, [raw.channels[row] for row in rows])
 
 
 def find_remaining_blinks(

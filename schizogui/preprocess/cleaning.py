@@ -66,6 +66,8 @@ class Cleaning:
     # Masks of bad samples, before the user's word. The second spares what ICA may yet remove.
     bad_samples: Array = field(init=False)
     besides_blinks: Array = field(init=False)
+    # Bursts of slow waves that are brain, and so no reason to reject a sample.
+    slowing: list[Span] = field(default_factory=list)
     # Masks of where each cause of a rejection was found.
     span_reasons: dict[str, Array] = field(default_factory=dict)
     removals: list[Removal] = field(default_factory=list)

@@ -1,6 +1,8 @@
 """Decide which seconds are left out."""
 
+from ...base.flags import note
 from ...base.frozen import Frozen, option
+from ...base.text import listed
 from ..bursts import find_bursts
 from ..channel_tests import FEWEST_TO_COMPARE
 from ..cleaning import Cleaning
@@ -29,6 +31,13 @@ def apply(cleaning: Cleaning, settings: BadSpanSettings) -> None:
         cleaning.reject_channels(dict.fromkeys(costly, "often disturbed"))
         bursts = find_bursts(cleaning.raw, cleaning.good, marked)
     cleaning.span_reasons |= {"marked in the file": marked} | bursts.reasons
+    if slowing := bursts.slowing:
+        cleaning.slowing = list(slowing)
+        places = listed(dict.fromkeys(slowing.values()), 3)
+        text = (
+            f"{len(slowing)} bursts of slow waves around {places} look like brain, and were kept."
+        )
+        cleaning.flags.append(note("slowing-kept", text, "Look at them in the traces."))
     cleaning.bad_samples |= marked | bursts.found
     cleaning.besides_blinks |= marked | bursts.besides_blinks
 
@@ -42,6 +51,7 @@ STEP = Step(
     settings=BadSpanSettings,
     is_on=lambda settings: settings.bad_spans,
     apply=apply,
+    flags=("slowing-kept",),
     describe=lambda settings: (
         "Spans with movement, muscle activity, pops or dropouts, on any one channel, were left "
         "out of the filters and of every measure."

@@ -3,6 +3,7 @@
 from ..bursts import DRIFT_HZ, find_remaining_blinks
 from ..cleaning import Cleaning
 from ..declaration import NoSettings, Step
+from ..timeline import mask_of
 
 
 def apply(cleaning: Cleaning, settings: NoSettings) -> None:
@@ -14,6 +15,7 @@ def apply(cleaning: Cleaning, settings: NoSettings) -> None:
     cleared = cleaning.without_artefacts(blinking, usable)
     eyes_removed = any(cleaning.components[n].label == "eye" for n in cleaning.removed)
     left = find_remaining_blinks(cleaning.raw, blinking, cleared, ~usable, eyes_removed)
+    left &= ~mask_of(cleaning.slowing, len(left))
     cleaning.span_reasons["a slow wave that cleaning left"] = left & ~cleaning.bad_samples
     cleaning.bad_samples = cleaning.besides_blinks | left
 
@@ -22,7 +24,8 @@ STEP = Step(
     name="remaining-blinks",
     title="the search for remaining blinks",
     order=70,
-    version=2,
+    version=3,
+    comparable_versions=(2, 3),
     settings=NoSettings,
     apply=apply,
     describe=lambda settings: "",

@@ -129,6 +129,23 @@ def test_each_rejected_span_has_its_cause():
         assert word in cause
 
 
+@pytest.mark.parametrize(
+    ("field", "course", "is_kept"),
+    [
+        (around(-0.8, 0, 0.35), waves(1.5, 3.5) * NOW_AND_THEN, True),
+        (around(0.33, -0.42, 0.3), waves(2, 4) * NOW_AND_THEN, True),
+        (around(-0.8, 0, 0.05), waves(1.5, 3.5) * NOW_AND_THEN, False),
+        (around(-0.8, 0, 0.35), waves(1.5, 3.5) * NOW_AND_THEN * (abs(TIME - 28) < 4), False),
+        (around(-0.8, 0, 0.35), 3 * np.exp(-(((TIME % 9 - 4) / 0.15) ** 2)), False),
+    ],
+    ids=["temporal", "parietal", "one electrode", "only once", "single jolts"],
+)
+def test_only_slowing_that_returns_with_a_field_escapes_rejection(field, course, is_kept):
+    cleaning = cleaned(background() + BLINKS + 70 * field * course, bad_spans=True)
+    assert ("slowing-kept" in codes(cleaning)) == is_kept
+    assert (cleaning.clean.rejected[abs(course) > 1].mean() < 0.1) == is_kept
+
+
 def test_a_close_decision_of_ica_is_flagged_and_widens_the_margins(monkeypatch):
     def with_certainty(certainty):
         def labels(patterns, *_):
