@@ -58,9 +58,9 @@ def test_the_alpha_peak_of_a_known_rhythm(rng):
     data = rng.standard_normal((19, 3840)) + np.outer(
         np.linspace(-2, 2, 19), np.sin(2 * np.pi * 9.2 * np.arange(3840) / 128)
     )
-    features = run_analysis(
-        "rhythms", cleaning_of(in_memory(data), bad_channels=False).clean
-    ).features
+    # A pure tone is a machine's, and cleaning would take it out.
+    clean = cleaning_of(in_memory(data), bad_channels=False, narrow_lines=False).clean
+    features = run_analysis("rhythms", clean).features
     assert features[Key("rhythms", "alpha_peak")] == pytest.approx(9.2, abs=0.1)
 
 

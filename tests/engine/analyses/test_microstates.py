@@ -49,7 +49,9 @@ def test_a_planted_sequence_is_found_on_any_cap(rng, cap):
     sequence = np.tile(np.repeat([0, 1, 2, 2, 3], RATE // 10), 80)
     wave = np.sin(2 * np.pi * 10 * np.arange(len(sequence)) / RATE)
     data = 100 * maps_on(cap)[sequence].T * wave + rng.normal(size=(len(cap), len(wave)))
-    clean = cleaning_of(in_memory(data, cap, RATE), bad_channels=False, bad_spans=False).clean
+    # A pure tone is a machine's, and cleaning would take it out.
+    untouched = dict.fromkeys(("bad_channels", "bad_spans", "narrow_lines"), False)
+    clean = cleaning_of(in_memory(data, cap, RATE), **untouched).clean
     found = run_analysis("microstates", clean).features
     assert by_class(found, "duration") == pytest.approx([100, 100, 200, 100], abs=8)
     assert by_class(found, "occurrence") == pytest.approx([2] * 4, abs=0.05)

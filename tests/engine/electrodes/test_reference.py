@@ -41,8 +41,10 @@ def test_a_reference_in_the_labels_is_put_back(site, reference):
 def test_a_flat_reference_is_told_from_a_dead_electrode(shared, site):
     data, sfreq = ten_twenty_minute(shared / "formats/edf/S002R02.edf")
     row = TEN_TWENTY.index(site)
+    # How much of its faint 60 Hz is taken for a line depends on the reference.
     flat, twin = (
-        cleaning_of(in_memory(own, sfreq=sfreq), **NO_REJECTION) for own in (data - data[row], data)
+        cleaning_of(in_memory(own, sfreq=sfreq), narrow_lines=False, **NO_REJECTION)
+        for own in (data - data[row], data)
     )
     assert "reference-restored" in codes(flat)
     np.testing.assert_allclose(flat.clean.data(), twin.clean.data(), atol=1e-6)
