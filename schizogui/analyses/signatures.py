@@ -97,15 +97,18 @@ def _in_analysis(analysis: AnyAnalysis, ours: Method, theirs: Method) -> Iterato
 def _in_version(
     title: str, ours: int, theirs: int, comparable: tuple[int, ...]
 ) -> Iterator[Difference]:
-    if ours != theirs:
-        used = f"version {theirs} of {title}" if theirs else f"a version without {title}"
-        now = f"version {ours}" if ours else "it was not used"
-        misleads = not {ours, theirs} <= set(comparable)
-        yield Difference(f"was made with {used} (here: {now})", misleads, True)
+    if ours == theirs:
+        return
+    text = f"was made with version {theirs} of {title}, not version {ours}"
+    if not theirs:
+        text = f"was made without {title}"
+    elif not ours:
+        text = f"was made with {title}, which these results lack"
+    yield Difference(text, misleads=not {ours, theirs} <= set(comparable), is_of_version=True)
 
 
 def in_words(subject: str, found: list[Difference]) -> str:
     """One sentence on the gravest, and one that counts the others."""
     first, *others = sorted(found, key=lambda one: (not one.misleads, not one.analysis))
-    more = f" It differs in {counted(len(others), 'more way')}." if others else ""
+    more = f" The methods differ in {counted(len(others), 'more way')}." if others else ""
     return f"{subject} {first.text}.{more}"
