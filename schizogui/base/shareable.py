@@ -12,6 +12,7 @@ from .signature import Signature
 class Shareable(Frozen):
     NOUN: ClassVar[str]
     FORMAT: ClassVar[int]
+    LARGEST_BYTES: ClassVar[int]
     # Of the numbers that it was fitted on.
     signature: Signature
 

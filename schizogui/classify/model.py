@@ -93,7 +93,7 @@ class Card(Frozen):
 
 
 class Model(Shareable):
-    NOUN, FORMAT = "model", 3
+    NOUN, FORMAT, LARGEST_BYTES = "model", 3, 2**29
     card: Card
     settings: Settings
     keys: tuple[Key, ...] = Field(min_length=1)

@@ -20,7 +20,7 @@ SPECTRUM = "spectrum"
 
 
 class ReferenceGroup(Shareable):
-    NOUN, FORMAT = "reference", 2
+    NOUN, FORMAT, LARGEST_BYTES = "reference", 2, 2**26
     name: str
     size: int
     sites: tuple[str, ...]

@@ -15,7 +15,6 @@ from ...stats.reference_group import ReferenceGroup
 from ..migrations.records import upgraded_model_or_reference
 
 Saved = TypeVar("Saved", Model, ReferenceGroup)
-_LARGEST_BYTES = 2**29
 
 
 def load_model(path: Path) -> Model:
@@ -55,7 +54,7 @@ def _bundled_files(noun: str) -> list[Path]:
 
 def _load(kind: type[Saved], path: Path) -> Saved:
     try:
-        too_large = path.stat().st_size > _LARGEST_BYTES
+        too_large = path.stat().st_size > kind.LARGEST_BYTES
         content = None if too_large else json.loads(patiently(path.read_bytes))
     except OSError as error:
         raise InputError(f"{path.name}: It cannot be read ({error.strerror}).") from None
