@@ -30,7 +30,7 @@ class IcaSettings(Frozen):
     components_by: Literal["aimed", "ica"] = option(
         "aimed",
         "Found by",
-        "Filters aimed at each artefact give steadier numbers than ICA, and take less brain.",
+        "Filters aimed at each artefact give steadier numbers than ICA.",
     )
     ica_certainty: float = option(
         0.8, "ICA certainty", "How sure the label must be for a component to go.", ge=0.3, le=1
