@@ -12,12 +12,13 @@ from ..measures.signal.beat_average import BeatAverage, average_beats, beyond_ch
 from ..measures.signal.beats import NO_BEATS, Beats, find_beats
 from ..measures.signal.evidence import TINY, ramp
 from .cleaning import Cleaning
+from .faults.sample import distances_between
+from .operators import FEWEST_PLACED
 
 BANDS = {"theta": (4.0, 8.0), "beta": (13.0, 30.0)}
 _DRIFT_HZ = 0.5
 # Removal fades in as the heartbeat's share of a band, in its worst channel, goes between these.
 _SHARES = (0.05, 0.1)
-_FEWEST_FOR_A_FIELD = 8
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def _is_brief(template: Array, average: BeatAverage) -> float:
 def _is_distant(average: BeatAverage, channels: Sequence[Channel]) -> float:
     """The heart's field slopes across the whole head, where the cortex's falls off from a peak."""
     placed = [row for row, channel in enumerate(channels) if channel.position]
-    if len(placed) < _FEWEST_FOR_A_FIELD:
+    if len(placed) < FEWEST_PLACED:
         return 1.0
     places = np.array([channels[row].position for row in placed])
     places -= places.mean(axis=0)
@@ -117,7 +118,7 @@ def _is_distant(average: BeatAverage, channels: Sequence[Channel]) -> float:
     qrs = qrs - qrs.mean(axis=0)
     qrs = (qrs - qrs.mean(axis=1, keepdims=True)) / (qrs.std(axis=1).max() + TINY)
     slope = ((places @ np.linalg.lstsq(places, qrs)[0]) ** 2).sum()
-    apart = np.linalg.norm(places[:, None] - places, axis=2)
+    apart = distances_between(places)
     peaks = np.vstack([np.exp(-((apart / width_m) ** 2)) for width_m in (0.05, 0.075, 0.1)])
     peaks -= peaks.mean(axis=1, keepdims=True)
     peak = (((peaks @ qrs) ** 2).sum(axis=1) / ((peaks**2).sum(axis=1) + TINY)).max()

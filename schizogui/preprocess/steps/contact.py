@@ -43,8 +43,6 @@ STEP = Step(
     apply=apply,
     describe=lambda settings: (
         "Electrodes with large drift or noise that no neighbour shared counted as bad channels."
-        if settings.mend_electrodes
-        else ""
     ),
     is_for_eeg_only=True,
 )

@@ -67,7 +67,7 @@ def _subtract(cleaning: Cleaning, heart: Heart, weight: float) -> None:
 
 
 def describe(settings: HeartbeatSettings) -> str:
-    return settings.heartbeat * (
+    return (
         "Heartbeats were found in the ECG lead or, without one, in the recording itself. Where "
         "they reached the sensors, their average was shrunk by its noise and subtracted."
     )

@@ -78,7 +78,7 @@ def _weight(spike: Spike, line: NarrowLine, piece_s: float) -> float:
 
 
 def describe(settings: NarrowLineSettings) -> str:
-    return settings.narrow_lines * (
+    return (
         "Other narrow lines, which kept their phase or size as no rhythm does, were followed "
         "through the recording and subtracted."
     )
