@@ -63,7 +63,9 @@ def _load(kind: type[Saved], path: Path) -> Saved:
     if not isinstance(content, dict) or content.pop("kind", None) != kind.mark():
         raise InputError(f"{path.name}: It is not a {kind.mark()}, or it is cut short.")
     version = content.pop("format", None)
-    if isinstance(version, int) and version > kind.FORMAT:
+    if not isinstance(version, int):
+        raise InputError(f"{path.name}: The {kind.NOUN} is damaged. It has no format number.")
+    if version > kind.FORMAT:
         newer = f"A newer SchizoGUI saved this {kind.NOUN}. Update to use it."
         raise InputError(f"{path.name}: {newer}")
     try:

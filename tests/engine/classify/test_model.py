@@ -77,6 +77,7 @@ LOOP = {"left": [0], "right": [0], "column": [0], "threshold": [0], "share": [0]
         (lambda model: json.dumps(model).encode()[:-50], "cut short"),
         (pickle.dumps, "not a SchizoGUI model"),
         (lambda model: json.dumps(model | {"format": model["format"] + 1}).encode(), "newer"),
+        (lambda model: json.dumps(model | {"format": None}).encode(), "no format number"),
         (lambda model: json.dumps(model | {"keys": model["keys"][1:]}).encode(), "damaged"),
         (
             lambda model: json.dumps(
