@@ -1,5 +1,6 @@
 from itertools import pairwise
 
+import mne
 import numpy as np
 import pytest
 
@@ -8,6 +9,8 @@ from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.figures.cleaning_figures import removed_table
 from schizogui.figures.heart_figures import heart_charts
 from schizogui.io.reading import read_recording
+from schizogui.io.recording import ReadOptions, Stored
+from schizogui.io.standardise import standardise
 from schizogui.preprocess.heart import locked_shares
 from schizogui.preprocess.settings import Corrections
 from tests import heart_and_lines as made
@@ -145,3 +148,18 @@ def test_real_heartbeats(shared, name):
     recording = read_recording(next((shared / "cohorts/semmelweis").rglob(f"{name}*.edf")))
     assert worst_share(cleaning_of(recording, heartbeat=False)) > 0.4
     assert worst_share(cleaning_of(recording)) < 0.1
+
+
+def test_beats_are_removed_from_magnetometers():
+    names = [f"MEG {n:03}" for n in range(len(BRAIN))]
+
+    def as_meg(data):
+        stored = Stored("Test", 128, 7680, names, ["fT"] * len(names), lambda a, b: data[:, a:b])
+        stored.kinds = dict.fromkeys(range(len(names)), "mag")
+        stored.meg_info = mne.create_info(names, 128, "mag")
+        return cleaning_of(standardise(stored, ReadOptions()), bad_channels=False, bad_spans=False)
+
+    cleaning = as_meg(20 * BEATING)
+    assert cleaning.clean.kind == "mag"
+    assert cleaning.facts["heart_rate_bpm"] == pytest.approx(72, abs=0.5)
+    assert_same_power(cleaning, as_meg(20 * BRAIN))
