@@ -46,6 +46,7 @@ SETTINGS = Settings().updated(
         "analyses": ["rhythms", "irasa"],
         "cleaning": {
             "only_sites": SHARED_SITES,
+            "clean_whole_cap": True,
             "sensors": "eeg",
             "lowpass_hz": 30,
             "filter_order": 8,

@@ -36,6 +36,11 @@ class PartSettings(Frozen):
     only_sites: tuple[str, ...] = option(
         (), "Only these electrodes", "Leaves out all others before cleaning. Empty keeps all."
     )
+    clean_whole_cap: bool = option(
+        False,
+        "Leave the others out last",
+        "Every electrode then helps to find faults and to replace a bad neighbour.",
+    )
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from .settings import MINIMUM_S
 _POSTERIOR_Y = -0.35
 # Eyes-closed alpha stands several times above its flanks at the back of the head.
 _WEAK_ALPHA, _STRONG_ALPHA = 3.0, 10.0
-# Blinks a minute that show open eyes: with little alpha, and with any alpha short of strong.
-_FEW_BLINKS, _MANY_BLINKS, _LITTLE_ALPHA = 1.4, 5.0, 4.0
-_EYES_OPEN = "There are blinks and no strong alpha: the eyes were probably open."
+# Blinks and saccades a minute that show open eyes: with little alpha, and with all but strong.
+_FEW_MOVEMENTS, _MANY_MOVEMENTS, _LITTLE_ALPHA = 1.4, 5.0, 4.0
+_EYES_OPEN = "There are blinks or glances, and no strong alpha: the eyes were probably open."
 _ALPHA_IS_WEAK = "Alpha is weak at the back of the head."
 # The verdict is poor where artefacts remain at more than this share of the electrodes.
 _MOST_AFFECTED = 0.5
@@ -57,9 +57,9 @@ def judge(cleaning: Cleaning, reading_flags: Sequence[Flag] = ()) -> Quality:
     clean, bad = cleaning.clean, list(cleaning.bad_channels)
     share = 1 - clean.rejected.mean()
     bad_share, lost = len(bad) / len(cleaning.raw.channels), cleaning.variance_removed
-    alpha, blinks = _alpha_prominence(clean), cleaning.raw.blinks_per_minute
-    eyes_open = blinks >= _FEW_BLINKS and alpha < (
-        _STRONG_ALPHA if blinks >= _MANY_BLINKS else _LITTLE_ALPHA
+    alpha, movements = _alpha_prominence(clean), cleaning.raw.eye_movements_per_minute
+    eyes_open = movements >= _FEW_MOVEMENTS and alpha < (
+        _STRONG_ALPHA if movements >= _MANY_MOVEMENTS else _LITTLE_ALPHA
     )
     left = remnants(cleaning)
     affected = len({name for remnant in left for name in remnant.channels}) / len(clean.channels)

@@ -14,7 +14,7 @@ from ..electrodes.nearest import rows_at_sites
 from ..io.recording import Header, Recording
 from ..io.recording_summary import bandwidth_of, missing_mask, padding_mask
 from ..measures.signal import filters
-from .blinks import blinks_per_minute
+from .open_eyes import eye_movements_per_minute
 from .part import Part, PartSettings, choose_part
 from .settings import Corrections
 from .timeline import Timeline, end_to_end, mask_of
@@ -39,8 +39,8 @@ class RawSignal:
     monitors: dict[str, Array]
     # Where each channel stood still in the file.
     still: Array
-    # From the file's forehead electrodes, whether or not they are among `channels`.
-    blinks_per_minute: float = 0.0
+    # From the file's frontal electrodes, whether or not they are among `channels`.
+    eye_movements_per_minute: float = 0.0
     meg_info: Any = None
     mains_hz: float | None = None
     # The data before line noise or the heartbeat was removed, if any was.
@@ -102,7 +102,7 @@ def read_raw_signal(
         )
     monitors = {name: samples[header.rows(name)] for name in ("eog", "ecg")}
     longest = longest_span(pieces)
-    blinks = blinks_per_minute(samples[:, longest], header) if kind == "eeg" else 0.0
+    eye_movements = eye_movements_per_minute(samples[:, longest], header) if kind == "eeg" else 0.0
     del samples
     rate = sfreq or header.sfreq
     timeline = _timeline(header, pieces, firsts, rate)
@@ -123,7 +123,7 @@ def read_raw_signal(
             if len(rows)
         },
         still=_still(brain, pieces, header.sfreq, timeline),
-        blinks_per_minute=blinks,
+        eye_movements_per_minute=eye_movements,
         meg_info=meg_info,
         flags=flags,
     )
@@ -139,11 +139,12 @@ def _choose_channels(header: Header, settings: PartSettings) -> tuple[Kind, dict
         raise NotApplicable(f"It has no {wanted} channel.", "no-brain-channel")
     if settings.only_sites:
         found = rows_at_sites(header.channels, settings.only_sites) if kind == "eeg" else {}
-        chosen = {row: header.channels[row].changed(name=site) for site, row in found.items()}
-        if not chosen:
+        if not found:
             raise NotApplicable(
                 "It has none of the EEG electrodes that are asked for.", "few-electrodes"
             )
+        at_sites = {row: header.channels[row].changed(name=site) for site, row in found.items()}
+        chosen = chosen | at_sites if settings.clean_whole_cap else at_sites
     # One order, front to back, so that the order in the file changes nothing.
     order = sorted(chosen, key=lambda row: (chosen[row].front_to_back, chosen[row].name))
     return kind, {row: chosen[row] for row in order}

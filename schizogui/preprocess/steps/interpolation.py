@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...base.errors import NotApplicable
 from ...base.flags import note
 from ...base.text import listed
 from ..cleaning import Cleaning
@@ -19,8 +20,12 @@ def apply(cleaning: Cleaning, settings: NoSettings) -> None:
         within = [placed.index(row) for row in filled]
         spline = interpolation_matrix(tuple(channels[row] for row in placed), within)
         matrix[np.ix_(placed, placed)] = spline
-    kept = sorted(good + filled)
-    if dropped := [channel.name for row, channel in enumerate(channels) if row not in kept]:
+    sites = cleaning.settings.only_sites
+    wanted = [row for row, channel in enumerate(channels) if not sites or channel.name in sites]
+    if not (kept := sorted({*good, *filled}.intersection(wanted))):
+        text = "Every electrode that is asked for is flat or rejected."
+        raise NotApplicable(text, "no-brain-channel")
+    if dropped := [channels[row].name for row in wanted if row not in kept]:
         text = f"Left out rather than interpolated: {listed(dropped)}."
         cleaning.flags.append(note("channels-dropped", text))
     cleaning.channels = tuple(channels[row] for row in kept)

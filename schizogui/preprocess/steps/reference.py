@@ -30,8 +30,9 @@ def apply(cleaning: Cleaning, settings: ReferenceSettings) -> None:
         what = {"eeg": "so few electrodes", "bipolar": "bipolar pairs"}.get(kind, "MEG")
         text = f"Re-referencing does not apply to {what}."
         cleaning.flags.append(note("not-re-referenced", text))
-    if cleaning.reference_row is not None:
-        _settle_flat_reference(cleaning, cleaning.raw.channels[cleaning.reference_row])
+    row = cleaning.reference_row
+    if row is not None and cleaning.raw.channels[row] in cleaning.channels:
+        _settle_flat_reference(cleaning, cleaning.raw.channels[row])
 
 
 def _settle_flat_reference(cleaning: Cleaning, electrode: Channel) -> None:

@@ -15,7 +15,7 @@ BY_READER_VERSION = {1: VERSIONS_1_0, 2: VERSIONS_1_2}
 # The cleaning's settings that came with 1.3, at the values that do what earlier releases did.
 SETTINGS_BEFORE_1_3 = {
     "components_by": "ica",
-    **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes"), False),
+    **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes", "clean_whole_cap"), False),
 }
 # The sentences for the Methods of earlier versions of steps, where today's would be untrue.
 EARLIER_SENTENCES = {

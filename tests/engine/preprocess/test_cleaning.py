@@ -16,10 +16,12 @@ from schizogui.measures.spectral.spectra import welch
 from schizogui.preprocess import pipeline, segments
 from schizogui.preprocess.ica import decomposition as ica
 from schizogui.preprocess.operators import eeg_info
+from schizogui.preprocess.pipeline import clean_recording
 from schizogui.preprocess.quality import judge
 from schizogui.preprocess.registry import CleaningSettings
 from schizogui.preprocess.settings import Corrections, Harmonisation
 from schizogui.study.store.result_files import read_result, result_bytes
+from schizogui.study.store.saved_files import bundled_model
 from tests.peers import mnes_ica
 from tests.support import cleaning_of, eeg, in_memory, run_analysis
 
@@ -214,7 +216,7 @@ def test_blinks_are_counted_although_the_forehead_is_left_out(rng, rows, expecte
     for start in range(200, 60 * 128, 640):
         data[rows, start : start + 40] += 150 * np.hanning(40)
     cleaning = cleaning_of(in_memory(data), only_sites=TEN_TWENTY[2:])
-    assert cleaning.raw.blinks_per_minute == pytest.approx(expected)
+    assert cleaning.raw.eye_movements_per_minute == pytest.approx(expected)
 
 
 def test_labelling_components_leaves_no_trace_of_telemetry(tmp_path):
@@ -250,3 +252,43 @@ def test_a_channel_of_slow_noise_is_unrelated_and_a_cap_of_it_is_not(seed):
     data[10] = 40 * noise[10, ::-1]
     assert cleaning_of(in_memory(data)).bad_channels == {"C4": "unrelated to the others"}
     assert cleaning_of(in_memory(noise)).bad_channels == {}
+
+
+@pytest.mark.parametrize(
+    ("weights", "expected"),
+    [({"F7": 1, "F8": -1}, 12), ({"F7": 2}, 0), ({"F7": 1, "F8": -1, "T7": 1, "T8": -1}, 0)],
+    ids=["saccades", "one loose electrode", "swaying ears"],
+)
+def test_saccades_are_evidence_of_open_eyes_without_a_forehead(rng, weights, expected):
+    data = 10 * rng.standard_normal((19, 60 * 128))
+    for n, start in enumerate(range(200, 60 * 128, 640)):
+        for name, weight in weights.items():
+            data[TEN_TWENTY.index(name), start : start + 30] += (
+                (-1) ** n * weight * 60 * np.hanning(30)
+            )
+    cleaning = cleaning_of(in_memory(data[2:], TEN_TWENTY[2:]))
+    assert cleaning.raw.eye_movements_per_minute == pytest.approx(expected)
+
+
+def test_chosen_electrodes_can_be_cleaned_with_the_whole_cap():
+    data, sites = eeg(0, 40), ("F3", "C3", "P3", "O1")
+    data[TEN_TWENTY.index("C3")] = 0
+    whole = cleaning_of(in_memory(data), reference="as-recorded").clean
+    chosen = cleaning_of(
+        in_memory(data), only_sites=sites, clean_whole_cap=True, reference="as-recorded"
+    ).clean
+    assert tuple(chosen.names) == sites
+    assert chosen.data() == pytest.approx(whole.data()[[whole.names.index(n) for n in sites]])
+
+
+@pytest.mark.parametrize("name", ["sub-033", "sub-102", "sub-125"])
+def test_the_bundled_model_judges_the_wiring_on_every_electrode(shared, name):
+    path, settings = (
+        next(shared.glob(f"cohorts/semmelweis/**/{name}.edf")),
+        bundled_model().settings,
+    )
+    cleaning = clean_recording(
+        read_recording(path), settings.cleaning, settings.harmonisation, Corrections()
+    )
+    assert len(cleaning.clean.names) == 16
+    assert not {"labels-do-not-fit", "bridged"} & {flag.code for flag in cleaning.flags}
