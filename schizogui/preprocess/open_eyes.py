@@ -37,7 +37,7 @@ def eye_movements_per_minute(samples: Array, header: Header) -> float:
     if row_of.keys() >= set(sites := ("F7", "F8", "T7", "T8")):
         counts.append(_saccades(filtered([row_of[site] for site in sites]) - level, header.sfreq))
     # One peak may be anything.
-    return 60 * sum(count for count in counts if count > 1) * header.sfreq / samples.shape[1]
+    return float(60 * sum(n for n in counts if n > 1) * header.sfreq / samples.shape[1])
 
 
 def _saccades(rows: Array, sfreq: float) -> int:
