@@ -1,6 +1,7 @@
 """Run the cleaning steps in their order, and make the clean signal from what they decide."""
 
 from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..base.arrays import Array
 from ..base.signature import Method
 from ..io.recording import Recording
 from .clean import Clean
-from .cleaning import Cleaning
+from .cleaning import Cleaning, Removal
 from .ica.decomposition import Decomposition
 from .registry import CleaningSettings, steps
 from .settings import Corrections, Harmonisation
@@ -45,17 +46,12 @@ def _clean_signal(cleaning: Cleaning) -> Clean:
     # A copy, since a cycle through `cleaning.clean` would keep the signal in memory for longer.
     decided = copy(cleaning)
 
-    def with_highpass(hz: float) -> Array:
-        signal = decided.without_artefacts(decided.filtered(usable, hz), usable)
-        return np.asarray(decided.fill @ signal)
+    def signal(removals: list[Removal], hz: float | None) -> Array:
+        own = copy(decided)
+        own.removals = removals
+        return np.asarray(own.fill @ own.without_artefacts(own.filtered(usable, hz), usable))
 
-    def otherwise() -> Array:
-        other = copy(decided)
-        other.removals = decided.other_removals or []
-        return np.asarray(
-            other.fill @ other.without_artefacts(other.filtered(usable, highpass_hz), usable)
-        )
-
+    others = cleaning.other_removals
     return Clean(
         unreferenced=cleaning.fill @ after,
         timeline=raw.timeline,
@@ -69,8 +65,8 @@ def _clean_signal(cleaning: Cleaning) -> Clean:
         bandwidth_hz=raw.bandwidth_hz,
         settings=cleaning.settings,
         harmonisation=cleaning.harmonisation,
-        with_highpass=with_highpass,
-        otherwise=otherwise if cleaning.other_removals else None,
+        with_highpass=partial(signal, cleaning.removals),
+        otherwise=partial(signal, others, highpass_hz) if others else None,
         meg_info=_meg_info(cleaning),
         reference_left_out=cleaning.reference_left_out,
         bridged=cleaning.facts.get("bridged", ()),
