@@ -1,6 +1,7 @@
 """Cleaning as a stored result: its decisions, its verdict, and what the panel draws."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -78,7 +79,9 @@ def cleaning_result(
         }
     result.arrays = {name: array.astype(np.float32) for name, array in drawn.items()}
     for stage, fitted in cleaning.decompositions.items():
-        result.arrays |= {f"{stage}_{part}": getattr(fitted, part) for part in _PARTS}
+        named = {stage: fitted} | {f"{stage}_refit{n}": one for n, one in enumerate(fitted.refits)}
+        for name, one in named.items():
+            result.arrays |= {f"{name}_{part}": getattr(one, part) for part in _PARTS}
     return result
 
 
@@ -106,13 +109,18 @@ def _sample(cleaning: Cleaning) -> slice:
 
 
 def stored_fits(result: Result) -> dict[str, Decomposition]:
+    def stored(name: str, has_converged: bool) -> Decomposition:
+        unmixing, mixing, probabilities = (result.arrays[f"{name}_{part}"] for part in _PARTS)
+        return Decomposition(unmixing, mixing, probabilities, has_converged)
+
     return {
-        stage: Decomposition(
-            result.arrays[f"{stage}_unmixing"],
-            result.arrays[f"{stage}_mixing"],
-            result.arrays[f"{stage}_probabilities"],
-            fit["has_converged"],
-            fit["key"],
+        stage: replace(
+            stored(stage, fit["has_converged"]),
+            key=fit["key"],
+            refits=tuple(
+                stored(f"{stage}_refit{n}", has_converged)
+                for n, has_converged in enumerate(fit.get("refits_converged", ()))
+            ),
         )
         for stage, fit in result.facts.get("fits", {}).items()
     }

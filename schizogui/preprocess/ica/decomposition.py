@@ -1,6 +1,6 @@
 """Independent components: find them, label them, and take chosen ones out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,12 @@ CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "ot
 ARTEFACTS = CLASSES[1:-1]
 _MOST_COMPONENTS = 32
 _SAMPLES_PER_WEIGHT = 20
+# Components beyond these are nearly Gaussian in a short recording, so chance decides their mix.
+_SECONDS_PER_COMPONENT, _ALWAYS_ALLOWED = 3.5, 8
+# A short recording is the least steady, and the quickest to fit again.
+_SHORT_S, _REFITS_IF_SHORT = 45, 8
+# The noise that a refit is given, as a share of the signal's SD.
+_REFIT_NOISE = 0.01
 # Components are fitted on as many samples as this many seconds hold, and labelled on these.
 _FIT_S, _LABEL_S = 120, 600
 _FEWEST_COMPONENTS = 3
@@ -38,6 +44,8 @@ class Decomposition:
     has_converged: bool = True
     # Tells it from any other: what it was fitted on, and by which version.
     key: str = ""
+    # Fits of the same data with faint noise added, which show what chance decides.
+    refits: tuple["Decomposition", ...] = ()
 
     def labels(self) -> list[tuple[str, float]]:
         return [(CLASSES[row.argmax()], float(row.max())) for row in self.probabilities]
@@ -56,7 +64,7 @@ def decompose(
         return None
     is_eeg = raw.kind == "eeg"
     reference = np.eye(len(data)) - (1 / len(data) if is_eeg else 0)
-    recorded = recorded[:, _spread(recorded.shape[1], _LABEL_S, raw.sfreq)]
+    recorded = recorded[:, spread(recorded.shape[1], _LABEL_S, raw.sfreq)]
     sample = reference @ recorded
     # Samples are fitted one by one, so a thinned copy of all stands for the whole best.
     thinning = max(
@@ -65,30 +73,41 @@ def decompose(
     rank = signal_subspace(sample, _SMALLEST_SHARE).shape[1]
     n_fitted = min(sample.shape[1], _FIT_S * raw.sfreq)
     count = min(rank, _MOST_COMPONENTS, int(np.sqrt(n_fitted / _SAMPLES_PER_WEIGHT)))
+    seconds = sample.shape[1] / raw.sfreq
+    count = min(count, max(_ALWAYS_ALLOWED, int(seconds / _SECONDS_PER_COMPONENT)))
     if count < _FEWEST_COMPONENTS:
         return None
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)
     # At one typical size, so that no label depends on the file's gain.
     sample *= _TYPICAL_UV / sample.std()
-    unmixing, has_converged = extended_infomax(sample[:, ::thinning], count)
-    probabilities = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
-    if label and placed:
-        positions = np.array([channel.position for channel in channels])
-        # The size of a source is free. This is the one that MNE gives ICLabel.
-        sources = unmixing @ sample * _TYPICAL_UV
-        probabilities = class_probabilities(np.linalg.pinv(unmixing), sources, positions, raw.sfreq)
-    unmixing = unmixing @ reference
-    unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
-    sources = unmixing @ recorded
-    # Regression on the recorded channels takes a component out of the reference electrode too.
-    mixing = np.linalg.lstsq(sources @ sources.T, sources @ recorded.T)[0].T
-    if label:
-        _label_by_spectrum(probabilities, sources, raw.sfreq)
-        _label_by_monitors(probabilities, raw, unmixing @ data, spans, usable)
-    return Decomposition(unmixing, mixing, probabilities, has_converged)
+
+    def fit(sample: Array) -> Decomposition:
+        unmixing, has_converged = extended_infomax(sample[:, ::thinning], count)
+        probabilities = np.tile(np.eye(len(CLASSES))[-1], (count, 1))
+        if label and placed:
+            positions = np.array([channel.position for channel in channels])
+            # The size of a source is free. This is the one that MNE gives ICLabel.
+            patterns, sources = np.linalg.pinv(unmixing), unmixing @ sample * _TYPICAL_UV
+            probabilities = class_probabilities(patterns, sources, positions, raw.sfreq)
+        unmixing = unmixing @ reference
+        unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
+        sources = unmixing @ recorded
+        # Regression on the recorded channels takes a component out of the reference electrode too.
+        mixing = np.linalg.lstsq(sources @ sources.T, sources @ recorded.T)[0].T
+        if label:
+            _label_by_spectrum(probabilities, sources, raw.sfreq)
+            _label_by_monitors(probabilities, raw, unmixing @ data, spans, usable)
+        return Decomposition(unmixing, mixing, probabilities, has_converged)
+
+    def refit(seed: int) -> Decomposition:
+        noise = np.random.default_rng(seed).standard_normal(sample.shape)
+        return fit(sample + _REFIT_NOISE * _TYPICAL_UV * reference @ noise)
+
+    n_refits = 0 if not label else _REFITS_IF_SHORT if seconds < _SHORT_S else 1
+    return replace(fit(sample), refits=tuple(refit(n + 1) for n in range(n_refits)))
 
 
-def _spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:
+def spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:
     """Up to `most_s` of the samples, in 10 s runs from all over them."""
     if n_samples <= most_s * sfreq:
         return slice(None)

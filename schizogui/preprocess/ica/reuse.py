@@ -23,6 +23,7 @@ def fitted_once(
     cleaning.facts.setdefault("fits", {})[stage] = {
         "key": key,
         "has_converged": found.has_converged,
+        "refits_converged": [refit.has_converged for refit in found.refits],
         "signature": signature,
     }
     return cleaning.decompositions[stage]

@@ -1,6 +1,7 @@
 """Remove the components that are artefacts, found by aimed filters or by ICA."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -16,10 +17,13 @@ from ..cleaning import Candidate, Cleaning, Removal
 from ..declaration import Step
 from ..ica.decomposition import ARTEFACTS, Decomposition, decompose
 from ..ica.reuse import fitted_once
+from ..ica.steadiness import Outcome, decided, of_refits, shifts
 
 AIMED = "aimed"
 # A label this near the limit, of a component with this share of some channel, is a close decision.
 _CLOSE, _SIZEABLE_SHARE = 0.1, 0.1
+# A refit that moves some channel's band power by more than this (log10) is another result.
+_STEADY = 0.05
 _METHOD_NAMES = {AIMED: "aimed filters", "ica": "ICA"}
 
 
@@ -71,8 +75,10 @@ def _by_aimed_filters(cleaning: Cleaning) -> None:
 def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
     usable, choices = cleaning.usable(cleaning.besides_blinks), cleaning.corrections.components
 
+    data = cache(lambda: _input(cleaning, usable))
+
     def fit() -> Decomposition | None:
-        return decompose(cleaning.raw, _input(cleaning, usable), cleaning.good_channels, usable)
+        return decompose(cleaning.raw, data(), cleaning.good_channels, usable)
 
     if (ica := fitted_once(cleaning, "ica", fit)) is None:
         return
@@ -80,14 +86,15 @@ def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
         Candidate(f"{ica.key}:{n}", label, certainty, ica.mixing[:, n])
         for n, (label, certainty) in enumerate(ica.labels())
     ]
-    removed = cleaning.removed = [
-        n
-        for n, one in enumerate(cleaning.components)
-        if choices.get(one.key, one.label in ARTEFACTS and one.certainty >= settings.ica_certainty)
-    ]
+    chosen = {
+        n: choices[one.key] for n, one in enumerate(cleaning.components) if one.key in choices
+    }
+    ours = decided(ica, settings.ica_certainty, chosen)
+    cleaning.removed = ours.removed
     cleaning.facts["components_by"] = "ica"
-    _add_removal(cleaning, ica.unmixing, lambda signal, _: ica.without(signal, removed))
-    _note_close_decisions(cleaning, ica, settings.ica_certainty)
+    close = _close_decisions(ica, settings.ica_certainty) - chosen.keys()
+    _note_unsteadiness(cleaning, ours, of_refits(ica, settings.ica_certainty, chosen), close, data)
+    _add_removal(cleaning, ica.unmixing, ours.apply)
     if settings.components_by == AIMED:
         text = (
             "Components were found by ICA, as the aimed filters need 8 or more placed electrodes."
@@ -101,28 +108,47 @@ def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
         cleaning.flags.append(caution("components-unlabelled", text, "Remove components by hand."))
 
 
-def _note_close_decisions(cleaning: Cleaning, ica: Decomposition, enough: float) -> None:
+def _note_unsteadiness(
+    cleaning: Cleaning,
+    ours: Outcome,
+    refitted: list[Outcome],
+    close: set[int],
+    data: Callable[[], Array],
+) -> None:
+    """Flags what chance decided, and leaves the outcome furthest from ours for the margins."""
+    flipped = [Outcome(ours.fit, sorted(set(ours.removed) ^ close))] if close else []
+    others, texts = refitted + flipped, []
+    if any(outcome.removed for outcome in (ours, *others)):
+        usable = cleaning.usable(cleaning.besides_blinks)
+        moved = shifts(cleaning.raw, data(), usable, ours, others)
+        if close:
+            texts.append(
+                f"Whether to remove component {listed(str(n + 1) for n in sorted(close))} was a "
+                "close decision. The margins allow for it."
+            )
+        if (most := max(moved[: len(refitted)], default=0)) > _STEADY:
+            texts.append(
+                "With faint noise added, ICA removed something else and a channel's band power "
+                f"changed by a factor of {10**most:.1f}. The margins allow for it."
+            )
+        if texts:
+            furthest = others[int(np.argmax(moved))]
+            cleaning.other_removals = [*cleaning.removals, Removal(furthest.apply)]
+    if not ours.fit.has_converged:
+        texts.append("ICA did not come to rest, so another computer may find other components.")
+    remedy = "Choose the components yourself, or have them found by the aimed filters."
+    cleaning.flags += [caution("cleaning-unsteady", text, remedy) for text in texts]
+
+
+def _close_decisions(ica: Decomposition, enough: float) -> set[int]:
     """Sources have a variance of 1, so a component's squared weight is its power at a channel."""
     shares = (ica.mixing**2 / (ica.mixing**2).sum(axis=1, keepdims=True)).max(axis=0)
-    close = {
+    return {
         n
-        for n, one in enumerate(cleaning.components)
-        if one.label in ARTEFACTS and abs(one.certainty - enough) < _CLOSE and one.certainty < 1
-        if shares[n] > _SIZEABLE_SHARE and one.key not in cleaning.corrections.components
+        for n, (label, certainty) in enumerate(ica.labels())
+        if label in ARTEFACTS and abs(certainty - enough) < _CLOSE and certainty < 1
+        if shares[n] > _SIZEABLE_SHARE
     }
-    remedy = "Choose the components yourself, or have them found by the aimed filters."
-    if close:
-        otherwise = sorted(set(cleaning.removed) ^ close)
-        flipped = Removal(lambda signal, _: ica.without(signal, otherwise))
-        cleaning.other_removals = [*cleaning.removals[:-1], flipped]
-        text = (
-            f"Whether to remove component {listed(str(n + 1) for n in sorted(close))} was a close "
-            "decision. The margins allow for it."
-        )
-        cleaning.flags.append(caution("cleaning-unsteady", text, remedy))
-    if not ica.has_converged:
-        text = "ICA did not come to rest, so another computer may find other components."
-        cleaning.flags.append(caution("cleaning-unsteady", text, remedy))
 
 
 def _add_removal(

@@ -147,6 +147,9 @@ def test_only_slowing_that_returns_with_a_field_escapes_rejection(field, course,
 
 
 def test_a_close_decision_of_ica_is_flagged_and_widens_the_margins(monkeypatch):
+    # This background is Gaussian, so a refit with noise would raise the flag on its own account.
+    monkeypatch.setattr("schizogui.preprocess.ica.decomposition._REFIT_NOISE", 0)
+
     def with_certainty(certainty):
         def labels(patterns, *_):
             probabilities = np.tile(np.eye(7)[0], (patterns.shape[1], 1))
