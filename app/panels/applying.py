@@ -19,6 +19,7 @@ def settings_that_do_not_apply(subject: Subject | None) -> list[str]:
 
 def settings_not_in_use(cleaning: CleaningSettings) -> list[str]:
     is_used = {
+        "clean_whole_cap": bool(cleaning.only_sites),
         "components_by": cleaning.ica,
         "ica_certainty": cleaning.ica and cleaning.components_by == "ica",
     }

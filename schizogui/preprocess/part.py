@@ -38,8 +38,8 @@ class PartSettings(Frozen):
     )
     clean_whole_cap: bool = option(
         False,
-        "Leave the others out last",
-        "Every electrode then helps to find faults and to replace a bad neighbour.",
+        "Clean with all electrodes",
+        "The others then help to find and replace bad ones, and are left out afterwards.",
     )
 
 
