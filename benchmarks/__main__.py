@@ -27,6 +27,7 @@ BENCHMARKS = {
         "dense_cap",
     ),
     "real_artefacts": ("beside_others", "steadiness", "within_margins", "cleaning_flags"),
+    "screen": ("screen_alarms", "screen_sensitivity", "screen_cost"),
     "live": ("live_view", "live_hour"),
     "group_tests": ("false_findings", "two_sites", "source_tests", "summary"),
     "faults": ("fault_alarms", "faults_found", "fault_costs"),

@@ -10,10 +10,11 @@ from ..preprocess.declaration import AnyStep
 from ..preprocess.registry import steps
 from .declaration import AnyAnalysis
 from .registry import analyses
+from .screening import SCREEN, SCREEN_VERSION
 from .settings import Settings
 
 READING = "reading"
-# Of the reader, each cleaning step and each analysis, by name.
+# Of the reader, the screen, each cleaning step and each analysis, by name.
 Versions = Mapping[str, int]
 
 
@@ -29,7 +30,8 @@ class Difference(NamedTuple):
 
 def present_versions() -> dict[str, int]:
     methods: list[AnyStep | AnyAnalysis] = [*steps().values(), *analyses().values()]
-    return {READING: READER_VERSION} | {method.name: method.version for method in methods}
+    versions = {method.name: method.version for method in methods}
+    return {READING: READER_VERSION, SCREEN: SCREEN_VERSION} | versions
 
 
 def signature_of(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...analyses.cleaning import CLEANING
+from ...analyses.screening import SCREEN
 from ...analyses.signatures import READING
 from ...base.errors import InputError, SchizoGUIError, Unanswered
 from ...base.log import explained
@@ -143,20 +144,29 @@ class Runner:
             is_readable = _is_unread(subject) and not self.study.is_read_only
             yield from [_Work(subject, READING)] if is_readable else []
             return
-        snapshot, failures = self.study.snapshot, self.study.failures
+        snapshot = self.study.snapshot
+        # Stored results stand without it where it can no longer be made.
+        if not subject.is_earlier:
+            yield from self._missing(subject, snapshot.pipeline, (SCREEN,))
         wanted = [snapshot.pipeline] if self.analyse else []
         for pipeline in (*wanted, snapshot.model_pipeline):
-            for step in pipeline.steps:
-                path = snapshot.path_of(subject, step, pipeline)
-                if not self.study.has_result(subject, path):
-                    if subject.id in self.study.moved or subject.is_earlier:
-                        failures[path] = InputError(MOVED)
-                    if self.study.is_read_only:
-                        failures[path] = InputError(f"The study is read-only. {READ_ONLY_REMEDY}")
-                    if path not in failures:
-                        yield _Work(subject, step, pipeline, path)
-                    if step == CLEANING:
-                        break
+            yield from self._missing(subject, pipeline, pipeline.steps)
+
+    def _missing(
+        self, subject: Subject, pipeline: Pipeline, steps: tuple[str, ...]
+    ) -> Iterator[_Work]:
+        failures = self.study.failures
+        for step in steps:
+            path = self.study.snapshot.path_of(subject, step, pipeline)
+            if not self.study.has_result(subject, path):
+                if subject.id in self.study.moved or subject.is_earlier:
+                    failures[path] = InputError(MOVED)
+                if self.study.is_read_only:
+                    failures[path] = InputError(f"The study is read-only. {READ_ONLY_REMEDY}")
+                if path not in failures:
+                    yield _Work(subject, step, pipeline, path)
+                if step == CLEANING:
+                    break
 
     def _settle_harmonisation(self) -> None:
         snapshot, unset = self.study.snapshot, Harmonisation()
@@ -259,5 +269,5 @@ def failure_of(
 
 def first_failure(study: Study, subject: Subject, *pipelines: Pipeline) -> Exception | None:
     """Of any step of these pipelines."""
-    steps = ((step, pipeline) for pipeline in pipelines for step in pipeline.steps)
+    steps = ((step, pipeline) for pipeline in pipelines for step in (*pipeline.steps, SCREEN))
     return next(filter(None, (failure_of(study, subject, *step) for step in steps)), None)

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...analyses.cleaning import CLEANING, cleaning_result, stored_fits
 from ...analyses.registry import analyses
 from ...analyses.result import Result
+from ...analyses.screening import SCREEN, screen_result
 from ...analyses.settings import Settings
 from ...analyses.signatures import present_versions
 from ...base.errors import InputError, NotApplicable, StorageError
@@ -70,6 +71,8 @@ def execute(task: Task) -> bytes:
 
 
 def _result_of(task: Task) -> Result:
+    if task.step == SCREEN:
+        return screen_result(with_blocks(task.subject), task.subject.corrections)
     cleaning, settings = cleaned(task), task.settings
     if task.step == CLEANING:
         found = task.subject.summary.all_flags if task.subject.summary else []
@@ -105,15 +108,18 @@ def opened(subject: Subject) -> Recording:
     return recording
 
 
+def with_blocks(subject: Subject) -> Recording:
+    """Only the summary's header has the triggers and the user's meanings in it."""
+    recording = opened(subject)
+    return replace(recording, header=subject.summary.header) if subject.summary else recording
+
+
 def cleaned(task: Task) -> Cleaning:
     subject, settings, pipeline = task.subject, task.settings, Pipeline(task.settings)
     key = pipeline.key(subject, CLEANING)
     if (cleaning := _cleaning.get(key)) is None:
         _cleaning.clear()
-        recording = opened(subject)
-        if subject.summary:
-            # Only the summary's header has the triggers and the user's meanings in it.
-            recording = replace(recording, header=subject.summary.header)
+        recording = with_blocks(subject)
         try:
             known = stored_fits(read_result(task.last_cleaning)) if task.last_cleaning else None
         except StorageError:

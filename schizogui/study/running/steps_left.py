@@ -2,6 +2,7 @@
 
 from ...analyses.cleaning import CLEANING
 from ...analyses.registry import analyses
+from ...analyses.screening import SCREEN
 from ..store.snapshot import Snapshot
 from ..store.subject import Subject
 
@@ -9,6 +10,7 @@ from ..store.subject import Subject
 def progress_of(snapshot: Snapshot, subject: Subject) -> tuple[str, int, int]:
     """The first step without a result, how many have one, and how many there are."""
     steps, model = {"Reading": subject.summary is not None}, snapshot.model_pipeline
+    steps["The screen"] = subject.is_earlier or snapshot.path_of(subject, SCREEN).exists()
     for step in snapshot.pipeline.steps:
         title = "Cleaning" if step == CLEANING else analyses()[step].title
         steps[title] = snapshot.path_of(subject, step).exists()

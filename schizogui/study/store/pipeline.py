@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from ...analyses.cleaning import CLEANING
 from ...analyses.registry import analyses
+from ...analyses.screening import SCREEN, as_screened
 from ...analyses.settings import Settings
 from ...analyses.signatures import READING, Difference, Versions, differences, signature_of
 from ...base.frozen import digest
@@ -31,14 +32,18 @@ class Pipeline:
     def key(self, subject: Subject, step: str) -> str:
         """Follows from the recording's content, the settings and the methods' versions."""
         versions, summary = subject.versions, subject.summary
+        content = summary.checksum if summary else ""
+        explained = summary.header.explained if summary else ()
+        meanings = {key: subject.meanings.get(key) for key in explained}
+        if step == SCREEN:
+            heeded = (subject.options, as_screened(subject.corrections), meanings)
+            return f"{step}-{digest(versions.get(SCREEN), content, *heeded)}"
         if (shared := frozenset(versions.items())) not in self._digests:
             self._digests[shared] = self._digests_under(versions)
         anatomy = (subject.anatomy, subject.anatomy_stamp) if step != CLEANING else None
-        content = summary.checksum if summary else ""
         inputs: list[object] = [content, subject.options, self.corrections(subject), anatomy]
         if not has_keys_of_1_0(versions):
-            explained = summary.header.explained if summary else ()
-            inputs.append({key: subject.meanings.get(key) for key in explained})
+            inputs.append(meanings)
         return f"{step}-{digest(self._digests[shared][step], *inputs)}"
 
     def _digests_under(self, versions: Versions) -> dict[str, str]:
@@ -63,7 +68,7 @@ class Pipeline:
         return self._signatures[shared]
 
     def signature_of_step(self, subject: Subject, step: str) -> Signature:
-        signature = self._signature_of(subject, [step] if step != CLEANING else [])
+        signature = self._signature_of(subject, [step] if step in analyses() else [])
         answers = subject.options.model_dump(mode="json", exclude_defaults=True)
         return signature.changed(reader=signature.reader.changed(settings=answers))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...analyses.cleaning import CLEANING
 from ...analyses.faults import Faults
 from ...analyses.result import Key, Result
+from ...analyses.screening import SCREEN
 from ...analyses.settings import Settings
 from ...analyses.signatures import READING, differences, in_words
 from ...analyses.table import FeatureTable, Row
@@ -27,6 +28,7 @@ from .harmonisation import shortfalls
 from .layout import Description, read_description, read_subjects, result_path
 from .pipeline import Pipeline
 from .result_files import read_result
+from .review import Review
 from .saved_files import bundled_model, load_model
 from .sessions import Sessions
 from .subject import Subject
@@ -137,7 +139,11 @@ class Snapshot:
             s: self.brief_result(subject, s, pipeline) for s in (pipeline or self.pipeline).steps
         }
         by_step = {step: summary.flags for step, summary in summaries.items() if summary}
-        return {READING: self.reading_flags(subject, pipeline)} | by_step
+        as_recorded = [*self.review(subject).flags, *self.reading_flags(subject, pipeline)]
+        return {READING: as_recorded} | by_step
+
+    def review(self, subject: Subject) -> Review:
+        return Review.of(subject, self.brief_result(subject, SCREEN))
 
     def reading_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
         """Those that touch all of a subject's results, known before any is made."""
@@ -165,9 +171,10 @@ class Snapshot:
         return [caution("earlier-version", text, "Relink the recording to analyse it again.")]
 
     def cautions_before_analyses(self, subject: Subject) -> list[Flag]:
-        """Those of reading and cleaning, which touch every number."""
-        cleaning = self.brief_result(subject, CLEANING)
-        return cautions([*self.reading_flags(subject), *(cleaning.flags if cleaning else [])])
+        """Those of the screen, reading and cleaning, which touch every number."""
+        cleaning = self.brief_result(subject, CLEANING) or Result()
+        as_recorded = [*self.review(subject).flags, *self.reading_flags(subject)]
+        return cautions([*as_recorded, *cleaning.flags])
 
     @cached_property
     def _sessions(self) -> Sessions:
@@ -223,7 +230,8 @@ class Snapshot:
     def task(self, subject: Subject, step: str, pipeline: Pipeline | None = None) -> Task:
         pipeline = pipeline or self.pipeline
         last, current = None, self.path_of(subject, CLEANING, pipeline)
-        if pipeline.settings.cleaning.ica or pipeline.settings.cleaning.wavelet_ica:
+        settings = pipeline.settings.cleaning
+        if step != SCREEN and (settings.ica or settings.wavelet_ica):
             others = set(current.parent.glob(f"{CLEANING}-*"))
             others -= {self.path_of(subject, CLEANING, self.model_pipeline)} - {current}
             newest = max(

@@ -1,5 +1,6 @@
 """One recording in a study, with all that the user has said about it."""
 
+import datetime
 import re
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +16,15 @@ from ...io.discovery.companions import main_file, parts
 from ...io.recording import ReadOptions
 from ...io.recording_summary import RecordingSummary
 from ...preprocess.settings import Anatomy, Corrections
+
+
+class UserMark(Frozen):
+    """The user's own remark at a moment of the traces."""
+
+    time_s: float = Field(ge=0)
+    text: str = ""
+    # Whether the report shows the page of traces around it.
+    is_in_report: bool = False
 
 
 class Subject(Frozen):
@@ -33,7 +43,14 @@ class Subject(Frozen):
     visit: str = ""
     site: str = ""
     clinical: dict[str, float | str] = Field(default_factory=dict)
+    # The day of the recording, where the user has given it.
+    date: datetime.date | None = None
+    referral: str = ""
+    # The clinician's impression.
     note: str = ""
+    marks: tuple[UserMark, ...] = ()
+    # The user's reason for each finding of the screen that is dismissed, by the finding's key.
+    dismissed: dict[str, str] = Field(default_factory=dict)
     # The user's reason for keeping it out of statistics and training. Empty keeps it in.
     excluded: str = ""
     # The study's meanings of marks, as they were when it was read.
@@ -69,6 +86,10 @@ class Subject(Frozen):
     @property
     def person_name(self) -> str:
         return self.person or self.name
+
+    @property
+    def recorded_on(self) -> datetime.date | None:
+        return self.date
 
     @property
     def versions(self) -> Versions:

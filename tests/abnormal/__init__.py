@@ -1,0 +1,1 @@
+"""Simulated abnormalities to add to a signal, one module for each kind."""
