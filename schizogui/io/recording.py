@@ -1,5 +1,6 @@
 """A recording: what is known about it, and its samples on demand."""
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -91,6 +92,8 @@ class Recording:
     marks: Sequence[Mark] = ()
     # What each stored channel is multiplied by.
     gains: Sequence[float] = ()
+    # The first sample's time by the file's own clock. Its day may be made up. It is never saved.
+    started: datetime.datetime | None = None
 
 
 @dataclass
@@ -117,3 +120,4 @@ class Stored:
     flags: list[Flag] = field(default_factory=list)
     simulated: bool = False
     meg_info: Any = None
+    started: datetime.datetime | None = None

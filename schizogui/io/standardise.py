@@ -13,6 +13,7 @@ from .limits import check_size
 from .naming import named_channels
 from .recording import Header, ReadOptions, Recording, Stored, Unknown
 from .reference import with_reference
+from .start_time import unless_blank
 
 _VOLTAGE_KINDS = ("eeg", "bipolar", "eog", "ecg", "emg")
 _SAMPLE_S = 30
@@ -54,7 +55,8 @@ def standardise(
         data = np.asarray(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
         return np.pad(data, ((0, n_added), (0, 0))) if n_added else data
 
-    return Recording(header, read, stored.meg_info, stored.marks, gains.tolist())
+    started = unless_blank(stored.started)
+    return Recording(header, read, stored.meg_info, stored.marks, gains.tolist(), started)
 
 
 def _first_seconds(stored: Stored) -> Array:

@@ -14,6 +14,7 @@ from ..annotations.events import Mark
 from ..annotations.vocabulary import decoded
 from ..discovery.companions import brainvision_parts
 from ..recording import Stored
+from ..start_time import brainvision_start
 from .brainvision_data import open_samples
 from .brainvision_header import BrainVisionHeader
 
@@ -54,7 +55,8 @@ def read_brainvision(path: Path) -> Stored:
         text = "The marker file (.vmrk) is missing, so pauses and states cannot be seen."
         stored.flags.append(caution("markers-missing", text, "Put it beside the header."))
     else:
-        stored.marks = _marks(markers.read_bytes(), stored)
+        content = markers.read_bytes()
+        stored.marks, stored.started = _marks(content, stored), brainvision_start(content)
     return stored
 
 

@@ -19,6 +19,7 @@ from ...base.text import counted, listed
 from ...electrodes.label_sets import interpret
 from ..limits import MAX_CHANNELS
 from ..recording import CLOCK_MARK, SIMULATED_MARK, Stored
+from ..start_time import edf_start
 from .edf_annotations import read_annotations, spans_more
 from .edf_records import Records, Signal, field_number, field_text
 
@@ -71,6 +72,7 @@ def read_edf(path: Path) -> Stored:
         lowpass_hz=_stated_lowpass(signals),
         flags=flags + signal_flags + _clock_flags(fixed, per_record / record_s),
         simulated=SIMULATED_MARK.encode() in fixed[88:168],
+        started=edf_start(*map(field_text, (fixed[88:168], fixed[168:176], fixed[176:184]))),
     )
     if annotations:
         has_gaps = fixed[196:197] == b"D" or spans_more(records, annotations[0], record_s)

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from datetime import timedelta
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..annotations.vocabulary import decoded
 from ..recording import Stored
 from .edf_records import Records, Signal, field_number
 
+_DAY_S = 86_400
 _TIME = rb"([+-]\d+(?:[.,]\d*)?)(?:\x15(\d*[.,]?\d*))?"
 # An onset, perhaps a length, and texts. A record's own time has no text, and so does not match;
 # Nihon Kohden lets the next onset follow it without the zero byte between.
@@ -58,6 +60,8 @@ def read_annotations(
         return
     if not has_gaps:
         onsets = (onsets[0] + np.arange(records.count) * record_s).tolist()
+    if stored.started and 0 < onsets[0] < _DAY_S:
+        stored.started += timedelta(seconds=onsets[0])
     late = np.abs(np.diff(onsets) - record_s) > 0.5 / stored.sfreq
     stored.breaks = ((np.flatnonzero(late) + 1) * (stored.n_samples // records.count)).tolist()
     stored.marks = _marks(found, onsets, record_s)

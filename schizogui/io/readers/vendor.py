@@ -7,6 +7,7 @@ import tempfile
 import weakref
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from ..discovery.companions import is_litter, sibling
 from ..faults import is_the_files_fault
 from ..quiet import WITHOUT_PRINTS
 from ..recording import SIMULATED_MARK, Stored
+from ..start_time import mne_start
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
 _FROM_SI = {"mag": (1e15, "fT"), "ref_meg": (1e15, "fT"), "grad": (1e13, "fT/cm")}
@@ -57,6 +59,7 @@ def from_mne(raw: Any, format_name: str) -> Stored:
         kinds={row: _KINDS.get(kind, "other") for row, kind in enumerate(types) if kind != "eeg"},
         bad_rows={raw.ch_names.index(name) for name in raw.info["bads"]},
         marks=_marks(raw),
+        started=mne_start(raw),
     )
     for row, channel in enumerate(raw.info["chs"]):
         x, y, z = position = channel["loc"][:3]
@@ -258,7 +261,12 @@ def read_mff(path: Path) -> Stored:
 
 
 def read_egi(path: Path) -> Stored:
-    return from_mne(mne.io.read_raw_egi(path), "EGI")
+    stored = from_mne(mne.io.read_raw_egi(path), "EGI")
+    if stored.started:
+        # MNE takes this format's clock to be in the time zone of the computer that reads it.
+        with suppress(OSError, OverflowError):
+            stored.started = stored.started.replace(tzinfo=UTC).astimezone().replace(tzinfo=None)
+    return stored
 
 
 def read_kit(path: Path) -> Stored:
