@@ -1,6 +1,7 @@
 """A study's folder: study.json, subjects/<id>.json, results/<id>/<step>-<key>.npz and models/."""
 
 import json
+from datetime import date
 from pathlib import Path
 
 from pydantic import Field
@@ -99,7 +100,7 @@ def _subject_files(folder: Path) -> list[Path]:
 
 def write_record(path: Path, record: Frozen) -> None:
     # ASCII escapes also carry file names that are not valid Unicode.
-    write_atomic(path, json.dumps(record.model_dump(), indent=1).encode())
+    write_atomic(path, json.dumps(record.model_dump(), indent=1, default=date.isoformat).encode())
 
 
 def subject_path(folder: Path, subject_id: str) -> Path:
