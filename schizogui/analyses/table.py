@@ -49,6 +49,10 @@ class Row:
     # The same for all files of one session, where it was filed more than once.
     session: str = ""
     faults: Faults = NO_FAULTS
+    # Its visit's place in time among the person's, from 1. With 0, the visit's name decides.
+    visit_number: int = 0
+    # What is in doubt about that.
+    visit_flags: tuple[Flag, ...] = ()
 
     @property
     def has_believable_gain(self) -> bool:

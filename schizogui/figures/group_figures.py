@@ -14,7 +14,7 @@ from ..analyses.result import Key, Result
 from ..analyses.table import FeatureTable
 from ..base.arrays import Array
 from ..people.groups import group_title, spoken
-from ..people.path_entities import visit_order
+from ..people.visit_order import common_visits
 from ..stats.finding import CompareSettings, Comparison, Finding
 from ..stats.papers import Replication
 from ..study.running.decoding import DecodingMap
@@ -138,13 +138,13 @@ def _sites_forest(table: FeatureTable, groups: tuple[str, ...], finding: Finding
 
 def _by_visit(table: FeatureTable, key: Key) -> Chart:
     """One line a person."""
-    visits = sorted({row.visit for row in table.rows} - {""}, key=visit_order)
+    names, visits = common_visits(table.rows)
     values, layers = in_units(key, table.column(key)), list[Layer]()
     for side, group in enumerate(sorted({row.group for row in table.rows})):
         courses: dict[str, list[tuple[float, float]]] = {}
-        for row, value in zip(table.rows, values.tolist(), strict=True):
-            if row.group == group and row.visit:
-                courses.setdefault(row.person, []).append((visits.index(row.visit), value))
+        for row, visit, value in zip(table.rows, names, values.tolist(), strict=True):
+            if row.group == group and visit:
+                courses.setdefault(row.person, []).append((visits.index(visit), value))
         gap = (np.nan, np.nan)
         points = [at for course in courses.values() for at in (*sorted(course), gap)]
         x, y = np.reshape(points, (-1, 2)).T

@@ -37,7 +37,7 @@ class ReadOptions(Frozen):
 
 
 class Header(Frozen):
-    """Everything kept about a file. It has no field that could hold a personal detail."""
+    """Everything kept about a file. Its one personal detail is the day, which codes hide."""
 
     format: str
     sfreq: float
@@ -59,6 +59,8 @@ class Header(Frozen):
     unknown: tuple[Unknown, ...] = ()
     flags: tuple[Flag, ...] = ()
     simulated: bool = False
+    # None where the file gives none, or a placeholder.
+    recorded_on: datetime.date | None = None
 
     @property
     def duration_s(self) -> float:

@@ -13,7 +13,7 @@ from .limits import check_size
 from .naming import named_channels
 from .recording import Header, ReadOptions, Recording, Stored, Unknown
 from .reference import with_reference
-from .start_time import unless_blank
+from .start_time import is_real_day, unless_blank
 
 _VOLTAGE_KINDS = ("eeg", "bipolar", "eog", "ecg", "emg")
 _SAMPLE_S = 30
@@ -37,6 +37,7 @@ def standardise(
         sample = _first_seconds(stored) * gains[:, None]
         channels, reference_flags = with_reference(channels, reference, sample)
         flags += reference_flags
+    started = unless_blank(stored.started)
     header = Header(
         format=stored.format,
         sfreq=stored.sfreq,
@@ -47,6 +48,7 @@ def standardise(
         unknown=tuple(unknown),
         flags=(*stored.flags, *flags),
         simulated=stored.simulated,
+        recorded_on=started.date() if started and is_real_day(started.date()) else None,
     )
     header = with_marks(header, stored.marks, meanings or {})
     n_added = len(channels) - len(gains)
@@ -55,7 +57,6 @@ def standardise(
         data = np.asarray(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
         return np.pad(data, ((0, n_added), (0, 0))) if n_added else data
 
-    started = unless_blank(stored.started)
     return Recording(header, read, stored.meg_info, stored.marks, gains.tolist(), started)
 
 

@@ -10,13 +10,19 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 _FIRST_EDF_YEAR = 1985
 # No digital EEG is older. BIDS hides dates by shifting them to 1925 or before.
 _EARLIEST = datetime.date(1971, 1, 1)
+_ORIGINS = {datetime.date(year, 1, 1) for year in (1980, _FIRST_EDF_YEAR, 2000, 2001)}
+
+
+def is_possible_day(day: datetime.date) -> bool:
+    """False for the future, and for the days from which clocks and file formats count."""
+    # Tomorrow has already begun in another time zone.
+    latest = datetime.date.today() + datetime.timedelta(days=1)
+    return _EARLIEST <= day <= latest and day not in _ORIGINS
 
 
 def is_real_day(day: datetime.date) -> bool:
-    """False for what anonymisers and unset clocks write: New Year's Day, or an impossible year."""
-    # Tomorrow has already begun in another time zone.
-    latest = datetime.date.today() + datetime.timedelta(days=1)
-    return _EARLIEST <= day <= latest and (day.month, day.day) != (1, 1)
+    """For a header, where anonymisers that keep only the year write New Year's Day."""
+    return is_possible_day(day) and (day.month, day.day) != (1, 1)
 
 
 def unless_blank(started: datetime.datetime | None) -> datetime.datetime | None:

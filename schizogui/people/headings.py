@@ -8,6 +8,11 @@ from .sheets import Sheet
 from .words import any_of, phrase
 
 _NUMBERED = r"( ?(id|code|no|nr|num|number|label))?"
+ANY_DATE = r"date|datum|fecha|дата|日期|日付|날짜"
+_OF_RECORDING = (
+    r"eeg|meg|recording|recorded|rec|exam(ination)?|visit|session|scan|acq(uisition)?|ableitung"
+    r"|untersuchung|aufnahme eeg|examen|enregistrement|registro|badania|ээг|записи|исследования"
+)
 # For each role, the headings that may hold it, best first.
 _HEADINGS = {
     "file": (
@@ -32,6 +37,11 @@ _HEADINGS = {
     "visit": (
         r"(session|ses|visit|visite|visita|besuch|wizyta|визит|time ?point|messzeitpunkt|wave)"
         rf"{_NUMBERED}",
+    ),
+    "date": (
+        rf"({_OF_RECORDING}) ?s?({ANY_DATE}|time|on)( time)?|检查日期|検査日"
+        rf"|({ANY_DATE}|data)( (of|of the|der|des|de|del|du|d|de l))? ({_OF_RECORDING})",
+        ANY_DATE,
     ),
     "site": (
         r"(study |recording )?(site|cent(re|er|ro)|zentrum|standort|ośrodek|центр)( (id|name))?",

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..base.text import natural_order
 from ..io.datasets import bids
 from .groups import group_words, known_group
 from .ids import plain, without_prefix
@@ -26,13 +25,6 @@ _CONDITION = (
     r"|(run|phase|part|block|trial|segment|rec|take) ?\d\d?"
 )
 _IS_VISIT, _IS_CONDITION = any_of(_VISIT), any_of(rf"({_CONDITION})( ({_CONDITION}))*")
-_IS_FIRST_VISIT = any_of(
-    r"(ses )?(pre|before|base|bl\b|screen|first|admission|vor|avant|antes|до\b)"
-)
-_IS_LAST_VISIT = any_of(
-    r"(ses )?(post|after|follow|fu\b|retest|end|last|discharge|nach|après|después|после)"
-)
-_DAYS = {"day": 1, "week": 7, "wk": 7, "month": 30, "year": 365}
 _IS_SITE = any_of(r"(site|cent(re|er)|hospital|clinic|zentrum|центр) ?\w{1,12}")
 _IS_PERSON = any_of(
     r"(sub|subj|subject|participant|person|proband|vp|sujet|sujeto|id|испытуемый) [a-z]{0,3} ?\d+"
@@ -142,15 +134,6 @@ def looks_like_code(name: str) -> bool:
 @remembered
 def is_visit(name: str) -> bool:
     return bool(_IS_VISIT.fullmatch(phrase(name)))
-
-
-def visit_order(visit: str) -> tuple[int, float, list[tuple[int, str]]]:
-    """A key that sorts a baseline first, week 2 before month 1, and "after" last."""
-    words = phrase(visit)
-    stage = 0 if _IS_FIRST_VISIT.match(words) else 2 if _IS_LAST_VISIT.match(words) else 1
-    number = re.search(r"\d+", words)
-    days = next((days for unit, days in _DAYS.items() if re.search(rf"\b{unit}s?\b", words)), 0)
-    return stage, days * int(number[0]) if number else 0, natural_order(visit)
 
 
 def is_occasion(name: str) -> bool:

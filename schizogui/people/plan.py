@@ -14,7 +14,7 @@ from .words import column_name, phrase
 
 FolderMeaning = Literal["auto", "group", "person", "visit", "site", "ignore"]
 ColumnMeaning = Literal[
-    "auto", "id", "file", "group", "person", "visit", "site", "age", "sex", "keep", "ignore"
+    "auto", "id", "file", "group", "person", "visit", "site", "age", "sex", "date", "keep", "ignore"
 ]
 FOLDER_MEANINGS: tuple[FolderMeaning, ...] = get_args(FolderMeaning)
 COLUMN_MEANINGS: tuple[ColumnMeaning, ...] = get_args(ColumnMeaning)
@@ -34,6 +34,8 @@ class Participant:
     names_file: bool = False
     # For a row that waits for its recording: the folder in which that must lie, if any.
     within: str = ""
+    # The day of the recording, from `recording_dates`.
+    date: str = ""
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ class Entry:
     clinical: Mapping[str, Value] = field(default_factory=dict)
     why_person: str = ""
     why_group: str = ""
+    listed_date: str = ""
 
 
 @dataclass(frozen=True)

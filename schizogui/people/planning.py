@@ -1,6 +1,6 @@
 """Make the plan for a drop. It is a pure function of paths, cells and the user's answers."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -37,7 +37,7 @@ def make_plan(
     matches = TableMatches(notes=list(drop.notes))
     match_tables(drop.sources, everyone, dropped, groups, answers, matches)
     match_waiting_rows(waiting, everyone, groups, matches)
-    identities = []
+    identities, dates = [], _listed_dates(matches)
     for entities in everyone:
         path = entities.entry.path
         # What the user has said since a recording was added stands, unless they now answer anew.
@@ -46,7 +46,9 @@ def make_plan(
         entry = _with_details(entry, entities, matches, is_open)
         typed = answers.edits.get(path, {})
         visit, group = typed.get("visit", entry.visit), typed.get("group", entry.group)
-        entry = replace(entry, visit=visit, group=group)
+        entry = replace(
+            entry, visit=visit, group=group, listed_date=dates.get(path, entry.listed_date)
+        )
         identities.append(_identity(entry, entities, matches.rows_of[path], answers, is_open))
     planned = _completed(named(identities, matches.notes))
     matches.doubts += _namesakes(identities, planned, dropped)
@@ -67,6 +69,22 @@ def make_plan(
         levels=level_names(drop.recordings or known, root),
         columns=matches.columns,
     )
+
+
+def _listed_dates(matches: TableMatches) -> dict[Path, str]:
+    """A person's one row does not say which of their several recordings its date is for."""
+    dated = [
+        (path, matched)
+        for path, rows in matches.rows_of.items()
+        for matched in rows
+        if matched.row.date
+    ]
+    shares = Counter((matched.table, matched.row.id, matched.row.date) for _, matched in dated)
+    return {
+        path: matched.row.date
+        for path, matched in dated
+        if matched.row.visit or shares[matched.table, matched.row.id, matched.row.date] == 1
+    }
 
 
 def _with_group(

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from .dates import date_in, may_hold_a_date
+from .headings import ANY_DATE
 from .values import Value
 from .words import any_of, phrase
 
@@ -56,6 +58,31 @@ def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[
     has_contact = any(re.search(r"@|\d{5}", level) for level in levels)
     is_plain = all(_PLAIN_ANSWER.fullmatch(phrase(level)) for level in levels)
     return "" if (is_few and is_short and not has_contact) or is_plain else "it holds free text"
+
+
+def is_about_birth(heading: str) -> bool:
+    return bool(_BIRTH.search(phrase(heading)))
+
+
+def holds_dates(heading: str, values: Sequence[Value]) -> bool:
+    """Whether a column that the user chose to keep would carry a date into a coded export."""
+    if is_about_birth(heading) or re.search(rf"\b({ANY_DATE})\b|datum\b", phrase(heading)):
+        return True
+    if any(
+        may_hold_a_date(value) for value in values if isinstance(value, str) and not _is_code(value)
+    ):
+        return True
+    # As 20260328, or as a spreadsheet counts days. Sums of money are rounder.
+    numbers = [value for value in values if not isinstance(value, str)]
+    are_days = all(
+        number >= 10_000 and date_in(f"{number:08.0f}".removeprefix("000")) for number in numbers
+    )
+    return are_days and any(number % 100 for number in numbers)
+
+
+def _is_code(text: str) -> bool:
+    """Such as the diagnosis F20.01, or the range 18-25."""
+    return bool(re.fullmatch(r"[A-Z]\d\d\.\d+|\d{3}\.\d+|\d\d-\d\d", text))
 
 
 def _are_identifiers(numbers: list[float]) -> bool:

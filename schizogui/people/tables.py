@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..base.errors import InputError
 from ..base.text import listed
 from ..io import text
+from .date_columns import recording_dates
 from .groups import HC, SZ, group_words, is_code, known_group, misspelt_group, signs
 from .headings import VAGUE_GROUP, Grid, grid_of, roles_of
 from .plan import Answers, Doubt, Participant
@@ -17,7 +18,7 @@ from .words import column_name, phrase
 
 # For a list of ids, the recordings that each fits.
 Fit = Callable[[list[str]], dict[str, set[object]]]
-_STRUCTURAL = ("id", "file", "group", "person", "visit", "site")
+_STRUCTURAL = ("id", "file", "group", "person", "visit", "site", "date")
 _USUAL_CODES = {"p": SZ, "s": SZ, "c": HC, "h": HC, "n": HC, "k": HC}
 _MOST_GROUPS = 12
 _LONGEST_GROUP = 40
@@ -48,6 +49,7 @@ def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Par
         _cells(grid, roles.get(role), sheet if role in ("visit", "site") else None)
         for role in ("id", "file", "person", "visit", "site")
     )
+    dates = _dates(grid, roles, answers, table)
     groups = _groups(grid, roles, answers, table)
     keys = [person or id_ or file for person, id_, file in zip(people, ids, files, strict=True)]
     clinical = _clinical(grid, roles, answers, table, keys)
@@ -56,7 +58,9 @@ def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Par
         person = people[n] or (id_ if file else "")
         if file or id_:
             about = (groups[n], person, sites[n], values, visits[n])
-            table.rows.append(Participant(file or id_, *about, names_file=bool(file)))
+            table.rows.append(
+                Participant(file or id_, *about, names_file=bool(file), date=dates[n])
+            )
     if lacking := len(grid.rows) - len(table.rows):
         table.notes.append(f"{lacking} of its rows had no id, and were left out.")
     table.columns |= {grid.headings[at]: role for role, at in roles.items() if role in _STRUCTURAL}
@@ -68,6 +72,23 @@ def _cells(grid: Grid, at: int | None, labelled_by: Sheet | None = None) -> list
     labels = labelled_by.labels.get(grid.headings[at], {}) if labelled_by and at is not None else {}
     # A label stands in for a bare code only. Of a word it is a gloss, and often a sentence.
     return [labels.get(cell) or cell if is_code(cell) else cell for cell in cells]
+
+
+def _dates(
+    grid: Grid, roles: dict[str, int], answers: Answers, table: ParticipantTable
+) -> list[str]:
+    """A column that turns out to hold no dates of recording loses that role."""
+    if "date" in roles:
+        heading, cells = grid.headings[roles["date"]], _cells(grid, roles["date"])
+        about = f"{heading} {table.sheet.descriptions.get(heading, '')}".strip()
+        if dates := recording_dates(about, cells, answers.column(heading) == "date"):
+            if unread := sum(
+                bool(cell) and not day for cell, day in zip(cells, dates, strict=True)
+            ):
+                table.notes.append(f"In the column {heading}, {unread} of the cells held no date.")
+            return dates
+        del roles["date"]
+    return [""] * len(grid.rows)
 
 
 def _roles(grid: Grid, sheet: Sheet, answers: Answers) -> dict[str, int]:
@@ -261,7 +282,7 @@ def _clinical(
             raise InputError(f"Two columns are headed {heading}. Rename one.")
         values, notes = _values(grid, at, role, mark, table.sheet)
         about = f"{heading} {table.sheet.descriptions.get(heading, '')}"
-        reason = reason_to_leave_out(about, values, people) if told == "auto" else ""
+        reason = reason_to_leave_out(about, values, people) if told in ("auto", "date") else ""
         kept_as = role if role in ("age", "sex") else "keep"
         table.columns[heading] = "ignore" if reason or told == "ignore" else kept_as
         if reason:

@@ -9,8 +9,9 @@ from ..analyses.table import FeatureTable, mean_of_present
 from ..base.arrays import Array
 from ..base.errors import NotApplicable
 from ..base.flags import caution
+from ..base.grouping import grouped
 from ..base.text import listed
-from ..people.path_entities import visit_order
+from ..people.visit_order import common_visits
 from .cohort import MOST_NAMED, Cohort
 from .columns import Columns, run_test
 from .covariates import SITE, Adjusted, adjusted_for
@@ -94,7 +95,13 @@ def _repeated(cohort: Cohort, template: Finding) -> list[Finding]:
 def change(recordings: FeatureTable, cohort: Cohort) -> list[Finding]:
     """Each later visit against the first: within each group, and between the groups."""
     recordings = recordings.among(lambda row: row.group in cohort.groups)
-    visits = sorted({row.visit for row in recordings.rows} - {""}, key=visit_order)
+    names, visits = common_visits(recordings.rows)
+    rows = [replace(row, visit=name) for row, name in zip(recordings.rows, names, strict=True)]
+    recordings = replace(recordings, rows=rows)
+    doubts = [(flag, row.person) for row in rows if row.visit for flag in row.visit_flags]
+    for flag, of_people in grouped(dict.fromkeys(doubts), lambda doubt: doubt[0]).items():
+        who = listed((person for _, person in of_people), MOST_NAMED)
+        cohort.flags.append(flag.changed(text=f"{who}: {flag.text}"))
     findings = []
     for later in visits[1:]:
         changes, span = _changes(recordings, visits[0], later, cohort), f"{later} − {visits[0]}"
@@ -131,6 +138,10 @@ def _changes(recordings: FeatureTable, first: str, later: str, cohort: Cohort) -
     if lacking := [person for (person, _), by_visit in rows_of.items() if by_visit not in complete]:
         text = f"Left out of {later} − {first} for a missing visit: {listed(lacking, MOST_NAMED)}."
         cohort.flags.append(caution("left-out", text))
+    pairs = ([recordings.rows[own[visit][0]] for visit in (first, later)] for own in complete)
+    if backwards := [old.person for old, new in pairs if old.visit_number > new.visit_number]:
+        text = f"By their dates, {later} came before {first} for {listed(backwards, MOST_NAMED)}."
+        cohort.flags.append(caution("visit-order-conflict", text, "Check the names and the dates."))
     values = [
         mean_of_present(recordings.values[by_visit[later]])
         - mean_of_present(recordings.values[by_visit[first]])

@@ -1,6 +1,8 @@
 """Apply what a BIDS recording's sidecars say: channels, positions, events and the task."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +46,16 @@ def apply_sidecars(stored: Stored, main: Path) -> None:
     stored.reference = _stated_reference(main) or stored.reference
     _apply_events(stored, main)
     _apply_task(stored, main)
+    _apply_start(stored, main)
+
+
+def _apply_start(stored: Stored, main: Path) -> None:
+    """The table of scans has the last word, also where its dates are shifted to hide them."""
+    # Nothing else is read from it, so a damaged one does not keep the recording out.
+    with suppress(InputError, ValueError):
+        for row in bids.table(main, "scans.tsv"):
+            if Path(row.get("filename", "")).stem == main.stem and "acq_time" in row:
+                stored.started = datetime.fromisoformat(row["acq_time"]).replace(tzinfo=None)
 
 
 def _apply_channels(stored: Stored, table: list[dict[str, str]]) -> None:

@@ -1,7 +1,7 @@
 """EDF, EDF+, BDF and BDF+.
 
 Read here because no library reads both kinds a stretch at a time while keeping gaps, units and
-each channel's own rate. The patient and recording fields are never kept.
+each channel's own rate. Of the patient and recording fields, only the start date is kept.
 """
 
 import re

@@ -48,6 +48,7 @@ def propose(snapshot: Snapshot | None, drop: Drop, answers: Answers) -> Proposal
             group=subject.group,
             site=subject.site,
             clinical=subject.clinical,
+            listed_date=subject.listed_date,
         )
         for subject in subjects
     ]
@@ -62,7 +63,10 @@ def carry_out(
     order = max((subject.order for subject in study.snapshot.subjects.values()), default=0)
     ids = {}
     for entry in plan.entries:
-        about = {name: getattr(entry, name) for name in ("person", "visit", "group", "site")}
+        about = {
+            name: getattr(entry, name)
+            for name in ("person", "visit", "group", "site", "listed_date")
+        }
         about["clinical"] = dict(entry.clinical)
         if subject := study.snapshot.subjects.get(entry.subject_id):
             if subject.file != entry.path:

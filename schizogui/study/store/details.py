@@ -6,7 +6,7 @@ from typing import Any
 from ...base.grouping import grouped
 from ...io.text import to_number
 from ...people.groups import known_group
-from ...people.path_entities import visit_order
+from .chronology import visits_of
 from .subject import Subject
 
 OWN_FIELDS = ("name", "group", "person", "visit", "site")
@@ -16,8 +16,12 @@ _OF_THE_PERSON = ("group", "site", "sex")
 
 def by_person(subjects: Iterable[Subject]) -> list[list[Subject]]:
     """Each person's recordings, in the order of their visits."""
-    people = grouped(subjects, lambda subject: subject.person_name).values()
-    return [sorted(own, key=lambda subject: visit_order(subject.visit)) for own in people]
+    subjects = list(subjects)
+    people, visits = (
+        grouped(subjects, lambda subject: subject.person_name).values(),
+        visits_of(subjects),
+    )
+    return [sorted(own, key=lambda subject: visits[subject.id].number) for own in people]
 
 
 def detail(subject: Subject, column: str) -> float | str:
@@ -53,5 +57,8 @@ def _follows(subject: Subject, edited: Subject, column: str) -> bool:
     if subject.id == edited.id or column in ("name", "person", "visit"):
         return subject.id == edited.id
     is_same_person = subject.person_name == edited.person_name
-    is_same_time = column in _OF_THE_PERSON or subject.visit == edited.visit
+    # Without a visit's name, each recording is a visit of its own unless the day is the same.
+    is_same_day = subject.recorded_on is not None and subject.recorded_on == edited.recorded_on
+    is_same_visit = subject.visit == edited.visit and (bool(subject.visit) or is_same_day)
+    is_same_time = column in _OF_THE_PERSON or is_same_visit
     return is_same_person and is_same_time and detail(subject, column) == detail(edited, column)

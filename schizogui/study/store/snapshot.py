@@ -24,6 +24,7 @@ from ...preprocess.quality import Quality
 from ...preprocess.timeline import total
 from ..migrations.releases import release_of
 from ..running.steps import Task
+from .chronology import Visit, visits_of
 from .harmonisation import shortfalls
 from .layout import Description, read_description, read_subjects, result_path
 from .pipeline import Pipeline
@@ -45,6 +46,8 @@ class Snapshot:
     model_pipeline: Pipeline
     # Its names have been replaced by codes.
     is_coded: bool = False
+    # Their order is settled before the dates are taken out.
+    coded_visits: dict[str, Visit] | None = None
 
     @classmethod
     def of(cls, folder: Path, description: Description, subjects: dict[str, Subject]) -> "Snapshot":
@@ -177,6 +180,11 @@ class Snapshot:
         return cautions([*as_recorded, *cleaning.flags])
 
     @cached_property
+    def visits(self) -> dict[str, Visit]:
+        """By subject id."""
+        return self.coded_visits or visits_of(self.subjects.values())
+
+    @cached_property
     def _sessions(self) -> Sessions:
         return Sessions(self.subjects.values())
 
@@ -259,13 +267,15 @@ class Snapshot:
         summary, cleaning = subject.summary, self.brief_result(subject, CLEANING, pipeline)
         facts = cleaning.facts if cleaning else {}
         rejected_s = total(facts["rejected"]) + facts.get("dropped_s", 0) if facts else 0.0
-        flags = self.flags(subject, pipeline)
+        flags, visit = self.flags(subject, pipeline), self.visits.get(subject.id, Visit(0, None))
         return Row(
             name=subject.name,
             group=subject.group,
             person=subject.person_name,
             site=subject.site,
             visit=subject.visit,
+            visit_number=visit.number,
+            visit_flags=visit.flags,
             rejected_share=rejected_s and rejected_s / (rejected_s + facts["quality"]["usable_s"]),
             clinical=subject.clinical,
             sfreq=summary.header.sfreq if summary else float("nan"),

@@ -15,6 +15,8 @@ from ...io.discovery.archive import container
 from ...io.discovery.companions import main_file, parts
 from ...io.recording import ReadOptions
 from ...io.recording_summary import RecordingSummary
+from ...io.start_time import is_possible_day
+from ...people.dates import TypedDate, date_in
 from ...preprocess.settings import Anatomy, Corrections
 
 
@@ -45,6 +47,8 @@ class Subject(Frozen):
     clinical: dict[str, float | str] = Field(default_factory=dict)
     # The day of the recording, where the user has given it.
     date: datetime.date | None = None
+    # As a participant table gives it.
+    listed_date: str = ""
     referral: str = ""
     # The clinician's impression.
     note: str = ""
@@ -89,7 +93,34 @@ class Subject(Frozen):
 
     @property
     def recorded_on(self) -> datetime.date | None:
-        return self.date
+        """The user's date, else one typed as the visit or listed in a table, else the file's."""
+        return self.day(month_first=None)
+
+    def day(self, month_first: bool | None) -> datetime.date | None:
+        """`recorded_on`, for one who knows which way round a date like 03/04/2026 is meant."""
+        typed = self.typed_date
+        is_sure = typed and typed.has_day and not (typed.is_in_doubt and month_first is None)
+        if typed and is_sure and is_possible_day(day := typed.read(month_first)):
+            return self.date or day
+        return self.date or self.day_in_file
+
+    @property
+    def day_in_file(self) -> datetime.date | None:
+        return self.summary.header.recorded_on if self.summary else None
+
+    @property
+    def typed_date(self) -> TypedDate | None:
+        """That in its visit's name or in a table. The file's own settles which way it is read."""
+        dates = [date for text in (self.visit, self.listed_date) if (date := date_in(text))]
+        # No recording was made on 1 January 1900, whoever typed it.
+        dates = [
+            d for d in dates if is_possible_day(d.day_first) or d.day_first > datetime.date.today()
+        ]
+        typed = min(dates, key=lambda date: (not date.has_day, date.is_in_doubt), default=None)
+        day = self.day_in_file
+        if typed and typed.is_in_doubt and day and day in (typed.day_first, typed.month_first):
+            return TypedDate(day, day, shows_month_first=day == typed.month_first)
+        return typed
 
     @property
     def versions(self) -> Versions:

@@ -14,7 +14,7 @@ from schizogui.analyses.table import FeatureTable, Row
 from schizogui.base.errors import InputError
 from schizogui.electrodes.neighbours import neighbours
 from schizogui.electrodes.sites import TEN_TWENTY
-from schizogui.people.path_entities import visit_order
+from schizogui.people.visit_order import visit_order
 from schizogui.preprocess.quality import Quality
 from schizogui.sources.template import neighbouring_sources, template
 from schizogui.stats.clusters import find_clusters
