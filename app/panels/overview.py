@@ -24,8 +24,8 @@ from .prediction import current_prediction
 
 VIEWS = ("At a glance", "Measures", "Follow-up")
 _NO_VISITS = (
-    "A follow-up needs two or more visits of one person. Give their recordings the same person "
-    "and a visit each, with Edit… above the list."
+    "A follow-up needs two or more recordings of one person. Give them the same person, with "
+    "Edit… above the list. If their files hold no date, type it as the visit."
 )
 _heading = partial(page_header, margin=10, spacing=4, gap=6)
 # The sentences would be wrong without these.
@@ -45,7 +45,7 @@ class OverviewPage(Awaited):
         note = _heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
         self.measures = FigureGrid(workspace, header=note)
         words = _heading(self.change, label(DAY_TO_DAY, "muted"), self.follow_up_flags)
-        self.follow_up = FigureGrid(workspace, 170, words, least_width=190)
+        self.follow_up = FigureGrid(workspace, 230, words, least_width=190)
         self.visits = Standby(self.follow_up)
         for page in (self.quality, self.measures, self.visits):
             self.pages.addWidget(page)
@@ -85,8 +85,7 @@ class OverviewPage(Awaited):
         if follow_up := overview.follow_up:
             self.change.setText(follow_up.sentence)
             self.follow_up_flags.show_flags(follow_up.flags)
-            maps = filter(None, [follow_up.maps])
-            self.follow_up.show_figures([*maps, *follow_up.scores, *follow_up.measures])
+            self.follow_up.show_figures(follow_up.figures)
 
 
 class OverviewSide(QWidget):

@@ -4,7 +4,6 @@ from ..analyses.result import Result
 from ..base.text import NO_DIAGNOSIS
 from ..classify.prediction import Prediction
 from ..figures import model_figures
-from ..figures.charts.spec import Chart
 from ..figures.cleaning_figures import removed_table
 from ..figures.deviation_words import MEASURES_NOTE
 from ..figures.follow_up import DAY_TO_DAY, FollowUp
@@ -82,7 +81,12 @@ def _follow_up(document: Document, follow_up: FollowUp) -> None:
     document.paragraph(follow_up.sentence)
     document.aside(DAY_TO_DAY)
     document.flags(follow_up.flags)
-    if isinstance(follow_up.maps, Chart):
-        document.charts([follow_up.maps], 1, 1.3)
-    document.charts([*follow_up.scores, *follow_up.measures], 3, 1.05)
+    document.charts(follow_up.signals, 3, 1.9)
+    document.charts(follow_up.band_maps, 1, 1.15)
+    document.table_here(follow_up.values)
+    document.charts(follow_up.scores, 4, 1.0)
     document.fit_on_a_page()
+    if follow_up.n_visits > 2 and follow_up.measures:
+        document.heading("Follow-up, over all visits")
+        document.charts(follow_up.measures, 3, 1.4)
+        document.fit_on_a_page()
