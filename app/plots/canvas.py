@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from schizogui.base.arrays import Array
 from schizogui.base.text import clock
+from schizogui.electrodes.montages import Trace
 from schizogui.io.annotations.events import Mark
 from schizogui.preprocess.timeline import Seconds
 
 from ..theme import colour
 from ..widgets.basics import tip
-from .montages import Trace
 from .ruler import Ruler, paint_ruler
 
 _AXIS_HEIGHT, _RIGHT = 20, 8

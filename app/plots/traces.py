@@ -12,6 +12,14 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QScrollBar, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
 from schizogui.analyses.result import Result
+from schizogui.electrodes.montages import (
+    AVERAGE,
+    REFERENTIAL,
+    derived,
+    main_rows,
+    montages_for,
+    traces_of,
+)
 from schizogui.io.annotations.events import Mark
 from schizogui.study.viewing.display_filters import DisplayFilters
 from schizogui.study.viewing.trace_pages import TraceChunk, cleaned_chunk, recorded_chunk
@@ -22,7 +30,6 @@ from ..widgets.notice import Standby
 from .canvas import Canvas, Page, TraceSamples
 from .feed import Feed
 from .filter_menu import FilterMenu
-from .montages import AVERAGE, REFERENTIAL, derived, main_rows, montages_for, traces_of
 from .navigator import Navigator
 from .player import PlayButton
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schizogui.base.arrays import Array
-from schizogui.electrodes.channel import BRAIN_KINDS, Channel
+from ..base.arrays import Array
+from .channel import BRAIN_KINDS, Channel
 
 REFERENTIAL, AVERAGE, BANANA, EVERYTHING = "Referential", "Average", "Double banana", "All channels"
 TRANSVERSE = "Transverse"
