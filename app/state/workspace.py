@@ -53,6 +53,8 @@ class Workspace(QObject):
     cursor_moved = Signal()
     # Asks the window to turn to a step, by its name.
     step_wanted = Signal(str)
+    # Asks it to show the traces as recorded, centred on a time in seconds.
+    page_wanted = Signal(float)
     told = Signal(list)
     failed = Signal(object)
 
