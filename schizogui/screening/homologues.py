@@ -1,0 +1,17 @@
+"""Electrodes that mirror each other, by which the sides are compared."""
+
+import numpy as np
+
+from ..base.arrays import Array
+from .places import sides_of
+
+# On the map, where 10-20 neighbours are 0.4 apart.
+_MIRRORED_WITHIN = 0.12
+
+
+def homologues(xy: Array) -> Array:
+    """As (pairs, 2) of rows, the left one first."""
+    away = np.linalg.norm(xy[:, None] * [-1, 1] - xy, axis=2)
+    pairs = [(row, away[row].argmin()) for row in np.flatnonzero(sides_of(xy) < 0)]
+    mirrored = [(a, b) for a, b in pairs if away[a, b] < _MIRRORED_WITHIN and a != b]
+    return np.array(mirrored, int).reshape(-1, 2)

@@ -1,0 +1,178 @@
+"""The posterior dominant rhythm: its frequency, amplitude, symmetry and reactivity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..measures.spectral.rhythm_peaks import Peak, peaks_of
+from .epochs import (
+    ALPHA,
+    BETA,
+    ENOUGH_EPOCHS,
+    FEWEST_EPOCHS,
+    THETA,
+    TINY,
+    Band,
+    Epochs,
+    power_of,
+    running_mean,
+    trough_to_peak,
+)
+from .findings import PosteriorRhythm
+from .homologues import homologues
+
+# The parietal row and all behind it.
+BACK = -0.3
+_RANGE_HZ = (2.9, 14.1)
+_HALF_WIDTH_HZ = 2.0
+# An epoch with this many times the usual power below or above the rhythms holds an artefact.
+_ARTEFACT = 6.0
+# The share of the time in which the rhythm is best, and the epochs over which that is judged.
+_BEST_SHARE, _BEST_EPOCHS, _FEWEST_BEST = 0.2, 7, 25
+# Power at the back over that elsewhere. With less it is mu or frontal theta, seen from afar.
+_LEAST_DOMINANCE, _CLEAR_DOMINANCE = 0.2, 1.5
+# A reader takes alpha for the rhythm even where slower waves have this many times its power.
+_ALPHA_PREFERRED = 2.0
+# A machine keeps its phase over this many epochs, and a brain does not.
+_STEADY_EPOCHS, _STEADY = 5, 0.6
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    hz: float
+    # The epochs in which it is best.
+    best: Array
+    # Its power at the back over that elsewhere.
+    dominance: float
+
+    @property
+    def band(self) -> Band:
+        return band_around(self.hz)
+
+
+def band_around(hz: float) -> Band:
+    return max(hz - _HALF_WIDTH_HZ, 2), hz + _HALF_WIDTH_HZ
+
+
+def back_of(epochs: Epochs) -> Array:
+    return np.flatnonzero(epochs.scalp.xy[:, 1] < BACK)
+
+
+def find_rhythm(epochs: Epochs) -> Rhythm | None:
+    back = back_of(epochs)
+    if not len(back) or epochs.awake.sum() < FEWEST_EPOCHS:
+        return None
+    calm = _calm(epochs, back)
+    # Unmarked time may hold open eyes and drowsiness, so the rhythm is also sought at its best.
+    times = [calm, *(_best(epochs, back, calm, band) for band in (ALPHA, THETA))]
+    found = [
+        (_merit(epochs, back, chosen, peak), peak.hz)
+        for chosen in times
+        for peak in _peaks(epochs, back, chosen)
+    ]
+    merit, hz = max(found, default=(0, 0))
+    if not merit:
+        return None
+    # Choosing the time by a band draws the peak into that band, so it is measured afresh.
+    best = _best(epochs, back, calm, band_around(hz), share=0.5)
+    near = [peak for peak in _peaks(epochs, back, best) if abs(peak.hz - hz) < _HALF_WIDTH_HZ]
+    if near := [(peak.height, peak.hz) for peak in near if _merit(epochs, back, best, peak)]:
+        hz = max(near)[1]
+    best = _best(epochs, back, calm, band_around(hz))
+    return Rhythm(round(hz, 1), best, _dominance(epochs, back, best, hz))
+
+
+def described(epochs: Epochs, rhythm: Rhythm | None) -> PosteriorRhythm | None:
+    back = back_of(epochs)
+    if rhythm is None:
+        # Open eyes block the rhythm, so its absence then says nothing.
+        is_judged = len(back) and (epochs.awake & ~epochs.eyes_open).sum() >= FEWEST_EPOCHS
+        return PosteriorRhythm() if is_judged else None
+    power = epochs.in_band(epochs.power[back], rhythm.band)
+    largest = power[np.median(power[:, rhythm.best], axis=1).argmax()]
+    attenuation = None
+    if min(epochs.eyes_open.sum(), epochs.eyes_closed.sum()) >= FEWEST_EPOCHS:
+        left = np.median(largest[epochs.eyes_open]) / np.median(largest[epochs.eyes_closed])
+        attenuation = round(max(1 - float(np.sqrt(left)), 0.0), 2)
+    left_to_right = None
+    if (sides := spectra_of_sides(epochs, rhythm.best)) is not None:
+        on_left, on_right = epochs.in_band(sides, rhythm.band)
+        left_to_right = float(f"{np.sqrt(on_left / on_right):.3g}")
+    return PosteriorRhythm(
+        hz=rhythm.hz,
+        amplitude_uv=trough_to_peak(np.median(largest[rhythm.best])),
+        left_to_right=left_to_right,
+        attenuation=attenuation,
+    )
+
+
+def spectra_of_sides(epochs: Epochs, chosen: Array) -> Array | None:
+    """At the back, as (left and right, freqs).
+
+    Each is against the rest of its own side, so that no reference can tilt them.
+    """
+    pairs = homologues(epochs.scalp.xy)
+    is_back = epochs.scalp.xy[pairs[:, 0], 1] < BACK
+    if not is_back.any() or len(pairs) < 2:
+        return None
+    waves = epochs.waves[:, chosen][pairs]
+    reference = (waves if is_back.all() else waves[~is_back]).mean(axis=0)
+    return _typical(power_of(waves[is_back] - reference).mean(axis=2))
+
+
+def _calm(epochs: Epochs, back: Array) -> Array:
+    calm, power = epochs.awake.copy(), epochs.power[back].mean(axis=0)
+    for band in ((0.5, 3.0), BETA):
+        size = epochs.in_band(power, band)
+        calm &= size <= _ARTEFACT * np.median(size[epochs.awake])
+    return calm if calm.sum() >= FEWEST_EPOCHS else epochs.awake
+
+
+def _best(
+    epochs: Epochs, back: Array, calm: Array, band: Band, share: float = _BEST_SHARE
+) -> Array:
+    size = np.log(epochs.in_band(epochs.power, band)[back][:, calm] + TINY).mean(axis=0)
+    count = max(round(share * len(size)), _FEWEST_BEST)
+    best = np.zeros(len(epochs), bool)
+    best[np.flatnonzero(calm)[np.argsort(-running_mean(size, _BEST_EPOCHS))[:count]]] = True
+    return best
+
+
+def _typical(spectra: Array) -> Array:
+    """The geometric mean over electrodes, which one faulty electrode hardly moves."""
+    return np.asarray(np.exp(np.log(spectra).mean(axis=0)))
+
+
+def _peaks(epochs: Epochs, back: Array, chosen: Array) -> list[Peak]:
+    spectrum = _typical(epochs.power[back][:, chosen].mean(axis=1))
+    peaks = peaks_of(epochs.freqs, spectrum, int(chosen.sum()))
+    return [peak for peak in peaks if _RANGE_HZ[0] <= peak.hz <= _RANGE_HZ[1]]
+
+
+def _merit(epochs: Epochs, back: Array, chosen: Array, peak: Peak) -> float:
+    """How well a peak would do as the rhythm, which is 0 where it cannot be that."""
+    dominance = _dominance(epochs, back, chosen, peak.hz)
+    is_steady = _is_steady(epochs, peak.hz)
+    is_doubtful = is_steady or peak.hz < THETA[0]
+    if dominance < (_CLEAR_DOMINANCE if is_doubtful else _LEAST_DOMINANCE):
+        return 0.0
+    merit = peak.height * min(dominance, _CLEAR_DOMINANCE) ** 2
+    return merit * (_ALPHA_PREFERRED if peak.hz >= ALPHA[0] else 1)
+
+
+def _dominance(epochs: Epochs, back: Array, chosen: Array, hz: float) -> float:
+    """Of the two largest electrodes at the back, and of those elsewhere."""
+    power = epochs.in_band(epochs.power, (hz - 0.7, hz + 0.8))[:, chosen].mean(axis=1)
+    elsewhere = np.delete(power, back)
+    if not len(elsewhere):
+        return _CLEAR_DOMINANCE
+    return float(_typical(np.sort(power[back])[-2:]) / _typical(np.sort(elsewhere)[-2:]))
+
+
+def _is_steady(epochs: Epochs, hz: float) -> bool:
+    waves = epochs.against_average[:, :, abs(epochs.freqs - hz).argmin()]
+    if len(epochs) < _STEADY_EPOCHS + 2 * ENOUGH_EPOCHS:
+        return False
+    turns = (waves[:, _STEADY_EPOCHS:] * waves[:, :-_STEADY_EPOCHS].conj()).sum(axis=0)
+    return bool(abs((turns / (abs(turns) + TINY)).mean()) > _STEADY**0.5)
