@@ -62,6 +62,23 @@
   if it.logo { box(width: 1.6in, height: 0.6in, align(right, image("logo.svg", fit: "contain", width: 100%, height: 100%))) },
 )
 
+#let show-particulars(it) = block(above: 1.2em, grid(
+  columns: (auto, auto, auto, 1fr, 1fr), column-gutter: 16pt, row-gutter: 4pt,
+  ..it.items.map(item => text(7pt, muted, item.at(0))),
+  ..it.items.map(item => item.at(1)),
+))
+
+// Each part's first `urgent` lines are the findings that are up for review.
+#let show-story(it) = block(above: 1em, table(
+  columns: (0.95in, 1fr), inset: (x: 5pt, y: 5pt), stroke: (top: 0.4pt + faint, bottom: 0.4pt + faint),
+  fill: (_, y) => if it.parts.at(y).urgent > 0 { rgb("#FEF3E2") },
+  ..it.parts.map(part => (text(accent, strong(part.title)), {
+    set par(spacing: 0.7em)
+    for (n, line) in part.lines.enumerate() { par(if n < part.urgent { strong(line) } else { line }) }
+    if part.aside != "" { par(text(7.5pt, muted, part.aside)) }
+  })).flatten(),
+))
+
 // Set wider and scaled down until it fits, so that it fills the page's width whatever its size.
 #let fitted(body) = layout(room => {
   let sizes = range(100, 39, step: -4).map(percent => percent / 100)
@@ -79,9 +96,15 @@
     pagebreak(weak: true)
   } else if it.kind == "title" {
     show-title(it)
-  } else if it.kind == "points" {
-    set text(9.5pt)
-    list(spacing: 0.75em, ..it.items)
+  } else if it.kind == "particulars" {
+    show-particulars(it)
+  } else if it.kind == "story" {
+    show-story(it)
+  } else if it.kind == "signature" {
+    block(above: 2.6em, grid(
+      columns: (2fr, 2fr, 1fr), column-gutter: 14pt, inset: (top: 3pt), stroke: (top: 0.6pt + muted),
+      ..("Name", "Signature", "Date").map(label => text(7pt, muted, label)),
+    ))
   } else if it.kind == "heading" {
     heading(level: it.level, it.text)
   } else if it.kind == "paragraph" {

@@ -26,6 +26,7 @@ from ..widgets.settings_form import SettingsForm
 from .findings import Findings
 from .panel import Panel
 from .summary import SummaryPage
+from .up_for_review import UpForReview
 
 _PAPER_NOTE = (
     "Your cohort is not the paper's: size, length, electrodes and patients differ, so a contrast "
@@ -37,6 +38,7 @@ class ComparePanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.findings, self.notes = Findings(workspace), Notice(most=1)
+        self.up_for_review = UpForReview(workspace)
         self.summary = SummaryPage(workspace, lambda: self.pages.setCurrentIndex(1))
         self.groups, self.papers, self.decoding = (FigureGrid(workspace, 340) for _ in range(3))
         self.question = choice("Question", list(QUESTIONS.values()), lambda _: self.outdate())
@@ -68,7 +70,7 @@ class ComparePanel(Panel):
         self.form.edited.connect(self._use_settings)
         self._headings = {name: label(name, "heading") for name in ("Question", "Groups", "Tests")}
         self.arrange(
-            column(self.notes, self.pages, grow=self.pages, spacing=4),
+            column(self.up_for_review, self.notes, self.pages, grow=self.pages, spacing=4),
             *(self._headings["Question"], self.question, self._headings["Groups"], self.pair),
             *(self._headings["Tests"], self.form),
         )
@@ -106,6 +108,7 @@ class ComparePanel(Panel):
     def refresh(self) -> None:
         if (snapshot := self.workspace.snapshot) is None:
             return None
+        self.up_for_review.refresh()
         page = list(self.standbys)[self.pages.currentIndex()]
         question = list(QUESTIONS)[self.question.currentIndex()]
         self._show_side(page, question, snapshot.description.compare)
@@ -174,8 +177,10 @@ class ComparePanel(Panel):
         self.summary.show_comparison(comparison)
 
     def _show_notes(self, page: QWidget, comparison: Comparison) -> None:
-        self.notes.show_flags(comparison.flags)
-        self._flags[page], self._covariates_used[page] = comparison.flags, comparison.covariates
+        # Those who are up for review have their own line, above.
+        flags = [flag for flag in comparison.flags if flag.code != "up-for-review"]
+        self.notes.show_flags(flags)
+        self._flags[page], self._covariates_used[page] = flags, comparison.covariates
         self.outdate()
 
     def _show_findings(self, comparison: Comparison) -> None:

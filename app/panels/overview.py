@@ -1,26 +1,31 @@
 """Analyze's first page: one recording at a glance, its measures, and its follow-up."""
 
+import textwrap
 from functools import partial
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from schizogui.analyses.cleaning import CLEANING
+from schizogui.analyses.screening import SCREEN
+from schizogui.base.errors import InputError
 from schizogui.base.text import NO_DIAGNOSIS
-from schizogui.figures.deviation_words import MEASURES_NOTE
 from schizogui.figures.follow_up import DAY_TO_DAY
-from schizogui.figures.model_figures import headline, prediction_lines
+from schizogui.figures.model_figures import short_verdict
 from schizogui.figures.overview import Overview, overview_in_study
+from schizogui.figures.particulars import particulars
 from schizogui.stats.usual_range import FEWEST_CONTROLS
-from schizogui.study.normative.controls import save_controls
+from schizogui.study.normative.controls import require_enough_controls, save_controls
 from schizogui.study.store.saved_files import load_reference
 
 from ..dialogs.files import file_to_save, files_to_open
+from ..dialogs.note import NoteDialog
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, page_header, row, show_text
 from ..widgets.notice import Notice, Standby
 from .awaited import Awaited
 from .prediction import current_prediction
+from .story import Story
 
 VIEWS = ("At a glance", "Measures", "Follow-up")
 _NO_VISITS = (
@@ -38,11 +43,11 @@ class OverviewPage(Awaited):
         super().__init__(workspace, self.pages)
         self.overview: Overview | None = None
         self._shown_id: str | None = None
-        self.answer, self.reference, self.change = label(), label(role="muted"), label()
+        self.story, self.change = Story(workspace), label()
         self.follow_up_flags = Notice(most=2)
-        self.quality = FigureGrid(workspace, 215, _heading(self.answer, self.reference))
-        self.measure_flags = Notice(most=2)
-        note = _heading(label(MEASURES_NOTE, "muted"), self.measure_flags)
+        self.quality = FigureGrid(workspace, 215, _heading(self.story))
+        self._measures_note, self.measure_flags = label(role="muted"), Notice(most=2)
+        note = _heading(self._measures_note, self.measure_flags)
         self.measures = FigureGrid(workspace, header=note)
         words = _heading(self.change, label(DAY_TO_DAY, "muted"), self.follow_up_flags)
         self.follow_up = FigureGrid(workspace, 230, words, least_width=190)
@@ -55,11 +60,17 @@ class OverviewPage(Awaited):
         workspace = self._workspace
         snapshot, subject = workspace.snapshot, workspace.subject
         workspace.jobs.forget(self)
-        self.side.show_prediction()
+        self.side.refresh()
         steps = snapshot.pipeline.steps if snapshot else ()
         results = [workspace.result(step) for step in _NEEDED if step in steps]
         waiting = next((result for result in results if result == workspace.waiting_text()), "")
-        reason = results[0] if isinstance(results[0], str) else str(waiting)
+        # What the screen found is shown even where there is nothing to clean.
+        is_cleaned = snapshot and subject and snapshot.path_of(subject, CLEANING).exists()
+        reason = results[0] if isinstance(results[0], str) and not is_cleaned else str(waiting)
+        if workspace.result(SCREEN) == workspace.waiting_text() and not (
+            subject and subject.is_earlier
+        ):
+            reason = reason or workspace.waiting_text()
         if reason or workspace.subject_id != self._shown_id:
             self._clear(reason or "Comparing it with healthy people…")
         if snapshot and subject and not reason:
@@ -68,15 +79,14 @@ class OverviewPage(Awaited):
 
     def _clear(self, reason: str) -> None:
         self.overview = self._shown_id = None
-        self.side.show_quality(None)
         self.explain(reason)
 
     def _show(self, overview: Overview) -> None:
         self.overview, self._shown_id = overview, self._workspace.subject_id
         self.explain("")
-        self.side.show_quality(overview)
-        self.answer.setText("\n".join(f"•  {sentence}" for sentence in overview.sentences))
-        show_text(self.reference, overview.reference)
+        self.story.show_overview(overview)
+        self.story.classifier.setText(self._verdict())
+        self._measures_note.setText(overview.measures_note.strip())
         self.quality.show_figures([*overview.charts, *filter(None, [overview.bands])])
         self.measure_flags.show_flags(overview.measure_flags)
         tables = (overview.measures, overview.by_electrode)
@@ -87,42 +97,38 @@ class OverviewPage(Awaited):
             self.follow_up_flags.show_flags(follow_up.flags)
             self.follow_up.show_figures(follow_up.figures)
 
+    def _verdict(self) -> str:
+        snapshot, subject = self._workspace.snapshot, self._workspace.subject
+        if snapshot and subject and (prediction := current_prediction(self._workspace)):
+            return " ".join(short_verdict(snapshot.model_for(subject), prediction))
+        return "It has not been run yet."
+
 
 class OverviewSide(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.verdict, self.quality, self.flags = label(role="heading"), label(), Notice(most=2)
-        self.headline, self.meaning = label(role="heading"), label()
-        self.record = label(role="muted")
-        self.warnings = Notice(most=1)
+        self.particulars, self.impression = label(), label(role="muted")
+        self.edit = button("Edit, and write the impression…", self._edit, meaning="Ctrl+N")
         self._bundled = button("Use the bundled reference", lambda: workspace.use_reference(None))
         meaning = f"Saved controls, for this and new studies with under {FEWEST_CONTROLS}."
         self.open = button("Open…", self._open, meaning=meaning)
         self.save = button("Save these…", self._save, meaning="This study's controls.")
-        quality = (self.verdict, self.quality, self.flags)
-        prediction = (self.headline, self.meaning, self.record, self.warnings, label(NO_DIAGNOSIS))
+        report = (label("For the report", "heading"), self.particulars, self.impression, self.edit)
         controls = (label("Controls to compare with", "heading"), row(self.open, self.save))
-        self.setLayout(column(*quality, *prediction, *controls, self._bundled, spacing=6))
+        self.setLayout(column(*report, *controls, self._bundled, label(NO_DIAGNOSIS, "muted")))
 
-    def show_quality(self, overview: Overview | None) -> None:
-        self.verdict.setText(f"Quality: {overview.verdict if overview else 'not known yet'}")
-        self.quality.setText(f"{overview.quality}\nUsed: {overview.minutes}" if overview else "")
-        self.flags.show_flags(overview.flags if overview else [])
-
-    def show_prediction(self) -> None:
+    def refresh(self) -> None:
         snapshot, subject = self._workspace.snapshot, self._workspace.subject
-        prediction, lines = current_prediction(self._workspace), []
-        if snapshot and subject and prediction:
-            model = snapshot.model_for(subject)
-            lines = prediction_lines(model, prediction, snapshot.description.prevalence)
-        verdict = headline(prediction) if prediction else "not run yet"
-        self.headline.setText(f"Classifier: {verdict}")
-        for widget, text in zip((self.meaning, self.record), (*lines, "", ""), strict=False):
-            show_text(widget, text)
-        flags = prediction.flags if prediction else []
-        self.warnings.show_flags([flag for flag in flags if flag.severity != "no result"])
+        about = particulars(subject) if subject else {}
+        self.particulars.setText("\n".join(f"{name}: {text}" for name, text in about.items()))
+        show_text(self.impression, textwrap.shorten(subject.note, 400) if subject else "")
+        self.edit.setEnabled(subject is not None)
         self._bundled.setVisible(bool(snapshot and snapshot.description.reference))
+
+    def _edit(self) -> None:
+        if subject := self._workspace.subject:
+            NoteDialog(self, self._workspace, subject).open()
 
     def _open(self) -> None:
         jobs = self._workspace.jobs
@@ -131,6 +137,12 @@ class OverviewSide(QWidget):
 
     def _save(self) -> None:
         workspace, snapshot = self._workspace, self._workspace.snapshot
+        try:
+            if snapshot:
+                require_enough_controls(snapshot)
+        except InputError as error:
+            workspace.report(error)
+            return
         if snapshot and (path := file_to_save(self, "Save the controls", "controls", ".json")):
 
             def save() -> None:

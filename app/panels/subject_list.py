@@ -30,6 +30,7 @@ from ..widgets.basics import button, column, row, tip
 from ..widgets.tables import Index, Role, RowsModel, table_view
 
 _NAME, _GROUP, _QUALITY, _PREDICTION = range(4)
+_REVIEW = "review"
 
 
 class _Model(RowsModel):
@@ -48,6 +49,7 @@ class _Model(RowsModel):
         if prediction:
             chance = "–" if prediction.probability is None else f"{prediction.probability:.0%}"
             chance += " ?" if prediction.label == INCONCLUSIVE else ""
+            chance = _REVIEW if prediction.is_up_for_review else chance
         name = f"↳ {subject.visit or subject.name}" if subject_id in self.further else subject.name
         state = "excluded" if subject.excluded else "failed" if summary.problem else summary.quality
         return (name, one_of(subject.group), state, chance)[at]
@@ -79,7 +81,9 @@ class _Cells(QStyledItemDelegate):
         option.text = text = self._model.text(self._model.rows[index.row()], at)
         option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
         if at != _NAME:
-            roles = {_GROUP: self._model.group_colours, _QUALITY: VERDICT_COLOURS}.get(at, {})
+            roles = {_GROUP: self._model.group_colours, _QUALITY: VERDICT_COLOURS}.get(
+                at, {_REVIEW: "warning"}
+            )
             ink = colour(roles.get(text, "muted" if text.endswith("?") else "ink"))
             palette = QPalette(option.palette)
             palette.setColor(QPalette.ColorRole.Text, ink)
@@ -188,6 +192,8 @@ class SubjectList(QWidget):
             summary = self.model.summaries.of(recordings[0].id)
             if at == _QUALITY:
                 return WORST_FIRST.index("failed" if summary.problem else summary.quality)
+            if summary.prediction and summary.prediction.is_up_for_review:
+                return -2
             chance = summary.prediction.probability if summary.prediction else None
             return -1 if chance is None else chance
 

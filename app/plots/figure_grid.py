@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
@@ -43,6 +43,8 @@ class FigureGrid(QScrollArea):
         self._drawn = 0
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._draw_next)
+        if header:
+            header.installEventFilter(self)
 
     def show_figures(self, figures: Sequence[Figure]) -> None:
         """Cards are reused, and filled one at a time so that the window never stalls."""
@@ -64,6 +66,12 @@ class FigureGrid(QScrollArea):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._arrange()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The header's height is known only once Qt has laid out its new words.
+        if event.type() == QEvent.Type.LayoutRequest and watched is self._header:
+            QTimer.singleShot(0, self, self._arrange)
+        return super().eventFilter(watched, event)
 
     def _draw_next(self) -> None:
         if self.is_drawn:

@@ -177,15 +177,15 @@ class Workspace(QObject):
         self.edit_all(text, [subject], **changes)
 
     def edit_all(self, text: str, subjects: list[Subject], **changes: Any) -> None:
-        self._edit_each(text, {subject.id: changes for subject in subjects})
+        self.edit_each(text, {subject.id: changes for subject in subjects})
 
     def set_details(self, subjects: list[Subject], texts: dict[str, str]) -> None:
         """As typed, by column. What belongs to a person or a visit goes to all their recordings."""
         if self.study:
             changes = detail_changes(self.subjects.values(), subjects, texts)
-            self._edit_each(" and ".join(texts), changes)
+            self.edit_each(" and ".join(texts), changes)
 
-    def _edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
+    def edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
         def write(study: Study, by_id: dict[str, Any]) -> None:
             for subject_id, values in by_id.items():
                 study.edit(subject_id, **values)

@@ -53,8 +53,12 @@ def compare(
     decode: tuple[str, str] | None = None,
     jobs: int | None = None,
     progress: Progress = None,
+    exclude_review: bool = False,
 ) -> Outcome:
-    """Write statistics.csv; with `paper`, also run its preset; with `decode`, a decoding map."""
+    """Write statistics.csv; with `paper`, also run its preset; with `decode`, a decoding map.
+
+    `exclude_review` first excludes those who are up for review, and the study keeps that.
+    """
     tests = list(tests)
     asked = list(QUESTIONS) if "all" in tests else cast(list[Question], tests)
     if unknown := [name for name in asked if name not in QUESTIONS]:
@@ -73,6 +77,9 @@ def compare(
         with workers(jobs) as (executor, slots):
             if opened.snapshot.settings.analyses and (paper or not opened.moved):
                 run_to_end(opened, executor, slots, progress)
+        reasons = group_jobs.up_for_review(opened.snapshot) if exclude_review else {}
+        for subject_id, reason in reasons.items():
+            opened.edit(subject_id, excluded=reason)
         description = opened.snapshot.description.changed(compare=chosen)
         trial = replace(opened.snapshot, description=description)
         comparison = group_jobs.compare_cohort(trial, asked, only_pair=pair is not None)

@@ -1,10 +1,14 @@
 """Reports, tables and a reference group, from what a study holds."""
 
 import warnings
+from collections.abc import Mapping
 from concurrent.futures import as_completed
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import Incomplete, InputError, SchizoGUIError
+from ..base.text import listed
+from ..people.dates import parse_date
 from ..report.batch import report_paths
 from ..report.cohort_report import write_cohort_report
 from ..report.deviations_table import export_deviations
@@ -23,6 +27,8 @@ from . import intake
 from .recordings import Outcome
 from .running import AnyPath, Progress, about_file, named, paper_size, renew, run_to_end, tell
 
+_FIELDS = {"date": "date", "medication": "medication", "referral": "referral", "impression": "note"}
+
 
 def write_reports(
     study: AnyPath,
@@ -37,16 +43,19 @@ def write_reports(
     clinic: str | None = None,
     logo: AnyPath | None = None,
     reference: AnyPath | None = None,
+    particulars: Mapping[str, str] | None = None,
 ) -> Outcome:
     """One PDF a subject and one for the cohort, or only the named subject's.
 
-    With `codes`, no name appears in them or in their files' names. A `short` report has two
-    pages, and a third for a person with several visits.
+    With `codes`, no name appears in them or in their files' names. A `short` report has two pages.
+    `particulars` gives the named subject a date, medication, referral or impression, and the study
+    keeps them.
     """
     size, outcome = paper_size(paper), Outcome([], {})
     letterhead = Letterhead(clinic or "", read_logo(Path(logo)) if logo else b"")
     with Study(Path(study)) as opened, workers(jobs) as (executor, slots):
         _use_reference(opened, reference)
+        _use_particulars(opened, subject, particulars or {})
         renew(opened, jobs, progress)
         intake.tell_personal_columns(opened.snapshot, None if codes else progress)
         snapshot = with_codes(opened.snapshot) if codes else opened.snapshot
@@ -139,6 +148,18 @@ def save_reference(
 def _use_reference(study: Study, path: AnyPath | None) -> None:
     if path:
         study.use_reference(load_reference(Path(path)))
+
+
+def _use_particulars(study: Study, name: str | None, given: Mapping[str, str]) -> None:
+    if unknown := given.keys() - _FIELDS.keys():
+        raise InputError(f"There is no particular {min(unknown)}. Choose from {listed(_FIELDS)}.")
+    if given and not name:
+        raise InputError(f"Name the subject whose {listed(given)} this is (--subject).")
+    changes: dict[str, Any] = {_FIELDS[field]: text for field, text in given.items()}
+    if "date" in given:
+        changes["date"] = parse_date(str(given["date"])) if given["date"] else None
+    if name and changes:
+        study.edit(_named_or_coded(study.snapshot, name).id, **changes)
 
 
 def _named_or_coded(snapshot: Snapshot, name: str) -> Subject:

@@ -11,6 +11,7 @@ from ..analyses.settings import Settings
 from ..base.errors import InputError
 from ..base.flags import as_dicts, grouped_lines, sentences
 from ..base.log import Unexpected
+from ..base.text import listed
 from ..electrodes.channel import BRAIN_KINDS
 from ..io.annotations.events import meanings_from
 from ..io.recording import ReadOptions
@@ -104,11 +105,13 @@ def analyze(
     folders: Iterable[str] | None = None,
     groups_from: str | None = None,
     dry_run: bool = False,
+    dismiss: Mapping[str, str] | None = None,
 ) -> Outcome:
     """Create or resume a study, and write its features.csv and quality.csv.
 
     Unnamed settings stay as they are. `marks` says what marks mean, such as {"S 10": "eyes-open"}.
     `exclude` gives subjects a reason to be kept out of statistics; an empty one takes them back.
+    `dismiss` gives subjects the flag whose findings are dismissed, or "all"; empty restores them.
     `columns`, `folders`, `group_codes` and `groups_from` answer the doubts of the plan, which a
     `dry_run` gives without changing anything.
     """
@@ -155,6 +158,8 @@ def analyze(
             opened.edit(subject.id, excluded=reason)
         run_to_end(opened, executor, slots, progress)
         intake.tell_unmet_marks(opened, marks, progress)
+        for name, code in (dismiss or {}).items():
+            _dismiss(opened, named(opened.snapshot, name), code)
         subjects = list(opened.snapshot.subjects.values())
         require_one_read(opened, found.refused)
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
@@ -165,6 +170,16 @@ def analyze(
     tell(progress, f"Each recording's quality is in {folder / 'quality.csv'}")
     plain = {name: as_dicts(raised) for name, raised in flags.items()}
     return Outcome([folder / "features.csv"], failed, plain, *_as_plain(plan))
+
+
+def _dismiss(study: Study, subject: Subject, code: str) -> None:
+    review = study.snapshot.review(subject)
+    findings = [*review.open, *(finding for finding, _ in review.dismissed)]
+    keys = [finding.key for finding in findings if code in ("all", finding.code)]
+    if code and not keys:
+        has = listed(dict.fromkeys(finding.code for finding in findings)) or "none"
+        raise InputError(f"{subject.name} has no finding {code}. It has {has}.")
+    study.edit(subject.id, dismissed=dict.fromkeys(keys, "") | subject.dismissed if code else {})
 
 
 def require_one_read(study: Study, refused: Iterable[str] = ()) -> None:

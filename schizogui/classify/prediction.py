@@ -22,6 +22,8 @@ from .model import Model
 INCONCLUSIVE, NO_PREDICTION = "inconclusive", "no prediction"
 _LEAST_SHARE = 0.75
 _FAR_SD = 4.0
+# A recording is unlike both groups with this share of measures so far out, or all this far.
+_FAR_SHARE, _UNLIKE_SD = 0.125, 2.5
 _SHORT_S = 27.0
 # Flags under which the number stands, but no label does.
 _NO_LABEL = {"model-at-chance", "eyes-look-open", "weak-alpha", "not-rest", "gain-unknown"}
@@ -55,6 +57,10 @@ class Prediction:
     def warnings(self) -> list[str]:
         return sentences(self.flags)
 
+    @property
+    def is_up_for_review(self) -> bool:
+        return any(flag.code == "up-for-review" for flag in self.flags)
+
 
 def no_prediction(reason: str, code: str = "no-prediction") -> Prediction:
     return Prediction(NO_PREDICTION, [no_result(code, reason)])
@@ -64,8 +70,19 @@ def refused_for(fault: Flag) -> Prediction:
     return Prediction(NO_PREDICTION, [fault.changed(severity="no result")])
 
 
-def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[str]) -> Prediction:
-    """`row` and `features` come from the model's own pipeline; `sites` are the electrodes found."""
+def refused_for_review(findings: list[Flag]) -> Prediction:
+    text = "The recording is up for review, and the model would mistake what was found for illness."
+    remedy = "Dismiss the findings if a review does not bear them out."
+    return Prediction(NO_PREDICTION, [no_result("up-for-review", text, remedy), *findings])
+
+
+def predict(
+    model: Model, row: Row, features: Mapping[Key, float], sites: list[str], on_trust: bool = False
+) -> Prediction:
+    """`row` and `features` come from the model's own pipeline; `sites` are the electrodes found.
+
+    `on_trust` scores even a recording that is unlike both groups, as a validation at a site must.
+    """
     if row.sensors != model.card.sensors:
         kinds = {"eeg": "referential EEG", "bipolar": "bipolar EEG"}
         actual, wanted = (
@@ -93,6 +110,11 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
     is_doubtful = is_absolute & (not row.has_believable_gain)
     standard = model.fitted.standardised(np.where(is_doubtful | is_spoilt, np.nan, values)[None])[0]
     held_out = model.trained_on.get(row.fingerprint[:FINGERPRINT_LENGTH])
+    is_adapted = model.card.before_adapting and model.check_for(row)
+    if _is_unlike_both(standard) and not (held_out or on_trust or is_adapted):
+        text = "This recording is unlike both of the groups that the model learnt from."
+        behind = cautions(row.flags_on(sorted({key.analysis for key in model.keys})))
+        return Prediction(NO_PREDICTION, [no_result("unlike-both-groups", text), *behind])
     scores = model.fitted.scores(standard[None])
     fresh = model.fitted.calibration.probability(scores)[0]
     probability, low, high = held_out or fresh.tolist()
@@ -147,6 +169,12 @@ def predict(model: Model, row: Row, features: Mapping[Key, float], sites: list[s
         score=float(scores[0]),
         checked=_checked_text(model, row),
     )
+
+
+def _is_unlike_both(standard: Array) -> bool:
+    """From its measures, in standard deviations of all the people that the model learnt from."""
+    is_far = np.abs(standard) > _FAR_SD
+    return bool(is_far.mean() >= _FAR_SHARE or np.sqrt(np.mean(standard**2)) > _UNLIKE_SD)
 
 
 def _is_from_elsewhere(model: Model, row: Row) -> bool:

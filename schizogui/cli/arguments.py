@@ -16,6 +16,7 @@ from ..stats.finding import QUESTIONS
 
 READING_FLAGS = ("sfreq", "unit", "channels", "rename", "layout", "variable")
 ANATOMY_FLAGS = ("freesurfer", "transform", "empty_room")
+PARTICULAR_FLAGS = ("date", "medication", "referral", "impression")
 COMPARE_FLAGS = (
     "correction",
     "family",
@@ -118,6 +119,9 @@ def parser() -> ArgumentParser:
     report.add_argument("--short", action="store_true", help="only each subject's summary pages")
     report.add_argument("--clinic", metavar="NAME", help="to head each report")
     report.add_argument("--logo", metavar="FILE", help="a PNG or JPEG picture beside it")
+    of_one = report.add_argument_group("for the one subject, kept in the study")
+    for flag in PARTICULAR_FLAGS:
+        of_one.add_argument(f"--{flag}", metavar="TEXT")
 
     export = command("export", "Save features (.csv, .xlsx) or a cleaned recording (.edf, .fif).")
     export.add_argument("study", metavar="DIR")
@@ -182,6 +186,12 @@ def _analyze(command: ArgumentParser) -> None:
         metavar="NAME=REASON",
         help="keep a subject out of statistics and training; NAME= takes it back",
     )
+    command.add_argument(
+        "--dismiss",
+        type=_pairs,
+        metavar="NAME=FLAG,...",
+        help="dismiss a subject's findings of that flag, or all; NAME= restores them",
+    )
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     anatomy = command.add_argument_group("source imaging, for the recordings given")
     anatomy.add_argument("--freesurfer", metavar="DIR", help="a FreeSurfer subject's folder")
@@ -201,6 +211,9 @@ def _compare(command: ArgumentParser) -> None:
     _list_of(command, "--primary", "such as log_power:theta")
     command.add_argument("--correlation", choices=("spearman", "pearson"))
     command.add_argument("--permutations", type=_positive, metavar="N")
+    command.add_argument(
+        "--exclude-review", action="store_true", help="exclude those who are up for review"
+    )
     command.add_argument("--paper", choices=PAPERS, help="run this paper's preset and contrasts")
     command.add_argument(
         "--decode", type=_two, metavar="c1,sources", help="c1 or c2; sensors, regions or sources"

@@ -37,7 +37,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
-    from .arguments import ANATOMY_FLAGS, COMPARE_FLAGS, READING_FLAGS
+    from .arguments import ANATOMY_FLAGS, COMPARE_FLAGS, PARTICULAR_FLAGS, READING_FLAGS
 
     if command == "download-warsaw":
         return _download(Path(given["folder"]))
@@ -46,6 +46,7 @@ def _run(command: str, as_json: bool, given: dict[str, Any]) -> int:
     if command == "record" and None in (given["stream"], given["seconds"], given["out"]):
         raise InputError("Give --stream NAME, --seconds N and --out FILE.edf; or --list.")
     bundles = {"reading": READING_FLAGS, "anatomy": ANATOMY_FLAGS, "settings": COMPARE_FLAGS}
+    bundles["particulars"] = PARTICULAR_FLAGS
     for name, flags in bundles.items():
         if flags[0] in given:
             values = {flag: given.pop(flag, None) for flag in flags}

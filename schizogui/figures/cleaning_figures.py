@@ -1,10 +1,12 @@
 """What cleaning did: spectra and traces before and after, and each independent component."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
+from ..analyses.methods.rhythms import MIRRORED
 from ..analyses.result import Result
 from ..base.arrays import Array
 from ..base.flags import codes
@@ -16,8 +18,8 @@ from .charts.head import scalp
 from .charts.scales import log10, log_axis
 from .charts.spec import Axis, Chart, Figure, Line, Table
 
-_TYPICAL_SITES = ("F3", "C3", "P3", "O1", "F4", "C4", "P4", "O2")
-_TYPICAL_S = 4
+_TYPICAL_SITES = ("O1", "F3", "C3", "P3", "T7")
+_TYPICAL_S, _TYPICAL_ROWS = 4, 8
 
 
 def quality_table(rows: list[QualityRow]) -> Table:
@@ -97,13 +99,21 @@ def sample_traces(cleaning: Result, when: str) -> Chart:
     return Chart(title, Axis("Time (s)", (time[0], time[-1])), y, lines, caption=caption)
 
 
-def typical_traces(cleaning: Result) -> Chart:
-    """A few cleaned seconds, from front to back down the left side and then the right."""
+def typical_traces(cleaning: Result, spoken_of: Sequence[str] = ()) -> Chart:
+    """A few cleaned seconds, down the left side and then the right.
+
+    The channels that the text speaks of are among them, each with its twin on the other side.
+    """
     facts, data = cleaning.facts, cleaning.arrays["sample_after"]
     names = [facts["names"][row] for row in facts["sample_rows"]]
-    rows = [names.index(site) for site in _TYPICAL_SITES if site in names]
+    twin = dict(MIRRORED) | {right: left for left, right in MIRRORED}
+    wanted = (name for site in (*spoken_of, *_TYPICAL_SITES) for name in (site, twin.get(site)))
+    rows = [names.index(site) for site in dict.fromkeys(wanted) if site in names][:_TYPICAL_ROWS]
     if len(rows) < 6:
-        rows = np.unique(np.linspace(0, len(names) - 1, 8).round().astype(int)).tolist()
+        rows = np.unique(np.linspace(0, len(names) - 1, _TYPICAL_ROWS).round().astype(int)).tolist()
+    else:
+        xy = [facts["xy"][row] or (0, 0) for row in facts["sample_rows"]]
+        rows.sort(key=lambda row: (np.sign(round(xy[row][0], 1)), -xy[row][1]))
     data = data[rows, : round(_TYPICAL_S * facts["sfreq"])]
     some = facts | {"sample_rows": [facts["sample_rows"][row] for row in rows]}
     chart = sample_traces(Result(arrays={"sample_after": data}, facts=some), "after")

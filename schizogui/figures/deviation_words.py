@@ -1,6 +1,8 @@
 """What stands out in one recording, in a few plain sentences, and a table of its measures."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from ..analyses.methods.rhythms import BANDS
 from ..analyses.names import band_name
@@ -11,17 +13,19 @@ from ..stats.reference_group import ReferenceGroup
 from ..study.normative.controls import OWN_NAME
 from ..study.normative.deviations import USUAL_Z, Deviations
 from ..study.normative.profile import Profile
+from .band_differences import BandDifference, band_differences
 from .charts.spec import Table
 from .summary_figures import plain_name
 from .units import interval_text, range_text, value_text
 
 _MOST_FINDINGS = 3
-_ALPHA_PEAK = Key("rhythms", "alpha_peak")
-_MEANINGS = {
-    "beta_lo": "fall of background power from slow to alpha frequencies",
-    "beta_hi": "fall of background power across beta frequencies",
-    "log_theta_alpha": "ratio of theta to alpha power",
-    "log_slow_fast": "ratio of slow to fast power",
+_OF_THE_BANDS = ("log_theta_alpha", "log_slow_fast", "power_asymmetry")
+# When low, and when high.
+_IN_PLAIN_WORDS = {
+    "beta_lo": tuple(f"There is {how} slow background activity" for how in ("less", "more")),
+    "beta_hi": tuple(f"There is {how} fast background activity" for how in ("more", "less")),
+    "log_theta_alpha": tuple(f"There is {how} theta for its alpha" for how in ("less", "more")),
+    "log_slow_fast": ("The EEG is faster", "The EEG is slower"),
 }
 
 
@@ -53,102 +57,95 @@ def reference_text(group: ReferenceGroup) -> str:
     return f"Compared with {who}. {ages} This is no clinical norm."
 
 
-def summary_sentences(profile: Profile, deviations: Deviations) -> list[str]:
-    """Three to five, the answer first."""
+class Differences(NamedTuple):
+    sentences: list[str]
+    # The channels that they speak of.
+    electrodes: list[str]
+
+
+def differences_in_words(
+    profile: Profile,
+    deviations: Deviations,
+    xy: Mapping[str, tuple[float, float]],
+    has_remarks: bool,
+) -> Differences:
+    """`has_remarks` says that the reader has already been told of something unusual."""
     quality = profile.row.quality
     if deviations.group is None:
         why = " ".join(map(str, deviations.flags))
-        described = [] if quality and quality.not_eeg else _described(profile, deviations)
-        return [f"It cannot be said whether anything stands out. {why}", *described]
-    steady = [deviation for key, deviation in deviations.measures.items() if not is_noisy(key)]
-    outside = sum(abs(deviation.z) > USUAL_Z for deviation in steady)
-    findings = _findings(profile, deviations)
-    count = (
-        f"Of {counted(len(steady), 'measure')}, {outside or 'none'} "
-        f"{'lie' if outside > 1 else 'lies'} outside the usual range, where a healthy person "
-        f"averages {len(steady) / 20:.0f}."
-    )
-    if not findings and (borderline := _borderline(deviations)):
-        count = (
-            f"Outside the usual range {'are' if borderline[1:] else 'is'} {listed(borderline, 3)}, "
-            f"but among {len(steady)} related measures that can be chance."
-        )
+        return Differences([f"It cannot be said whether anything stands out. {why}"], [])
     if quality and quality.verdict == "poor":
-        first = ["The recording is poor, so nothing in it can be put down to the person."]
-    elif findings:
-        first = findings[:_MOST_FINDINGS]
-    else:
-        first = ["Nothing stands out, allowing for how many measures were looked at."]
-    said = [*first, *_described(profile, deviations)[: max(1, 3 - len(first))], count]
-    if findings and len(said) < 5:
-        said.append("Drowsiness, medication and muscle tension also change these measures.")
-    return said
+        text = "The recording is poor, so nothing in it can be put down to the person."
+        return Differences([text], [])
+    bands = band_differences(deviations, xy)
+    others = _other_measures(deviations, bands)
+    said = [_band_sentence(profile, deviations, band) for band in bands]
+    said += [_measure_sentence(profile, deviations, keys) for keys in others]
+    if not said:
+        nothing = "No further measure" if has_remarks else "No measure"
+        return Differences([f"{nothing} differs from theirs by more than chance allows."], [])
+    electrodes = [name for band in bands if band.key.location != GLOBAL for name in band.electrodes]
+    electrodes += [key.location for keys in others for key in keys]
+    causes = "Drowsiness, medication and muscle tension also change these measures."
+    return Differences([*said[:_MOST_FINDINGS], causes], electrodes)
 
 
-def _borderline(deviations: Deviations) -> list[str]:
-    """Whole-head measures outside the usual range, the furthest first."""
-    z = {
-        key: deviation.z for key, deviation in deviations.measures.items() if key.location == GLOBAL
-    }
-    outside = [key for key in z if abs(z[key]) > USUAL_Z and not is_noisy(key)]
-    outside.sort(key=lambda key: -abs(z[key]))
-    return [f"{_name(key)} ({'high' if z[key] > 0 else 'low'})" for key in outside]
+def _band_sentence(profile: Profile, deviations: Deviations, band: BandDifference) -> str:
+    key, deviation = band.key, deviations.measures[band.key]
+    where = "over the whole head" if key.location == GLOBAL else f"at {key.location}"
+    share = value_text(key, deviation.value, profile.margins.get(key, math.nan))
+    return (
+        f"{capitalised(band_name(key.band))} is {'raised' if band.is_high else 'reduced'} "
+        f"{band.place or where}: {share} of the power{f' {where}' if band.place else ''}, where "
+        f"{range_text(key, deviation.low, deviation.high)} is usual."
+    )
 
 
-def _name(key: Key) -> str:
-    return f"the {_MEANINGS[key.feature]}" if key.feature in _MEANINGS else measure_name(key)
-
-
-def _findings(profile: Profile, deviations: Deviations) -> list[str]:
-    """One sentence for each measure and direction."""
+def _other_measures(deviations: Deviations, bands: list[BandDifference]) -> list[list[Key]]:
+    """By measure and direction, those that stand out and do not follow from a band's change."""
+    covered = {name for band in bands for name in band.electrodes}
+    is_slower = any(band.is_high and band.key.band in ("delta", "theta") for band in bands)
     places: dict[tuple[Key, bool], list[Key]] = {}
     for key in deviations.standing_out():
-        whole = key._replace(location=GLOBAL, partner="")
-        places.setdefault((whole, deviations.measures[key].z > 0), []).append(key)
-    sentences = []
-    for (whole, is_high), keys in places.items():
-        name = capitalised(_name(whole))
-        deviation = deviations.measures[keys[0]]
-        value = value_text(whole, deviation.value, profile.margins.get(keys[0], math.nan))
-        names = [
-            f"{key.location} against {key.partner}" if key.partner else key.location for key in keys
-        ]
-        where = (
-            ""
-            if whole == _ALPHA_PEAK
-            else " over the whole head"
-            if whole in keys
-            else f" at {listed(names, 4)}"
+        is_of_bands = key.feature in _OF_THE_BANDS or feature_of(key).is_absolute
+        is_told = (
+            key.feature == "log_power"
+            or (bands and is_of_bands)
+            or (is_slower and key.feature in ("beta_lo", "alpha_peak"))
+            or not covered.isdisjoint((key.location, key.partner))
         )
-        most = f" at {names[0]}" if len(keys) > 1 and whole not in keys else ""
-        sentences.append(
-            f"{name} is unusually {'high' if is_high else 'low'}{where}: {value}{most}, where "
-            f"{range_text(whole, deviation.low, deviation.high)} is usual."
-        )
-    return sentences
+        if not is_told:
+            whole = key._replace(location=GLOBAL, partner="")
+            places.setdefault((whole, deviations.measures[key].z > 0), []).append(key)
+    return list(places.values())
 
 
-def _described(profile: Profile, deviations: Deviations) -> list[str]:
-    """What a reader of EEG asks first."""
-    said, quality = [], profile.row.quality
-    if quality and (quality.eyes_open or quality.weak_alpha):
-        said.append("There is no clear alpha rhythm at the back of the head.")
-    elif _ALPHA_PEAK in profile.values and _ALPHA_PEAK not in deviations.standing_out():
-        peak = value_text(_ALPHA_PEAK, profile.values[_ALPHA_PEAK])
-        deviation = deviations.measures.get(_ALPHA_PEAK)
-        usual = (
-            f", where {range_text(_ALPHA_PEAK, deviation.low, deviation.high)} is usual"
-            if deviation
-            else ""
-        )
-        said.append(f"Alpha activity centres on {peak}{usual}.")
-    powers = {key: value for key, value in profile.values.items() if key.feature == "log_power"}
-    if whole := [key for key in powers if key.location == GLOBAL]:
-        largest = max(whole, key=powers.__getitem__)
-        share = value_text(largest, powers[largest])
-        band = plain_name(largest).removesuffix(" power")
-        said.append(f"The strongest band is {band}, with {share} of the power.")
-    return said
+def _measure_sentence(profile: Profile, deviations: Deviations, keys: list[Key]) -> str:
+    first, deviation = keys[0], deviations.measures[keys[0]]
+    names = [
+        f"{key.location} against {key.partner}" if key.partner else key.location for key in keys
+    ]
+    where = "" if first.location == GLOBAL else f" at {listed(names, 4)}"
+    if plain := _IN_PLAIN_WORDS.get(first.feature):
+        return f"{plain[deviation.z > 0]} than usual{where}."
+    value = value_text(first, deviation.value, profile.margins.get(first, math.nan))
+    most = f" at {names[0]}" if where and keys[1:] else ""
+    usual = range_text(first, deviation.low, deviation.high)
+    return (
+        f"{capitalised(measure_name(first))} is unusually {'high' if deviation.z > 0 else 'low'}"
+        f"{where}: {value}{most}, where {usual} is usual."
+    )
+
+
+def count_sentence(deviations: Deviations) -> str:
+    """How many measures lie outside the usual range, against what chance gives."""
+    steady = [deviation for key, deviation in deviations.measures.items() if not is_noisy(key)]
+    outside = sum(abs(deviation.z) > USUAL_Z for deviation in steady)
+    return (
+        f"Of {counted(len(steady), 'measure')} at all places, {outside or 'none'} "
+        f"{'lie' if outside > 1 else 'lies'} outside the usual range. A healthy person averages "
+        f"{len(steady) / 20:.0f}."
+    )
 
 
 def measures_table(profile: Profile, deviations: Deviations) -> Table:

@@ -1,5 +1,7 @@
 """A model's validation and card, and the words and figures for one prediction."""
 
+import re
+
 import numpy as np
 
 from ..analyses.registry import describe_key
@@ -8,7 +10,7 @@ from ..classify.decision_thresholds import decision_margin, label_record
 from ..classify.metrics import at_prevalence
 from ..classify.model import Model
 from ..classify.prediction import INCONCLUSIVE, Contribution, Prediction
-from ..people.groups import group_title, spoken
+from ..people.groups import HC, SZ, group_title, spoken
 from .charts.scales import bar, marker, named_axis
 from .charts.spec import Axis, Cell, Chart, Figure, Layer, Line, Points, Table, p_text
 from .check_figures import check_sentences
@@ -25,6 +27,7 @@ _FIGURE_NAMES = {
     "ppv": "Positive predictive value",
     "npv": "Negative predictive value",
 }
+_PEOPLE = {SZ: "people with schizophrenia", HC: "healthy people"}
 
 
 def headline(prediction: Prediction) -> str:
@@ -35,14 +38,34 @@ def headline(prediction: Prediction) -> str:
     return f"More like {spoken(prediction.label)}"
 
 
+def short_verdict(model: Model, prediction: Prediction) -> list[str]:
+    """At most three sentences, for the first page."""
+    of_schizophrenia = SZ in model.card.groups
+    first, second = (_PEOPLE.get(group, f"the group {group}") for group in model.card.groups)
+    limit = (
+        f"It cannot diagnose, or rule out, {'schizophrenia' if of_schizophrenia else 'anything'}."
+    )
+    if prediction.probability is None:
+        reasons = [flag.text for flag in prediction.flags if flag.severity == "no result"]
+        about = " about schizophrenia" if of_schizophrenia else ""
+        why = re.split(r"(?<=\.) (?=[A-Z])", reasons[0])[:2] if reasons else []
+        return [f"There is no prediction{about}.", *why]
+    if prediction.label == INCONCLUSIVE:
+        verdict = f"The model cannot say whether this is more like {second} or {first}."
+    else:
+        like, other = (second, first) if prediction.probability > 0.5 else (first, second)
+        verdict = f"The model finds this more like {like} than {other}."
+    right = model.card.validation.figures["balanced_accuracy"].value
+    return [verdict, f"In tests it was right {right:.0%} of the time; guessing gives 50%.", limit]
+
+
 def probability_text(model: Model, prediction: Prediction) -> str:
-    if prediction.probability is None or prediction.interval is None:
+    if prediction.probability is None:
         return "There is too little to go on."
-    (low, high), (first, second) = prediction.interval, map(spoken, model.card.groups)
+    first, second = map(spoken, model.card.groups)
     return (
         f"Among equally many {second} and {first}, {prediction.probability:.0%} of those with this "
-        f"result would be {second}. Calibration alone allows {low:.0%}–{high:.0%}; the whole doubt "
-        "is wider."
+        f"result would be {second}. This estimate is rough."
     )
 
 
@@ -133,7 +156,10 @@ def probability_chart(model: Model, prediction: Prediction) -> Chart:
     y = named_axis("", [*_titles(model), "This person"])
     quarters = [(n / 4, f"{25 * n}%") for n in range(5)]
     x = Axis(f"Likeness to {spoken(model.card.groups[1])}", UNIT, quarters)
-    caption = f"Each small point is a held-out person. {label_record_text(model)}"
+    caption = (
+        "Each small point is a person whom the model had not seen. The bar is only a part of the "
+        f"doubt about this person. {label_record_text(model)}"
+    )
     return Chart("Among the training groups", x, y, layers, caption=caption)
 
 

@@ -1,8 +1,9 @@
 """One recording at a glance. The window's Overview and page one of its PDF both show this."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from ..analyses.methods.rhythms import BANDS
 from ..analyses.result import Key, Result
 from ..base.errors import InputError
 from ..base.flags import Flag, cautions
-from ..base.text import duration
+from ..screening.findings import Code
 from ..study.normative.controls import Controls
 from ..study.normative.deviations import USUAL_Z, Deviations, deviations_of
 from ..study.normative.profile import percent_spectra, profile_of
 from ..study.running.warm_up import warm_up_reader
+from ..study.store.review import Review
 from ..study.store.snapshot import Snapshot
 from ..study.store.subject import Subject
 from .charts.gallery import heads_in_a_row
@@ -23,9 +25,17 @@ from .charts.head import scalp
 from .charts.scales import around_zero, bar, colour_bar
 from .charts.spec import Axis, Chart, Figure, Table
 from .cleaning_figures import typical_traces
-from .deviation_words import measures_table, reference_text, summary_sentences, z_table
+from .deviation_words import (
+    MEASURES_NOTE,
+    count_sentence,
+    differences_in_words,
+    measures_table,
+    reference_text,
+    z_table,
+)
 from .follow_up import FollowUp, follow_up
 from .part_figures import minutes_used
+from .screen_words import alpha_peak_flags, background_sentences, lacks_alpha
 from .spectra import split_spectrum
 from .units import in_units, value_text
 from .views.connectivity import alpha_network
@@ -33,24 +43,41 @@ from .views.shared import band_label
 
 _Z_REACH = 3.0
 _LARGEST_PERCENT = 60.0
+_NO_TABLE = Table("", (), ())
+# They compare it with the study's other recordings, or repeat what the first page says in words.
+_NOT_ON_PAGE_ONE = {
+    *("below-common-rate", "below-common-length", "lacks-common-electrodes", "excluded"),
+    *("poor-quality", "artefact-remains", "weak-alpha", *get_args(Code)),
+}
+TITLES = ("To review", "Recording", "Background", "Against healthy people", "Classifier")
 
 
 @dataclass(frozen=True)
 class Overview:
+    """In the order in which it is told."""
+
+    review: Review
     verdict: str
     quality: str
     minutes: str
-    sentences: list[str]
-    reference: str
     flags: list[Flag]
+    background: list[str] = field(default_factory=list)
+    # How it differs from the reference, and who that is.
+    sentences: list[str] = field(default_factory=list)
+    reference: str = ""
     # Traces, spectrum and network, as far as there are any.
-    charts: list[Chart]
-    bands: Chart | None
-    measures: Table
-    # Those of the other analyses that the table draws on.
-    measure_flags: list[Flag]
-    by_electrode: Table
-    follow_up: FollowUp | None
+    charts: list[Chart] = field(default_factory=list)
+    bands: Chart | None = None
+    measures: Table = _NO_TABLE
+    measures_note: str = ""
+    # Those that the first page leaves out.
+    measure_flags: list[Flag] = field(default_factory=list)
+    by_electrode: Table = _NO_TABLE
+    follow_up: FollowUp | None = None
+
+    @property
+    def trust(self) -> str:
+        return " ".join(filter(None, [f"Quality: {self.verdict}.", self.quality, self.minutes]))
 
 
 def warm_up_overview() -> None:
@@ -65,46 +92,49 @@ def overview_in_study(folder: Path, subject_id: str) -> Overview:
 
 
 def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
-    cleaning = snapshot.result(subject, CLEANING)
-    if cleaning is None or cleaning.skipped:
-        raise InputError(cleaning.skipped if cleaning else "It has not been analysed yet.")
+    cleaning, review = snapshot.result(subject, CLEANING), snapshot.review(subject)
+    if cleaning is None:
+        raise InputError("It has not been analysed yet.")
+    before = snapshot.cautions_before_analyses(subject)
+    flags = [flag for flag in before if flag.code not in _NOT_ON_PAGE_ONE]
     profile = profile_of(snapshot, subject)
+    background = background_sentences(review, profile)
+    if cleaning.skipped:
+        return Overview(review, "not analysed", cleaning.skipped, "", flags, background)
     deviations = deviations_of(profile, Controls(snapshot))
     shown = [
         name for name in ("rhythms", "irasa", "connectivity") if name in snapshot.settings.analyses
     ]
     results = {name: stored for name in shown if (stored := snapshot.result(subject, name))}
     usable = {name: result for name, result in results.items() if not result.skipped}
-    charts = [typical_traces(cleaning)]
+    facts, has_remarks = cleaning.facts, bool(review.open) or lacks_alpha(review, profile)
+    xy = {name: place for name, place in zip(facts["names"], facts["xy"], strict=True) if place}
+    sentences, electrodes = differences_in_words(profile, deviations, xy, has_remarks)
+    if not profile.values:
+        sentences += dict.fromkeys(result.skipped for result in results.values() if result.skipped)
+    lasting = [name for one in review.open if one.is_lasting for name in one.place.electrodes[:2]]
+    charts = [typical_traces(cleaning, [*lasting, *electrodes])]
     charts += [_spectrum(usable["irasa"], deviations)] if "irasa" in usable else []
     charts += [alpha_network(usable["connectivity"])] if "connectivity" in usable else []
-    quality, sentences = cleaning.facts["quality"], summary_sentences(profile, deviations)
-    if not profile.values:
-        sentences[1:] = dict.fromkeys(
-            result.skipped for result in results.values() if result.skipped
-        )
-    of_rhythms = usable["rhythms"].flags if "rhythms" in usable else []
-    of_others = profile.row.flags_on(snapshot.settings.analyses)
-    # The verdict's reasons say these already.
-    said = ("poor-quality", "artefact-remains")
-    flags = [
-        *snapshot.cautions_before_analyses(subject),
-        *cautions([*of_rhythms, *deviations.flags]),
-    ]
+    flags += cautions([*usable.get("rhythms", Result()).flags, *deviations.flags])
+    flags += [flag for flag in cleaning.flags if flag.code == "state-assumed" and flag not in flags]
+    of_all = cautions(profile.row.flags_on(snapshot.settings.analyses))
+    later = [flag for flag in of_all if flag not in flags and flag.code not in get_args(Code)]
     notes = [str(flag) for flag in deviations.flags if flag.severity == "note"]
     return Overview(
-        verdict=quality["verdict"],
-        quality=" ".join(quality["reasons"]),
-        minutes=minutes_used(cleaning)
-        if "pieces" in cleaning.facts
-        else duration(quality["usable_s"]) + ".",
+        review=review,
+        verdict=facts["quality"]["verdict"],
+        quality=" ".join(facts["quality"]["reasons"]),
+        minutes=f"Used: {minutes_used(cleaning)}" if "pieces" in facts else "",
+        flags=flags,
+        background=background,
         sentences=sentences,
         reference=" ".join([reference_text(deviations.group), *notes]) if deviations.group else "",
-        flags=[flag for flag in flags if flag.code not in said],
         charts=charts,
         bands=_bands(usable["rhythms"], deviations) if "rhythms" in usable else None,
         measures=measures_table(profile, deviations),
-        measure_flags=[flag for flag in cautions(of_others) if flag not in flags],
+        measures_note=f"{count_sentence(deviations) if deviations.group else ''} {MEASURES_NOTE}",
+        measure_flags=[*alpha_peak_flags(review, profile), *later],
         by_electrode=z_table(deviations),
         follow_up=follow_up(snapshot, subject),
     )

@@ -10,17 +10,16 @@ from ..analyses.registry import analyses
 from ..analyses.result import Result
 from ..base.errors import InputError
 from ..base.text import counted, duration
-from ..classify.prediction import Prediction, no_prediction
+from ..classify.prediction import no_prediction
 from ..figures import cleaning_figures, heart_figures, model_figures, part_figures
-from ..figures.overview import Overview, overview_of
+from ..figures.overview import overview_of
 from ..figures.view import views_of
 from ..io.recording import Header
 from ..people.groups import spoken
+from ..screening.words import NOT_VALIDATED, SCREEN_METHOD
 from ..study.store.coding import for_export
-from ..study.store.snapshot import Snapshot
-from ..study.store.subject import Subject
 from .document import Document, Paper
-from .first_pages import add_first_pages
+from .first_pages import Case, add_second_page, add_signed_page
 from .letterhead import Letterhead
 from .provenance import add_provenance, command, methods, provenance
 
@@ -48,7 +47,7 @@ def write_subject_report(
     letterhead: Letterhead | None = None,
     short: bool = False,
 ) -> Path:
-    """The short one is the full one's first pages."""
+    """The short one has two pages."""
     snapshot = for_export(folder, coded)
     subject = snapshot.subjects[subject_id]
     cleaning = snapshot.result(subject, CLEANING)
@@ -56,10 +55,9 @@ def write_subject_report(
         raise InputError(
             f"{subject.name}: {subject.problem or 'It has no result yet; Preprocess says why.'}"
         )
-    header, age = subject.summary.header, subject.clinical.get("age")
+    header = subject.summary.header
     about = [
         describe_recording(header),
-        f"age {age:g}" if isinstance(age, float) else "",
         subject.group and f"group: {spoken(subject.group)}",
         subject.visit and f"visit {subject.visit}",
         f"report of {date.today()}",
@@ -69,26 +67,22 @@ def write_subject_report(
     prediction = snapshot.prediction(subject) or no_prediction(
         "The model has not been run on it yet."
     )
-    overview = None if cleaning.skipped else overview_of(snapshot, subject)
-    add_first_pages(document, snapshot, subject, cleaning, overview, prediction)
+    case = Case(snapshot, subject, cleaning, overview_of(snapshot, subject), prediction)
+    add_signed_page(document, case)
+    add_second_page(document, case, short)
     arguments = ["--out", ".", "--subject", subject.name, "--paper", paper]
     if short:
         arguments.append("--short")
     made_by = command(snapshot, "report", *arguments)
     if not short:
-        _details(document, snapshot, subject, cleaning, overview, prediction)
+        _details(document, case)
         add_provenance(document, made_by, [("File checksum (SHA-256)", subject.summary.checksum)])
     return document.save(path, provenance(snapshot, [subject], made_by))
 
 
-def _details(
-    document: Document,
-    snapshot: Snapshot,
-    subject: Subject,
-    cleaning: Result,
-    overview: Overview | None,
-    prediction: Prediction,
-) -> None:
+def _details(document: Document, case: Case) -> None:
+    snapshot, subject, cleaning = case.snapshot, case.subject, case.cleaning
+    prediction = case.prediction
     model = snapshot.model_for(subject)
     if prediction.probability is not None:
         document.heading("The prediction")
@@ -99,8 +93,7 @@ def _details(
         document.charts(
             [model_figures.contribution_chart(model, p) for p in prediction.contributions], 3, 1.0
         )
-    if overview:
-        document.append(overview.by_electrode)
+    document.append(case.overview.by_electrode)
     document.heading("Recording and cleaning")
     document.flags([*snapshot.reading_flags(subject), *cleaning.flags])
     _cleaning(document, cleaning)
@@ -110,6 +103,7 @@ def _details(
     document.heading("Methods")
     done = [name for name, result in results.items() if result and not result.skipped]
     document.paragraphs(methods(snapshot.settings, done, snapshot.pipeline.signature(subject)))
+    document.paragraph(f"{SCREEN_METHOD} {NOT_VALIDATED}", "The screen.")
     document.heading(model.card.name, 2)
     document.paragraphs(model_figures.card_sections(model))
     document.paragraph("The model runs its own cleaning, whatever the settings above.")

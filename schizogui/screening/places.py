@@ -1,5 +1,7 @@
 """Name the side and region of a field, as a reader would."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base.arrays import Array
@@ -28,19 +30,23 @@ def region_of(x: float, y: float) -> Region:
 
 
 def place_of(scalp: Scalp, sizes: Array) -> Place:
+    return place_among(scalp.names, scalp.xy, sizes)
+
+
+def place_among(names: Sequence[str], xy: Array, sizes: Array) -> Place:
     """From the amplitude of something at each electrode, which is 0 where it is absent."""
     in_field = sizes >= _IN_FIELD * sizes.max()
-    power, sides = np.where(in_field, sizes, 0) ** 2, sides_of(scalp.xy)
+    power, sides = np.where(in_field, sizes, 0) ** 2, sides_of(xy)
     left, midline, right = (power[sides == side].sum() for side in (-1, 0, 1))
     side: Side = "both"
     if midline > left + right:
         side = "midline"
     elif max(left, right) > _ONE_SIDED * (left + right):
         side = "left" if left > right else "right"
-    regions = np.array([region_of(*place) for place in scalp.xy])
-    region = max((region_of(*place) for place in scalp.xy), key=lambda r: power[regions == r].sum())
+    regions = np.array([region_of(*place) for place in xy])
+    region = max((region_of(*place) for place in xy), key=lambda r: power[regions == r].sum())
     of_side = {"left": sides < 0, "right": sides > 0}.get(side, np.ones(len(sides), bool))
     if in_field[of_side].mean() >= _WIDE and len(set(regions[in_field])) > 2:
         region = "hemisphere" if side in ("left", "right") else "general"
     rows = np.argsort(-sizes, kind="stable")[: in_field.sum()]
-    return Place(side=side, region=region, electrodes=tuple(scalp.names[row] for row in rows))
+    return Place(side=side, region=region, electrodes=tuple(names[row] for row in rows))

@@ -4,7 +4,12 @@ from ..base.text import capitalised, clock, counted, duration, listed
 from .findings import Finding
 
 NOT_VALIDATED = "This screen is not clinically validated, and finding nothing excludes nothing."
-ASK_FOR_REVIEW = "Have someone who is qualified to read EEG review it."
+ASK_FOR_REVIEW = "Have someone who is qualified to read EEG review the traces."
+SCREEN_METHOD = (
+    "The whole recording was screened before any cleaning, for discharges, rhythmic runs, focal "
+    "and diffuse slowing and asymmetry, in the terms of Kane et al. 2017 "
+    "(doi:10.1016/j.cnp.2017.07.002) and Hirsch et al. 2021 (doi:10.1097/WNP.0000000000000806)."
+)
 _TIMES_NAMED = 4
 # A span this long is given with its end.
 _LONG_S = 5

@@ -105,6 +105,16 @@ class Controls:
         return self._fitted[names]
 
 
+def require_enough_controls(snapshot: Snapshot) -> None:
+    """What can be told without reading a result."""
+    people = {subject.person_name for subject in snapshot.subjects.values() if _is_control(subject)}
+    if len(people) < FEWEST_CONTROLS:
+        raise InputError(
+            f"A reference needs {FEWEST_CONTROLS} people in the control group, and this study "
+            f"has {len(people)}."
+        )
+
+
 def _is_control(subject: Subject) -> bool:
     return subject.group == HC and not subject.excluded and subject.summary is not None
 

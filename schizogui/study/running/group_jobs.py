@@ -52,6 +52,25 @@ def exclusions(snapshot: Snapshot) -> dict[str, str]:
     return reasons
 
 
+def up_for_review(snapshot: Snapshot) -> dict[str, str]:
+    """By id, what the screen found in each subject who still counts in the statistics."""
+    found = {subject.id: snapshot.review(subject).open for subject in snapshot.cohort()}
+    return {
+        id_: f"Up for review: {listed(dict.fromkeys(finding.what for finding in findings))}."
+        for id_, findings in found.items()
+        if findings
+    }
+
+
+def up_for_review_in_study(folder: Path) -> dict[str, str]:
+    return up_for_review(Snapshot.load(folder))
+
+
+def review_flag(names: list[str]) -> Flag:
+    text = f"Up for review, and still in the statistics: {listed(names, 12)}."
+    return caution("up-for-review", text, "Dismiss the findings, or leave these people out.")
+
+
 def compare_study(folder: Path, questions: list[Question]) -> Comparison:
     return compare_cohort(Snapshot.load(folder), questions)
 
@@ -103,6 +122,8 @@ def compare_cohort(
 def _with_exclusions(snapshot: Snapshot, comparison: Comparison) -> Comparison:
     flags = _left_out_flags(exclusions(snapshot))
     comparison.flags.extend(flags)
+    if names := [snapshot.subjects[id_].name for id_ in up_for_review(snapshot)]:
+        comparison.flags.insert(0, review_flag(names))
     for analysis, codes in comparison.codes.items() if flags else ():
         comparison.codes[analysis] = " ".join(dict.fromkeys([*codes.split(), "left-out"]))
     return comparison

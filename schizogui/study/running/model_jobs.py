@@ -58,7 +58,7 @@ def check_study(folder: Path, model: Model, pair: tuple[str, str] | None = None)
             prediction = no_prediction("Its results are by an earlier version. Relink it.")
         else:
             missing = "The model's steps could not be run on it; its file may have moved."
-            prediction = snapshot.prediction(subject) or no_prediction(missing)
+            prediction = snapshot.prediction(subject, on_trust=True) or no_prediction(missing)
         scored.append((snapshot.row(subject, snapshot.model_pipeline), prediction))
     unseen = unseen_among(model, scored, groups)
     found = check(model, unseen)

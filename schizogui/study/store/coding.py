@@ -33,6 +33,7 @@ def with_codes(snapshot: Snapshot) -> Snapshot:
                 "person": person,
                 "note": "",
                 "referral": "",
+                "medication": "",
                 "visit": visit_names[subject.id],
                 "date": None,
                 "listed_date": "",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ...analyses.result import Result
 from ...base.flags import Flag, caution, note
-from ...screening.findings import Finding, Screen
+from ...screening.findings import Code, Finding, Screen
 from ...screening.words import ASK_FOR_REVIEW, sentence_of, title_of
 from .subject import Subject
 
@@ -19,24 +19,29 @@ class Review:
     open: list[Finding] = field(default_factory=list)
     # Each with the user's reason, which may be empty.
     dismissed: list[tuple[Finding, str]] = field(default_factory=list)
+    # A fault of the file that leaves its background unjudged. It follows the word "as".
+    doubt: str = ""
 
     @classmethod
-    def of(cls, subject: Subject, result: Result | None) -> "Review":
+    def of(cls, subject: Subject, result: Result | None, cleaning: Result | None) -> "Review":
         if result is None:
             return cls(why_not=_EARLIER if subject.is_earlier else "")
         if not result.facts:
             return cls(why_not=result.flags[0].text)
         screen, age = Screen.parse(result.facts), subject.clinical.get("age")
+        doubt, unjudged = _doubt(subject, cleaning)
         findings = [
             finding
             for finding in screen.findings
             if not (isinstance(age, float) and age < finding.least_age)
+            if finding.code not in unjudged
         ]
         reasons = subject.dismissed
         return cls(
             screen,
             open=[finding for finding in findings if finding.key not in reasons],
             dismissed=[(found, reasons[found.key]) for found in findings if found.key in reasons],
+            doubt=doubt,
         )
 
     @property
@@ -51,3 +56,12 @@ class Review:
             for finding, _ in self.dismissed
         ]
         return flags + ([note("not-screened", self.why_not)] if self.why_not else [])
+
+
+def _doubt(subject: Subject, cleaning: Result | None) -> tuple[str, tuple[Code, ...]]:
+    """A fault that would itself be taken for a finding, and the findings that it explains."""
+    if subject.summary and any(flag.code == "rate-in-doubt" for flag in subject.summary.flags):
+        return "the file's rate is probably wrong", ("review-slow-background",)
+    if cleaning and "labels_are_wrong" in cleaning.facts:
+        return "the electrodes' labels are wrong", ("review-slow-background", "review-asymmetry")
+    return "", ()

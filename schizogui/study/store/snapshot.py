@@ -18,7 +18,14 @@ from ...base.files import read_saved
 from ...base.flags import Flag, caution, cautions, no_result
 from ...base.text import listed
 from ...classify.model import Model
-from ...classify.prediction import NO_PREDICTION, Prediction, no_prediction, predict, refused_for
+from ...classify.prediction import (
+    NO_PREDICTION,
+    Prediction,
+    no_prediction,
+    predict,
+    refused_for,
+    refused_for_review,
+)
 from ...people.groups import HC, SZ
 from ...preprocess.quality import Quality
 from ...preprocess.timeline import total
@@ -146,7 +153,8 @@ class Snapshot:
         return {READING: as_recorded} | by_step
 
     def review(self, subject: Subject) -> Review:
-        return Review.of(subject, self.brief_result(subject, SCREEN))
+        screen = self.brief_result(subject, SCREEN)
+        return Review.of(subject, screen, screen and self.brief_result(subject, CLEANING))
 
     def reading_flags(self, subject: Subject, pipeline: Pipeline | None = None) -> list[Flag]:
         """Those that touch all of a subject's results, known before any is made."""
@@ -301,10 +309,14 @@ class Snapshot:
         table = FeatureTable.of((self.row(subject), found) for subject, found in rows if found)
         return table.where(wanted) if wanted else table
 
-    def prediction(self, subject: Subject) -> Prediction | None:
-        """None while the model's own steps have still to run."""
+    def prediction(self, subject: Subject, on_trust: bool = False) -> Prediction | None:
+        """None while the screen or the model's own steps have still to run."""
         if subject.summary is None:
             return no_prediction(subject.problem, "unreadable") if subject.problem else None
+        if (review := self.review(subject)).is_pending:
+            return None
+        if review.open:
+            return refused_for_review(review.flags)
         pipeline = self.model_pipeline
         features: dict[Key, float] = {}
         sites = list(subject.summary.sites)
@@ -323,4 +335,5 @@ class Snapshot:
         own = self.brief_result(subject, CLEANING)
         if own and (wrong := [flag for flag in own.flags if flag.code == "labels-do-not-fit"]):
             return refused_for(wrong[0])
-        return predict(self.model_for(subject), self.row(subject, pipeline), features, sites)
+        row = self.row(subject, pipeline)
+        return predict(self.model_for(subject), row, features, sites, on_trust)

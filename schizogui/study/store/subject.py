@@ -50,6 +50,7 @@ class Subject(Frozen):
     # As a participant table gives it.
     listed_date: str = ""
     referral: str = ""
+    medication: str = ""
     # The clinician's impression.
     note: str = ""
     marks: tuple[UserMark, ...] = ()
