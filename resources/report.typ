@@ -70,7 +70,7 @@
 
 // Each part's first `urgent` lines are the findings that are up for review.
 #let show-story(it) = block(above: 1em, table(
-  columns: (0.95in, 1fr), inset: (x: 5pt, y: 5pt), stroke: (top: 0.4pt + faint, bottom: 0.4pt + faint),
+  columns: (0.95in, 1fr), inset: (x: 5pt, y: 5pt), stroke: (x: none, y: 0.4pt + faint),
   fill: (_, y) => if it.parts.at(y).urgent > 0 { rgb("#FEF3E2") },
   ..it.parts.map(part => (text(accent, strong(part.title)), {
     set par(spacing: 0.7em)

@@ -70,6 +70,7 @@ class TickList(QListWidget):
 class ChannelsAndSpans(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        self._workspace = workspace
         self._overrule, self._cleaning = Overruling(workspace), Result()
         self.channels, self.spans = TickList("Rejected channels"), TickList("Rejected spans")
         self.setLayout(
@@ -87,7 +88,9 @@ class ChannelsAndSpans(QWidget):
         self.channels.fill(
             [(f"{name}: {bad[name]}" if name in bad else name, name in bad) for name in names]
         )
-        self.spans.fill([(title, True) for title in span_titles(cleaning)])
+        snapshot, subject = self._workspace.snapshot, self._workspace.subject
+        to_review = snapshot.review(subject).spans if snapshot and subject else []
+        self.spans.fill([(title, True) for title in span_titles(cleaning, to_review)])
 
     def _channel_ticked(self, item: QListWidgetItem) -> None:
         name = self._cleaning.facts["all_channels"][self.channels.row(item)]

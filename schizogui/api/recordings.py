@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analyses.presets import preset as named_preset
+from ..analyses.screening import SCREEN
 from ..analyses.settings import Settings
 from ..base.errors import InputError
 from ..base.flags import as_dicts, grouped_lines, sentences
@@ -236,6 +237,8 @@ def _settings(
 def _failure(study: Study, subject: Subject, progress: Progress) -> str:
     """A subject fails where a step breaks or none applies."""
     snapshot = study.snapshot
+    if subject.summary and snapshot.review(subject).is_pending:
+        return f"{subject.file.name}: It was not screened. {failure_of(study, subject, SCREEN)}"
     skipped: dict[str, str] = {}
     for step in snapshot.settings.analyses:
         result = snapshot.brief_result(subject, step)

@@ -17,7 +17,7 @@ from ..study.normative.deviations import USUAL_Z, Deviations
 
 # A second band at a place is named from so many of its usual standard deviations.
 _ALSO_SD = 4.0
-# Where it is this large against the largest, an electrode may belong to the field.
+# From so many, an electrode may belong to the field.
 _LEAST_SD = 1.5
 
 
@@ -40,20 +40,26 @@ def band_differences(
     )
     places: dict[tuple[str, bool], list[str]] = {}
     for location in (location for location in unusual if location in shifts):
-        own = shifts[location]
-        largest = max(own, key=lambda band: abs(own[band]))
-        for band in (band for band in own if band == largest or abs(own[band]) > _ALSO_SD):
-            places.setdefault((band, own[band] > 0), []).append(location)
-    found = [_located(*kind, named, shifts, xy) for kind, named in places.items()]
+        z = {band: deviations.measures[_key(band, location)].z for band in BANDS}
+        # A band is named only where its share itself lies beyond the usual range, on that side.
+        moved = {b: np.sign(z[b]) * shifts[location][b] for b in BANDS if abs(z[b]) > USUAL_Z}
+        largest = max(moved, key=lambda band: moved[band])
+        for band in (band for band in moved if band == largest or moved[band] > _ALSO_SD):
+            places.setdefault((band, z[band] > 0), []).append(location)
+    found = [_located(*kind, named, shifts, xy, deviations) for kind, named in places.items()]
     found.sort(key=lambda one: -abs(shifts[one.key.location][one.key.band]))
     return [one for n, one in enumerate(found) if not any(_follows(one, o) for o in found[:n])]
+
+
+def _key(band: str, location: str = GLOBAL) -> Key:
+    return Key("rhythms", "log_power", band, location)
 
 
 def _shifts(deviations: Deviations) -> dict[str, dict[str, float]]:
     """By place and band: how far it has moved against the middle band, in its usual SD."""
     shifts = {}
     for location in {key.location for key in deviations.measures if key.feature == "log_power"}:
-        keys = [Key("rhythms", "log_power", band, location) for band in BANDS]
+        keys = [_key(band, location) for band in BANDS]
         if all(key in deviations.measures for key in keys):
             value, _, low, high = np.transpose([deviations.measures[key] for key in keys])
             moved, sd = value - (low + high) / 2, (high - low) / 2 / USUAL_Z
@@ -67,19 +73,24 @@ def _located(
     named: list[str],
     shifts: dict[str, dict[str, float]],
     xy: Mapping[str, tuple[float, float]],
+    deviations: Deviations,
 ) -> BandDifference:
-    whole, sign = Key("rhythms", "log_power", band), 1 if is_high else -1
-    names = [name for name in xy if name in shifts]
+    sign, names = 1 if is_high else -1, [name for name in xy if name in shifts]
     sizes = np.array([sign * shifts[name][band] for name in names])
-    if not set(named) & set(names):
-        at = GLOBAL if GLOBAL in named else named[0]
-        return BandDifference(is_high, whole._replace(location=at), None, ())
+    electrodes = [name for name in named if name in names]
+    if not electrodes or sizes.max() <= 0:
+        return BandDifference(
+            is_high, _key(band, GLOBAL if GLOBAL in named else named[0]), None, ()
+        )
     sizes = np.where(sizes >= min(_LEAST_SD, sizes.max()), sizes, 0)
     place = place_among(names, np.array([xy[name] for name in names]), sizes)
-    if place.region == "general":
-        return BandDifference(is_high, whole, None, tuple(names))
-    key = whole._replace(location=place.electrodes[0])
-    return BandDifference(is_high, key, place if place.electrodes[1:] else None, place.electrodes)
+    whole = deviations.measures.get(_key(band))
+    if place.region == "general" and whole and sign * whole.z > USUAL_Z:
+        return BandDifference(is_high, _key(band), None, tuple(names))
+    largest = max(electrodes, key=lambda name: sign * shifts[name][band])
+    is_field = largest in place.electrodes and place.electrodes[1:]
+    field = place.electrodes if is_field else (largest,)
+    return BandDifference(is_high, _key(band, largest), place if is_field else None, field)
 
 
 def _follows(lesser: BandDifference, greater: BandDifference) -> bool:

@@ -13,6 +13,7 @@ from ..base.flags import codes
 from ..base.text import clock, listed
 from ..preprocess.settings import REFERENCE_NAMES
 from ..preprocess.steps.ica import AIMED
+from ..preprocess.timeline import Seconds
 from ..study.viewing.quality import QualityRow
 from .charts.head import scalp
 from .charts.scales import log10, log_axis
@@ -41,13 +42,22 @@ def quality_table(rows: list[QualityRow]) -> Table:
     return Table("Minutes used and rejected, and what was replaced or removed", headings, cells)
 
 
-def span_titles(cleaning: Result) -> list[str]:
+def is_among(span: Sequence[float], others: Sequence[Seconds]) -> bool:
+    return any(span[0] < stop_s and start_s < span[1] for start_s, stop_s in others)
+
+
+def span_titles(cleaning: Result, to_review: Sequence[Seconds] = ()) -> list[str]:
     """Each rejected span, with its cause where the result holds one."""
-    spans = zip_longest(cleaning.facts["rejected"], cleaning.facts.get("why_rejected", ()))
-    return [f"{a:.1f}–{b:.1f} s" + (f" ({why})" if why else "") for (a, b), why in spans]
+    titles = []
+    for span, why in zip_longest(
+        cleaning.facts["rejected"], cleaning.facts.get("why_rejected", ())
+    ):
+        cause = "up for review" if is_among(span, to_review) else why
+        titles.append(f"{span[0]:.1f}–{span[1]:.1f} s" + (f" ({cause})" if cause else ""))
+    return titles
 
 
-def removed_table(cleaning: Result) -> Table:
+def removed_table(cleaning: Result, to_review: Sequence[Seconds] = ()) -> Table:
     facts = cleaning.facts
     lines_hz = facts["lines_hz"] if facts.get("lines_removed") else ()
     has_lost_beats = facts.get("heartbeat") == "removed"
@@ -56,7 +66,7 @@ def removed_table(cleaning: Result) -> Table:
         "Narrow lines": listed(f"{hz:g} Hz" for hz in lines_hz),
         "Heartbeat": f"{facts['heart_rate_bpm']:.0f} a minute" if has_lost_beats else "",
         "Channels": listed(f"{name} ({why})" for name, why in facts["bad_channels"].items()),
-        "Spans": listed(span_titles(cleaning), 40),
+        "Spans": listed(span_titles(cleaning, to_review), 40),
         "Components": "; ".join(component_title(cleaning, n) for n in facts["removed"]),
     }
     rows = [(kind, what or "none") for kind, what in removed.items()]

@@ -75,7 +75,7 @@ def differences_in_words(
         why = " ".join(map(str, deviations.flags))
         return Differences([f"It cannot be said whether anything stands out. {why}"], [])
     if quality and quality.verdict == "poor":
-        text = "The recording is poor, so nothing in it can be put down to the person."
+        text = "The recording is too poor for its measures to be compared with anyone's."
         return Differences([text], [])
     bands = band_differences(deviations, xy)
     others = _other_measures(deviations, bands)
@@ -83,7 +83,7 @@ def differences_in_words(
     said += [_measure_sentence(profile, deviations, keys) for keys in others]
     if not said:
         nothing = "No further measure" if has_remarks else "No measure"
-        return Differences([f"{nothing} differs from theirs by more than chance allows."], [])
+        return Differences([f"{nothing} differs clearly from those of healthy people."], [])
     electrodes = [name for band in bands if band.key.location != GLOBAL for name in band.electrodes]
     electrodes += [key.location for keys in others for key in keys]
     causes = "Drowsiness, medication and muscle tension also change these measures."

@@ -24,7 +24,7 @@ from .charts.gallery import heads_in_a_row
 from .charts.head import scalp
 from .charts.scales import around_zero, bar, colour_bar
 from .charts.spec import Axis, Chart, Figure, Table
-from .cleaning_figures import typical_traces
+from .cleaning_figures import is_among, typical_traces
 from .deviation_words import (
     MEASURES_NOTE,
     count_sentence,
@@ -97,6 +97,8 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
         raise InputError("It has not been analysed yet.")
     before = snapshot.cautions_before_analyses(subject)
     flags = [flag for flag in before if flag.code not in _NOT_ON_PAGE_ONE]
+    # Large waves at the forehead pass for blinks.
+    flags = [flag for flag in flags if not (review.spans and flag.code == "eyes-look-open")]
     profile = profile_of(snapshot, subject)
     background = background_sentences(review, profile)
     if cleaning.skipped:
@@ -125,7 +127,7 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
         review=review,
         verdict=facts["quality"]["verdict"],
         quality=" ".join(facts["quality"]["reasons"]),
-        minutes=f"Used: {minutes_used(cleaning)}" if "pieces" in facts else "",
+        minutes=_minutes(cleaning, review),
         flags=flags,
         background=background,
         sentences=sentences,
@@ -138,6 +140,14 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
         by_electrode=z_table(deviations),
         follow_up=follow_up(snapshot, subject),
     )
+
+
+def _minutes(cleaning: Result, review: Review) -> str:
+    if "pieces" not in cleaning.facts:
+        return ""
+    is_left_out = any(is_among(span, review.spans) for span in cleaning.facts["rejected"])
+    warning = " Those include time that is up for review, which need not be artefact."
+    return f"Used: {minutes_used(cleaning)}{warning if is_left_out else ''}"
 
 
 def _spectrum(irasa: Result, deviations: Deviations) -> Chart:

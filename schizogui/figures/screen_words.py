@@ -43,7 +43,7 @@ def background_sentences(review: Review, profile: Profile) -> list[str]:
         as_stated = (
             f" As the file stands, it is at {rhythm.hz:.1f} Hz." if _hz(rhythm) and rhythm else ""
         )
-        return [f"The posterior rhythm cannot be judged, as {review.doubt}.{as_stated}"]
+        return [f"The posterior rhythm is in doubt, as {review.doubt}.{as_stated}"]
     if rhythm and rhythm.hz:
         return _described(rhythm, row.has_believable_gain, is_weak)
     if rhythm:

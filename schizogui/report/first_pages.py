@@ -59,7 +59,7 @@ def add_signed_page(document: Document, case: Case) -> None:
         {"urgent": len(overview.review.open)} if findings else {"lines": [advice], "aside": ""}
     )
     document.add("story", parts=parts)
-    document.charts(overview.charts, max(2, len(overview.charts)), 1.9)
+    document.charts(overview.charts, max(2, len(overview.charts)), 2.3)
     document.charts([overview.bands] if overview.bands else [], 1, 1.2)
     document.heading("Clinician's impression", 2)
     rest = " … (in full after the summary pages)" if _opening(subject) != subject.note else ""
@@ -93,7 +93,7 @@ def add_second_page(document: Document, case: Case, is_short: bool) -> None:
         document.heading("What was analysed")
         if "pieces" in case.cleaning.facts:
             document.charts([timeline_chart(case.subject, case.cleaning)], 1, 0.95)
-        document.table(removed_table(case.cleaning))
+        document.table(removed_table(case.cleaning, overview.review.spans))
     _classifier(document, case)
     if is_short:
         document.fit_on_a_page()

@@ -20,8 +20,8 @@ def test_analyze_shows_the_traces_while_it_works_and_then_the_overview(user, tmp
     user.wait(lambda: page.overview and not user.workspace.run.is_busy)
     user.settle()
     assert user.titles(page.quality)[:3] == ["Typical EEG", "Spectrum, whole head", "Alpha network"]
-    assert "75 healthy people" in page.reference.text()
-    assert "patients and controls" in page.side.meaning.text()
+    assert "75 healthy people" in page.story.reference.text()
+    assert "people with schizophrenia" in page.story.classifier.text()
     user.window.menus.actions["Clinic's name and logo…"].trigger()
     dialog = user.window.findChild(ClinicDialog)
     user.type_into(dialog.name, "North Ward")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ...analyses.result import Result
 from ...base.flags import Flag, caution, note
-from ...screening.findings import Code, Finding, Screen
+from ...screening.findings import Code, Finding, Screen, Seconds
 from ...screening.words import ASK_FOR_REVIEW, sentence_of, title_of
 from .subject import Subject
 
@@ -49,6 +49,11 @@ class Review:
         return not (self.screen or self.why_not)
 
     @property
+    def spans(self) -> list[Seconds]:
+        """Of the open findings that come and go."""
+        return [span for finding in self.open if not finding.is_lasting for span in finding.spans]
+
+    @property
     def flags(self) -> list[Flag]:
         flags = [caution(found.code, sentence_of(found), ASK_FOR_REVIEW) for found in self.open]
         flags += [
@@ -64,4 +69,6 @@ def _doubt(subject: Subject, cleaning: Result | None) -> tuple[str, tuple[Code, 
         return "the file's rate is probably wrong", ("review-slow-background",)
     if cleaning and "labels_are_wrong" in cleaning.facts:
         return "the electrodes' labels are wrong", ("review-slow-background", "review-asymmetry")
+    if cleaning and "swapped" in cleaning.facts:
+        return "electrodes seem to be swapped", ("review-asymmetry",)
     return "", ()

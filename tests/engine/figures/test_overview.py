@@ -90,10 +90,12 @@ def test_a_persons_other_recordings_are_no_controls_for_them(folder):
 
 def test_the_sentences_name_what_was_planted_and_nothing_else(folder):
     plain, slow, focal = (overview(folder, name).sentences for name in ("plain", "slow", "focal"))
-    assert plain[0].startswith("Nothing stands out")
-    assert any("theta power is unusually high over the whole head" in own for own in slow)
-    assert "at T7" in " ".join(focal)
-    assert all(3 <= len(own) <= 5 for own in (plain, slow, focal))
+    assert plain == ["No measure differs clearly from those of healthy people."]
+    assert slow[0].startswith("Theta is raised over the whole head")
+    assert focal[0].startswith("Theta is raised at T7")
+    # The other bands' shares fall as a result, and go unsaid.
+    assert [own[1:] for own in (slow, focal)] == [[slow[-1]]] * 2
+    assert "T7" in dict(map(reversed, overview(folder, "focal").charts[0].y.ticks))
 
 
 def test_saved_controls_serve_a_later_single_file(analysed, folder, tmp_path):
@@ -150,7 +152,7 @@ def test_a_follow_up_marks_the_planted_change_in_order_of_time(folder, tmp_path)
     marked = {chart.title: len(chart.layers[-1].x) for chart in found.measures}
     assert (marked["Relative theta power"], marked["Alpha peak frequency"]) == (1, 0)
     (pdf,) = schizogui.write_reports(folder, tmp_path, subject="slow", short=True).files
-    assert "Day-to-day variation" in " ".join(PdfReader(pdf).pages[2].extract_text().split())
+    assert "Day-to-day variation" in " ".join(PdfReader(pdf).pages[1].extract_text().split())
     assert overview(folder, "focal").follow_up is None
 
 
@@ -162,7 +164,13 @@ def test_the_short_report_has_two_pages_in_plain_words(folder, tmp_path, paper):
     options = {"subject": "slow", "paper": paper, "short": True}
     (pdf,) = schizogui.write_reports(folder, tmp_path, **options, **head).files
     first, second = (" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages)
-    for text in (head["clinic"], "unusually high", "Typical EEG", "no clinical norm", "Seen today"):
+    for text in (
+        head["clinic"],
+        "Theta is raised",
+        "Typical EEG",
+        "no clinical norm",
+        "Seen today",
+    ):
         assert text in first
     assert not any(term in first + second for term in ("HC", "SZ", "AUC", "log10"))
     with pytest.raises(InputError, match="A logo must be"):
