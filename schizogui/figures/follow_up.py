@@ -121,6 +121,8 @@ def _results(snapshot: Snapshot, visit: _Visit) -> VisitResults:
 def _sentence(keys: list[Key], before: _Visit, after: _Visit) -> str:
     old, new = before.profile, after.profile
     judged = [key for key in keys if _is_judged(key, old, new)]
+    # A reader looks for the alpha peak first, and a shift in it explains changes in the bands.
+    judged.sort(key=lambda key: key.feature != "alpha_peak")
     when = f"From {before.name} to {after.name}"
     if not judged:
         return f"{when}, no measure is steady enough to judge a change by."
@@ -146,8 +148,8 @@ def _direction(key: Key, old: Profile, new: Profile) -> str:
 
 
 def _both(key: Key, old: Profile, new: Profile) -> list[str]:
-    """An alpha peak's hundredths mean nothing, however steady one recording is."""
-    margin = math.nan if unit_of(key) == "Hz" else old.margins.get(key, math.nan)
+    """Shares have the digits of the maps' labels, and an alpha peak has tenths."""
+    margin = math.nan if unit_of(key) in ("Hz", "%") else old.margins.get(key, math.nan)
     return [value_text(key, visit.values[key], margin) for visit in (old, new)]
 
 
