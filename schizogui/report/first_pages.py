@@ -134,5 +134,5 @@ def _follow_up(document: Document, follow_up: FollowUp, is_short: bool) -> None:
     document.charts(follow_up.band_maps, 1, 1.15)
     if not is_short:
         document.table_here(follow_up.values)
-        document.charts(follow_up.scores, 4, 1.0)
+        document.charts(follow_up.scores, 3, 1.05)
         document.charts(follow_up.measures if follow_up.n_visits > 2 else [], 3, 1.4)
