@@ -146,23 +146,36 @@ def forest(given):
 
 
 def halves(given):
-    """How often one recording's second half seems to have changed from its first."""
-    from schizogui.analyses.registry import headline_keys
+    """How often a follow-up would mark a change between the two halves of one recording."""
+    cohorts = shared_folder(given, "Margins") / "cohorts"
+    files = [
+        sorted(path for path in (cohorts / name).rglob("*") if path.suffix in (".edf", ".eea"))
+        for name in ("kyiv", "moscow", "tehran")
+    ]
+    for first, which in enumerate(("that set the limits", "that did not")):
+        marked = [_marked_between_halves(path) for paths in files for path in paths[first::2]]
+        people = f"{sum(map(any, marked))} of {len(marked)} people"
+        measures = f"{np.mean(np.concatenate(marked)):.1%} of measures"
+        show(f"Halves with a marked change, in the recordings {which}", f"{people}; {measures}")
+
+
+def _marked_between_halves(path):
+    from schizogui.analyses.registry import feature_of, headline_keys, is_noisy
     from schizogui.io.reading import read_recording
+    from schizogui.study.normative.visits import least_marked_change
     from tests.support import cleaning_of, in_memory, run_analysis
 
-    beyond = {}
-    for path in sorted((shared_folder(given, "Margins") / "cohorts/kyiv").glob("*.edf")):
-        recording = read_recording(path)
-        header, rows = recording.header, recording.header.rows("eeg")
-        names = [header.channels[row].name for row in rows]
-        parts = np.array_split(recording.read(0, header.n_samples)[rows], 2, axis=1)
-        cleaned = [cleaning_of(in_memory(part, names, header.sfreq)).clean for part in parts]
-        for analysis in ("rhythms", "irasa"):
-            first, second = (run_analysis(analysis, clean) for clean in cleaned)
-            for key in headline_keys(list(first.features)):
-                change = abs(first.features[key] - second.features[key])
-                noise = np.hypot(first.margins[key], second.margins[key])
-                beyond.setdefault(analysis, []).append(change > noise)
-    for analysis, shares in beyond.items():
-        show(f"Halves that differ beyond their noise, {analysis}", f"{np.mean(shares):.1%}")
+    recording = read_recording(path)
+    header, rows = recording.header, recording.header.rows("eeg")
+    names = [header.channels[row].name for row in rows]
+    parts = np.array_split(recording.read(0, header.n_samples)[rows], 2, axis=1)
+    cleaned = [cleaning_of(in_memory(part, names, header.sfreq), ica=True).clean for part in parts]
+    marked = []
+    for analysis in ("rhythms", "irasa"):
+        first, second = both = [run_analysis(analysis, clean) for clean in cleaned]
+        for key in headline_keys(list(first.features)):
+            if not (feature_of(key).is_absolute or is_noisy(key)):
+                change = abs(first.features[key] - second.features.get(key, np.nan))
+                margins = (half.margins.get(key, np.nan) for half in both)
+                marked.append(change > least_marked_change(key, *margins))
+    return marked
