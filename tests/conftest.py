@@ -10,10 +10,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import schizogui
-from schizogui.io.datasets.example import write_example
 from schizogui.study.running.pool import WorkerPool
 from tests.lsl import Network
-from tests.support import SHARED
+from tests.support import SHARED, write_simulated_cohort
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60,
@@ -48,7 +47,7 @@ def pool(home):
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
     """16 simulated recordings and their participant table."""
-    return write_example(tmp_path_factory.mktemp("example"))
+    return write_simulated_cohort(tmp_path_factory.mktemp("example"))
 
 
 @pytest.fixture(scope="session")

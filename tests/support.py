@@ -16,7 +16,7 @@ from schizogui.base.errors import InputError
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.datasets.example import simulate
 from schizogui.io.reading import read_recording
-from schizogui.io.recording import ReadOptions, Stored
+from schizogui.io.recording import SIMULATED_MARK, ReadOptions, Stored
 from schizogui.io.standardise import standardise
 from schizogui.people.finding import look_through
 from schizogui.people.plan import Answers
@@ -51,6 +51,17 @@ def write_cohort(folder, controls, patients):
     for n in (*range(0, 2 * controls, 2), *range(1, 2 * patients, 2)):
         write_edf(folder / f"s{n:02}.edf", eeg(n, 40))
         lines.append(f"s{n:02}\t{'SZ' if n % 2 else 'HC'}\t{22 + n * 7 % 23}")
+    (folder / "participants.tsv").write_text("\n".join(lines))
+    return folder
+
+
+def write_simulated_cohort(folder):
+    """8 controls and 8 patients, whose headers say that they are simulated."""
+    lines = ["participant_id\tgroup\tage"]
+    for n in range(16):
+        name, about = f"simulated-{n + 1:02}", edfio.Recording(additional=[SIMULATED_MARK])
+        write_edf(folder / f"{name}.edf", eeg(n, 60), recording=about)
+        lines.append(f"{name}\t{'SZ' if n % 2 else 'HC'}\t{22 + n * 7 % 23}")
     (folder / "participants.tsv").write_text("\n".join(lines))
     return folder
 
