@@ -12,6 +12,7 @@ from ..base.errors import InputError
 from ..base.frozen import digest
 from ..base.text import counted, listed
 from .confounds import confound_aucs
+from .decision_thresholds import LabelRecord, decision_margin
 from .fitted import Calibration
 from .folds import permuted_labels, person_folds
 from .metrics import Estimate, auc, auc_of_fixed_scores, estimates, share_of
@@ -145,6 +146,22 @@ def check(model: Model, unseen: Unseen) -> SiteCheck:
         n_trained_on=len(unseen.trained_on),
         n_unscored=len(unseen.unscored),
     )
+
+
+def labels_given(model: Model) -> LabelRecord:
+    """Among its own held-out people, by the margin and the interval that `predict` asks for."""
+    held_out = model.card.validation.held_out
+    margin, saved = decision_margin(*held_out), np.reshape(list(model.trained_on.values()), (-1, 3))
+    labelled = right = 0
+    for side, probabilities in enumerate(held_out):
+        for probability in probabilities:
+            # Intervals are saved by recording, with the probability that leads back to them.
+            nearest = saved[np.argsort(np.abs(saved[:, 0] - probability))[:1]]
+            is_unsure = any(low <= 0.5 <= high for _, low, high in nearest)
+            if abs(probability - 0.5) >= margin and not is_unsure:
+                labelled += 1
+                right += int((probability > 0.5) == side)
+    return LabelRecord(sum(map(len, held_out)), labelled, right)
 
 
 def _by_group(labels: Array, probabilities: Array) -> list[list[float]]:

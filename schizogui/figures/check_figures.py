@@ -17,23 +17,25 @@ def check_sentences(check: SiteCheck) -> list[str]:
     said = [f"The model was tested on {check.who} whom it had never seen."]
     if overall.auc and overall.sensitivity and overall.specificity:
         said.append(
-            f"It recognised {overall.sensitivity.value:.0%} of {second} and "
-            f"{overall.specificity.value:.0%} of {first}; AUC {overall.auc.text()}, where guessing "
-            "gives 0.50."
+            f"The probability was on the right side of 50% for {overall.sensitivity.value:.0%} of "
+            f"{second} and {overall.specificity.value:.0%} of {first}; AUC {overall.auc.text()}, "
+            "where guessing gives 0.50."
         )
     elif check.false_alarms:
         said.append(
-            f"It took {check.false_alarms.text(True)} of them for {second}, which is its "
-            f"false-alarm rate. Without any {second}, nothing else can be measured."
+            f"For {check.false_alarms.text(True)} of them the probability was 50% or more, which "
+            f"leans towards {second}. Without any {second}, nothing else can be measured."
         )
     elif overall.sensitivity:
         said.append(
-            f"It recognised {overall.sensitivity.text(True)} of them. Without any {first}, its "
-            "false alarms are unknown."
+            f"For {overall.sensitivity.text(True)} of them the probability was 50% or more, which "
+            f"leans towards {second}. Without any {first}, its false alarms are unknown."
         )
     right, labelled = sum(check.right), sum(check.right) + sum(check.wrong)
-    firm_labels = f"{labelled} got a firm label, {right} of them rightly."
-    said.append(firm_labels if labelled else "No one got a firm label.")
+    # These count labels as if the model were trusted here, which it is not once it has failed.
+    got = "would have got" if check.failure else "got"
+    firm_labels = f"{labelled} {got} a firm label, {right} of them rightly."
+    said.append(firm_labels if labelled else "No one got a firm label: all were inconclusive.")
     if check.failure:
         said.append(f"As {check.failure}, it gives such recordings no label.")
     return said + check_warnings(check)
@@ -53,8 +55,8 @@ def check_warnings(check: SiteCheck) -> list[str]:
     if single := [name for name in telling if name != TOGETHER] or telling:
         warnings.append(f"With no EEG, the groups can be told apart by {listed(single)}.")
     warnings += [
-        f"It does not know {group}, and took {share.text(True)} of those {size} for "
-        f"{spoken(check.groups[1])}."
+        f"It does not know {group}. For {share.text(True)} of those {size} the probability leant "
+        f"towards {spoken(check.groups[1])}."
         for group, (size, share) in check.other_groups.items()
     ]
     return warnings
@@ -76,7 +78,7 @@ def check_figures(check: SiteCheck) -> list[Figure]:
         for name, performance in strata.items()
     ]
     people = " + ".join(map(group_title, check.groups))
-    headings = ("Who", people, "AUC", "Sensitivity", "Specificity")
+    headings = ("Who", people, "AUC", "Sensitivity at 50%", "Specificity at 50%")
     figures.append(Table("By site, sex and age, with 95% intervals", headings, rows))
     if check.confounds and check.overall.auc:
         beside = [["The model", check.overall.auc.text()]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..analyses.registry import describe_key
 from ..base.text import listed
+from ..classify.checking import labels_given
 from ..classify.decision_thresholds import decision_margin, label_record
 from ..classify.metrics import at_prevalence
 from ..classify.model import Model
@@ -135,11 +136,26 @@ def label_record_text(model: Model) -> str:
     margin = decision_margin(*validation.held_out)
     if validation.doubt or np.isinf(margin):
         return "The model has not been right often enough to give anyone a label."
-    people, labelled, right = label_record(*validation.held_out)
-    return (
-        f"A label takes a probability under {0.5 - margin:.0%} or over {0.5 + margin:.0%}. "
-        f"{labelled} of {people} people would get one, {right} of them rightly."
+    people, labelled, right = labels_given(model)
+    text = (
+        f"A label takes a probability under {0.5 - margin:.0%} or over {0.5 + margin:.0%}, with an "
+        "interval that does not include 50%. "
     )
+    if not labelled:
+        return (
+            f"{text}None of the {people} people it learnt from has both, so all are inconclusive."
+        )
+    text += (
+        f"That holds for {labelled} of the {people} people it learnt from, and the label is right "
+        f"for {right}. A doubt about a recording can still withhold it."
+    )
+    fairly = label_record(*validation.held_out)
+    if fairly.right * labelled < right * fairly.labelled:
+        text += (
+            " The limits were chosen on these same people. When chosen without each person, they "
+            f"pointed the right way {fairly.right} times in {fairly.labelled}."
+        )
+    return text
 
 
 def probability_chart(model: Model, prediction: Prediction) -> Chart:

@@ -132,3 +132,14 @@ def test_a_lucky_few_earn_no_label():
 def test_the_bundled_model_tells_where_it_failed():
     assert "in Seoul" in accuracy_text(bundled_model())
     assert "no better than guessing" in accuracy_text(bundled_model())
+
+
+@pytest.mark.parametrize(("reach", "count"), [(0.1, 19), (0.45, 0)])
+def test_the_count_of_labels_is_that_of_the_labels_given(reach, count):
+    """Few people give wide intervals, and so no label however far the probability is from 50%."""
+    held_out = ((0.1,) * 10, (0.9,) * 9)
+    saved = {f"{n}": (p, p - reach, p + reach) for n, p in enumerate(sum(held_out, ()))}
+    model = with_validation(held_out=held_out).model_copy(update={"trained_on": saved})
+    assert sum(verdict(model, fingerprint=n).label != INCONCLUSIVE for n in saved) == count
+    said = f"holds for {count} of the 19" if count else "all are inconclusive"
+    assert said in label_record_text(model)
