@@ -42,7 +42,8 @@ class PlanDialog(FormDialog):
         )
         self._intake, self.proposal = intake, proposal
         self._answers = proposal.answers
-        self.summary, self.doubts = label(role="heading"), Notice(most=3)
+        self.summary, self.doubts = label(role="heading"), Notice(most=4)
+        self.notes = Notice("info", most=2)
         self.model = EditableRows(_text, self._edit, _EDITABLE)
         self.view = table_view("Plan", self.model)
         self.view.setTextElideMode(Qt.TextElideMode.ElideLeft)
@@ -61,6 +62,7 @@ class PlanDialog(FormDialog):
         side.setFixedWidth(330)
         self.form.addRow(self.summary)
         self.form.addRow(self.doubts)
+        self.form.addRow(self.notes)
         self.form.addRow(row(side, self.view))
         self.resize(1100, 600)
         self.finished.connect(lambda: intake.jobs.forget(self))
@@ -70,9 +72,14 @@ class PlanDialog(FormDialog):
     def _show(self, proposal: Proposal) -> None:
         self.proposal, plan = proposal, proposal.plan
         self.summary.setText(plan.summary(in_words=True))
-        self.doubts.say([doubt.text for doubt in plan.doubts])
+        self.doubts.say([*(doubt.text for doubt in plan.doubts), *plan.unmatched])
+        self.notes.say([note for note in plan.notes if note not in plan.unmatched])
         self.problem.setText("")
-        self.model.show(_HEADINGS, plan.entries)
+        shown = [entry.path for entry in self.model.rows]
+        if shown and shown == [entry.path for entry in plan.entries]:
+            self.model.renew(plan.entries)
+        else:
+            self.model.show(_HEADINGS, plan.entries)
         self.view.resizeColumnsToContents()
         self._ask_what_is_new(plan)
 

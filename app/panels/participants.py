@@ -1,5 +1,6 @@
 """Every subject's group and clinical columns, to read and to edit."""
 
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from schizogui.people.words import column_name
@@ -14,6 +15,8 @@ class Participants(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._added = workspace, ["age", "sex"]
+        # From the first entry until the user turns to another page.
+        self._keeps_order = False
         self.model = EditableRows(self._text, self._edit)
         self.view = table_view("Participants", self.model)
         self.view.setAlternatingRowColors(True)
@@ -28,12 +31,20 @@ class Participants(QWidget):
         clinical = [name for subject in subjects.values() for name in subject.clinical]
         headings = list(dict.fromkeys([*OWN_FIELDS, *clinical, *self._added]))
         ids = [subject.id for recordings in by_person(subjects.values()) for subject in recordings]
-        if (headings, ids) != (self.model.headings, self.model.rows):
+        # What is typed changes both orders, and the next entry would land in another's cell.
+        is_as_shown = set(ids) == set(self.model.rows) and set(headings) <= set(self.model.headings)
+        is_changed = (headings, ids) != (self.model.headings, self.model.rows)
+        if is_changed and not (is_as_shown and self._keeps_order):
             self.model.show(headings, ids)
             self.view.resizeColumnsToContents()
             for at in range(len(headings)):
                 self.view.setColumnWidth(at, max(70, self.view.columnWidth(at) + 12))
         self.view.viewport().update()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        # Unless the whole window was only minimised.
+        self._keeps_order &= event.spontaneous()
 
     def _text(self, subject_id: str, at: int) -> str:
         subject = self._workspace.subjects.get(subject_id)
@@ -42,6 +53,7 @@ class Participants(QWidget):
 
     def _edit(self, index: Index, text: str) -> bool:
         subjects, heading = self._workspace.subjects, self.model.headings[index.column()]
+        self._keeps_order = True
         chosen = selected_rows_at(self.view, self.model, index)
         ids = [self.model.rows[index.row()]] if heading == "name" else chosen
         if not subjects or all(text == self._text(id_, index.column()) for id_ in ids):

@@ -24,6 +24,11 @@ class RowsModel(QAbstractTableModel):
         self.headings, self.rows = headings, rows
         self.endResetModel()
 
+    def renew(self, rows: Sequence[Any]) -> None:
+        """As many rows as before, which leaves the selection and an open editor alone."""
+        self.rows = rows
+        self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self.headings) - 1))
+
     def rowCount(self, _: Index | None = None) -> int:
         return len(self.rows)
 

@@ -120,6 +120,10 @@ class Plan:
     # The names at each folder level, and what each column was taken for.
     levels: list[list[str]]
     columns: dict[str, str]
+    # Those notes that tell of a row without a recording, or of a recording without a row.
+    unmatched: tuple[str, ...] = ()
+    # There are both, as there are where an id is mistyped.
+    may_be_mistyped: bool = False
 
     @property
     def is_blocked(self) -> bool:

@@ -68,6 +68,8 @@ def make_plan(
         waiting=matches.waiting,
         levels=level_names(drop.recordings or known, root),
         columns=matches.columns,
+        unmatched=(*matches.spare_rows, *matches.unlisted),
+        may_be_mistyped=bool(matches.spare_rows and matches.unlisted),
     )
 
 

@@ -32,6 +32,9 @@ class TableMatches:
     rows_of: dict[Path, list[MatchedRow]] = field(default_factory=lambda: defaultdict(list))
     doubts: list[Doubt] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # The notes on rows without a recording, and on recordings without a row.
+    spare_rows: list[str] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)
     waiting: list[Participant] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
 
@@ -73,6 +76,7 @@ def match_tables(
         if spare and not source.is_extra:
             ids = listed(dict.fromkeys(row.id for row in spare))
             table.notes.append(f"{counted(len(spare), 'row')} had no recording: {ids}.")
+            found.spare_rows.append(f"{name}: {table.notes[-1]}")
         if not source.is_extra:
             expected[source.sheet.path] |= {entities.entry.path: entities for entities in scope}
         found.notes += [f"{name}: {note}" for note in table.notes]
@@ -100,6 +104,7 @@ def _tell_unlisted(table: Path, scope: list[PathEntities], found: TableMatches) 
         found.doubts.append(Doubt("no-match", text, "Check the column of ids (--columns)."))
     elif names:
         found.notes.append(text)
+        found.unlisted.append(text)
 
 
 def _scopes(
