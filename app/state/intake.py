@@ -123,7 +123,7 @@ class Intake(QObject):
         (drop, answers), snapshot = self._queue[0], self._workspace.snapshot
 
         def planned(proposal: Proposal) -> None:
-            if answers or proposal.plan.doubts:
+            if answers or proposal.plan.doubts or proposal.plan.may_be_mistyped:
                 self.in_doubt.emit(proposal)
             else:
                 self.carry_out(proposal)
