@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..io.datasets import bids
+from .dates import date_in
 from .groups import group_words, known_group
 from .ids import plain, without_prefix
 from .plan import Answers, Entry
@@ -190,7 +191,8 @@ def _entities(
         above = next((p.parent for p in entry.path.parents if p.name == code), entry.path.parent)
     elif holder:
         code, source, above = holder.name, "folder", holder.path.parent
-        within = [f for f in folders if holder.path in f.path.parents and looks_like_code(f.name)]
+        below = (f for f in folders if holder.path in f.path.parents)
+        within = [f for f in below if looks_like_code(f.name) or date_in(f.name)]
         visit = visit or (within[0].name if within else "")
     else:
         code, source, above = core or stem, "file", entry.path.parent

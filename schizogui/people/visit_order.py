@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cmp_to_key
-from itertools import permutations
+from itertools import combinations
 from typing import Protocol
 
 from ..base.grouping import grouped
@@ -81,10 +81,13 @@ def common_visits(rows: Sequence[Attendance]) -> tuple[list[str], list[str]]:
     precedes = Counter(
         (name_of[person, first], name_of[person, second])
         for person, course in courses.items()
-        for (n, first), (m, second) in permutations(enumerate(course), 2)
-        if n < m
+        for first, second in combinations(course, 2)
     )
+
+    def later_by(first: str, second: str) -> int:
+        return precedes[second, first] - precedes[first, second]
+
     names = sorted(set(name_of.values()), key=lambda name: (visit_order(name, month_first), name))
     # Most people's order holds, as their dates may say what the names do not.
-    names.sort(key=cmp_to_key(lambda a, b: precedes[b, a] - precedes[a, b]))
+    names.sort(key=cmp_to_key(later_by))
     return [name_of.get((row.person, row.visit), "") for row in rows], names

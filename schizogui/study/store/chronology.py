@@ -54,7 +54,7 @@ def visits_of(subjects: Iterable[Subject]) -> dict[str, Visit]:
     """By subject id. Whether day or month comes first is settled by all the dates together."""
     subjects = list(subjects)
     month_first = is_month_first(subject.typed_date for subject in subjects)
-    found = {}
+    found: dict[str, Visit] = {}
     for own in grouped(subjects, lambda subject: subject.person_name).values():
         visits = _in_order(_together(own, month_first), month_first)
         flags = tuple(_doubts(visits, month_first)) if len(visits) > 1 else ()

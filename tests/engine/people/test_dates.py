@@ -89,3 +89,10 @@ def test_scores_and_codes_are_not_taken_for_dates():
     assert not holds_dates("income", [45000.0, 52500.0])
     assert holds_dates("seen", [45379.0, 45453.0])
     assert holds_dates("seen", [20240328.0, 1062024.0])
+
+
+def test_dated_folders_within_a_persons_are_visits(tmp_path):
+    paths = ["p01/28.03.2024/rest", "p01/10.06.2024/rest", "p02/2024-04-02/rest"]
+    plan = plan_of(tree(tmp_path, *(f"{path}.edf" for path in paths)))
+    assert told(plan, tmp_path, "visit") == {path: path.split("/")[1] for path in paths}
+    assert "of 2 people" in plan.summary()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pandas as pd
@@ -231,6 +233,22 @@ def test_change_is_tested_on_each_persons_difference(rng):
     )
     visits = ["baseline", "day 3", "week2", "Month 1", "week 12", "follow-up"]
     assert sorted(rng.permutation(visits).tolist(), key=visit_order) == visits
+
+
+@pytest.mark.parametrize("own_days", [False, True])
+def test_change_between_dates_runs_forwards(rng, own_days):
+    table = designs.visits(rng, 1)
+    people = sorted({row.person for row in table.rows})
+
+    def dated(row):
+        shift = people.index(row.person) % 3 if own_days else 0
+        return f"{26 + shift}.03.2026" if row.visit == "pre" else f"{10 + shift}.06.2026"
+
+    by_date = replace(table, rows=[replace(row, visit=dated(row)) for row in table.rows])
+    expected, found = (compared(own, "change").findings for own in (table, by_date))
+    assert [own.statistic for own in found] == pytest.approx([own.statistic for own in expected])
+    span = "2nd visit − 1st visit" if own_days else "10.06.2026 − 26.03.2026"
+    assert all(span in own.term for own in found)
 
 
 def test_pooling_equals_statsmodels():
