@@ -67,7 +67,7 @@ def resting_eeg(seed: int, traits: Traits) -> Array:
 def _spike_and_wave(since_s: Array) -> Array:
     """Both the spike and the slow wave after it are negative at the scalp."""
     in_cycle_s = since_s % (1 / _BURST_HZ)
-    spike = np.exp(-(((in_cycle_s - 0.04) / 0.014) ** 2))
+    spike = np.exp(-np.abs(in_cycle_s - 0.045) / 0.012)
     wave = np.exp(-(((in_cycle_s - 0.2) / 0.07) ** 2))
-    shape = 0.4 - 1.2 * spike - 0.85 * wave
+    shape = 0.4 - 1.35 * spike - 0.85 * wave
     return np.asarray(_BURST_UV * shape * ((since_s >= 0) & (since_s < _BURST_S)))
