@@ -13,7 +13,6 @@ from ..analyses.table import FINGERPRINT_LENGTH, Row
 from ..base.arrays import Array
 from ..base.flags import Flag, caution, cautions, no_result, note, sentences
 from ..base.text import counted, duration, listed
-from ..people.groups import spoken
 from .contributions import largest_contributions
 from .decision_thresholds import decision_margin
 from .fitted import Numbers
@@ -186,13 +185,13 @@ def _is_from_elsewhere(model: Model, row: Row) -> bool:
 
 def _checked_text(model: Model, row: Row) -> str:
     if check := model.check_for(row):
-        overall, second = check.overall, spoken(check.groups[1])
+        overall = check.overall
         if overall.sensitivity and overall.specificity:
             right = (overall.sensitivity.value + overall.specificity.value) / 2
-            found = f"it was right {right:.0%} of the time"
+            found = f"the probability was on the right side of 50% for {right:.0%}"
         else:
-            called = overall.sensitivity or check.false_alarms
-            found = f"it took {called.value if called else 0:.0%} of them for {second}"
+            over = overall.sensitivity or check.false_alarms
+            found = f"for {over.value if over else 0:.0%} of them the probability was 50% or more"
         return f"It was checked on {check.who} recorded like this, at {check.where}: {found}."
     if setup := next((setup for setup in model.card.setups if setup.fits(row)), None):
         return f"It was cross-validated on recordings like this one: {setup}."
