@@ -21,6 +21,8 @@ def settings_not_in_use(cleaning: CleaningSettings) -> list[str]:
     is_used = {
         "clean_whole_cap": bool(cleaning.only_sites),
         "components_by": cleaning.ica,
+        "few_components": cleaning.wavelet_ica
+        or (cleaning.ica and cleaning.components_by == "ica"),
         "ica_certainty": cleaning.ica and cleaning.components_by == "ica",
     }
     return [name for name, used in is_used.items() if not used]

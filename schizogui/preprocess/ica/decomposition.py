@@ -55,7 +55,12 @@ class Decomposition:
 
 
 def decompose(
-    raw: RawSignal, data: Array, channels: tuple[Channel, ...], usable: Array, label: bool = True
+    raw: RawSignal,
+    data: Array,
+    channels: tuple[Channel, ...],
+    usable: Array,
+    label: bool = True,
+    few: bool = True,
 ) -> Decomposition | None:
     """Components of the good channels' broadband `data`; None where it has too few dimensions."""
     spans = raw.timeline.runs(usable)
@@ -74,7 +79,8 @@ def decompose(
     n_fitted = min(sample.shape[1], _FIT_S * raw.sfreq)
     count = min(rank, _MOST_COMPONENTS, int(np.sqrt(n_fitted / _SAMPLES_PER_WEIGHT)))
     seconds = sample.shape[1] / raw.sfreq
-    count = min(count, max(_ALWAYS_ALLOWED, int(seconds / _SECONDS_PER_COMPONENT)))
+    if few:
+        count = min(count, max(_ALWAYS_ALLOWED, int(seconds / _SECONDS_PER_COMPONENT)))
     if count < _FEWEST_COMPONENTS:
         return None
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)

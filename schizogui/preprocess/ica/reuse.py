@@ -38,4 +38,5 @@ def _key(cleaning: Cleaning) -> str:
     versions = {name: method.version for name, method in cleaning.methods.items()}
     # The filters come after the fit, so turning them off keeps it.
     versions.pop("filters", None)
-    return digest(summed.hexdigest(), cleaning.good_channels, list(raw.monitors), versions)[:16]
+    how = (versions, cleaning.settings.few_components)
+    return digest(summed.hexdigest(), cleaning.good_channels, list(raw.monitors), *how)[:16]

@@ -36,6 +36,9 @@ class IcaSettings(Frozen):
         "Found by",
         "Filters aimed at each artefact give steadier numbers than ICA.",
     )
+    few_components: bool = option(
+        True, "Fewer for short data", "ICA is steadier with one component for each 3.5 s of signal."
+    )
     ica_certainty: float = option(
         0.8, "ICA certainty", "How sure the label must be for a component to go.", ge=0.3, le=1
     )
@@ -78,7 +81,8 @@ def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
     data = cache(lambda: _input(cleaning, usable))
 
     def fit() -> Decomposition | None:
-        return decompose(cleaning.raw, data(), cleaning.good_channels, usable)
+        channels, few = cleaning.good_channels, settings.few_components
+        return decompose(cleaning.raw, data(), channels, usable, few=few)
 
     if (ica := fitted_once(cleaning, "ica", fit)) is None:
         return

@@ -20,7 +20,8 @@ class WaveletSettings(Frozen):
 def apply(cleaning: Cleaning, settings: WaveletSettings) -> None:
     def fit() -> Decomposition | None:
         data, usable = cleaning.raw.data[cleaning.good], cleaning.usable(cleaning.besides_blinks)
-        return decompose(cleaning.raw, data, cleaning.good_channels, usable, label=False)
+        channels, few = cleaning.good_channels, cleaning.settings.few_components
+        return decompose(cleaning.raw, data, channels, usable, label=False, few=few)
 
     if found := fitted_once(cleaning, "wavelet", fit):
         cleaning.removals.append(

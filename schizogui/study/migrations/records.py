@@ -19,7 +19,8 @@ def upgraded_settings(settings: Any, keeps_its_cleaning: bool = False) -> Any:
         return settings
     preset, then = settings.get("preset", "auto"), dict[str, object]()
     if keeps_its_cleaning or preset != "auto":
-        then |= SETTINGS_BEFORE_1_3
+        # A paper's cleaning stays that paper's with the steadier count of components.
+        then |= SETTINGS_BEFORE_1_3 | {"few_components": not keeps_its_cleaning}
     if preset == "none":
         # Version 1.0 had no choice of part.
         then["part"] = "everything"

@@ -16,6 +16,7 @@ BY_READER_VERSION = {1: VERSIONS_1_0, 2: VERSIONS_1_2}
 SETTINGS_BEFORE_1_3 = {
     "components_by": "ica",
     **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes", "clean_whole_cap"), False),
+    "few_components": False,
 }
 # The sentences for the Methods of earlier versions of steps, where today's would be untrue.
 EARLIER_SENTENCES = {
