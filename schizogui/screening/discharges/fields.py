@@ -111,7 +111,7 @@ class Field:
 
     @property
     def is_graded(self) -> bool:
-        """It changes smoothly over the head, which nothing does that comes through the reference."""
+        """It changes smoothly over the head, unlike anything that comes through the reference."""
         is_uneven = self.heights.std() > 0.1 * np.abs(self.heights).mean()
         return bool(is_uneven and max(self.bowl_fit, self.focus_fit) > 0.6)
 

@@ -14,10 +14,12 @@ from .transients import Transients, unit_rows
 _WIDEST_MS = 115
 _LEAST_SCORE = 4.5
 _FEWEST_CYCLES, _LONGEST_PERIOD_S = 6, 4
-# One wave must score the sum of these. Each of n like waves must score the floor and 1/n of the rest.
+# Each of n like waves must score the first of these and 1/n of the second.
 _FLOOR, _ALONE = 6.0, 15.0
 # What a textbook field multiplies the evidence by.
 _TEXTBOOK = 1.35
+# The correlation of two waves with one shape.
+_ALIKE = 0.6
 
 
 def find_sporadic(traces: Traces, found: Transients) -> Iterator[Family]:
@@ -33,8 +35,11 @@ def find_sporadic(traces: Traces, found: Transients) -> Iterator[Family]:
     for seed in np.argsort(-scores, kind="stable"):
         if not is_free[seed]:
             continue
-        alike = is_free & (found.likeness(seed) > 0.75) & (waves @ waves[seed] > 0.6)
-        alike &= scores > 0.35 * scores[seed]
+        near = is_free & (found.likeness(seed) > 0.75) & (scores > 0.35 * scores[seed])
+        near[seed] = True
+        # The average of those like the seed has less of the background in it than the seed has.
+        average = unit_rows(waves[near & (waves @ waves[seed] > _ALIKE)].sum(axis=0))
+        alike = near & (waves @ average > _ALIKE)
         alike[seed] = True
         is_free &= ~alike
         evidence = _evidence(scores[alike], floor)

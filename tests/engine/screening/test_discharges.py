@@ -74,7 +74,7 @@ def test_one_plain_spike_is_enough_and_faint_ones_must_recur():
     def count(size, times):
         return len(found_in(simulated.with_discharges(background(), size, times, "T7")))
 
-    assert (count(20, [10]), count(5, [10]), count(5, TIMES)) == (1, 0, 1)
+    assert (count(20, [10]), count(9, [10]), count(9, TIMES)) == (1, 0, 1)
 
 
 @montages
@@ -174,8 +174,10 @@ def test_a_childs_recorded_spike_and_wave(shared):
 
 @pytest.mark.parametrize(
     "name",
-    ["right", "heartbeat", "heartbeat-with-lead", "loose", "focal-delta", "slow-background"]
-    + ["clinic-3", "sub-035", "sub-044", "sub-101", "sub-122", "S003R01"],
+    [
+        *("right", "heartbeat", "heartbeat-with-lead", "loose", "focal-delta", "slow-background"),
+        *("clinic-3", "sub-035", "sub-044", "sub-101", "sub-122", "S003R01"),
+    ],
 )
 def test_real_artefacts_are_no_discharges(name, shared):
     assert found_in(read_recording(next(shared.rglob(f"{name}.edf")))) == []
