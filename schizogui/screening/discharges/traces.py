@@ -74,7 +74,8 @@ def traces_of(scalp: Scalp) -> Traces | None:
 
 def heights(rows: Array, at: Array, reach: Array | int) -> Array:
     """(rows, moments): how far each row lies above the line between its flanks."""
-    return np.asarray(rows[:, at] - (rows[:, at - reach] + rows[:, at + reach]) / 2)
+    before, after = np.asarray(at - reach, int), np.asarray(at + reach, int)
+    return np.asarray(rows[:, at] - (rows[:, before] + rows[:, after]) / 2)
 
 
 def _lost_levels(data: Array) -> Array:
