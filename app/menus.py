@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from .dialogs.clinic import ClinicDialog
 from .dialogs.help import HelpDialog
 from .panels.panel import STEPS
-from .preferences import is_unsaved, preference, preferences, recent_studies, study_title
+from .preferences import is_unsaved, preference, preferences, recent_studies, study_title, viewing
 from .theme import theme
 
 if TYPE_CHECKING:
@@ -126,6 +126,8 @@ class Menus:
         add("&Find a subject", window.subjects.search.setFocus, _Standard.Find, self._subject)
         add("&Next subject", partial(self._step_subject, 1), "Ctrl+Down", self._subject)
         add("Show or hide the &side pane", window.toggle_side_pane, "Ctrl+B", self._study)
+        names = {"new": "T7, T8, P7 and P8", "old": "T3, T4, T5 and T6"}
+        self._options(menu.addMenu("&Electrode names"), "site_names", names, viewing().changed.emit)
         themes = {"system": "As the system", "light": "Light", "dark": "Dark"}
         self._options(menu.addMenu("&Theme"), "theme", themes, theme().follow_preference)
 

@@ -1,12 +1,15 @@
-"""What the app remembers between runs: layout, theme, paper size and recent studies."""
+"""What the app remembers between runs: layout, theme, montages, paper size and recent studies."""
 
+import json
 import time
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QObject, QSettings, Signal
 
 from schizogui.base.files import data_folder
+from schizogui.electrodes.sites import with_old_names
 from schizogui.report.letterhead import Letterhead
 from schizogui.study.store.layout import is_study
 
@@ -19,6 +22,48 @@ def preferences() -> QSettings:
 
 def preference(name: str, default: str) -> str:
     return str(preferences().value(name, default))
+
+
+class Viewing(QObject):
+    # The names of the sites, the kind of time, or the user's montages.
+    changed = Signal()
+
+
+@cache
+def viewing() -> Viewing:
+    return Viewing()
+
+
+def uses_old_names() -> bool:
+    return preference("site_names", "new") == "old"
+
+
+def site_names(text: str) -> str:
+    """With the temporal sites named as the user prefers. Only for showing, never for saving."""
+    return with_old_names(text) if uses_old_names() else text
+
+
+def shows_clock_time() -> bool:
+    return preference("times", "elapsed") == "clock"
+
+
+def show_clock_time(is_on: bool) -> None:
+    preferences().setValue("times", "clock" if is_on else "elapsed")
+    viewing().changed.emit()
+
+
+def own_montages() -> dict[str, str]:
+    """Each as it was typed, by its name."""
+    try:
+        saved = json.loads(preference("montages", "{}"))
+    except ValueError:
+        return {}
+    return {name: str(text) for name, text in saved.items()} if isinstance(saved, dict) else {}
+
+
+def save_own_montages(montages: dict[str, str]) -> None:
+    preferences().setValue("montages", json.dumps(montages))
+    viewing().changed.emit()
 
 
 def unsaved_folder() -> Path:

@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         for signal in (workspace.changed, workspace.selected, workspace.subject_changed):
             signal.connect(self._refresh)
         workspace.step_wanted.connect(self.turn_to)
+        workspace.page_wanted.connect(self._show_page)
         workspace.told.connect(self._tell)
         workspace.failed.connect(self._show_error)
         workspace.run.state_changed.connect(self._ask_if_unclear)
@@ -105,6 +106,10 @@ class MainWindow(QMainWindow):
         self.steps.setCurrentIndex(self.STEPS.index(step))
         self.panel(step).side.setVisible(self._shows_side)
         self._stack.setCurrentWidget(self.panel(step))
+
+    def _show_page(self, time_s: float) -> None:
+        self.turn_to("Load")
+        self.panel("Load").show_page(time_s)
 
     def toggle_side_pane(self) -> None:
         self._shows_side = not self._shows_side

@@ -60,6 +60,12 @@ class LoadPanel(Panel):
         flags = study.snapshot.reading_flags(subject) if subject and study else []
         self.notes.show_flags([*flags, *self.workspace.cautions()], MOVED if has_moved else "")
 
+    def show_page(self, time_s: float) -> None:
+        self.pages.setCurrentIndex(0)
+        # First, since turning to another subject goes back to the start.
+        self.refresh()
+        self.traces.show_moment(time_s)
+
     def _ask_how_to_read(self) -> None:
         if subject := self.workspace.subject:
             ReadingDialog(self, self.workspace, subject).open()

@@ -24,8 +24,8 @@ from .panel import Panel
 
 _PAGES = ("Traces", "Spectrum", "Components", "Channels and spans", "Heart", "Whole cohort")
 _HINT = (
-    "Grey is before cleaning. Drag to reject a span, click a shaded one to keep it, and click a "
-    "name to reject or keep a channel."
+    "Drag to reject a span, click a shaded one to keep it, and click a name to reject or keep a "
+    "channel."
 )
 
 
@@ -43,7 +43,9 @@ class PreprocessPanel(Panel):
         self.traces.canvas.dragged.connect(
             lambda start, stop: self._overrule.span(start, stop, True)
         )
-        traces = frame(column(self.traces, label(_HINT, "muted"), grow=self.traces, spacing=4))
+        hint = label(_HINT, "muted")
+        below = row(self.traces.before, hint, grow=hint, spacing=12)
+        traces = frame(column(self.traces, below, grow=self.traces, spacing=4))
         self._awaited_traces = Awaited(workspace, traces)
         self._standbys = [
             Awaited(workspace, page) for page in (self.spectrum, self.components, self.decisions)

@@ -11,6 +11,7 @@ from schizogui.study.viewing.trace_pages import TraceChunk
 from ..state.live import LiveSession
 from ..state.workspace import Workspace
 from .canvas import Page
+from .events import Event, file_event
 from .feed import Feed
 from .traces import Traces
 
@@ -88,6 +89,6 @@ class LiveTraces(Traces):
         if chunk := self.feed.chunk:
             self._live_marks = [*self._live_marks[-200:], Mark(chunk.end_s, 0, text)]
 
-    def _marks_on(self, page: Page) -> list[Mark]:
-        marks = self._live_marks
+    def _marks_on(self, page: Page) -> list[Event]:
+        marks = map(file_event, self._live_marks)
         return [mark for mark in marks if 0 <= mark.start_s - page.start_s <= page.length_s]

@@ -1,5 +1,6 @@
-"""The strip under the traces, with what the user can say about the recording's states."""
+"""The events and the strip under the traces, and what the user can say about the states."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPoint, Signal
@@ -12,13 +13,17 @@ from schizogui.base.text import clock
 from schizogui.io.annotations.blocks import painted
 from schizogui.io.annotations.events import STATES, TITLES, Block, State
 from schizogui.preprocess.part import corrected_blocks
+from schizogui.screening.findings import Finding
 from schizogui.study.running.steps import open_hints
 from schizogui.study.store.subject import Subject
 from schizogui.study.viewing.outline import Outline, outline_of
 
 from ..dialogs.marks import MarksDialog
+from ..preferences import viewing
 from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, row
+from .event_bar import EventBar
+from .events import Event, Events, file_event
 from .strip import Contents, Strip
 
 # Reading a longer recording through would keep its traces waiting.
@@ -27,30 +32,54 @@ Marking = tuple[float, float, State | None]
 
 
 class Navigator(QWidget):
-    outline_arrived = Signal()
+    changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self._source: object = None
         self.outline: Outline | None = None
-        self.strip, self.menu = Strip(), QMenu(self)
+        self._subject_id: str | None = None
+        self._file_events: list[Event] = []
+        self.strip, self.menu, self.event_bar = Strip(), QMenu(self), EventBar(workspace)
         self.summary = label(role="muted")
         self.accept_hints = button(
             "Mark as suggested", self._accept_hints, "link", "Leaves out the dashed stretches."
         )
-        self.mark_page = button("Mark this page…", lambda: self._offer(*self.strip.page_s), "link")
+        self.mark_page = button(
+            "State of this page…", lambda: self._offer(*self.strip.page_s), "link"
+        )
         self.meanings = button("Meaning of marks…", self._ask_meanings, "link")
         links = (self.accept_hints, self.mark_page, self.meanings)
-        self.setLayout(column(self.strip, row(self.summary, *links, grow=self.summary), spacing=0))
+        below = row(self.summary, *links, grow=self.summary)
+        self.setLayout(column(self.event_bar, self.strip, below, spacing=1))
         self.strip.dragged.connect(self._offer)
         self.strip.resized.connect(self._resize)
+        for signal in (workspace.changed, viewing().changed):
+            signal.connect(self.refresh)
+        workspace.subject_changed.connect(self._subject_changed)
+
+    def refresh(self) -> None:
+        """Marks and findings change without the traces doing so."""
+        if self.isVisible() and self._subject_id == self._workspace.subject_id:
+            self.follow_subject()
+            self.changed.emit()
+
+    def _subject_changed(self, subject_id: str) -> None:
+        if subject_id == self._subject_id:
+            self.refresh()
+
+    @property
+    def time_text(self) -> Callable[[float], str]:
+        return clock
 
     def follow_subject(self) -> None:
         subject = self._workspace.subject
+        self._subject_id = self._workspace.subject_id
         self.setVisible(bool(subject and subject.summary))
         self._follow_file(subject)
         if subject is None or subject.summary is None:
+            self.event_bar.show_events(Events())
             return
         header, cleaning = subject.summary.header, self._cleaning(subject)
         blocks = corrected_blocks(header, subject.corrections)
@@ -59,7 +88,12 @@ class Navigator(QWidget):
         hints = painted([*open_hints(subject), *known], header.duration_s)
         hints = [hint for hint in hints if hint.stop_s - hint.start_s >= 10]
         used, rejected = (cleaning.facts.get(name, ()) for name in ("pieces", "rejected"))
-        contents = Contents(header.duration_s, blocks, hints, used, rejected)
+        events = Events(self._file_events, subject.marks, self._findings(subject))
+        self.event_bar.time_text = self.time_text
+        self.event_bar.show_events(events)
+        contents = Contents(
+            header.duration_s, blocks, hints, used, rejected, events.everything, self.time_text
+        )
         self.strip.show_recording(contents, self.outline)
         self.summary.setText(_summary(cleaning))
         self.accept_hints.setVisible(bool(hints))
@@ -73,12 +107,20 @@ class Navigator(QWidget):
             # Preprocess reports it, and has it made again.
             return Result()
 
+    def _findings(self, subject: Subject) -> list[Finding]:
+        snapshot = self._workspace.snapshot
+        try:
+            return snapshot.review(subject).open if snapshot else []
+        except SchizoGUIError:
+            # The Overview reports it.
+            return []
+
     def _follow_file(self, subject: Subject | None) -> None:
         source = subject and (subject.id, subject.path, subject.stamp, subject.options)
         jobs = self._workspace.jobs
         if source == self._source:
             return
-        self._source, self.outline = None, None
+        self._source, self.outline, self._file_events = None, None, []
         jobs.forget(self)
         if subject and subject.summary:
             self._source = source
@@ -88,12 +130,14 @@ class Navigator(QWidget):
 
     def _keep(self, outline: Outline) -> None:
         self.outline = outline
+        self._file_events = [file_event(mark) for mark, _ in outline.marks]
         self.follow_subject()
-        self.outline_arrived.emit()
+        self.changed.emit()
 
     def _offer(self, start_s: float, stop_s: float) -> None:
         self.menu.clear()
-        self.menu.addAction(f"Mark {clock(start_s)}–{clock(stop_s)} as").setEnabled(False)
+        span = "–".join(map(self.time_text, (start_s, stop_s)))
+        self.menu.addAction(f"Mark {span} as").setEnabled(False)
         for state in (*STATES, None):
             title = TITLES[state].capitalize() if state else "Unmarked"
             self.menu.addAction(title, partial(self._mark, [(start_s, stop_s, state)]))

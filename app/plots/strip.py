@@ -1,6 +1,6 @@
-"""Paints the whole recording in one strip: spectrogram, marked states, and what was analysed."""
+"""Paints the whole recording in one strip: spectrogram, states, what was analysed, and events."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -16,10 +16,12 @@ from schizogui.study.viewing.outline import SHOWN_HZ, Outline
 
 from ..theme import colour, theme
 from ..widgets.basics import tip
+from .events import COLOURS, Event
 
 # Each lane's top and height.
-_SPECTROGRAM, _STATES, _USED, _AXIS = (2, 36), (42, 15), (59, 10), (70, 15)
+_SPECTROGRAM, _STATES, _USED, _EVENTS, _AXIS = (2, 36), (40, 15), (57, 10), (69, 10), (80, 15)
 _LEFT, _RIGHT, _GRIP = 58, 8, 4
+_EVENTS_NAMED = 4
 _DECIBELS = (-12.0, 22.0)
 _Align = Qt.AlignmentFlag
 
@@ -31,6 +33,8 @@ class Contents:
     hints: Sequence[Block] = ()
     used: Sequence[Seconds] = ()
     rejected: Sequence[Seconds] = ()
+    events: Sequence[Event] = ()
+    time_text: Callable[[float], str] = clock
 
 
 class Strip(QWidget):
@@ -83,7 +87,7 @@ class Strip(QWidget):
     def paintEvent(self, _: QPaintEvent) -> None:
         if self._picture is None:
             self._picture = self._painted()
-        everything = (0, sum(_USED))
+        everything = (0, sum(_EVENTS))
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             if self._drag:
@@ -102,6 +106,7 @@ class Strip(QWidget):
             self._paint_frame(painter)
             self._paint_outline(painter)
             self._paint_states(painter)
+            self._paint_events(painter)
             for spans, role in ((self.contents.used, "green"), (self.contents.rejected, "second")):
                 for start_s, stop_s in spans:
                     painter.fillRect(self._box(start_s, stop_s, _USED), colour(role))
@@ -111,17 +116,19 @@ class Strip(QWidget):
         duration_s = self.contents.duration_s
         painter.setPen(colour("muted"))
         band = "{:g}–{:g} Hz".format(*SHOWN_HZ)
-        names = {_SPECTROGRAM: band, _STATES: "State", _USED: "Analysed"}
+        names = {_SPECTROGRAM: band, _STATES: "State", _USED: "Analysed", _EVENTS: "Events"}
         for lane, name in names.items():
             painter.fillRect(self._box(0, duration_s, lane), colour("window"))
             place = QRectF(0, lane[0] - 2, _LEFT - 5, lane[1] + 4)
             painter.drawText(place, _Align.AlignRight | _Align.AlignVCenter, name)
         steps = (5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600)
-        step = next((s for s in steps if self.x_of(s) - _LEFT > 60), 86400)
+        time_text = self.contents.time_text
+        room = painter.fontMetrics().horizontalAdvance(time_text(duration_s))
+        step = next((s for s in steps if self.x_of(s) - _LEFT > room + 30), 86400)
         for second in range(0, int(duration_s) + 1, step):
-            if (x := self.x_of(second)) < self.width() - 16:
-                place = QRectF(x - 30, _AXIS[0], 60, _AXIS[1])
-                painter.drawText(place, _Align.AlignCenter, clock(second))
+            if (x := self.x_of(second)) < self.width() - room / 2:
+                place = QRectF(x - room, _AXIS[0], 2 * room, _AXIS[1])
+                painter.drawText(place, _Align.AlignCenter, time_text(second))
 
     def _paint_outline(self, painter: QPainter) -> None:
         if self.outline is None:
@@ -131,8 +138,16 @@ class Strip(QWidget):
         image = QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(self._box(0, self.contents.duration_s, _SPECTROGRAM), image)
-        for x in {round(self.x_of(mark.start_s)) for mark, _ in self.outline.marks}:
-            painter.fillRect(QRectF(x, sum(_SPECTROGRAM), 1, 4), colour("ink"))
+
+    def _paint_events(self, painter: QPainter) -> None:
+        # Thousands of triggers fall on a few hundred pixels.
+        places = dict.fromkeys(
+            (round(self.x_of(event.start_s)), round(self.x_of(event.stop_s)), event.source)
+            for event in self.contents.events
+        )
+        for left, right, source in places:
+            width = max(right - left, 1 if source == "file" else 3)
+            painter.fillRect(QRectF(left, _EVENTS[0], width, _EVENTS[1]), colour(COLOURS[source]))
 
     def _paint_states(self, painter: QPainter) -> None:
         def name(box: QRectF, text: str, role: str) -> None:
@@ -212,8 +227,13 @@ class Strip(QWidget):
         states += [f"looks like {TITLES[hint.state]}" for hint in filter(holds, contents.hints)]
         fate = "analysed" if any(map(holds, contents.used)) else "not analysed"
         fate = "rejected" if any(map(holds, contents.rejected)) else fate
+        from_s, to_s = self._time_at(x - _GRIP), self._time_at(x + _GRIP)
+        near = [
+            e.text for e in reversed(contents.events) if e.start_s <= to_s and e.stop_s >= from_s
+        ]
+        named = "".join(f"{text}\n" for text in list(dict.fromkeys(near))[:_EVENTS_NAMED])
         return (
-            f"{clock(time_s)}: {', '.join([*states, fate])}.\n"
+            f"{contents.time_text(time_s)}: {', '.join([*states, fate])}.\n{named}"
             "Brighter is more power at the back of the head. Click to go there. Drag to mark a "
             "block, or drag a block's edge to move it."
         )

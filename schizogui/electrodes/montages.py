@@ -8,9 +8,12 @@ import numpy as np
 
 from ..base.arrays import Array
 from .channel import BRAIN_KINDS, Channel
+from .ears import Ear, ears_of
 
 REFERENTIAL, AVERAGE, BANANA, EVERYTHING = "Referential", "Average", "Double banana", "All channels"
-TRANSVERSE = "Transverse"
+TRANSVERSE, SAME_SIDE_EAR, LINKED_EARS = "Transverse", "Same-side ear", "Linked ears"
+ONE_PER_ELECTRODE = (REFERENTIAL, AVERAGE, SAME_SIDE_EAR, LINKED_EARS)
+BUILT_IN = (*ONE_PER_ELECTRODE, BANANA, TRANSVERSE, EVERYTHING)
 # Bipolar chains, as in ACNS Guideline 3.
 _CHAINS = {
     BANANA: (
@@ -33,8 +36,8 @@ _CHAINS = {
 class Trace(NamedTuple):
     name: str
     row: int
-    # The row to subtract, for a bipolar pair.
-    minus: int | None
+    # The rows whose mean is subtracted: one for a bipolar pair, and two for linked ears.
+    minus: tuple[int, ...]
     # -1 left, 0 middle or unknown, 1 right.
     side: int
     # Whether it is in the unit of the scale bar; the others are scaled to fit.
@@ -43,7 +46,7 @@ class Trace(NamedTuple):
     starts_chain: bool = False
 
 
-def _side(channel: Channel) -> int:
+def side_of(channel: Channel) -> int:
     if channel.kind == "bipolar" and (last := channel.name.split("-")[0][-1:]).isdigit():
         return -1 if int(last) % 2 else 1
     return int(np.sign(round(channel.xy[0], 1))) if channel.xy else 0
@@ -60,7 +63,8 @@ def main_rows(channels: Sequence[Channel]) -> list[int]:
 def montages_for(channels: Sequence[Channel]) -> list[str]:
     is_eeg = any(channels[row].kind == "eeg" for row in main_rows(channels))
     bipolar = [name for name in _CHAINS if len(traces_of(channels, name)) >= 4]
-    return [REFERENTIAL, *([AVERAGE, *bipolar] if is_eeg else []), EVERYTHING]
+    to_ears = [SAME_SIDE_EAR, LINKED_EARS] if ears_of(channels) else []
+    return [REFERENTIAL, *([AVERAGE, *bipolar, *to_ears] if is_eeg else []), EVERYTHING]
 
 
 def traces_of(channels: Sequence[Channel], montage: str) -> list[Trace]:
@@ -68,21 +72,43 @@ def traces_of(channels: Sequence[Channel], montage: str) -> list[Trace]:
     if montage in _CHAINS:
         at = {channels[row].name: row for row in rows}
         return [trace for chain in _CHAINS[montage] for trace in _chain(chain, at, channels)]
-    shows_all, main = montage == EVERYTHING or not rows, set(rows)
-    others = [
-        row
-        for row, channel in enumerate(channels)
-        if row not in main and (shows_all or channel.kind in ("eog", "ecg", "emg"))
+    if montage in (SAME_SIDE_EAR, LINKED_EARS) and (ears := ears_of(channels)):
+        scalp = [row for row in rows if row not in (ear.row for ear in ears)]
+        return [_against_ears(channels[row], row, ears, montage) for row in scalp]
+    main = [Trace(channels[row].name, row, (), side_of(channels[row]), True) for row in rows]
+    if montage == EVERYTHING or not rows:
+        return main + _fitted(channels, sorted(set(range(len(channels))) - set(rows)))
+    return main + polygraphic_traces(channels)
+
+
+def polygraphic_traces(channels: Sequence[Channel]) -> list[Trace]:
+    """Eyes, heart and muscle, which are read below any montage."""
+    rows = [row for row, channel in enumerate(channels) if channel.kind in ("eog", "ecg", "emg")]
+    return _fitted(channels, rows)
+
+
+def _fitted(channels: Sequence[Channel], rows: list[int]) -> list[Trace]:
+    return [
+        Trace(channels[row].name, row, (), side_of(channels[row]), False, row == rows[0])
+        for row in rows
     ]
-    return [Trace(channels[r].name, r, None, _side(channels[r]), r in main) for r in rows + others]
+
+
+def _against_ears(channel: Channel, row: int, ears: tuple[Ear, Ear], montage: str) -> Trace:
+    """The midline has no ear of its own, and goes against both."""
+    side = side_of(channel)
+    used = [ears[side > 0]] if side and montage == SAME_SIDE_EAR else ears
+    name = f"{channel.name}–{'+'.join(ear.name for ear in used)}"
+    return Trace(name, row, tuple(ear.row for ear in used), side, True)
 
 
 def _chain(sites: str, row_of: dict[str, int], channels: Sequence[Channel]) -> list[Trace]:
     pairs = [pair for pair in pairwise(sites.split()) if set(pair) <= set(row_of)]
     traces = []
     for n, (first, second) in enumerate(pairs):
-        side = int(np.sign(_side(channels[row_of[first]]) + _side(channels[row_of[second]])))
-        traces.append(Trace(f"{first}–{second}", row_of[first], row_of[second], side, True, n == 0))
+        side = int(np.sign(side_of(channels[row_of[first]]) + side_of(channels[row_of[second]])))
+        name = f"{first}–{second}"
+        traces.append(Trace(name, row_of[first], (row_of[second],), side, True, n == 0))
     return traces
 
 
@@ -91,5 +117,5 @@ def derived(page: Array, traces: Sequence[Trace], average_of: Sequence[int]) -> 
     values = page[[trace.row for trace in traces]]
     common = page[list(average_of)].mean(axis=0) if average_of else 0
     for samples, trace in zip(values, traces, strict=True):
-        samples -= page[trace.minus] if trace.minus is not None else common * trace.to_scale
+        samples -= page[list(trace.minus)].mean(axis=0) if trace.minus else common * trace.to_scale
     return np.asarray(values - values.mean(axis=1, keepdims=True))

@@ -1,5 +1,6 @@
 """Electrode sites, the standard head, and its map."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -20,6 +21,12 @@ OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 EAR_SITES = ("A1", "A2", "M1", "M2")
 # On a sphere fitted to a head, T7 lies about 90 degrees from the vertex. Maps draw it at 0.8.
 _OUTLINE_ANGLE = np.radians(90 / 0.8)
+
+
+def with_old_names(text: str) -> str:
+    """With T3, T4, T5 and T6 for T7, T8, P7 and P8. TP7 and FT8 stay as they are."""
+    old_of = {new: old for old, new in OLD_NAMES.items()}
+    return re.sub(rf"\b({'|'.join(old_of)})\b", lambda site: old_of[site[0]], text)
 
 
 @cache

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array
+from ...io.units import MICROVOLTS
 from .trace_pages import TraceChunk
 
 
@@ -40,7 +41,12 @@ def filtered_chunk(
     edges_s = np.array([*chunk.gaps_s, *np.ravel(chunk.pieces_s or ())])
     edges = np.round((edges_s - chunk.start_s) * chunk.sfreq).astype(int)
     cuts = np.unique([0, *edges.clip(0, chunk.data.shape[1]), chunk.data.shape[1]])
-    rows = [row for row, channel in enumerate(chunk.channels) if channel.kind != "other"]
+    # An ear or a spare input may be subtracted from an electrode, so it is filtered alike.
+    rows = [
+        row
+        for row, channel in enumerate(chunk.channels)
+        if channel.kind != "other" or channel.unit == MICROVOLTS
+    ]
     data = chunk.data.copy()
     for start, stop in pairwise(cuts):
         data[rows, start:stop] = filters.applied(data[rows, start:stop], chunk.sfreq)
