@@ -92,6 +92,8 @@ class Recording:
     # MEG sensor geometry and compensation, as an `mne.Info` without personal details.
     meg_info: Any = None
     marks: Sequence[Mark] = ()
+    # As in `Stored`.
+    resumed_s: dict[int, float | None] = field(default_factory=dict, kw_only=True)
     # What each stored channel is multiplied by.
     gains: Sequence[float] = ()
     # The first sample's time by the file's own clock. Its day may be made up. It is never saved.
@@ -117,6 +119,9 @@ class Stored:
     # The reference of all electrodes, where the file says it in one place.
     reference: str = ""
     breaks: list[int] = field(default_factory=list)
+    # Where the file times its own pauses: by the sample at which it resumes, the true seconds since
+    # its first sample, or None for a pause that it leaves untimed.
+    resumed_s: dict[int, float | None] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
     lowpass_hz: float | None = None
     flags: list[Flag] = field(default_factory=list)

@@ -57,7 +57,15 @@ def standardise(
         data = np.asarray(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
         return np.pad(data, ((0, n_added), (0, 0))) if n_added else data
 
-    return Recording(header, read, stored.meg_info, stored.marks, gains.tolist(), started)
+    return Recording(
+        header,
+        read,
+        stored.meg_info,
+        stored.marks,
+        gains.tolist(),
+        started,
+        resumed_s=stored.resumed_s,
+    )
 
 
 def _first_seconds(stored: Stored) -> Array:

@@ -4,6 +4,8 @@ Read here because MNE ignores byte order, offsets and each channel's reference w
 """
 
 import re
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,9 @@ from .brainvision_data import open_samples
 from .brainvision_header import BrainVisionHeader
 
 # Type, description, position from 1, size, and channel from 1 or 0 for all.
+_NEW_SEGMENT = re.compile(
+    rb"(?im)^ *Mk\d+ *= *New Segment,[^,\r\n]*, *(\d{1,15}) *(?:,\d*,\d*, *(\d{14,20}))?"
+)
 _MARKER = re.compile(
     rb"(?i) *Mk\d+ *=([^,\r\n]*),([^,\r\n]*), *(\d{1,15}) *(?:, *(\d{0,15}) *(?:, *(\d{0,9}))?)?"
 )
@@ -57,7 +62,23 @@ def read_brainvision(path: Path) -> Stored:
     else:
         content = markers.read_bytes()
         stored.marks, stored.started = _marks(content, stored), brainvision_start(content)
+        stored.resumed_s = {} if stored.breaks else _resumed_s(content)
     return stored
+
+
+def _resumed_s(markers: bytes) -> dict[int, float | None]:
+    """Each New Segment marker may give its time, to the microsecond."""
+    stamps: dict[int, datetime | None] = {}
+    for position, stamp in _NEW_SEGMENT.findall(markers):
+        sample = max(int(position) - 1, 0)
+        stamps.setdefault(sample, None)
+        with suppress(ValueError):
+            stamps[sample] = datetime.strptime(stamp.decode().ljust(15, "0"), "%Y%m%d%H%M%S%f")
+    if (first := stamps.get(0)) is None or len(stamps) < 2:
+        return {}
+    # The recording's start is kept to the whole second.
+    first = first.replace(microsecond=0)
+    return {at: (stamp - first).total_seconds() if stamp else None for at, stamp in stamps.items()}
 
 
 def _marks(content: bytes, stored: Stored) -> list[Mark]:

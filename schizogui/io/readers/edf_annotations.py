@@ -64,6 +64,9 @@ def read_annotations(
         stored.started += timedelta(seconds=onsets[0])
     late = np.abs(np.diff(onsets) - record_s) > 0.5 / stored.sfreq
     stored.breaks = ((np.flatnonzero(late) + 1) * (stored.n_samples // records.count)).tolist()
+    if has_gaps:
+        per_record = stored.n_samples // records.count
+        stored.resumed_s = {at: onsets[at // per_record] - onsets[0] for at in (0, *stored.breaks)}
     stored.marks = _marks(found, onsets, record_s)
 
 
