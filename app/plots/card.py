@@ -14,6 +14,7 @@ from schizogui.figures.charts.spec import Chart, Figure, Table, cell_text
 from schizogui.report.figure_files import write_figure
 
 from ..dialogs.files import file_to_save
+from ..preferences import viewing
 from ..state.workspace import Workspace
 from ..theme import theme
 from ..widgets.basics import button, column, label, row, show_text, tip
@@ -44,6 +45,7 @@ class FigureCard(QFrame):
         parts = (heading, self._key, self.body, self._caption)
         self.setLayout(column(*parts, margin=9, spacing=3, grow=self.body))
         theme().changed.connect(self._redraw)
+        viewing().changed.connect(self._redraw)
 
     def show_figure(self, figure: Figure) -> None:
         self.figure = figure

@@ -1,6 +1,7 @@
 """Draw one chart with pyqtgraph, with values on hover and clicks that select."""
 
 import html
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPolygonF, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsPolygonItem, QToolTip
 
+from schizogui.electrodes.sites import with_old_names
 from schizogui.figures.charts.spec import Area, Axis, Chart, Layer, Line, Picture, Points, cell_text
 
+from ..preferences import uses_old_names
 from ..theme import colour
 from ..widgets.basics import tip
 
@@ -40,7 +43,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 class ChartView(pg.PlotWidget):  # type: ignore[misc]
     chart: Chart | None = None
-    _scale = 1.0
+    _scale, _uses_old_names = 1.0, False
     # What kind of thing was clicked, and its name.
     picked = Signal(str, str)
     time_picked = Signal(float)
@@ -55,13 +58,14 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         self.scene().sigMouseClicked.connect(self._click)
 
     def show_chart(self, chart: Chart) -> None:
+        self._uses_old_names = uses_old_names()
         previous, self.chart, plot = self.chart, chart, self.plotItem
         plot.clear()
         self._scale = self._fitting_scale()
         self._fit_margins(chart)
         self.setBackground(colour("paper"))
         for order, layer in enumerate(chart.layers):
-            for item in _items(layer, self._scale):
+            for item in _items(layer, self._scale, self._shown):
                 item.setZValue(order)
                 plot.addItem(item)
         if chart.timed:
@@ -78,6 +82,11 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
             plot.setMouseEnabled(not chart.is_map, not (chart.is_map or chart.timed))
             plot.hideButtons()
         self.reset_zoom()
+
+    def _shown(self, text: str) -> str:
+        """Elsewhere than on maps, P7 may be a person."""
+        is_of_sites = self.chart and (self.chart.is_map or self.chart.selects == "channel")
+        return with_old_names(text) if is_of_sites and self._uses_old_names else text
 
     def _fitting_scale(self) -> float:
         """A head's nodes and edges shrink with it."""
@@ -134,7 +143,9 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         item.setStyle(
             tickFont=font, tickLength=4, maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False
         )
-        item.setTicks([list(axis.ticks)] if axis.ticks is not None else None)
+        item.setTicks(
+            None if axis.ticks is None else [[(at, self._shown(text)) for at, text in axis.ticks]]
+        )
         size = f"{self.font().pointSizeF() * 0.9:.1f}pt"
         item.setLabel(html.escape(axis.label), color=colour("muted").name(), **{"font-size": size})
         item.showLabel(bool(axis.label))
@@ -163,7 +174,7 @@ class ChartView(pg.PlotWidget):  # type: ignore[misc]
         return found
 
     def _hover(self, place: QPointF) -> None:
-        QToolTip.showText(QCursor.pos(), tip(self.found_at(place)[0]), self)
+        QToolTip.showText(QCursor.pos(), tip(self._shown(self.found_at(place)[0])), self)
 
     def _click(self, event: Any) -> None:
         if self.chart is None or event.button() != Qt.MouseButton.LeftButton:
@@ -202,7 +213,7 @@ def _picture_text(layer: Picture, at: QPointF) -> str:
     return f"{layer.names[n]}: {cell_text(float(layer.values[n]))}".removesuffix(": –")
 
 
-def _items(layer: Layer, scale: float) -> list[Any]:
+def _items(layer: Layer, scale: float, shown: Callable[[str], str]) -> list[Any]:
     if isinstance(layer, Picture):
         left, right, bottom, top = layer.extent
         pixels = np.ascontiguousarray(layer.pixels[::-1])
@@ -231,7 +242,8 @@ def _items(layer: Layer, scale: float) -> list[Any]:
         if not size:
             return []
         return [pg.ScatterPlotItem(x, y, size=size, pen=pen, symbol=symbol, brush=brush)]
-    return [_Texts(x, y, list(layer.texts), ink, 12 if layer.is_large else 9 * scale)]
+    texts = list(map(shown, layer.texts))
+    return [_Texts(x, y, texts, ink, 12 if layer.is_large else 9 * scale)]
 
 
 class _Texts(pg.GraphicsObject):  # type: ignore[misc]
