@@ -20,6 +20,7 @@ from .panels.subject_list import SubjectList
 from .panels.welcome import Welcome
 from .preferences import preferences, study_title
 from .recording import LiveRecording
+from .screen_fit import fit_to_screen, scrolling_when_cramped
 from .state.intake import Intake
 from .state.workspace import Workspace
 from .widgets.basics import button, column, frame, label, named, row, stacked
@@ -28,6 +29,8 @@ from .widgets.status import StatusBar
 
 _SAVED_SHOWS_MS = 6000
 _USUAL_SIZE = QSize(1500, 920)
+# On a narrower screen the side pane starts hidden, behind a button.
+_ROOM_FOR_SIDE = 1100
 
 
 class MainWindow(QMainWindow):
@@ -56,7 +59,8 @@ class MainWindow(QMainWindow):
         self._halves.setSizes([270, 1000])
         self._top, self._body = self._top_bar(), stacked(self.welcome, self._halves)
         notices = (self.errors, self.privacy, self.messages)
-        page = column(self._top, *notices, self._body, spacing=0, grow=self._body)
+        self._scroll = scrolling_when_cramped(self._body)
+        page = column(self._top, *notices, self._scroll, spacing=0, grow=self._scroll)
         self.setCentralWidget(frame(page))
         self.status = StatusBar(workspace)
         self.setStatusBar(self.status)
@@ -89,7 +93,10 @@ class MainWindow(QMainWindow):
         self.export = button(
             "Export PDF", self.commands.export_subject, "primary", "This subject's report (Ctrl+E)."
         )
-        box = row(self.steps, self._name, self.simulated, self.export, spacing=12, grow=self._name)
+        about_side = "What was read, notes and settings (Ctrl+B)."
+        self.show_side = button("Side pane", self.toggle_side_pane, "link", about_side)
+        parts = (self.steps, self._name, self.simulated, self.show_side, self.export)
+        box = row(*parts, spacing=12, grow=self._name)
         box.setContentsMargins(4, 0, 12, 0)
         return frame(box, "bar")
 
@@ -105,6 +112,7 @@ class MainWindow(QMainWindow):
     def turn_to(self, step: str) -> None:
         self.steps.setCurrentIndex(self.STEPS.index(step))
         self.panel(step).side.setVisible(self._shows_side)
+        self.show_side.setVisible(self._is_narrow() or not self._shows_side)
         self._stack.setCurrentWidget(self.panel(step))
 
     def _show_page(self, time_s: float) -> None:
@@ -137,12 +145,15 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         saved = preferences()
-        self.resize(self.screen().availableSize().boundedTo(_USUAL_SIZE))
-        if saved.contains("geometry"):
-            self.restoreGeometry(saved.value("geometry"))
+        if saved.contains("geometry") and self.restoreGeometry(saved.value("geometry")):
             self._halves.restoreState(saved.value("halves"))
-        elif self.screen().availableSize().height() < _USUAL_SIZE.height() + 60:
-            self.setWindowState(Qt.WindowState.WindowMaximized)
+            fit_to_screen(self, self.normalGeometry())
+        else:
+            fit_to_screen(self, _USUAL_SIZE)
+        self._shows_side = not self._is_narrow()
+
+    def _is_narrow(self) -> bool:
+        return self.screen().availableSize().width() < _ROOM_FOR_SIDE
 
     def _refresh(self) -> None:
         study, subject = self.workspace.study, self.workspace.subject
@@ -167,7 +178,7 @@ class MainWindow(QMainWindow):
             if is_unclear(subject) and subject.id not in self._asked_about:
                 dialog = ReadingDialog(self, self.workspace, subject)
                 self._asked_about |= {subject.id, *(other.id for other in dialog.alike)}
-                dialog.destroyed.connect(lambda: QTimer.singleShot(0, self, self._ask_if_unclear))
+                dialog.destroyed.connect(self._ask_if_unclear, Qt.ConnectionType.QueuedConnection)
                 dialog.open()
                 return
 
