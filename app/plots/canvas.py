@@ -56,6 +56,8 @@ class Page:
     pieces_s: Sequence[Seconds] | None = None
     analysed_s: Sequence[Seconds] = ()
     marks: Sequence[Event] = ()
+    # Whether the recording has any, for whose words a row is then kept free above the traces.
+    has_tags: bool = False
     bad: dict[str, str] = field(default_factory=dict)
     selected: str = ""
     cursor_s: float | None = None
@@ -73,7 +75,7 @@ class Page:
     def baselines(self) -> Array:
         """Of each trace, in rows from the top."""
         gaps = [n > 0 and trace.starts_chain for n, trace in enumerate(self.traces)]
-        return np.cumsum(1 + _CHAIN_GAP * np.array(gaps))
+        return np.cumsum(1 + _CHAIN_GAP * np.array(gaps)) + self.has_tags
 
 
 class Canvas(QWidget):

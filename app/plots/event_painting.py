@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from ..theme import colour
 from .events import COLOURS, Event
 
-_TAG_HEIGHT, _MOST_LANES, _WIDEST_TAG = 17, 3, 520
+_TAG_HEIGHT, _MOST_LANES, _WIDEST_TAG = 17, 2, 520
 _LEAST_BAND = 6
 
 
@@ -35,7 +35,7 @@ def paint_findings(
 def paint_tags(
     painter: QPainter, area: QRectF, events: Sequence[Event], x_of: Callable[[float], float]
 ) -> None:
-    """Tags that would overlap go one below the other. A crowd of marks goes without words."""
+    """A tag goes after its line, else before it, else lower. A crowd goes without words."""
     metrics, taken, named = painter.fontMetrics(), list[QRectF](), set[str]()
     for event in events:
         if event.source != "finding":
@@ -49,11 +49,11 @@ def paint_tags(
         text = " ".join(event.text.split())
         text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST_TAG)
         width = metrics.horizontalAdvance(text) + 10
-        left = max(area.left(), min(x_of(event.start_s), area.right() - width))
-        lanes = (
-            QRectF(left, n * (_TAG_HEIGHT + 1), width, _TAG_HEIGHT) for n in range(_MOST_LANES)
-        )
-        if box := next((box for box in lanes if not any(map(box.intersects, taken))), None):
+        x = x_of(event.start_s)
+        lefts = [max(area.left(), min(left, area.right() - width)) for left in (x, x - width)]
+        tops = [lane * (_TAG_HEIGHT + 1) for lane in range(_MOST_LANES)]
+        places = (QRectF(left, top, width, _TAG_HEIGHT) for top in tops for left in lefts)
+        if box := next((box for box in places if not any(map(box.intersects, taken))), None):
             taken.append(box)
             painter.fillRect(box, colour(COLOURS[event.source], 0.9))
             painter.setPen(colour("paper"))

@@ -19,7 +19,7 @@ from schizogui.study.store.subject import Subject
 from schizogui.study.viewing.outline import Outline, outline_of
 
 from ..dialogs.marks import MarksDialog
-from ..preferences import viewing
+from ..preferences import shows_clock_time, viewing
 from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, row
 from .event_bar import EventBar
@@ -71,7 +71,8 @@ class Navigator(QWidget):
 
     @property
     def time_text(self) -> Callable[[float], str]:
-        return clock
+        wall_clock = self.outline.wall_clock if self.outline else None
+        return wall_clock.text if wall_clock and shows_clock_time() else clock
 
     def follow_subject(self) -> None:
         subject = self._workspace.subject

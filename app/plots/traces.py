@@ -14,7 +14,7 @@ from schizogui.electrodes.montages import AVERAGE, Trace
 from schizogui.study.viewing.display_filters import DisplayFilters
 from schizogui.study.viewing.trace_pages import TraceChunk, cleaned_chunk, recorded_chunk
 
-from ..preferences import uses_old_names, viewing
+from ..preferences import show_clock_time, shows_clock_time, uses_old_names, viewing
 from ..state.workspace import Workspace
 from ..widgets.basics import choice, column, frame, named, row, tip
 from ..widgets.notice import Standby
@@ -74,6 +74,10 @@ class Traces(QWidget):
         self.time_base.setToolTip("Time base")
         self.options, menu = QPushButton("More"), QMenu(self)
         self.options.setMenu(menu)
+        menu.aboutToShow.connect(self._offer_clock_time)
+        self.clock_time = menu.addAction("Clock time")
+        self.clock_time.setCheckable(True)
+        self.clock_time.triggered.connect(show_clock_time)
         menu.addAction("Your own montages…", self._montages.edit)
         boxes = (self.montage, self.density, self.sensitivity, self.time_base)
         buttons = (self.filters, self.ruler, self.options)
@@ -180,6 +184,7 @@ class Traces(QWidget):
 
     def _page_of(self, chunk: TraceChunk, length_s: float) -> Page:
         page = Page(self._start_s, length_s, self._traces_in_sight(chunk), unit=unit_of(chunk))
+        page.has_tags = bool(self.event_bar.events.stops)
         page.per_row = self.sensitivity.per_row(chunk, self.canvas.row_height_of(page))
         page.gaps_s, page.selected = chunk.gaps_s, self._workspace.channel
         averaged = self.montage.currentText() == AVERAGE
@@ -199,6 +204,13 @@ class Traces(QWidget):
 
     def _marks_on(self, page: Page) -> list[Event]:
         return self.event_bar.events.between(page.start_s, page.start_s + page.length_s)
+
+    def _offer_clock_time(self) -> None:
+        outline = self.navigator.outline
+        is_known = bool(outline and outline.wall_clock)
+        self.clock_time.setEnabled(is_known)
+        self.clock_time.setChecked(is_known and shows_clock_time())
+        self.clock_time.setText("Clock time" + ("" if is_known else " (no start time is known)"))
 
     def _fit_rows(self) -> None:
         self.sensitivity.fit_again()

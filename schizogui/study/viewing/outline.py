@@ -1,4 +1,4 @@
-"""A whole recording at a glance, for the window: its spectrogram and its marks' own words."""
+"""A whole recording at a glance, for the window: its spectrogram, its marks, and its clock."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,7 @@ from ...io.reading import read_recording
 from ...io.recording import Recording
 from ..running.steps import opened
 from ..store.subject import Subject
+from .wall_clock import WallClock, wall_clock_of
 
 SHOWN_HZ = (1.0, 30.0)
 _COLUMNS, _WINDOW_S = 600, 2.0
@@ -24,6 +25,8 @@ class Outline:
     spectrogram: Array
     # In order of time, each with the kind that its own words give it.
     marks: list[tuple[Mark, EventKind]]
+    # None where the file gives no start time.
+    wall_clock: WallClock | None = None
 
 
 def outline_of(subject: Subject) -> Outline:
@@ -31,7 +34,8 @@ def outline_of(subject: Subject) -> Outline:
     opened(subject)
     recording = read_recording(subject.file, subject.options, scan_triggers=True)
     events = events_of(recording.marks[:_MOST_MARKS], {})
-    return Outline(_spectrogram(recording), [(event.mark, event.sense.kind) for event in events])
+    marks = [(event.mark, event.sense.kind) for event in events]
+    return Outline(_spectrogram(recording), marks, wall_clock_of(recording))
 
 
 def _spectrogram(recording: Recording) -> Array:
