@@ -18,9 +18,10 @@ from .form import FormDialog
 _NEW = "A new montage"
 _LONGEST_NAME, _CHANNELS_LISTED = 24, 70
 _HOW = (
-    "Write the traces from top to bottom, with commas or on lines of their own. Fp1-F7 is a pair, "
-    f"Cz-{AVERAGE_WORD} is against the average, and a name alone is that channel as it is. An "
-    "empty line leaves a gap. The montage is offered for every recording that has its channels."
+    "Write the traces from top to bottom, with commas between them or one on each line. A pair "
+    f"is written Fp1-F7, and a channel against the average Cz-{AVERAGE_WORD}. A name alone shows "
+    "that channel as it is. An empty line leaves a gap. The montage is offered for every recording "
+    "that has its channels."
 )
 
 

@@ -51,9 +51,7 @@ class UserMarkDialog(FormDialog):
         mark: UserMark | None,
         time_s: float,
     ) -> None:
-        about = (
-            "A mark is saved with the study. It changes no result, and not the recording's file."
-        )
+        about = "A mark is saved with the study. The recording and its results stay as they are."
         super().__init__(parent, "Edit the mark" if mark else "Add a mark", about)
         self._workspace, self._subject, self._mark = workspace, subject, mark
         self.text = named("Text", QLineEdit(mark.text if mark else "", maxLength=_LONGEST_TEXT))

@@ -22,6 +22,8 @@ _KINDS: dict[Kind, str] = {
     "eeg": "EEG", "bipolar": "bipolar EEG", "mag": "magnetometers", "grad": "gradiometers",
     "ref_meg": "reference sensors", "eog": "EOG", "ecg": "ECG", "emg": "EMG", "other": "other",
 }  # fmt: skip
+# In pixels. A small screen scrolls, rather than show only a part of a routine montage.
+_ROOM_FOR_MONTAGE = 240
 
 
 class LoadPanel(Panel):
@@ -29,6 +31,7 @@ class LoadPanel(Panel):
         super().__init__(workspace)
         self._intake = intake
         self.traces, self.participants = Traces(workspace, "recorded"), Participants(workspace)
+        self.traces.canvas.setMinimumHeight(_ROOM_FOR_MONTAGE)
         self.pages = self.tabs({"Traces": self.traces, "Participants": self.participants})
         self.facts, self.notes = label(), Notice(most=10)
         self._file = label(role="muted")

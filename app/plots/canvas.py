@@ -75,7 +75,7 @@ class Page:
     def baselines(self) -> Array:
         """Of each trace, in rows from the top."""
         gaps = [n > 0 and trace.starts_chain for n, trace in enumerate(self.traces)]
-        return np.cumsum(1 + _CHAIN_GAP * np.array(gaps)) + self.has_tags
+        return np.asarray(np.cumsum(1 + _CHAIN_GAP * np.array(gaps)) + self.has_tags)
 
 
 class Canvas(QWidget):

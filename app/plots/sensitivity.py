@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QScreen
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QSizePolicy
 
 from schizogui.electrodes.montages import main_rows
 from schizogui.study.viewing.trace_pages import TraceChunk
@@ -48,6 +48,7 @@ class Sensitivity(QComboBox):
         super().__init__()
         self.setAccessibleName("Sensitivity")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setMaxVisibleItems(20)
         self._steps: list[float] = []
         self._unit, self._fitting_per_row = "", 0.0

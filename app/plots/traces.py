@@ -54,7 +54,8 @@ class Traces(QWidget):
         self.canvas, self.play = Canvas(), PlayButton()
         self._montages, self.sensitivity = MontageChoice(self), Sensitivity()
         self.montage, self.density = self._montages.montage, self._montages.density
-        self.before = QCheckBox("Before cleaning, in grey", checked=True)
+        self.before = QCheckBox("Before cleaning, in grey")
+        self.before.setChecked(True)
         self.time_base = choice("Time base", list(_PAGES), lambda _: self.draw())
         self.time_base.setCurrentText("10 s")
         self._time = named("Time", QScrollBar(Qt.Orientation.Horizontal))

@@ -7,8 +7,8 @@ import numpy as np
 from .channel import Channel
 from .montages import main_rows
 
-# More traces than this overlap on a laptop's screen.
-MOST_READABLE = 32
+# A clinic's cap, with its extra temporal and midline electrodes, is shown whole.
+_MOST_SHOWN_WHOLE = 40
 # Where maps put the 10-20 sites, which is wanted here without loading MNE.
 TEN_TWENTY_XY = {
     "Fp1": (-0.25, 0.76), "Fp2": (0.25, 0.76),
@@ -23,7 +23,8 @@ TEN_TWENTY_XY = {
 def sparse_rows(channels: Sequence[Channel]) -> set[int]:
     """The 10-20 sites or the sensors nearest to them. Unplaced ones are taken at even steps."""
     rows = main_rows(channels)
-    if len(rows) <= MOST_READABLE:
+    # A bipolar chain cannot be read with links missing.
+    if len(rows) <= _MOST_SHOWN_WHOLE or channels[rows[0]].kind == "bipolar":
         return set(rows)
     placed = [row for row in rows if channels[row].xy]
     if len(placed) < len(TEN_TWENTY_XY):

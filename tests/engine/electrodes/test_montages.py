@@ -1,5 +1,7 @@
 """Ear references, the user's own montages, and a dense cap's readable few."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -114,6 +116,7 @@ def test_a_dense_cap_is_thinned_to_the_ten_twenty_sites_or_their_nearest():
     assert {"E36", "E104", "E70", "E83"} <= {net[row].name for row in sparse_rows(net)}
     assert len(sparse_rows(channels_of([f"Ch{n}" for n in range(70)])[0])) == 19
     assert len(sparse_rows(channels_of(TEN_TEN[:32])[0])) == 32
+    assert len(sparse_rows(channels_of([f"{a}-{b}" for a, b in pairwise(TEN_TEN[:50])])[0])) == 49
     for site, xy in TEN_TWENTY_XY.items():
         assert xy == pytest.approx(map_position(site, standard_positions()[site]), abs=0.03)
 
