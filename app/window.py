@@ -29,7 +29,7 @@ from .widgets.status import StatusBar
 
 _SAVED_SHOWS_MS = 6000
 _USUAL_SIZE = QSize(1500, 920)
-# On a narrower screen the side pane starts hidden, behind a button.
+# In a narrower window the side pane is put away, behind a button.
 _ROOM_FOR_SIDE = 1100
 
 
@@ -43,7 +43,7 @@ class MainWindow(QMainWindow):
         self.commands = Commands(self, workspace, self.intake)
         self._panels: dict[str, Panel] = {}
         self._asked_about: set[str] = set()
-        self._shows_side = True
+        self._shows_side, self._is_narrow = True, False
         self.recording = LiveRecording(self, workspace, self.intake)
         self.recording.changed.connect(self._refresh)
         self.welcome = Welcome(
@@ -59,8 +59,8 @@ class MainWindow(QMainWindow):
         self._halves.setSizes([270, 1000])
         self._top, self._body = self._top_bar(), stacked(self.welcome, self._halves)
         notices = (self.errors, self.privacy, self.messages)
-        self._scroll = scrolling_when_cramped(self._body)
-        page = column(self._top, *notices, self._scroll, spacing=0, grow=self._scroll)
+        self.overflow = scrolling_when_cramped(self._body)
+        page = column(self._top, *notices, self.overflow, spacing=0, grow=self.overflow)
         self.setCentralWidget(frame(page))
         self.status = StatusBar(workspace)
         self.setStatusBar(self.status)
@@ -112,7 +112,7 @@ class MainWindow(QMainWindow):
     def turn_to(self, step: str) -> None:
         self.steps.setCurrentIndex(self.STEPS.index(step))
         self.panel(step).side.setVisible(self._shows_side)
-        self.show_side.setVisible(self._is_narrow() or not self._shows_side)
+        self.show_side.setVisible(self._is_narrow or not self._shows_side)
         self._stack.setCurrentWidget(self.panel(step))
 
     def _show_page(self, time_s: float) -> None:
@@ -150,10 +150,12 @@ class MainWindow(QMainWindow):
             fit_to_screen(self, self.normalGeometry())
         else:
             fit_to_screen(self, _USUAL_SIZE)
-        self._shows_side = not self._is_narrow()
 
-    def _is_narrow(self) -> bool:
-        return self.screen().availableSize().width() < _ROOM_FOR_SIDE
+    def resizeEvent(self, _: object) -> None:
+        if (is_narrow := self.width() < _ROOM_FOR_SIDE) != self._is_narrow:
+            self._is_narrow, self._shows_side = is_narrow, not is_narrow
+            if self._panels:
+                self.turn_to(self.STEPS[self.steps.currentIndex()])
 
     def _refresh(self) -> None:
         study, subject = self.workspace.study, self.workspace.subject

@@ -273,6 +273,9 @@ def test_every_step_fits_a_small_screen_and_names_its_controls(researcher):
     for step in researcher.window.STEPS:
         panel = researcher.step(step)
         assert researcher.window.size().toTuple() == (1366, 740)
+        overflow = researcher.window.overflow
+        assert overflow.widget().size() == overflow.size()
+        assert panel.side.isVisible() or step not in ("Load", "Preprocess")
         for kind in (QComboBox, QLineEdit, QSlider):
             assert all(widget.accessibleName() for widget in panel.findChildren(kind))
     assert researcher.window.palette().window().color().lightness() < 60
