@@ -1,8 +1,76 @@
-"""Runs of rhythmic or evolving activity that stand out from the background."""
+"""Runs of rhythmic or evolving activity that stand out from the background.
 
+A run is a ridge in the scalogram that has a field and is no look-alike. Ridges that follow each
+other make one event. The briefer an event is, the purer and larger its rhythm must be.
+"""
+
+import numpy as np
+import scipy
+
+from ..base.arrays import Span, runs
 from .findings import Finding
+from .ridges import FEWEST_CYCLES, Ridge, largest_within, ridges_of
+from .run_description import describe
+from .run_fields import field_of
+from .run_look_alikes import is_artefact, is_physiological
+from .scalogram import FRAME_HZ, Scalogram, scalogram_of
 from .scalp import Scalp
+
+# A ridge stands out if it reaches all three of a row: cycles, prominence and size.
+_PURE = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.0))
+# So does a chain of ridges, which may be broad and broken.
+_SUSTAINED = ((55, 3, 1.2), (150, 0, 0.9))
+_GAP_S = 2
+# An event this long goes on for as long as its electrodes' power stays this far raised.
+_LONG_S, _STILL_RAISED, _RAISED_HZ, _RAISED_OVER_S = 10, 3.0, (1.5, 14), 3
 
 
 def find_rhythmic_runs(scalp: Scalp) -> list[Finding]:
-    return []
+    if not (scalogram := scalogram_of(scalp)):
+        return []
+    is_activated = scalp.during("hyperventilation", "recovery", "photic", "sleep")
+    ridges = [
+        ridge
+        for ridge in ridges_of(scalogram, scalp.xy)
+        if not is_physiological(scalp, ridge, field := field_of(scalogram, ridge), is_activated)
+        and not is_artefact(scalp, ridge, field)
+    ]
+    spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _PURE)]
+    for span in _joined([ridge.span for ridge in ridges]):
+        if _reaches(largest_within(ridges, span), _SUSTAINED):
+            spans.append(span)
+    events = [_whole_event(scalogram, ridges, span) for span in _joined(spans)]
+    return [describe(scalp, scalogram, ridges, span) for span in _joined(events)]
+
+
+def _reaches(ridge: Ridge, limits: tuple[tuple[float, float, float], ...]) -> bool:
+    return any(
+        ridge.cycles >= cycles and ridge.prominence >= prominence and ridge.size >= size
+        for cycles, prominence, size in limits
+    )
+
+
+def _joined(spans: list[Span]) -> list[Span]:
+    joined: list[Span] = []
+    for start, stop in sorted(spans):
+        if joined and start <= joined[-1][1] + _GAP_S * FRAME_HZ:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], stop))
+        else:
+            joined.append((start, stop))
+    return joined
+
+
+def _whole_event(scalogram: Scalogram, ridges: list[Ridge], span: Span) -> Span:
+    """A long event is only partly rhythmic, so its ends are where its power falls back."""
+    if span[1] - span[0] < _LONG_S * FRAME_HZ:
+        return span
+    rows = largest_within(ridges, span).rows
+    rows = np.flatnonzero(np.bincount(rows) >= len(rows) / 10)
+    steps = np.flatnonzero((scalogram.hz > _RAISED_HZ[0]) & (scalogram.hz < _RAISED_HZ[1]))
+    if not rows.size:
+        return span
+    cells = np.ix_(steps, rows)
+    rise = scalogram.power[cells].sum(axis=(0, 1)) / scalogram.background[cells].sum()
+    is_raised = scipy.ndimage.median_filter(rise, _RAISED_OVER_S * FRAME_HZ) > _STILL_RAISED
+    raised = _joined([span, *runs(is_raised & scalogram.live)])
+    return next((start, stop) for start, stop in raised if start <= span[0] < stop)

@@ -1,0 +1,110 @@
+"""Rhythms that are no runs: artefacts, and the rhythms of waking, sleep and activation."""
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..measures.signal.filters import band_pass
+from .places import sides_of
+from .ridges import ALPHA_HZ, BACK_Y, Ridge
+from .run_fields import Field
+from .scalogram import FRAME_HZ
+from .scalp import Scalp
+
+# A neighbour shares the field from this size, if its own power has risen too.
+_NEIGHBOUR_SIZE, _NEIGHBOUR_RISE = 0.18, 2.5
+# A source in the brain differs more than this within a side.
+_FLAT = 0.15
+# Swaying, chewing and roving eyes are no faster.
+_MOVEMENT_HZ = 2.6
+# The eyes' field has fallen to this share at F3, Fz and F4.
+_EYES_FALL = 0.6
+_MUSCLE_HZ, _MUSCLE_DEPTH, _MUSCLE_SIZE = 25, 0.35, 0.2
+# The other side has this share of a symmetric rhythm.
+_SYMMETRIC = 0.5
+# The posterior rhythm can be this slow. Spindles and bursts of alpha or beta are mostly shorter.
+_SLOWEST_POSTERIOR_HZ, _FAST_RUN_S, _FAST_RUN_SIZE = 3.8, 4, 1.8
+_SPINDLE_HZ = 16
+# The frequency of a machine strays by less than this share.
+_MACHINE = 0.004
+
+
+def is_artefact(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
+    if _is_one_electrode(scalp, field) or _is_from_eyelids(scalp, field):
+        return True
+    if ridge.typical_hz > _MOVEMENT_HZ:
+        return ridge.typical_hz > ALPHA_HZ[1] and _is_machine(ridge)
+    return (
+        _is_from_reference(scalp, field)
+        or _is_from_roving_eyes(scalp, field)
+        or _is_chewing(scalp, ridge, field)
+    )
+
+
+def is_physiological(scalp: Scalp, ridge: Ridge, field: Field, is_activated: Array) -> bool:
+    """`is_activated` marks the samples of activation and sleep."""
+    if ridge.evolves:
+        return False
+    x, y = scalp.xy[field.peak]
+    opposite = field.sizes[scalp.xy[:, 0] * np.sign(x) <= 0.05]
+    is_symmetric = opposite.max(initial=0) > _SYMMETRIC
+    if is_symmetric and is_activated[_samples(scalp, ridge)].mean() > 0.5:
+        return True
+    if ridge.typical_hz < ALPHA_HZ[0]:
+        return bool(is_symmetric and y < BACK_Y and ridge.typical_hz > _SLOWEST_POSTERIOR_HZ)
+    is_central = abs(x) < 0.55 and abs(y) < 0.2
+    if ridge.typical_hz < _SPINDLE_HZ and (y < BACK_Y or is_central):
+        return True
+    return ridge.cycles / ridge.typical_hz < _FAST_RUN_S or ridge.size < _FAST_RUN_SIZE
+
+
+def _samples(scalp: Scalp, ridge: Ridge) -> slice:
+    start, stop = (round(frame * scalp.sfreq / FRAME_HZ) for frame in ridge.frames[[0, -1]])
+    return slice(start, stop)
+
+
+def _is_one_electrode(scalp: Scalp, field: Field) -> bool:
+    """A pulse under an electrode, or a loose one."""
+    shares = (field.sizes > _NEIGHBOUR_SIZE) & (field.rises > _NEIGHBOUR_RISE)
+    if scalp.is_bipolar:
+        # The rest of a chain mirrors one electrode, as the chain's mean is lost.
+        shares &= field.signed > 0
+    near = scalp.neighbours[(scalp.neighbours == field.peak).any(axis=1)]
+    return bool(near.size and not shares[near[near != field.peak]].any())
+
+
+def _is_from_eyelids(scalp: Scalp, field: Field) -> bool:
+    """Blinks and flutter are largest at the frontal poles, and fall away steeply behind them."""
+    x, y = scalp.xy.T
+    is_frontal = (np.abs(x) < 0.5) & (y > 0.2) & (y < 0.58)
+    if y[field.peak] < 0.58 or not is_frontal.any() or not (y < 0).any():
+        return False
+    behind = np.median(field.signed[y < 0])
+    return bool(field.signed[is_frontal].max() - behind < _EYES_FALL * (1 - behind))
+
+
+def _is_from_roving_eyes(scalp: Scalp, field: Field) -> bool:
+    """They swing the two sides of the forehead in opposite directions."""
+    x, y = scalp.xy.T
+    opposite = field.signed[(y > 0.2) & (x * x[field.peak] < 0)]
+    return bool(y[field.peak] > 0.2 and opposite.min(initial=0) < -_SYMMETRIC)
+
+
+def _is_from_reference(scalp: Scalp, field: Field) -> bool:
+    """A swaying ear moves all the electrodes of its side alike."""
+    sides = [field.signed[sides_of(scalp.xy) == side] for side in (-1, 1)]
+    return all(len(side) > 1 and np.median(abs(side - np.median(side))) < _FLAT / 3 and side.std() < _FLAT for side in sides)
+
+
+def _is_chewing(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
+    """Muscle comes in bursts that keep time with the slow waves."""
+    if scalp.sfreq < 3 * _MUSCLE_HZ:
+        return False
+    trace = scalp.against_average[field.peak, _samples(scalp, ridge)]
+    muscle = np.abs(band_pass(trace, scalp.sfreq, _MUSCLE_HZ, None, 4))
+    band = (ridge.hz.min() / 1.2, ridge.hz.max() * 1.2)
+    slow, bursts = band_pass(np.array([trace, muscle]), scalp.sfreq, *band, 2)
+    return bool(bursts.std() > _MUSCLE_DEPTH * muscle.mean() > _MUSCLE_DEPTH * _MUSCLE_SIZE * slow.std() / 2)
+
+
+def _is_machine(ridge: Ridge) -> bool:
+    return bool(np.median(np.abs(ridge.hz / ridge.typical_hz - 1)) < _MACHINE)
