@@ -20,7 +20,9 @@ from .scalp import Scalp
 _PURE = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.0))
 # So does a chain of ridges, which may be broad and broken.
 _SUSTAINED = ((55, 3, 1.2), (150, 0, 0.9))
-_GAP_S = 2
+# Chance gives many ridges that are shorter than this.
+_LINK_CYCLES = 12
+_GAP_S = 3
 # An event this long goes on for as long as its electrodes' power stays this far raised.
 _LONG_S, _STILL_RAISED, _RAISED_HZ, _RAISED_OVER_S = 10, 3.0, (1.5, 14), 3
 
@@ -32,7 +34,8 @@ def find_rhythmic_runs(scalp: Scalp) -> list[Finding]:
     ridges = [
         ridge
         for ridge in ridges_of(scalogram, scalp.xy)
-        if not is_physiological(scalp, ridge, field := field_of(scalogram, ridge), is_activated)
+        if (ridge.cycles >= _LINK_CYCLES or _reaches(ridge, _PURE))
+        and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge), is_activated)
         and not is_artefact(scalp, ridge, field)
     ]
     spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _PURE)]

@@ -1,7 +1,7 @@
 """Follow the spectral peaks that rise from the background, through time and frequency."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,8 @@ _LEAST_SIZE = 0.6
 _SHARP_S, _BROAD_S = 1.75, 7
 # ACNS: two changes of 0.5 Hz in one direction. The share keeps out the drift of alpha.
 _EVOLVES_HZ, _EVOLVES_SHARE, _EVOLVES_S, _STEADY_TREND = 1.0, 1.22, 6, 0.7
+_FAINT = 0.35
+_BY_FRAME = ("frames", "steps", "rows", "hz", "sizes", "prominences")
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,16 @@ class Ridge:
         """Those at half its size or more, as the wavelet draws out the ends of a large burst."""
         return float(self.hz[self.sizes > np.quantile(self.sizes, 0.75) / 2].sum() / FRAME_HZ)
 
+    def part(self, kept: Array | slice) -> "Ridge":
+        return replace(self, **{name: getattr(self, name)[kept] for name in _BY_FRAME})
+
+    def without_faint_frames(self) -> "Ridge":
+        """At its ends a ridge can stray onto whatever else is there."""
+        return self.part(self.sizes > _FAINT * np.quantile(self.sizes, 0.75))
+
     @cached_property
     def evolves(self) -> bool:
-        return self.seconds >= _EVOLVES_S and evolution_of(self.hz) is not None
+        return evolution_of(self.without_faint_frames().hz) is not None
 
 
 def evolution_of(hz: Array) -> tuple[float, float] | None:
@@ -97,12 +106,11 @@ def ridges_of(scalogram: Scalogram, xy: Array) -> Iterator[Ridge]:
 def largest_within(ridges: list[Ridge], span: Span) -> Ridge:
     """One ridge made of the largest in each frame of a span. It may have gaps."""
     near = [ridge for ridge in ridges if ridge.span[0] < span[1] and ridge.span[1] > span[0]]
-    names = [field.name for field in fields(Ridge) if field.name != "is_broad"]
-    pooled = {name: np.concatenate([getattr(ridge, name) for ridge in near]) for name in names}
+    pooled = {name: np.concatenate([getattr(ridge, name) for ridge in near]) for name in _BY_FRAME}
     order = np.argsort(-pooled["sizes"], kind="stable")
     frames, first = np.unique(pooled["frames"][order], return_index=True)
     kept = order[first[(frames >= span[0]) & (frames < span[1])]]
-    return Ridge(**{name: values[kept] for name, values in pooled.items()}, is_broad=False)
+    return Ridge(**pooled, is_broad=False).part(kept)
 
 
 def _ridges(scalogram: Scalogram, xy: Array, is_broad: bool) -> Iterator[Ridge]:
@@ -136,7 +144,9 @@ def _ridges(scalogram: Scalogram, xy: Array, is_broad: bool) -> Iterator[Ridge]:
         lower, top, upper = (power[steps + n, rows, frames] for n in (-1, 0, 1))
         hz = scalogram.hz[steps] * 2 ** (_vertex(lower, top, upper) / STEPS_AN_OCTAVE)
         prominences = top / np.maximum(flank[steps, rows, frames], 1e-6 * top)
-        yield Ridge(frames, steps, rows, hz, np.sqrt(top) / height, prominences, is_broad)
+        ridge = Ridge(frames, steps, rows, hz, np.sqrt(top) / height, prominences, is_broad)
+        # The long average reaches beyond the ends of a run.
+        yield ridge.part(slice(length // 3, -length // 3)) if is_broad else ridge
 
 
 def _shared_at_back(power: Array, xy: Array) -> Array:

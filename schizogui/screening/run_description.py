@@ -8,6 +8,7 @@ from .findings import Finding, Place
 from .places import place_of
 from .ridges import Ridge, evolution_of, largest_within
 from .run_fields import Field, field_of
+from .run_look_alikes import could_be_eyes
 from .scalogram import FRAME_HZ, Scalogram
 from .scalp import Scalp
 
@@ -20,9 +21,9 @@ _PAGE_S = 4
 
 
 def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span) -> Finding:
-    run = largest_within(ridges, span)
+    run = largest_within(ridges, span).without_faint_frames()
     n_onset = int(np.clip(len(run.frames) / 5, *np.multiply(_ONSET_S, FRAME_HZ)))
-    field = field_of(scalogram, run)
+    field = field_of(scalp, scalogram, run)
     place = place_of(scalp, field.sizes)
     changes = []
     if evolution := evolution_of(run.hz):
@@ -30,8 +31,8 @@ def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span
         verb = "slows" if evolution[0] > evolution[1] else "speeds up"
         changes.append(f"It {verb} from about {first} Hz to {last} Hz.")
     if len(run.frames) > 2 * n_onset:
-        onset = place_of(scalp, field_of(scalogram, run, slice(n_onset)).sizes)
-        later = place_of(scalp, field_of(scalogram, run, slice(len(run.frames) // 3, None)).sizes)
+        onset = place_of(scalp, field_of(scalp, scalogram, run, slice(n_onset)).sizes)
+        later = place_of(scalp, field_of(scalp, scalogram, run, slice(len(run.frames) // 3, None)).sizes)
         if _spreads(onset, later):
             changes.append(f"It starts there, and is later seen {later}.")
         if changes and onset.side in ("left", "right"):
@@ -40,6 +41,8 @@ def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span
     remarks = changes or ["Its frequency and place do not clearly evolve."]
     if np.quantile(run.sizes, 0.75) > _GROWS * np.median(run.sizes[:n_onset]):
         remarks.append("It grows in size.")
+    if could_be_eyes(scalp, field):
+        remarks.append("Without electrodes at Fp1 and Fp2, eye movements can look the same.")
     clearest = _clearest(run) * scalp.sfreq / FRAME_HZ
     start_s, stop_s = (scalp.seconds(frame * scalp.sfreq / FRAME_HZ) for frame in span)
     return Finding(

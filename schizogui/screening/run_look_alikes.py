@@ -18,6 +18,10 @@ _FLAT = 0.15
 _MOVEMENT_HZ = 2.6
 # The eyes' field has fallen to this share at F3, Fz and F4.
 _EYES_FALL = 0.6
+_POLE_Y, _FRONTAL_Y = 0.58, 0.2
+# Where the field leaves doubt, blinks are told by swinging one way, and flutter by its rate.
+_BLINKS_FALL, _BLINKS_SKEW = 0.75, 0.4
+_FLUTTER_FALL, _FLUTTER_HZ = 0.4, 3.5
 _MUSCLE_HZ, _MUSCLE_DEPTH, _MUSCLE_SIZE = 25, 0.35, 0.2
 # The other side has this share of a symmetric rhythm.
 _SYMMETRIC = 0.5
@@ -29,7 +33,7 @@ _MACHINE = 0.004
 
 
 def is_artefact(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
-    if _is_one_electrode(scalp, field) or _is_from_eyelids(scalp, field):
+    if _is_one_electrode(scalp, field) or _is_from_eyelids(scalp, ridge, field):
         return True
     if ridge.typical_hz > _MOVEMENT_HZ:
         return ridge.typical_hz > ALPHA_HZ[1] and _is_machine(ridge)
@@ -45,8 +49,7 @@ def is_physiological(scalp: Scalp, ridge: Ridge, field: Field, is_activated: Arr
     if ridge.evolves:
         return False
     x, y = scalp.xy[field.peak]
-    opposite = field.sizes[scalp.xy[:, 0] * np.sign(x) <= 0.05]
-    is_symmetric = opposite.max(initial=0) > _SYMMETRIC
+    is_symmetric = _is_symmetric(scalp, field)
     if is_symmetric and is_activated[_samples(scalp, ridge)].mean() > 0.5:
         return True
     if ridge.typical_hz < ALPHA_HZ[0]:
@@ -57,6 +60,17 @@ def is_physiological(scalp: Scalp, ridge: Ridge, field: Field, is_activated: Arr
     return ridge.cycles / ridge.typical_hz < _FAST_RUN_S or ridge.size < _FAST_RUN_SIZE
 
 
+def _is_symmetric(scalp: Scalp, field: Field) -> bool:
+    sides = sides_of(scalp.xy)
+    side = sides[field.peak]
+    return bool(side == 0 or field.sizes[sides == -side].max(initial=0) > _SYMMETRIC)
+
+
+def _trace(scalp: Scalp, ridge: Ridge, field: Field) -> Array:
+    page = scalp.data[:, _samples(scalp, ridge)]
+    return np.asarray(page[field.peak] - page.mean(axis=0))
+
+
 def _samples(scalp: Scalp, ridge: Ridge) -> slice:
     start, stop = (round(frame * scalp.sfreq / FRAME_HZ) for frame in ridge.frames[[0, -1]])
     return slice(start, stop)
@@ -65,28 +79,45 @@ def _samples(scalp: Scalp, ridge: Ridge) -> slice:
 def _is_one_electrode(scalp: Scalp, field: Field) -> bool:
     """A pulse under an electrode, or a loose one."""
     shares = (field.sizes > _NEIGHBOUR_SIZE) & (field.rises > _NEIGHBOUR_RISE)
-    if scalp.is_bipolar:
-        # The rest of a chain mirrors one electrode, as the chain's mean is lost.
-        shares &= field.signed > 0
     near = scalp.neighbours[(scalp.neighbours == field.peak).any(axis=1)]
     return bool(near.size and not shares[near[near != field.peak]].any())
 
 
-def _is_from_eyelids(scalp: Scalp, field: Field) -> bool:
-    """Blinks and flutter are largest at the frontal poles, and fall away steeply behind them."""
-    x, y = scalp.xy.T
-    is_frontal = (np.abs(x) < 0.5) & (y > 0.2) & (y < 0.58)
-    if y[field.peak] < 0.58 or not is_frontal.any() or not (y < 0).any():
+def could_be_eyes(scalp: Scalp, field: Field) -> bool:
+    """Whether only the missing frontal poles could have told it from the eyes."""
+    return bool(scalp.xy[:, 1].max() < _POLE_Y and _fall_behind(scalp, field) < _BLINKS_FALL)
+
+
+def _is_from_eyelids(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
+    """Blinks and flutter are largest at the very front, and fall away steeply behind it."""
+    fall = _fall_behind(scalp, field)
+    if scalp.xy[field.peak, 1] > _POLE_Y and fall < _EYES_FALL:
+        return True
+    if fall > _BLINKS_FALL or ridge.evolves:
         return False
-    behind = np.median(field.signed[y < 0])
-    return bool(field.signed[is_frontal].max() - behind < _EYES_FALL * (1 - behind))
+    trace = band_pass(_trace(scalp, ridge, field), scalp.sfreq, 0.5 * ridge.typical_hz, 12, 2)
+    is_one_way = abs(np.mean(trace**3)) > _BLINKS_SKEW * trace.std() ** 3
+    is_flutter = ridge.typical_hz > _FLUTTER_HZ and fall < _FLUTTER_FALL
+    return bool(is_one_way or is_flutter) and _is_symmetric(scalp, field)
+
+
+def _fall_behind(scalp: Scalp, field: Field) -> float:
+    """The share of a field that is left one row behind the frontmost, or 1 if it peaks elsewhere."""
+    x, y = scalp.xy.T
+    front, back = (_POLE_Y, _FRONTAL_Y) if y.max() > _POLE_Y else (_FRONTAL_Y, -_FRONTAL_Y)
+    is_next = (np.abs(x) < 0.5) & (y > back) & (y < front)
+    if y[field.peak] < front or not is_next.any() or not (y < BACK_Y).any():
+        return 1.0
+    level = np.median(field.signed[y < BACK_Y])
+    return float((field.signed[is_next].max() - level) / max(1 - level, 1e-6))
 
 
 def _is_from_roving_eyes(scalp: Scalp, field: Field) -> bool:
     """They swing the two sides of the forehead in opposite directions."""
     x, y = scalp.xy.T
-    opposite = field.signed[(y > 0.2) & (x * x[field.peak] < 0)]
-    return bool(y[field.peak] > 0.2 and opposite.min(initial=0) < -_SYMMETRIC)
+    is_front = y > max(min(y[field.peak] - 0.1, _FRONTAL_Y), -_FRONTAL_Y)
+    opposite = field.signed[is_front & (x * x[field.peak] < 0)]
+    return bool(is_front[field.peak] and opposite.min(initial=0) < -_SYMMETRIC)
 
 
 def _is_from_reference(scalp: Scalp, field: Field) -> bool:
@@ -99,7 +130,7 @@ def _is_chewing(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
     """Muscle comes in bursts that keep time with the slow waves."""
     if scalp.sfreq < 3 * _MUSCLE_HZ:
         return False
-    trace = scalp.against_average[field.peak, _samples(scalp, ridge)]
+    trace = _trace(scalp, ridge, field)
     muscle = np.abs(band_pass(trace, scalp.sfreq, _MUSCLE_HZ, None, 4))
     band = (ridge.hz.min() / 1.2, ridge.hz.max() * 1.2)
     slow, bursts = band_pass(np.array([trace, muscle]), scalp.sfreq, *band, 2)
