@@ -17,9 +17,12 @@ from .scalogram import FRAME_HZ, Scalogram, scalogram_of
 from .scalp import Scalp
 
 # A ridge stands out if it reaches all three of a row: cycles, prominence and size.
-_PURE = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.0))
+_PURE = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.15))
 # So does a chain of ridges, which may be broad and broken.
-_SUSTAINED = ((55, 3, 1.2), (150, 0, 0.9))
+_SUSTAINED = ((55, 3, 1.3), (150, 0, 1.1))
+# What evolves may be this much smaller.
+_IF_EVOLVING = 0.8
+_MOSTLY_BACKGROUND = 0.7
 # Chance gives many ridges that are shorter than this.
 _LINK_CYCLES = 12
 _GAP_S = 3
@@ -30,12 +33,24 @@ _LONG_S, _STILL_RAISED, _RAISED_HZ, _RAISED_OVER_S = 10, 3.0, (1.5, 14), 3
 def find_rhythmic_runs(scalp: Scalp) -> list[Finding]:
     if not (scalogram := scalogram_of(scalp)):
         return []
-    is_activated = scalp.during("hyperventilation", "recovery", "photic", "sleep")
+    ridges, spans = _events(scalp, scalogram)
+    is_between = np.ones(len(scalogram.live), bool)
+    for start, stop in spans:
+        is_between[start:stop] = False
+    if is_between.mean() < _MOSTLY_BACKGROUND:
+        # So long an event may have raised the background, and hidden its own onset.
+        again = scalogram.with_background_of(is_between, scalp.xy)
+        if (found := _events(scalp, again))[1]:
+            scalogram, (ridges, spans) = again, found
+    return [describe(scalp, scalogram, ridges, span) for span in spans]
+
+
+def _events(scalp: Scalp, scalogram: Scalogram) -> tuple[list[Ridge], list[Span]]:
     ridges = [
         ridge
         for ridge in ridges_of(scalogram, scalp.xy)
         if (ridge.cycles >= _LINK_CYCLES or _reaches(ridge, _PURE))
-        and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge), is_activated)
+        and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge))
         and not is_artefact(scalp, ridge, field)
     ]
     spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _PURE)]
@@ -43,13 +58,14 @@ def find_rhythmic_runs(scalp: Scalp) -> list[Finding]:
         if _reaches(largest_within(ridges, span), _SUSTAINED):
             spans.append(span)
     events = [_whole_event(scalogram, ridges, span) for span in _joined(spans)]
-    return [describe(scalp, scalogram, ridges, span) for span in _joined(events)]
+    return ridges, _joined(events)
 
 
 def _reaches(ridge: Ridge, limits: tuple[tuple[float, float, float], ...]) -> bool:
+    size = ridge.size / (_IF_EVOLVING if ridge.evolves else 1)
     return any(
-        ridge.cycles >= cycles and ridge.prominence >= prominence and ridge.size >= size
-        for cycles, prominence, size in limits
+        ridge.cycles >= cycles and ridge.prominence >= prominence and size >= least_size
+        for cycles, prominence, least_size in limits
     )
 
 

@@ -26,8 +26,9 @@ _LEAST_SIZE = 0.6
 _SHARP_S, _BROAD_S = 1.75, 7
 # ACNS: two changes of 0.5 Hz in one direction. The share keeps out the drift of alpha.
 _EVOLVES_HZ, _EVOLVES_SHARE, _EVOLVES_S, _STEADY_TREND = 1.0, 1.22, 6, 0.7
-_FAINT = 0.35
-_BY_FRAME = ("frames", "steps", "rows", "hz", "sizes", "prominences")
+# Shares of a ridge's size and of its power.
+_FAINT, _DIED_DOWN = 0.35, 0.35
+_BY_FRAME = ("frames", "steps", "rows", "hz", "sizes", "prominences", "waves")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Ridge:
     # Its height over that of the whole background.
     sizes: Array
     prominences: Array
+    # The cycles in each frame, which are none where the waves have died down.
+    waves: Array
     is_broad: bool
 
     @property
@@ -66,8 +69,7 @@ class Ridge:
 
     @cached_property
     def cycles(self) -> float:
-        """Those at half its size or more, as the wavelet draws out the ends of a large burst."""
-        return float(self.hz[self.sizes > np.quantile(self.sizes, 0.75) / 2].sum() / FRAME_HZ)
+        return float(self.waves.sum())
 
     def part(self, kept: Array | slice) -> "Ridge":
         return replace(self, **{name: getattr(self, name)[kept] for name in _BY_FRAME})
@@ -144,7 +146,10 @@ def _ridges(scalogram: Scalogram, xy: Array, is_broad: bool) -> Iterator[Ridge]:
         lower, top, upper = (power[steps + n, rows, frames] for n in (-1, 0, 1))
         hz = scalogram.hz[steps] * 2 ** (_vertex(lower, top, upper) / STEPS_AN_OCTAVE)
         prominences = top / np.maximum(flank[steps, rows, frames], 1e-6 * top)
-        ridge = Ridge(frames, steps, rows, hz, np.sqrt(top) / height, prominences, is_broad)
+        # The average draws out the ends of a large burst, so its cycles are counted without it.
+        level = top if is_broad else np.maximum(top, np.quantile(top, 0.75) / 2)
+        waves = hz / FRAME_HZ * (scalogram.power[steps, rows, frames] > _DIED_DOWN * level)
+        ridge = Ridge(frames, steps, rows, hz, np.sqrt(top) / height, prominences, waves, is_broad)
         # The long average reaches beyond the ends of a run.
         yield ridge.part(slice(length // 3, -length // 3)) if is_broad else ridge
 

@@ -17,6 +17,8 @@ _BANDS = ((4, "delta"), (8, "theta"), (13, "alpha"), (np.inf, "beta"))
 _ONSET_S = (4, 10)
 # From the onset to the run's height, in size and in the number of electrodes.
 _GROWS, _SPREADS = 2.0, 2.0
+# Of the peak over its flanks.
+_PARTLY_RHYTHMIC = 5
 _PAGE_S = 4
 
 
@@ -41,6 +43,8 @@ def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span
     remarks = changes or ["Its frequency and place do not clearly evolve."]
     if np.quantile(run.sizes, 0.75) > _GROWS * np.median(run.sizes[:n_onset]):
         remarks.append("It grows in size.")
+    if run.prominence < _PARTLY_RHYTHMIC:
+        remarks.append("It is only partly rhythmic.")
     if could_be_eyes(scalp, field):
         remarks.append("Without electrodes at Fp1 and Fp2, eye movements can look the same.")
     clearest = _clearest(run) * scalp.sfreq / FRAME_HZ

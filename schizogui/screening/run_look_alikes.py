@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array
+from ..io.annotations.events import State
 from ..measures.signal.filters import band_pass
 from .places import sides_of
 from .ridges import ALPHA_HZ, BACK_Y, Ridge
@@ -25,9 +26,13 @@ _FLUTTER_FALL, _FLUTTER_HZ = 0.4, 3.5
 _MUSCLE_HZ, _MUSCLE_DEPTH, _MUSCLE_SIZE = 25, 0.35, 0.2
 # The other side has this share of a symmetric rhythm.
 _SYMMETRIC = 0.5
-# The posterior rhythm can be this slow. Spindles and bursts of alpha or beta are mostly shorter.
-_SLOWEST_POSTERIOR_HZ, _FAST_RUN_S, _FAST_RUN_SIZE = 3.8, 4, 1.8
-_SPINDLE_HZ = 16
+_NEARLY_PEAK = 0.75
+_SLOWEST_POSTERIOR_HZ, _SPINDLE_HZ = 3.8, 16
+# Bursts of theta, and spindles and bursts of alpha or beta, are mostly shorter.
+_THETA_RUN_S, _FAST_RUN_S = 2.5, 4
+# Sizes against the whole background.
+_FAST_RUN_SIZE, _LARGE, _HUGE = 1.5, 2.0, 4.0
+_PURE_IN_ACTIVATION = 6
 # The frequency of a machine strays by less than this share.
 _MACHINE = 0.004
 
@@ -44,20 +49,33 @@ def is_artefact(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
     )
 
 
-def is_physiological(scalp: Scalp, ridge: Ridge, field: Field, is_activated: Array) -> bool:
-    """`is_activated` marks the samples of activation and sleep."""
-    if ridge.evolves:
-        return False
+def is_physiological(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
     x, y = scalp.xy[field.peak]
-    is_symmetric = _is_symmetric(scalp, field)
-    if is_symmetric and is_activated[_samples(scalp, ridge)].mean() > 0.5:
+    hz, is_symmetric = ridge.typical_hz, _is_symmetric(scalp, field)
+    is_posterior = y < BACK_Y or field.sizes[scalp.xy[:, 1] < -_POLE_Y].max(initial=0) > _NEARLY_PEAK
+    if is_symmetric and is_posterior and _is_during(scalp, ridge, "photic"):
         return True
-    if ridge.typical_hz < ALPHA_HZ[0]:
-        return bool(is_symmetric and y < BACK_Y and ridge.typical_hz > _SLOWEST_POSTERIOR_HZ)
-    is_central = abs(x) < 0.55 and abs(y) < 0.2
-    if ridge.typical_hz < _SPINDLE_HZ and (y < BACK_Y or is_central):
-        return True
-    return ridge.cycles / ridge.typical_hz < _FAST_RUN_S or ridge.size < _FAST_RUN_SIZE
+    if is_symmetric and _is_during(scalp, ridge, "hyperventilation", "recovery", "photic", "sleep"):
+        # The build-up slows too, but it is no pure rhythm.
+        return not (ridge.evolves and ridge.prominence > _PURE_IN_ACTIVATION)
+    if is_symmetric and is_posterior and _SLOWEST_POSTERIOR_HZ < hz < _SPINDLE_HZ:
+        return ridge.size < _LARGE or not ridge.evolves
+    if ridge.evolves or hz < _SLOWEST_POSTERIOR_HZ:
+        return False
+    seconds = ridge.cycles / hz
+    if hz < ALPHA_HZ[0]:
+        # Drowsiness and attention bring bursts of theta, and longer runs of it at the midline.
+        is_midline = sides_of(scalp.xy)[field.peak] == 0
+        return seconds < _THETA_RUN_S or (is_midline and ridge.size < _LARGE)
+    is_central = abs(x) < 0.55 and abs(y) < _FRONTAL_Y
+    if hz < _SPINDLE_HZ and (is_posterior or is_central):
+        # Alpha, mu and spindles.
+        return is_symmetric or seconds < _FAST_RUN_S or ridge.size < _HUGE
+    return seconds < _FAST_RUN_S or ridge.size < (_LARGE if is_symmetric else _FAST_RUN_SIZE)
+
+
+def _is_during(scalp: Scalp, ridge: Ridge, *states: State) -> bool:
+    return bool(scalp.blocks) and scalp.during(*states)[_samples(scalp, ridge)].mean() > 0.5
 
 
 def _is_symmetric(scalp: Scalp, field: Field) -> bool:

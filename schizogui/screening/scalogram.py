@@ -1,6 +1,6 @@
 """Each electrode's power over time and frequency, and the background that it is read against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -18,6 +18,8 @@ _BANDWIDTH = 1 / 8
 _PADDING_S = 4
 # The background is the quieter part of the recording, as one run can fill most of it.
 _BLOCK_S, _QUIET_SHARE = 4, 0.25
+# Blocks with this share of the usual power hold no EEG.
+_UNPLUGGED = 1 / 300
 # A peak of the background this far above its flanks is a rhythm that never stops.
 _LASTING_PEAK = 3.0
 _DELTA_HZ, _THETA_HZ = 3.5, 7.0
@@ -41,6 +43,12 @@ class Scalogram:
         """That of a sine with as much power as the median electrode's whole background."""
         overlap = np.sqrt(np.pi) * _BANDWIDTH * STEPS_AN_OCTAVE / np.log(2)
         return float(np.sqrt(np.median(self.background[HALF_OCTAVE:, :-1].sum(axis=0)) / overlap))
+
+    def with_background_of(self, frames: Array, xy: Array) -> "Scalogram":
+        """With the background taken from a mask of frames, if they are enough."""
+        if (frames & self.live).sum() < 2 * _BLOCK_S * FRAME_HZ:
+            return self
+        return replace(self, background=_background(self.power, frames & self.live, self.hz, xy))
 
 
 def scalogram_of(scalp: Scalp) -> Scalogram | None:
@@ -92,7 +100,10 @@ def _background(power: Array, live: Array, hz: Array, xy: Array) -> Array:
     length = _BLOCK_S * FRAME_HZ
     kept = power if live.all() else power[..., live]
     blocks = kept[..., : kept.shape[-1] // length * length].reshape(*power.shape[:2], -1, length)
-    quiet = np.quantile(blocks.mean(axis=-1), _QUIET_SHARE, axis=-1).astype(np.float32)
+    blocks = blocks.mean(axis=-1)
+    total = blocks.sum(axis=(0, 1))
+    blocks = blocks[..., total >= _UNPLUGGED * np.median(total)]
+    quiet = np.quantile(blocks, _QUIET_SHARE, axis=-1).astype(np.float32)
     # A rhythm that never stops is read against the other side, or if it is delta its own flanks.
     flank = np.maximum(*flanks(quiet))
     is_peak = scipy.ndimage.maximum_filter1d(quiet > _LASTING_PEAK * flank, 3, axis=0)
