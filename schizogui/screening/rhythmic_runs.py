@@ -9,20 +9,23 @@ import scipy
 
 from ..base.arrays import Span, runs
 from .findings import Finding
-from .ridges import FEWEST_CYCLES, Ridge, largest_within, ridges_of
+from .physiological_rhythms import is_physiological
+from .rhythmic_artefacts import is_artefact
+from .ridge_tracking import ridges_of
+from .ridges import FEWEST_CYCLES, Ridge, largest_within
 from .run_description import describe
 from .run_fields import field_of
-from .run_look_alikes import is_artefact, is_physiological
 from .scalogram import FRAME_HZ, Scalogram, scalogram_of
 from .scalp import Scalp
 
 # A ridge stands out if it reaches all three of a row: cycles, prominence and size.
-_PURE = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.15))
+_BRIEF = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.15))
 # So does a chain of ridges, which may be broad and broken.
-_SUSTAINED = ((55, 3, 1.3), (150, 0, 1.1))
+_SUSTAINED = ((55, 3, 1.3), (150, 0, 1.1), (300, 0, 0.9))
 # What evolves may be this much smaller.
 _IF_EVOLVING = 0.8
-_MOSTLY_BACKGROUND = 0.7
+# The background is read again if less than this share of the time lies between the events.
+_MOSTLY_BACKGROUND = 0.6
 # Chance gives many ridges that are shorter than this.
 _LINK_CYCLES = 12
 _GAP_S = 3
@@ -49,11 +52,11 @@ def _events(scalp: Scalp, scalogram: Scalogram) -> tuple[list[Ridge], list[Span]
     ridges = [
         ridge
         for ridge in ridges_of(scalogram, scalp.xy)
-        if (ridge.cycles >= _LINK_CYCLES or _reaches(ridge, _PURE))
+        if (ridge.cycles >= _LINK_CYCLES or _reaches(ridge, _BRIEF))
         and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge))
         and not is_artefact(scalp, ridge, field)
     ]
-    spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _PURE)]
+    spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _BRIEF)]
     for span in _joined([ridge.span for ridge in ridges]):
         if _reaches(largest_within(ridges, span), _SUSTAINED):
             spans.append(span)
@@ -62,7 +65,7 @@ def _events(scalp: Scalp, scalogram: Scalogram) -> tuple[list[Ridge], list[Span]
 
 
 def _reaches(ridge: Ridge, limits: tuple[tuple[float, float, float], ...]) -> bool:
-    size = ridge.size / (_IF_EVOLVING if ridge.evolves else 1)
+    size = ridge.size / (_IF_EVOLVING if ridge.evolution else 1)
     return any(
         ridge.cycles >= cycles and ridge.prominence >= prominence and size >= least_size
         for cycles, prominence, least_size in limits
@@ -90,6 +93,8 @@ def _whole_event(scalogram: Scalogram, ridges: list[Ridge], span: Span) -> Span:
         return span
     cells = np.ix_(steps, rows)
     rise = scalogram.power[cells].sum(axis=(0, 1)) / scalogram.background[cells].sum()
-    is_raised = scipy.ndimage.median_filter(rise, _RAISED_OVER_S * FRAME_HZ) > _STILL_RAISED
+    # Beside a very large event, the background's own swings must not count.
+    least = max(_STILL_RAISED, np.cbrt(np.median(rise[slice(*span)])))
+    is_raised = scipy.ndimage.median_filter(rise, _RAISED_OVER_S * FRAME_HZ) > least
     raised = _joined([span, *runs(is_raised & scalogram.live)])
     return next((start, stop) for start, stop in raised if start <= span[0] < stop)

@@ -6,9 +6,9 @@ from ..base.arrays import Span
 from ..measures.signal.filters import band_pass
 from .findings import Finding, Place
 from .places import place_of
-from .ridges import Ridge, evolution_of, largest_within
+from .rhythmic_artefacts import could_be_eyes, is_one_electrode
+from .ridges import Ridge, largest_within
 from .run_fields import Field, field_of
-from .run_look_alikes import could_be_eyes
 from .scalogram import FRAME_HZ, Scalogram
 from .scalp import Scalp
 
@@ -28,13 +28,15 @@ def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span
     field = field_of(scalp, scalogram, run)
     place = place_of(scalp, field.sizes)
     changes = []
-    if evolution := evolution_of(run.hz):
+    if evolution := run.evolution:
         first, last = (f"{round(2 * hz) / 2:g}" for hz in evolution)
         verb = "slows" if evolution[0] > evolution[1] else "speeds up"
         changes.append(f"It {verb} from about {first} Hz to {last} Hz.")
     if len(run.frames) > 2 * n_onset:
         onset = place_of(scalp, field_of(scalp, scalogram, run, slice(n_onset)).sizes)
-        later = place_of(scalp, field_of(scalp, scalogram, run, slice(len(run.frames) // 3, None)).sizes)
+        later = place_of(
+            scalp, field_of(scalp, scalogram, run, slice(len(run.frames) // 3, None)).sizes
+        )
         if _spreads(onset, later):
             changes.append(f"It starts there, and is later seen {later}.")
         if changes and onset.side in ("left", "right"):
@@ -45,6 +47,8 @@ def describe(scalp: Scalp, scalogram: Scalogram, ridges: list[Ridge], span: Span
         remarks.append("It grows in size.")
     if run.prominence < _PARTLY_RHYTHMIC:
         remarks.append("It is only partly rhythmic.")
+    if is_one_electrode(scalp, field):
+        remarks.append("It shows at only one electrode, which may be at fault.")
     if could_be_eyes(scalp, field):
         remarks.append("Without electrodes at Fp1 and Fp2, eye movements can look the same.")
     clearest = _clearest(run) * scalp.sfreq / FRAME_HZ

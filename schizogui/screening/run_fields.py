@@ -12,6 +12,8 @@ from .scalp import Scalp
 
 # A field that dips no further below zero than this share of its peak has a quiet reference.
 _ONE_SIGN = -0.15
+# The other side has this share of a symmetric rhythm.
+_SYMMETRIC = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class Field:
     @property
     def peak(self) -> int:
         return int(self.sizes.argmax())
+
+    def is_symmetric(self, xy: Array) -> bool:
+        sides = sides_of(xy)
+        side = sides[self.peak]
+        return bool(side == 0 or self.sizes[sides == -side].max(initial=0) > _SYMMETRIC)
 
 
 def field_of(scalp: Scalp, scalogram: Scalogram, ridge: Ridge, part: slice = slice(None)) -> Field:

@@ -1,6 +1,7 @@
 """Each electrode's power over time and frequency, and the background that it is read against."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -18,10 +19,12 @@ _BANDWIDTH = 1 / 8
 _PADDING_S = 4
 # The background is the quieter part of the recording, as one run can fill most of it.
 _BLOCK_S, _QUIET_SHARE = 4, 0.25
+# Once the runs are left out, more of the rest is background.
+_QUIET_SHARE_BETWEEN = 0.35
 # Blocks with this share of the usual power hold no EEG.
 _UNPLUGGED = 1 / 300
 # A peak of the background this far above its flanks is a rhythm that never stops.
-_LASTING_PEAK = 3.0
+_LASTING_PEAK = 6.0
 _DELTA_HZ, _THETA_HZ = 3.5, 7.0
 
 
@@ -38,7 +41,7 @@ class Scalogram:
     # Of each frame.
     live: Array
 
-    @property
+    @cached_property
     def background_height(self) -> float:
         """That of a sine with as much power as the median electrode's whole background."""
         overlap = np.sqrt(np.pi) * _BANDWIDTH * STEPS_AN_OCTAVE / np.log(2)
@@ -48,7 +51,8 @@ class Scalogram:
         """With the background taken from a mask of frames, if they are enough."""
         if (frames & self.live).sum() < 2 * _BLOCK_S * FRAME_HZ:
             return self
-        return replace(self, background=_background(self.power, frames & self.live, self.hz, xy))
+        background = _background(self.power, frames & self.live, self.hz, xy, _QUIET_SHARE_BETWEEN)
+        return replace(self, background=background)
 
 
 def scalogram_of(scalp: Scalp) -> Scalogram | None:
@@ -62,7 +66,7 @@ def scalogram_of(scalp: Scalp) -> Scalogram | None:
     if len(hz) <= 2 * STEPS_AN_OCTAVE:
         return None
     waves, power = _transform(scalp, hz, n_frames)
-    return Scalogram(hz, waves, power, _background(power, live, hz, scalp.xy), live)
+    return Scalogram(hz, waves, power, _background(power, live, hz, scalp.xy, _QUIET_SHARE), live)
 
 
 def flanks(power: Array, steps: int = HALF_OCTAVE) -> tuple[Array, Array]:
@@ -76,7 +80,7 @@ def _transform(scalp: Scalp, hz: Array, n_frames: int) -> tuple[Array, Array]:
     seconds = scipy.fft.next_fast_len(n_frames // FRAME_HZ + _PADDING_S, real=True)
     n_samples = round(seconds * scalp.sfreq)
     # In single precision, a size of one keeps any gain within range.
-    scaled = (scalp.data / np.abs(scalp.data[:, scalp.live][:, ::7]).mean()).astype(np.float32)
+    scaled = (scalp.data / np.abs(scalp.data).mean()).astype(np.float32)
     spectrum = scipy.fft.rfft(scaled, n_samples)
     freqs = np.arange(spectrum.shape[1]) / seconds
     waves = np.empty((len(hz), len(scaled), n_frames), np.complex64)
@@ -96,14 +100,14 @@ def _transform(scalp: Scalp, hz: Array, n_frames: int) -> tuple[Array, Array]:
     return waves, power
 
 
-def _background(power: Array, live: Array, hz: Array, xy: Array) -> Array:
+def _background(power: Array, live: Array, hz: Array, xy: Array, quiet_share: float) -> Array:
     length = _BLOCK_S * FRAME_HZ
     kept = power if live.all() else power[..., live]
     blocks = kept[..., : kept.shape[-1] // length * length].reshape(*power.shape[:2], -1, length)
     blocks = blocks.mean(axis=-1)
     total = blocks.sum(axis=(0, 1))
     blocks = blocks[..., total >= _UNPLUGGED * np.median(total)]
-    quiet = np.quantile(blocks, _QUIET_SHARE, axis=-1).astype(np.float32)
+    quiet = np.quantile(blocks, quiet_share, axis=-1).astype(np.float32)
     # A rhythm that never stops is read against the other side, or if it is delta its own flanks.
     flank = np.maximum(*flanks(quiet))
     is_peak = scipy.ndimage.maximum_filter1d(quiet > _LASTING_PEAK * flank, 3, axis=0)

@@ -21,7 +21,9 @@ def wander(signal, rng, below_hz, rows=()):
 
 
 def during(signal, start_s, seconds, ramp_s=0.3):
-    return np.clip(np.minimum(signal.time - start_s, start_s + seconds - signal.time) / ramp_s, 0, 1)
+    return np.clip(
+        np.minimum(signal.time - start_s, start_s + seconds - signal.time) / ramp_s, 0, 1
+    )
 
 
 def phase_of(signal, rng, start_s, seconds, hz, jitter):
@@ -83,7 +85,21 @@ def _weights(signal, **by_name):
 
 
 def _eyes(signal):
-    return _weights(signal, Fp1=1, Fp2=0.95, F7=0.35, F8=0.35, F3=0.4, F4=0.4, Fz=0.35, C3=0.12, C4=0.12, Cz=0.12, T7=0.08, T8=0.08)
+    return _weights(
+        signal,
+        Fp1=1,
+        Fp2=0.95,
+        F7=0.35,
+        F8=0.35,
+        F3=0.4,
+        F4=0.4,
+        Fz=0.35,
+        C3=0.12,
+        C4=0.12,
+        Cz=0.12,
+        T7=0.08,
+        T8=0.08,
+    )
 
 
 def _back(signal):
@@ -119,7 +135,13 @@ LOOK_ALIKES = {
     "blinks": blinks,
     "eyelid flutter": lambda s, rng: run(s, 6, rng, _eyes(s), 8, 8, [rng.uniform(3, 7)]),
     "roving eyes": lambda s, rng: run(
-        s, 6, rng, _weights(s, F7=1, F8=-1, Fp1=0.5, Fp2=-0.5, T7=0.35, T8=-0.35, F3=0.3, F4=-0.3), 5, 20, [rng.uniform(0.5, 1.3)]
+        s,
+        6,
+        rng,
+        _weights(s, F7=1, F8=-1, Fp1=0.5, Fp2=-0.5, T7=0.35, T8=-0.35, F3=0.3, F4=-0.3),
+        5,
+        20,
+        [rng.uniform(0.5, 1.3)],
     ),
     "pulse": lambda s, rng: run(s, 5, rng, _weights(s, C3=1), 0, 999, [1.2], 0.02, 0.4),
     "one electrode": lambda s, rng: run(s, 8, rng, _weights(s, T8=1), 8, 12, [rng.uniform(2, 6)]),
@@ -134,8 +156,14 @@ LOOK_ALIKES = {
 
 _CODE = "review-rhythmic"
 ABNORMALITIES = (
-    Abnormality("Left temporal run from 7 to 4 Hz, 16 s", _CODE, focal_seizure, (4, 3, 2, 1.5), "left"),
-    Abnormality("Untidy spreading run under muscle", _CODE, spreading_seizure, (5, 4, 3, 2), "left"),
-    Abnormality("Right temporal rhythmic delta, 5 s", _CODE, temporal_delta, (4, 3, 2, 1.5), "right"),
+    Abnormality(
+        "Left temporal run from 7 to 4 Hz, 16 s", _CODE, focal_seizure, (4, 3, 2, 1.5), "left"
+    ),
+    Abnormality(
+        "Untidy spreading run under muscle", _CODE, spreading_seizure, (5, 4, 3, 2), "left"
+    ),
+    Abnormality(
+        "Right temporal rhythmic delta, 5 s", _CODE, temporal_delta, (4, 3, 2, 1.5), "right"
+    ),
     Abnormality("Frontal rhythmic delta, 4 s", _CODE, frontal_delta, (5, 4, 3, 2)),
 )
