@@ -13,8 +13,8 @@ from .scalp import Scalp
 _NEIGHBOUR_SIZE, _NEIGHBOUR_RISE = 0.18, 2.5
 # A source in the brain differs more than this within a side.
 _FLAT, _NEARLY_FLAT = 0.05, 0.12
-# Swaying, chewing and roving eyes are no faster.
-_MOVEMENT_HZ = 2.6
+# Swaying and chewing are no faster than the first, and roving eyes than the second.
+_MOVEMENT_HZ, _ROVING_HZ = 2.6, 1.7
 # The eyes' field has fallen to this share at F3, Fz and F4.
 _EYES_FALL = 0.6
 # Where the field leaves doubt, blinks are told by swinging one way, and flutter by its rate.
@@ -41,7 +41,7 @@ def is_artefact(scalp: Scalp, ridge: Ridge, field: Field) -> bool:
         return _is_machine(ridge) and field.is_symmetric(scalp.xy)
     return (
         _is_from_reference(scalp, field)
-        or _is_from_roving_eyes(scalp, field)
+        or (ridge.typical_hz < _ROVING_HZ and _is_from_roving_eyes(scalp, field))
         or _is_chewing(scalp, ridge, field)
     )
 

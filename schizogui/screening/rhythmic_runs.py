@@ -56,7 +56,8 @@ def _events(scalp: Scalp, scalogram: Scalogram) -> tuple[list[Ridge], list[Span]
         and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge))
         and not is_artefact(scalp, ridge, field)
     ]
-    spans = [r.span for r in ridges if not r.is_broad and _reaches(r, _BRIEF)]
+    brief = (ridge for ridge in ridges if not ridge.is_broad and _reaches(ridge, _BRIEF))
+    spans = [ridge.without_faint_frames().span for ridge in brief]
     for span in _joined([ridge.span for ridge in ridges]):
         if _reaches(largest_within(ridges, span), _SUSTAINED):
             spans.append(span)

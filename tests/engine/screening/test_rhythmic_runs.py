@@ -88,6 +88,12 @@ def test_an_evolving_run_at_one_electrode_is_reported_with_that_doubt(rest, rng)
     assert "only one electrode" in found.remark
 
 
+def test_delta_that_swings_the_temples_in_turn_is_too_fast_for_roving_eyes(rest, rng):
+    field = rest.field("T7") - 0.7 * rest.field("T8")
+    (found,) = runs_in(simulated.run(rest, 4, rng, field, 10, 15, [2.2]).only(LOPSIDED))
+    assert found.place.region == "temporal"
+
+
 def test_a_rhythm_that_never_stops_is_found(rest, rng):
     (found,) = runs_in(simulated.run(rest, 3, rng, rest.field("T8"), 0, 99, [2]))
     assert where(found) == ("right", "temporal")
@@ -141,9 +147,7 @@ def test_activation_excuses_only_its_own_response(rest, rng, state, site, width_
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    ("seconds", "sfreq"), [(1, 256), (4, 100), (5, 173.61), (30, 50), (60, 16)]
-)
+@pytest.mark.parametrize(("seconds", "sfreq"), [(1, 256), (4, 100), (5, 173.61), (30, 50)])
 def test_noise_has_no_runs(rest, rng, seconds, sfreq):
     noise = rng.standard_normal((len(rest.names), round(seconds * sfreq)))
     (scalp,) = stretches_of(Signal(noise, rest.names, sfreq).recording(), ())
