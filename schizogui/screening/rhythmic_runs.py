@@ -20,7 +20,9 @@ from .scalp import Scalp
 
 # A ridge stands out if it reaches all three of a row: cycles, prominence and size.
 _BRIEF = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.15))
-# So does a chain of ridges, which may be broad and broken.
+# Its core is the best of it, and so must reach more.
+_CORE = ((7, 10, 1.7),)
+# For a chain of ridges, which may be broad and broken.
 _SUSTAINED = ((55, 3, 1.3), (150, 0, 1.1), (300, 0, 0.9))
 # What evolves may be this much smaller.
 _IF_EVOLVING = 0.8
@@ -52,17 +54,21 @@ def _events(scalp: Scalp, scalogram: Scalogram) -> tuple[list[Ridge], list[Span]
     ridges = [
         ridge
         for ridge in ridges_of(scalogram, scalp.xy)
-        if (ridge.cycles >= _LINK_CYCLES or _reaches(ridge, _BRIEF))
+        if (ridge.cycles >= _LINK_CYCLES or _is_pure(ridge))
         and not is_physiological(scalp, ridge, field := field_of(scalp, scalogram, ridge))
         and not is_artefact(scalp, ridge, field)
     ]
-    brief = (ridge for ridge in ridges if not ridge.is_broad and _reaches(ridge, _BRIEF))
+    brief = (ridge for ridge in ridges if _is_pure(ridge))
     spans = [ridge.without_faint_frames().span for ridge in brief]
     for span in _joined([ridge.span for ridge in ridges]):
         if _reaches(largest_within(ridges, span), _SUSTAINED):
             spans.append(span)
     events = [_whole_event(scalogram, ridges, span) for span in _joined(spans)]
     return ridges, _joined(events)
+
+
+def _is_pure(ridge: Ridge) -> bool:
+    return not ridge.is_broad and (_reaches(ridge, _BRIEF) or _reaches(ridge.core(), _CORE))
 
 
 def _reaches(ridge: Ridge, limits: tuple[tuple[float, float, float], ...]) -> bool:

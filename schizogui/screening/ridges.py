@@ -20,8 +20,8 @@ PURE = 6
 _EVOLVES_HZ, _EVOLVES_SHARE, _EVOLVES_S, _STEADY_TREND = 1.0, 1.22, 6, 0.7
 # No artefact and no waking rhythm changes its frequency steadily by this factor.
 PLAIN_EVOLUTION = 1.35
-# A share of a ridge's size.
-_FAINT = 0.35
+# Shares of a ridge's size.
+_FAINT, _CORE = 0.35, 0.6
 _BY_FRAME = ("frames", "steps", "rows", "hz", "sizes", "prominences", "waves")
 
 
@@ -71,6 +71,10 @@ class Ridge:
     def without_faint_frames(self) -> "Ridge":
         """At its ends a ridge can stray onto whatever else is there."""
         return self.part(self.sizes > _FAINT * np.quantile(self.sizes, 0.75))
+
+    def core(self) -> "Ridge":
+        """Where it is near its full size. A brief run's tails can outnumber it."""
+        return self.part(self.sizes > _CORE * np.quantile(self.sizes, 0.9))
 
     @cached_property
     def evolution(self) -> tuple[float, float] | None:
