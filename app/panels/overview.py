@@ -20,6 +20,7 @@ from schizogui.study.store.saved_files import load_reference
 from ..dialogs.files import file_to_save, files_to_open
 from ..dialogs.note import NoteDialog
 from ..plots.figure_grid import FigureGrid
+from ..preferences import viewing
 from ..state.workspace import Workspace
 from ..widgets.basics import button, column, label, page_header, row, show_text
 from ..widgets.notice import Notice, Standby
@@ -55,6 +56,11 @@ class OverviewPage(Awaited):
         for page in (self.quality, self.measures, self.visits):
             self.pages.addWidget(page)
         self.side = OverviewSide(workspace)
+        viewing().changed.connect(self._tell_again)
+
+    def _tell_again(self) -> None:
+        if self.overview:
+            self.story.show_overview(self.overview)
 
     def load(self) -> None:
         workspace = self._workspace

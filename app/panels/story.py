@@ -11,6 +11,7 @@ from schizogui.screening.findings import Finding
 from schizogui.study.store.review import Review
 
 from ..dialogs.dismissal import DismissalDialog
+from ..preferences import site_names
 from ..state.workspace import Workspace
 from ..widgets.basics import button, clear, column, frame, label, row, show_text
 from ..widgets.notice import Notice
@@ -44,10 +45,10 @@ class Story(QFrame):
 
     def show_overview(self, overview: Overview) -> None:
         self._show_review(overview.review)
-        self.trust.setText(overview.trust)
+        self.trust.setText(site_names(overview.trust))
         self.flags.show_flags(overview.flags)
         self.background.setText(" ".join(overview.background) or "–")
-        self.answer.setText("\n".join(overview.sentences) or "–")
+        self.answer.setText(site_names("\n".join(overview.sentences)) or "–")
         show_text(self.reference, overview.reference)
 
     def _show_review(self, review: Review) -> None:
@@ -58,7 +59,7 @@ class Story(QFrame):
         self.advice.setText(review_advice(review))
 
     def _line(self, finding: Finding, sentence: str, is_open: bool) -> QWidget:
-        text = label(sentence, "heading" if is_open else "muted")
+        text = label(site_names(sentence), "heading" if is_open else "muted")
         show = partial(self._workspace.page_wanted.emit, finding.clearest_s)
         decide = partial(self._dismiss if is_open else self._restore, finding)
         links = (

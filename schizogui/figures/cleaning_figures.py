@@ -127,7 +127,8 @@ def typical_traces(cleaning: Result, spoken_of: Sequence[str] = ()) -> Chart:
     data = data[rows, : round(_TYPICAL_S * facts["sfreq"])]
     some = facts | {"sample_rows": [facts["sample_rows"][row] for row in rows]}
     chart = sample_traces(Result(arrays={"sample_after": data}, facts=some), "after")
-    return replace(chart, title=f"Typical {'MEG' if facts['kind'] in ('mag', 'grad') else 'EEG'}")
+    title = f"Typical {'MEG' if facts['kind'] in ('mag', 'grad') else 'EEG'}"
+    return replace(chart, title=title, selects="channel")
 
 
 def component_title(cleaning: Result, number: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from ..base.errors import NotApplicable
 from ..base.grouping import grouped
+from ..base.text import clock
 from ..io.annotations.events import Block
 from ..io.recording import Recording
 from .background import read_background
@@ -23,7 +24,8 @@ def screen(
     blocks = recording.header.blocks if blocks is None else blocks
     for scalp in stretches_of(recording, blocks, left_out):
         electrodes |= dict.fromkeys(scalp.names)
-        events = [*find_discharges(scalp), *find_rhythmic_runs(scalp)]
+        discharges, runs = find_discharges(scalp), find_rhythmic_runs(scalp)
+        events = [*discharges, *(run for run in runs if not _lies_within(run, discharges))]
         passing += events
         backgrounds.append(read_background(scalp, events))
     if not backgrounds:
@@ -38,4 +40,18 @@ def screen(
 def _joined(findings: list[Finding]) -> Finding:
     """Those of one kind and place, as the largest of them with the times of all."""
     largest = max(findings, key=lambda finding: finding.amplitude_uv or 0)
-    return largest.changed(spans=sorted(span for finding in findings for span in finding.spans))
+    spans = sorted(span for finding in findings for span in finding.spans)
+    is_of_one = largest.remark and any(finding.remark != largest.remark for finding in findings)
+    prefix = f"Of the one at {clock(largest.spans[0][0])}: " if is_of_one else ""
+    return largest.changed(spans=spans, remark=prefix + largest.remark)
+
+
+def _lies_within(run: Finding, discharges: list[Finding]) -> bool:
+    """A burst of spike-and-wave is rhythmic too, and is named once."""
+    spans = [span for finding in discharges for span in finding.spans]
+    shared_s = sum(
+        max(0, min(stop_s, last_s) - max(start_s, first_s))
+        for start_s, stop_s in run.spans
+        for first_s, last_s in spans
+    )
+    return shared_s > sum(stop_s - start_s for start_s, stop_s in run.spans) / 2
