@@ -12,7 +12,10 @@ from .findings import Finding, Seconds
 from .scalp import Scalp
 
 Band = tuple[float, float]
-DELTA, THETA, ALPHA, BETA = (1.5, 4.0), (4.0, 8.0), (8.0, 13.5), (13.5, 25.0)
+# Delta starts above sweat and drift. Theta ends short of 8 Hz, so that slow alpha stays out of it.
+DELTA, THETA, ALPHA, BETA = (1.5, 4.0), (4.0, 7.5), (7.5, 13.5), (13.5, 25.0)
+# The slowest that counts as an alpha rhythm.
+ALPHA_FROM_HZ = 8.0
 EPOCH_S = 2
 # Keeps ratios and logarithms of silence finite.
 TINY = 1e-20
@@ -45,6 +48,11 @@ class Epochs:
         return power_of(self.against_average)
 
     @cached_property
+    def against_median(self) -> Array:
+        """A focus or a wild electrode spreads to all through the average, but not through this."""
+        return less_median(self.waves)
+
+    @cached_property
     def at_rest(self) -> Array:
         return ~self.touching(self.scalp.during(*NOT_REST))
 
@@ -71,11 +79,6 @@ class Epochs:
     def in_band(self, power: Array, band: Band) -> Array:
         return np.asarray(power[..., self.bins(band)].sum(axis=-1))
 
-    def between(self, pairs: Array, band: Band) -> Array:
-        """The power of the difference of each pair of electrodes, as (pairs, epochs)."""
-        waves = self.waves[..., self.bins(band)]
-        return np.asarray(power_of(waves[pairs[:, 0]] - waves[pairs[:, 1]]).sum(axis=-1))
-
     def touching(self, mask: Array) -> Array:
         return _touching(mask, self.starts, round(EPOCH_S * self.scalp.sfreq))
 
@@ -93,7 +96,9 @@ class Epochs:
         """A few spans of something that lasts, and its clearest moment."""
         rows = np.flatnonzero(chosen)
         # By rank, so that one artefact does not make a page the clearest.
-        ranks = running_mean(clearness[rows].argsort().argsort(), 5)
+        ranks = scipy.ndimage.uniform_filter1d(
+            1.0 + clearness[rows].argsort().argsort(), 5, mode="constant"
+        )
         times = self.starts[rows] / self.scalp.sfreq
         clearest_s, shown = self.middle_s(rows[ranks.argmax()]), np.zeros(len(rows), bool)
         for _ in range(_EXAMPLES):
@@ -129,13 +134,21 @@ def power_of(waves: Array) -> Array:
     return np.asarray(waves.real**2 + waves.imag**2 + TINY)
 
 
+def less_median(waves: Array) -> Array:
+    """Against the median along the first axis. Sorting is several times faster than np.median."""
+    middle = slice((len(waves) - 1) // 2, len(waves) // 2 + 1)
+    real, imag = (np.sort(part, axis=0)[middle].mean(axis=0) for part in (waves.real, waves.imag))
+    return np.asarray(waves - (real + 1j * imag))
+
+
 def trough_to_peak(power: float) -> float:
     """Of a sine wave with this power."""
     return float(f"{2 * np.sqrt(2 * power):.3g}")
 
 
 def running_mean(values: Array, count: int) -> Array:
-    return np.asarray(scipy.ndimage.uniform_filter1d(values.astype(float), count, mode="reflect"))
+    """Along the last axis."""
+    return np.asarray(scipy.ndimage.convolve1d(values.astype(float), np.ones(count) / count))
 
 
 def _touching(mask: Array, starts: Array, length: int) -> Array:

@@ -8,6 +8,7 @@ from ..base.arrays import Array
 from ..measures.spectral.rhythm_peaks import Peak, peaks_of
 from .epochs import (
     ALPHA,
+    ALPHA_FROM_HZ,
     BETA,
     ENOUGH_EPOCHS,
     FEWEST_EPOCHS,
@@ -31,9 +32,12 @@ _ARTEFACT = 6.0
 # The share of the time in which the rhythm is best, and the epochs over which that is judged.
 _BEST_SHARE, _BEST_EPOCHS, _FEWEST_BEST = 0.2, 7, 25
 # Power at the back over that elsewhere. With less it is mu or frontal theta, seen from afar.
-_LEAST_DOMINANCE, _CLEAR_DOMINANCE = 0.2, 1.5
+_LEAST_DOMINANCE, _CLEAR_DOMINANCE, _FULL_DOMINANCE = 0.2, 1.5, 3.5
 # A reader takes alpha for the rhythm even where slower waves have this many times its power.
 _ALPHA_PREFERRED = 2.0
+# Power over the aperiodic floor: of a rhythm under 8 Hz, and of one that is plain.
+_SLOW_OVER_FLOOR, _PLAIN = 2.3, 3.5
+_HZ_APART = 1.0
 # A machine keeps its phase over this many epochs, and a brain does not.
 _STEADY_EPOCHS, _STEADY = 5, 0.6
 
@@ -45,10 +49,12 @@ class Rhythm:
     best: Array
     # Its power at the back over that elsewhere.
     dominance: float
+    # On the left and the right, only where they differ. `hz` is then the faster.
+    sides_hz: tuple[float, float] | None = None
 
     @property
     def band(self) -> Band:
-        return band_around(self.hz)
+        return band_around(min(self.sides_hz or [self.hz]))[0], band_around(self.hz)[1]
 
 
 def band_around(hz: float) -> Band:
@@ -65,22 +71,29 @@ def find_rhythm(epochs: Epochs) -> Rhythm | None:
         return None
     calm = _calm(epochs, back)
     # Unmarked time may hold open eyes and drowsiness, so the rhythm is also sought at its best.
-    times = [calm, *(_best(epochs, back, calm, band) for band in (ALPHA, THETA))]
+    # The time with most theta is also that with most artefact, so there a peak must be plain.
+    times = [
+        (calm, 0.0),
+        (_best(epochs, back, calm, ALPHA), 0.0),
+        (_best(epochs, back, calm, THETA), _PLAIN),
+    ]
     found = [
-        (_merit(epochs, back, chosen, peak), peak.hz)
-        for chosen in times
+        (_merit(epochs, back, chosen, peak) * _preference(peak.hz), peak.hz)
+        for chosen, least in times
         for peak in _peaks(epochs, back, chosen)
+        if peak.over_floor >= least
     ]
     merit, hz = max(found, default=(0, 0))
     if not merit:
         return None
     # Choosing the time by a band draws the peak into that band, so it is measured afresh.
-    best = _best(epochs, back, calm, band_around(hz), share=0.5)
-    near = [peak for peak in _peaks(epochs, back, best) if abs(peak.hz - hz) < _HALF_WIDTH_HZ]
-    if near := [(peak.height, peak.hz) for peak in near if _merit(epochs, back, best, peak)]:
-        hz = max(near)[1]
+    better = _best(epochs, back, calm, band_around(hz), share=0.5)
+    near = [peak for peak in _peaks(epochs, back, better) if abs(peak.hz - hz) < _HALF_WIDTH_HZ]
+    hz = max([(TINY, hz), *((_merit(epochs, back, better, peak), peak.hz) for peak in near)])[1]
     best = _best(epochs, back, calm, band_around(hz))
-    return Rhythm(round(hz, 1), best, _dominance(epochs, back, best, hz))
+    sides_hz = _differing_sides(epochs, better)
+    shown_hz = max(sides_hz) if sides_hz else round(hz, 1)
+    return Rhythm(shown_hz, best, _dominance(epochs, back, best, hz), sides_hz)
 
 
 def described(epochs: Epochs, rhythm: Rhythm | None) -> PosteriorRhythm | None:
@@ -121,6 +134,34 @@ def spectra_of_sides(epochs: Epochs, chosen: Array) -> Array | None:
     return _typical(power_of(waves[is_back] - reference).mean(axis=2))
 
 
+def _differing_sides(epochs: Epochs, chosen: Array) -> tuple[float, float] | None:
+    if (spectra := spectra_of_sides(epochs, chosen)) is None or chosen.sum() < 2 * ENOUGH_EPOCHS:
+        return None
+    found = [
+        [
+            p
+            for p in peaks_of(epochs.freqs, spectrum, int(chosen.sum()))
+            if THETA[0] < p.hz < _RANGE_HZ[1] and p.over_floor > _PLAIN
+        ]
+        for spectrum in spectra
+    ]
+    if not all(found):
+        return None
+    left_hz, right_hz = (round(max(peaks, key=lambda peak: peak.height).hz, 1) for peaks in found)
+    slower_hz, faster_hz = sorted((left_hz, right_hz))
+    # Where the slower side has the faster rhythm too, something has been added to it.
+    remains = spectra[:, abs(epochs.freqs - faster_hz).argmin()]
+    if remains.min() > remains.max() / 3 and faster_hz - slower_hz > _HALF_WIDTH_HZ:
+        return None
+    # The top of a broad or double peak jumps by chance, so the whole peak must have moved.
+    bins = epochs.bins((slower_hz - 1.5, faster_hz + 1.5))
+    left, right = (np.average(epochs.freqs[bins], weights=each[bins] ** 2) for each in spectra)
+    has_moved = (left - right) * np.sign(left_hz - right_hz) >= 0.7 * _HZ_APART
+    return (
+        (left_hz, right_hz) if has_moved and round(faster_hz - slower_hz, 1) >= _HZ_APART else None
+    )
+
+
 def _calm(epochs: Epochs, back: Array) -> Array:
     calm, power = epochs.awake.copy(), epochs.power[back].mean(axis=0)
     for band in ((0.5, 3.0), BETA):
@@ -157,13 +198,34 @@ def _merit(epochs: Epochs, back: Array, chosen: Array, peak: Peak) -> float:
     is_doubtful = is_steady or peak.hz < THETA[0]
     if dominance < (_CLEAR_DOMINANCE if is_doubtful else _LEAST_DOMINANCE):
         return 0.0
-    merit = peak.height * min(dominance, _CLEAR_DOMINANCE) ** 2
-    return merit * (_ALPHA_PREFERRED if peak.hz >= ALPHA[0] else 1)
+    if peak.hz < ALPHA_FROM_HZ and peak.over_floor < _SLOW_OVER_FLOOR:
+        return 0.0
+    return (
+        peak.height
+        * min(dominance, _FULL_DOMINANCE) ** 2
+        * _evenness(epochs, back, chosen, peak.hz)
+    )
+
+
+def _preference(hz: float) -> float:
+    return _ALPHA_PREFERRED if hz >= ALPHA_FROM_HZ else 1.0
+
+
+def _power_at(epochs: Epochs, chosen: Array, hz: float) -> Array:
+    """Of each electrode."""
+    return np.asarray(epochs.in_band(epochs.power, (hz - 0.7, hz + 0.8))[:, chosen].mean(axis=1))
+
+
+def _evenness(epochs: Epochs, back: Array, chosen: Array, hz: float) -> float:
+    """1 unless one side has several times the other's power, as it has of a focus."""
+    power, x = _power_at(epochs, chosen, hz)[back], epochs.scalp.xy[back, 0]
+    lesser, greater = sorted(power[side].max(initial=0) for side in (x < 0, x > 0))
+    return float(min(3 * lesser / greater, 1)) if lesser else 1.0
 
 
 def _dominance(epochs: Epochs, back: Array, chosen: Array, hz: float) -> float:
     """Of the two largest electrodes at the back, and of those elsewhere."""
-    power = epochs.in_band(epochs.power, (hz - 0.7, hz + 0.8))[:, chosen].mean(axis=1)
+    power = _power_at(epochs, chosen, hz)
     elsewhere = np.delete(power, back)
     if not len(elsewhere):
         return _CLEAR_DOMINANCE

@@ -1,0 +1,57 @@
+"""Whether slow waves have the field of a source in the brain, or that of an artefact."""
+
+import numpy as np
+
+from ..base.arrays import Array
+from .epochs import power_of
+from .homologues import opposites
+from .places import sides_of
+
+# On the map: the frontal pole and the frontal row start here, and neighbours lie within this.
+POLE, FRONT, _NEAR = 0.65, 0.2, 0.6
+# Shares of the amplitude at the focus: what a neighbour must show, what no other electrode may,
+# and what the other side shows, upside down, when the eyes move sideways.
+_SPREAD, _ELSEWHERE, _SIDEWAYS = 0.2, 1.25, -0.35
+# An ear that sways gives every electrode of its side the same wave.
+_EVEN = 0.7
+
+
+def field_of(waves: Array, row: int) -> Array:
+    """Each electrode's signed share of the waves at one, from (electrodes, epochs, freqs)."""
+    shares = (waves * waves[row].conj()).real.sum(axis=-1) / power_of(waves[row]).sum(axis=-1)
+    return np.asarray(np.median(shares, axis=1))
+
+
+def near_to(xy: Array, row: int) -> Array:
+    """The rows of its neighbours, of which there is always one."""
+    away = np.linalg.norm(xy - xy[row], axis=1)
+    away[row] = np.inf
+    return np.flatnonzero(away <= max(_NEAR, 1.05 * away.min()))
+
+
+def spreads(xy: Array, field: Array, row: int) -> bool:
+    """Whether its neighbours share the waves, as they do not those of a loose electrode."""
+    others = _rest_of_side(xy, row)
+    # A bipolar file has lost each chain's mean, which shifts a whole side.
+    level = np.quantile(field[others], 0.25) if len(others) > 2 else 0.0
+    around = np.sort(field[near_to(xy, row)])
+    largest = around[-2:].mean() if len(around) > 2 else around[-1]
+    return bool(largest - level >= _SPREAD * (1 - level))
+
+
+def is_artefact(xy: Array, field: Array, row: int) -> bool:
+    """The waves come from the eyes, from an ear, or from an electrode that has more of them."""
+    if abs(field).max() > _ELSEWHERE:
+        return True
+    if xy[row, 1] > FRONT and field[opposites(xy)[row]].min() < _SIDEWAYS:
+        return True
+    others, across = _rest_of_side(xy, row), sides_of(xy) * sides_of(xy)[row] < 0
+    if len(others) < 2 or not across.any():
+        return False
+    step = field[others] - np.median(field[across])
+    return bool(step.min() > max(_EVEN * step.max(), _SPREAD))
+
+
+def _rest_of_side(xy: Array, row: int) -> Array:
+    rows = np.flatnonzero(sides_of(xy) == sides_of(xy)[row])
+    return rows[rows != row]
