@@ -16,7 +16,9 @@ _BROAD, _ABOVE_SLOWING, _MUSCLE = (3.0, 13.5), (9.0, 18.0), (20.0, 26.0)
 # measuring it, and so is a whole side. Each electrode in the region is somewhat lower.
 _REGION, _SIDE, _SOMEWHAT = 0.5, 0.56, 0.65
 # Between the electrodes of one side no reference has a say, and there it must show too.
-_CONFIRMED = 0.75
+_CONFIRMED = 0.62
+# Against the side's other pairs, a pair that gel joins is as flat as this.
+_BRIDGED = 0.16
 # Power above 20 Hz over that of alpha.
 _TENSE = 0.5
 _LOWER_RHYTHM = "lower background rhythm"
@@ -36,7 +38,7 @@ def find_asymmetry(epochs: Epochs, rhythm: Rhythm | None, focal: list[Finding]) 
     for side, other, ours_first in sides:
         band = _ABOVE_SLOWING if other in slowed else _BROAD
         found = _lower(epochs, ours_first, band, time, "lower amplitude", side)
-        if rhythm and not found and other not in slowed:
+        if rhythm and rhythm.is_dominant and not found and other not in slowed:
             found = _lower(epochs, ours_first, rhythm.band, rhythm.best, _LOWER_RHYTHM, side)
         findings += [found] if found else []
     return findings + (_slower(epochs, rhythm, pairs) if rhythm else [])
@@ -49,11 +51,13 @@ def _lower(
     xy, waves = epochs.scalp.xy[pairs[:, 0]], epochs.waves[..., epochs.bins(band)][:, time]
     is_fair = ~_is_tense(epochs, pairs[:, 1], time)
     links = np.array([(a, b) for a in range(len(xy)) for b in near_to(xy, a)])
-    links = links[is_fair[links].all(axis=1)]
-    if not len(links) or is_fair.mean() < 0.5:
-        return None
     bipolar = _shares(waves[pairs[links[:, 0]]] - waves[pairs[links[:, 1]]])
     usual = np.median(bipolar, axis=1)
+    is_fair[links[usual < _BRIDGED * np.quantile(usual, 0.75)]] = False
+    kept = is_fair[links].all(axis=1)
+    links, bipolar, usual = links[kept], bipolar[kept], usual[kept]
+    if not len(links) or is_fair.mean() <= 0.5:
+        return None
     # Without any one electrode, which may be faulty.
     spared = [usual[(links != n).all(axis=1)] for n in range(len(xy))]
     if all(len(rest) and np.quantile(rest, 0.55) <= _SIDE for rest in spared):
@@ -62,12 +66,14 @@ def _lower(
         for view in (waves, epochs.against_median[..., epochs.bins(band)][:, time]):
             shares = _shares(view[pairs])
             low = _low_region(xy, np.where(is_fair, np.median(shares, axis=1), 1))
-            beside = low[links].any(axis=1)
-            if beside.any() and np.median(usual[beside]) <= _CONFIRMED:
+            within = low[links].all(axis=1)
+            if within.any() and np.median(usual[within]) <= _CONFIRMED:
                 break
         else:
             return None
         share, course = np.median(shares[low]), np.median(shares[low], axis=0)
+    if what == _LOWER_RHYTHM and (xy[low, 1] < BACK).sum() < min(2, (xy[:, 1] < BACK).sum()):
+        return None
     sizes, clearness = np.zeros(len(epochs.scalp.names)), np.zeros(len(epochs))
     sizes[pairs[low, 0]], clearness[time] = 1, -course
     place = place_of(epochs.scalp, sizes).changed(side=side)

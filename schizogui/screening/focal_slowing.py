@@ -20,7 +20,7 @@ from .epochs import (
 from .findings import Finding
 from .homologues import opposites
 from .places import place_of, sides_of
-from .slow_fields import FRONT, POLE, field_of, is_artefact, near_to, spreads
+from .slow_fields import FRONT, POLE, crosses, field_of, is_artefact, near_to, spreads
 from .slow_waves import is_drift, name_of
 
 # Slow power over that of the other side: throughout, and in a burst.
@@ -31,8 +31,8 @@ _BY_CHANCE = 1.0
 _STRICTER = 2.2
 # Theta differs more between the sides in health than delta does.
 _STRICTER_THETA = 1.3
-# A movement raises slow power nearly everywhere, or beta with it, by this factor.
-_MOVEMENT = 4.0
+# A movement raises slow power nearly everywhere, and a pop the faster bands, by these factors.
+_MOVEMENT, _SHARP = 4.0, 2.5
 # Bursts count from so many of them or so many epochs, and from this share of the time.
 _FEWEST_BURSTS, _LONG_BURSTS, _SHARE_OF_TIME = 3, 8, 0.015
 # The least power of slow waves over that of alpha, for them to be seen.
@@ -77,26 +77,30 @@ def _excess(
     band: Band,
     mirrors: list[Array] | None = None,
 ) -> _Excess:
-    """Over the median electrode, and over the other side if `mirrors` are given."""
+    """Over the quieter electrodes, and over the other side if `mirrors` are given."""
+
+    x, y = epochs.scalp.xy.T
+    # The occipital electrodes lie so close that each has much of the other's focus.
+    reach = np.where((abs(x) < 0.3) & (y < -POLE), 0.6, 1.0)[:, None]
 
     def expected(size: Array) -> Array:
-        opposite = [size[rows].max(axis=0) for rows in mirrors] if mirrors else 0
-        return np.asarray(np.maximum(opposite, np.quantile(size, 0.25 if mirrors else 0.5, axis=0)))
+        opposite = reach * [size[rows].max(axis=0) for rows in mirrors] if mirrors else 0
+        return np.asarray(np.maximum(opposite, np.quantile(size, 0.25, axis=0)))
 
     slow, alpha, beta = (sizes[each] / expected(sizes[each]) for each in (band, ALPHA, BETA))
     # Where faster waves are larger too, an electrode is louder and no slower.
     times = slow / np.maximum(np.minimum(alpha, beta), 1)
     times[(sizes[band] < _VISIBLE * sizes[ALPHA]) | is_drift(epochs, power, band)] = 1
-    is_doubtful = (epochs.scalp.xy[:, 1] >= POLE) | (mirrors is None)
+    is_doubtful = (y >= POLE) | (mirrors is None)
     times[is_doubtful] /= _STRICTER
     times /= _STRICTER_THETA if band == THETA else 1
-    times[:, _is_raised(np.quantile(sizes[DELTA], 0.25, axis=0))] = 1
-    times[_is_raised(sizes[BETA]) & _is_raised(sizes[ALPHA])] = 1
+    times[:, _is_raised(np.quantile(sizes[DELTA], 0.25, axis=0), _MOVEMENT)] = 1
+    times[_is_raised(np.sqrt(sizes[BETA] * sizes[ALPHA]), _SHARP)] = 1
     return _Excess(band, times, np.maximum(sizes[band] - expected(sizes[band]), 0))
 
 
-def _is_raised(size: Array) -> Array:
-    return np.asarray(size > _MOVEMENT * np.median(size, axis=-1, keepdims=True))
+def _is_raised(size: Array, factor: float) -> Array:
+    return np.asarray(size > factor * np.median(size, axis=-1, keepdims=True))
 
 
 def _find(
@@ -110,7 +114,11 @@ def _find(
         raised = np.median(excess.times[:, chosen], axis=1) > _LASTING
         # Irregular waves may differ from one electrode to the next.
         is_shared = is_lasting and raised[near_to(xy, row)].any()
+        if is_one_sided and crosses(xy, field, row):
+            continue
         if is_artefact(xy, field, row) or not (is_shared or spreads(xy, field, row)):
+            continue
+        if not is_lasting and not spreads(xy, field_of(waves[:, chosen], row, 0.25), row):
             continue
         sizes = np.sqrt(np.median(excess.beyond[:, chosen], axis=1))
         # Other electrodes may be loud for reasons of their own.

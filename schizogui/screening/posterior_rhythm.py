@@ -47,8 +47,8 @@ class Rhythm:
     hz: float
     # The epochs in which it is best.
     best: Array
-    # Its power at the back over that elsewhere.
-    dominance: float
+    # It is clearly larger at the back than elsewhere.
+    is_dominant: bool
     # On the left and the right, only where they differ. `hz` is then the faster.
     sides_hz: tuple[float, float] | None = None
 
@@ -93,7 +93,7 @@ def find_rhythm(epochs: Epochs) -> Rhythm | None:
     best = _best(epochs, back, calm, band_around(hz))
     sides_hz = _differing_sides(epochs, better)
     shown_hz = max(sides_hz) if sides_hz else round(hz, 1)
-    return Rhythm(shown_hz, best, _dominance(epochs, back, best, hz), sides_hz)
+    return Rhythm(shown_hz, best, _dominance(epochs, back, best, hz) >= _CLEAR_DOMINANCE, sides_hz)
 
 
 def described(epochs: Epochs, rhythm: Rhythm | None) -> PosteriorRhythm | None:
@@ -198,13 +198,12 @@ def _merit(epochs: Epochs, back: Array, chosen: Array, peak: Peak) -> float:
     is_doubtful = is_steady or peak.hz < THETA[0]
     if dominance < (_CLEAR_DOMINANCE if is_doubtful else _LEAST_DOMINANCE):
         return 0.0
-    if peak.hz < ALPHA_FROM_HZ and peak.over_floor < _SLOW_OVER_FLOOR:
-        return 0.0
-    return (
-        peak.height
-        * min(dominance, _FULL_DOMINANCE) ** 2
-        * _evenness(epochs, back, chosen, peak.hz)
-    )
+    merit = peak.height * min(dominance, _FULL_DOMINANCE) ** 2
+    merit *= _evenness(epochs, back, chosen, peak.hz)
+    if peak.hz >= ALPHA_FROM_HZ:
+        return merit
+    # Theta that is no larger at the back gives way even to weak alpha.
+    return merit * (peak.over_floor >= _SLOW_OVER_FLOOR) * (1.0 if dominance > 1.2 else 0.25)
 
 
 def _preference(hz: float) -> float:

@@ -13,13 +13,13 @@ POLE, FRONT, _NEAR = 0.65, 0.2, 0.6
 # and what the other side shows, upside down, when the eyes move sideways.
 _SPREAD, _ELSEWHERE, _SIDEWAYS = 0.2, 1.25, -0.35
 # An ear that sways gives every electrode of its side the same wave.
-_EVEN = 0.7
+_NEARLY_ALL = 0.7
 
 
-def field_of(waves: Array, row: int) -> Array:
+def field_of(waves: Array, row: int, quantile: float = 0.5) -> Array:
     """Each electrode's signed share of the waves at one, from (electrodes, epochs, freqs)."""
     shares = (waves * waves[row].conj()).real.sum(axis=-1) / power_of(waves[row]).sum(axis=-1)
-    return np.asarray(np.median(shares, axis=1))
+    return np.asarray(np.quantile(shares, quantile, axis=1))
 
 
 def near_to(xy: Array, row: int) -> Array:
@@ -49,7 +49,12 @@ def is_artefact(xy: Array, field: Array, row: int) -> bool:
     if len(others) < 2 or not across.any():
         return False
     step = field[others] - np.median(field[across])
-    return bool(step.min() > max(_EVEN * step.max(), _SPREAD))
+    return bool(step.min() > max(_NEARLY_ALL * step.max(), _SPREAD))
+
+
+def crosses(xy: Array, field: Array, row: int) -> bool:
+    """Whether the other side has nearly as much of the waves somewhere."""
+    return bool(abs(field[sides_of(xy) == -sides_of(xy)[row]]).max(initial=0) > _NEARLY_ALL)
 
 
 def _rest_of_side(xy: Array, row: int) -> Array:
