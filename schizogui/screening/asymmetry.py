@@ -110,7 +110,8 @@ def _low_region(xy: Array, shares: Array) -> Array:
     is_low = shares <= _SOMEWHAT
     is_low &= [is_low[near_to(xy, row)].any() for row in range(len(xy))]
     fewest = 3 if len(xy) > 5 else 2
-    is_enough = is_low.sum() >= fewest and np.median(np.sort(shares[is_low])[:fewest]) <= _REGION
+    # The lowest may be a faulty electrode, so it does not count.
+    is_enough = is_low.sum() >= fewest and np.sort(shares[is_low])[1:fewest].mean() <= _REGION
     # Where the other side is as much lower elsewhere, the map is uneven and no side is low.
     is_uneven = (shares[xy[:, 1] < POLE] >= 1 / _SOMEWHAT).any()
     return np.asarray(is_low & (is_enough and not is_uneven))

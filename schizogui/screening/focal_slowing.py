@@ -38,6 +38,10 @@ _FEWEST_BURSTS, _LONG_BURSTS, _SHARE_OF_TIME = 3, 8, 0.015
 # The least power of slow waves over that of alpha, for them to be seen.
 _VISIBLE = 0.6
 _SMOOTHED_EPOCHS = 3
+# Of the amplitude at the focus: what puts an electrode in its field, and the most it can have.
+_IN_FIELD, _LOUDER = 0.2, 1.5
+# One wave shows in two epochs. A train has this share of its greatest power in a third.
+_TRAIN = 0.12
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,10 @@ def _excess(
     return _Excess(band, times, np.maximum(sizes[band] - expected(sizes[band]), 0))
 
 
+def _is_train(power: Array) -> bool:
+    return bool(np.sort(power)[-3] >= _TRAIN * power.max())
+
+
 def _is_raised(size: Array, factor: float) -> Array:
     return np.asarray(size > factor * np.median(size, axis=-1, keepdims=True))
 
@@ -122,10 +130,10 @@ def _find(
             continue
         sizes = np.sqrt(np.median(excess.beyond[:, chosen], axis=1))
         # Other electrodes may be loud for reasons of their own.
-        is_own = (field > 0.2) | (raised & (sizes <= 1.5 * sizes[row]))
+        is_own = (field > _IN_FIELD) | (raised & (sizes <= _LOUDER * sizes[row]))
         if is_one_sided:
             is_own &= sides_of(xy) != -sides_of(xy)[row]
-        sizes = np.where(is_own, np.minimum(sizes, 1.5 * sizes[row]), 0)
+        sizes = np.where(is_own, np.minimum(sizes, _LOUDER * sizes[row]), 0)
         spectrum = np.median(power_of(epochs.against_median[sizes.argmax(), chosen]), axis=0)
         what, hz = name_of(epochs, spectrum, excess.band)
         examples, clearest_s = epochs.examples(excess.times[row], chosen)
@@ -154,7 +162,9 @@ def _suspects(
             yield row, times[row] > _LASTING, True
     in_burst = times > _BURST
     for row in sorted(rows, key=lambda row: -excess.beyond[row, in_burst[row]].sum()):
-        bursts, chosen = runs(in_burst[row], 2), np.zeros(len(epochs), bool)
+        own = epochs.in_band(power_of(epochs.against_median[row]), excess.band)
+        bursts = [(a, b) for a, b in runs(in_burst[row], 3) if _is_train(own[a:b])]
+        chosen = np.zeros(len(epochs), bool)
         for start, stop in bursts:
             chosen[start:stop] = True
         is_repeated = len(bursts) >= _FEWEST_BURSTS or chosen.sum() >= _LONG_BURSTS

@@ -12,7 +12,6 @@ POLE, FRONT, _NEAR = 0.65, 0.2, 0.6
 # Shares of the amplitude at the focus: what a neighbour must show, what no other electrode may,
 # and what the other side shows, upside down, when the eyes move sideways.
 _SPREAD, _ELSEWHERE, _SIDEWAYS = 0.2, 1.25, -0.35
-# An ear that sways gives every electrode of its side the same wave.
 _NEARLY_ALL = 0.7
 
 
@@ -34,9 +33,13 @@ def spreads(xy: Array, field: Array, row: int) -> bool:
     others = _rest_of_side(xy, row)
     # A bipolar file has lost each chain's mean, which shifts a whole side.
     level = np.quantile(field[others], 0.25) if len(others) > 2 else 0.0
-    around = np.sort(field[near_to(xy, row)])
+    near = near_to(xy, row)
+    around = np.sort(field[near])
     largest = around[-2:].mean() if len(around) > 2 else around[-1]
-    return bool(largest - level >= _SPREAD * (1 - level))
+    # A field falls with distance.
+    beyond = np.setdiff1d(np.flatnonzero(sides_of(xy) * sides_of(xy)[row] >= 0), [row, *near])
+    falls = not sides_of(xy)[row] or field[beyond].max(initial=0) <= _ELSEWHERE * largest
+    return bool(falls and largest - level >= _SPREAD * (1 - level))
 
 
 def is_artefact(xy: Array, field: Array, row: int) -> bool:
@@ -48,6 +51,7 @@ def is_artefact(xy: Array, field: Array, row: int) -> bool:
     others, across = _rest_of_side(xy, row), sides_of(xy) * sides_of(xy)[row] < 0
     if len(others) < 2 or not across.any():
         return False
+    # An ear that sways gives every electrode of its side the same wave.
     step = field[others] - np.median(field[across])
     return bool(step.min() > max(_NEARLY_ALL * step.max(), _SPREAD))
 
