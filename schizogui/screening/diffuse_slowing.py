@@ -11,11 +11,13 @@ from .epochs import (
     THETA,
     Band,
     Epochs,
+    less_median,
     power_of,
     running_mean,
     trough_to_peak,
 )
 from .findings import Finding, Place
+from .places import sides_of
 from .slow_fields import FRONT, POLE
 from .slow_waves import is_drift, name_of
 
@@ -78,7 +80,7 @@ def _slow_band(epochs: Epochs, power: Array, spared: float, share: float = 1.0) 
 
     band = None
     is_large = trough_to_peak(np.median(delta + theta)) >= share * _LOW_VOLTAGE_UV
-    if is_large and in_most((delta + theta) / fast) >= share * _PREDOMINANT:
+    if is_large and in_most((delta + theta) / fast) >= np.sqrt(share) * _PREDOMINANT:
         band = DELTA if np.median(delta / theta) > 1 else THETA
     for each, own, other in ((DELTA, delta, theta), (THETA, theta, delta)):
         over_fast, over_other = _STANDS_OUT[each]
@@ -91,15 +93,20 @@ def _slow_band(epochs: Epochs, power: Array, spared: float, share: float = 1.0) 
 
 def _widely_slow_band(epochs: Epochs, time: Array, is_used: Array) -> Band | None:
     """Neighbouring electrodes cancel a wide field, so it is also sought against references."""
-    power = power_of(epochs.against_median[:, time])
+    waves, sides = epochs.waves[is_used][:, time], sides_of(epochs.scalp.xy)[is_used]
+    # Each side has its own median, as each may have its own ear for a reference.
+    own = [less_median(waves[sides == side]) for side in (-1, 1) if (sides == side).sum() > 1]
+    if not own:
+        return None
+    power = power_of(np.concatenate(own))
     as_recorded = power_of(epochs.waves[:, time])
     delta = np.median(epochs.in_band(as_recorded, DELTA), axis=1)
     if delta[epochs.scalp.xy[:, 1] > FRONT].max(initial=0) > _EYES * np.median(delta):
         return None
-    if band := _slow_band(epochs, power[is_used], _SPARED):
+    if band := _slow_band(epochs, power, _SPARED):
         return band
     band = _slow_band(epochs, as_recorded[is_used], _SPARED)
-    return band if band == _slow_band(epochs, power[is_used], 0.5, _NOT_THE_REFERENCE) else None
+    return band if band == _slow_band(epochs, power, 0.5, _NOT_THE_REFERENCE) else None
 
 
 def _in_burst(sizes: Array) -> Array:

@@ -33,6 +33,8 @@ _STRICTER = 2.2
 _STRICTER_THETA = 1.3
 # A movement raises slow power nearly everywhere, and a pop the faster bands, by these factors.
 _MOVEMENT, _SHARP = 4.0, 2.5
+# A focus lends distant electrodes up to this share of its power, through the reference.
+_LEAK = 0.05
 # Bursts count from so many of them or so many epochs, and from this share of the time.
 _FEWEST_BURSTS, _LONG_BURSTS, _SHARE_OF_TIME = 3, 8, 0.015
 # The least power of slow waves over that of alpha, for them to be seen.
@@ -98,13 +100,10 @@ def _excess(
     is_doubtful = (y >= POLE) | (mirrors is None)
     times[is_doubtful] /= _STRICTER
     times /= _STRICTER_THETA if band == THETA else 1
-    times[:, _is_raised(np.quantile(sizes[DELTA], 0.25, axis=0), _MOVEMENT)] = 1
+    quiet = np.quantile(sizes[DELTA], 0.25, axis=0)
+    times[_is_raised(quiet, _MOVEMENT) & (quiet > _LEAK * sizes[DELTA])] = 1
     times[_is_raised(np.sqrt(sizes[BETA] * sizes[ALPHA]), _SHARP)] = 1
     return _Excess(band, times, np.maximum(sizes[band] - expected(sizes[band]), 0))
-
-
-def _is_train(power: Array) -> bool:
-    return bool(np.sort(power)[-3] >= _TRAIN * power.max())
 
 
 def _is_raised(size: Array, factor: float) -> Array:
@@ -163,10 +162,17 @@ def _suspects(
     in_burst = times > _BURST
     for row in sorted(rows, key=lambda row: -excess.beyond[row, in_burst[row]].sum()):
         own = epochs.in_band(power_of(epochs.against_median[row]), excess.band)
-        bursts = [(a, b) for a, b in runs(in_burst[row], 3) if _is_train(own[a:b])]
-        chosen = np.zeros(len(epochs), bool)
-        for start, stop in bursts:
-            chosen[start:stop] = True
-        is_repeated = len(bursts) >= _FEWEST_BURSTS or chosen.sum() >= _LONG_BURSTS
+        chosen = _trains(own, times[row])
+        is_repeated = len(runs(chosen, 2)) >= _FEWEST_BURSTS or chosen.sum() >= _LONG_BURSTS
         if is_repeated and chosen.mean() >= _SHARE_OF_TIME:
             yield row, chosen, False
+
+
+def _trains(power: Array, times: Array) -> Array:
+    """The mask of an electrode's epochs that hold a burst of several slow waves."""
+    chosen = np.zeros(len(power), bool)
+    for start, stop in runs(times > _LASTING, 3):
+        is_large = power[start:stop] >= _TRAIN * power[start:stop].max()
+        if times[start:stop].max() > _BURST and is_large.sum() >= 3:
+            chosen[start:stop] = is_large
+    return chosen

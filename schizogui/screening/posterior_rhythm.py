@@ -99,8 +99,8 @@ def find_rhythm(epochs: Epochs) -> Rhythm | None:
 def described(epochs: Epochs, rhythm: Rhythm | None) -> PosteriorRhythm | None:
     back = back_of(epochs)
     if rhythm is None:
-        # Open eyes block the rhythm, so its absence then says nothing.
-        is_judged = len(back) and (epochs.awake & ~epochs.eyes_open).sum() >= FEWEST_EPOCHS
+        # Open eyes block the rhythm, and it comes and goes, so its absence may say nothing.
+        is_judged = len(back) and (epochs.awake & ~epochs.eyes_open).sum() >= ENOUGH_EPOCHS
         return PosteriorRhythm() if is_judged else None
     power = epochs.in_band(epochs.power[back], rhythm.band)
     largest = power[np.median(power[:, rhythm.best], axis=1).argmax()]

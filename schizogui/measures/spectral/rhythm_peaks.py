@@ -10,7 +10,7 @@ from ...base.arrays import Array
 _FITTED_HZ = (1.9, 24.0)
 # A peak's least power over the aperiodic floor, and over the dips beside it.
 _OVER_FLOOR, _OVER_DIPS = 1.7, 1.15
-# What chance adds to each, times the root of the number of epochs.
+# Scales what chance adds to each, which falls with the number of epochs.
 _BY_CHANCE = 1.5
 
 
@@ -34,7 +34,7 @@ def aperiodic_floor(freqs: Array, spectrum: Array) -> Array:
 def peaks_of(freqs: Array, spectrum: Array, n_epochs: int) -> list[Peak]:
     """From a positive spectrum that is the mean of so many epochs."""
     floor, logs = aperiodic_floor(freqs, spectrum), np.log(spectrum)
-    chance = 1 + _BY_CHANCE / np.sqrt(n_epochs)
+    chance = 1 + _BY_CHANCE * (n_epochs**-0.5 + 1 / n_epochs)
     over_floor = spectrum / floor
     peaks = []
     for at in scipy.signal.find_peaks(logs)[0]:
