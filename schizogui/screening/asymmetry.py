@@ -7,7 +7,8 @@ from .epochs import ALPHA, ENOUGH_EPOCHS, Band, Epochs, power_of
 from .findings import Finding, Place, Side
 from .homologues import homologues
 from .places import place_of
-from .posterior_rhythm import BACK, Rhythm
+from .posterior_rhythm import Rhythm
+from .rhythm_sides import BACK
 from .slow_fields import POLE, near_to
 
 # Clear of the eyes below and of muscle above; and above slowing that is already reported.

@@ -29,8 +29,8 @@ _PREDOMINANT, _LOW_VOLTAGE_UV = 4.0, 20.0
 _STANDS_OUT = {DELTA: (1.2, 4.0), THETA: (0.9, 2.0)}
 # It is diffuse if all but this share of the derivations have it. Beside a focus, half as many.
 _SPARED = 0.3
-# The share of those limits that waves in the file's reference must reach between electrodes too.
-_NOT_THE_REFERENCE = 0.4
+# The share of those limits that must be reached where neither the eyes nor a reference has a say.
+_CONFIRMED = 0.4
 # The eyes give the front this many times the delta power of the median electrode.
 _EYES = 6.0
 # A burst has this many times the usual delta, while faster waves stay within these factors.
@@ -54,6 +54,12 @@ def find_diffuse_slowing(epochs: Epochs, has_focus: bool) -> Finding | None:
     order = np.argsort(running_mean(slowness[awake], _STATE_EPOCHS))
     alert = order[: max(len(order) // 2, ENOUGH_EPOCHS)]
     band = _slow_band(epochs, bipolar[:, alert], spared)
+    # In a small montage the eyes reach most derivations, but not those from the centre backwards.
+    x, y = scalp.xy.T
+    is_far = y < FRONT - abs(x) / 3
+    far = bipolar[is_far[first] & is_far[second]][:, alert]
+    if band and len(far) and not _slow_band(epochs, far, 0.5, _CONFIRMED):
+        band = None
     if not (band or has_focus):
         band = _widely_slow_band(epochs, np.flatnonzero(awake)[alert], is_used)
     if band:
@@ -106,7 +112,7 @@ def _widely_slow_band(epochs: Epochs, time: Array, is_used: Array) -> Band | Non
     if band := _slow_band(epochs, power, _SPARED):
         return band
     band = _slow_band(epochs, as_recorded[is_used], _SPARED)
-    return band if band == _slow_band(epochs, power, 0.5, _NOT_THE_REFERENCE) else None
+    return band if band == _slow_band(epochs, power, 0.5, _CONFIRMED) else None
 
 
 def _in_burst(sizes: Array) -> Array:

@@ -169,10 +169,11 @@ def _suspects(
 
 
 def _trains(power: Array, times: Array) -> Array:
-    """The mask of an electrode's epochs that hold a burst of several slow waves."""
+    """The mask of an electrode's epochs that hold bursts of slow waves well above its usual."""
     chosen = np.zeros(len(power), bool)
     for start, stop in runs(times > _LASTING, 3):
         is_large = power[start:stop] >= _TRAIN * power[start:stop].max()
         if times[start:stop].max() > _BURST and is_large.sum() >= 3:
             chosen[start:stop] = is_large
-    return chosen
+    usual = np.median(power[~chosen]) if not chosen.all() else 0
+    return chosen & bool(chosen.any() and np.median(power[chosen]) > _LASTING * usual)

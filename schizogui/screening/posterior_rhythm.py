@@ -16,17 +16,20 @@ from .epochs import (
     TINY,
     Band,
     Epochs,
-    power_of,
     running_mean,
     trough_to_peak,
 )
 from .findings import PosteriorRhythm
-from .homologues import homologues
+from .rhythm_sides import (
+    BACK,
+    HALF_WIDTH_HZ,
+    PLAIN,
+    RANGE_HZ,
+    differing_sides,
+    spectra_of_sides,
+    typical,
+)
 
-# The parietal row and all behind it.
-BACK = -0.3
-_RANGE_HZ = (2.9, 14.1)
-_HALF_WIDTH_HZ = 2.0
 # An epoch with this many times the usual power below or above the rhythms holds an artefact.
 _ARTEFACT = 6.0
 # The share of the time in which the rhythm is best, and the epochs over which that is judged.
@@ -35,9 +38,8 @@ _BEST_SHARE, _BEST_EPOCHS, _FEWEST_BEST = 0.2, 7, 25
 _LEAST_DOMINANCE, _CLEAR_DOMINANCE, _FULL_DOMINANCE = 0.2, 1.5, 3.5
 # A reader takes alpha for the rhythm even where slower waves have this many times its power.
 _ALPHA_PREFERRED = 2.0
-# Power over the aperiodic floor: of a rhythm under 8 Hz, and of one that is plain.
-_SLOW_OVER_FLOOR, _PLAIN = 2.3, 3.5
-_HZ_APART = 1.0
+# Power over the aperiodic floor, of a rhythm under 8 Hz.
+_SLOW_OVER_FLOOR = 2.3
 # A machine keeps its phase over this many epochs, and a brain does not.
 _STEADY_EPOCHS, _STEADY = 5, 0.6
 
@@ -58,7 +60,7 @@ class Rhythm:
 
 
 def band_around(hz: float) -> Band:
-    return max(hz - _HALF_WIDTH_HZ, 2), hz + _HALF_WIDTH_HZ
+    return max(hz - HALF_WIDTH_HZ, 2), hz + HALF_WIDTH_HZ
 
 
 def back_of(epochs: Epochs) -> Array:
@@ -75,7 +77,7 @@ def find_rhythm(epochs: Epochs) -> Rhythm | None:
     times = [
         (calm, 0.0),
         (_best(epochs, back, calm, ALPHA), 0.0),
-        (_best(epochs, back, calm, THETA), _PLAIN),
+        (_best(epochs, back, calm, THETA), PLAIN),
     ]
     found = [
         (_merit(epochs, back, chosen, peak) * _preference(peak.hz), peak.hz)
@@ -88,10 +90,10 @@ def find_rhythm(epochs: Epochs) -> Rhythm | None:
         return None
     # Choosing the time by a band draws the peak into that band, so it is measured afresh.
     better = _best(epochs, back, calm, band_around(hz), share=0.5)
-    near = [peak for peak in _peaks(epochs, back, better) if abs(peak.hz - hz) < _HALF_WIDTH_HZ]
+    near = [peak for peak in _peaks(epochs, back, better) if abs(peak.hz - hz) < HALF_WIDTH_HZ]
     hz = max([(TINY, hz), *((_merit(epochs, back, better, peak), peak.hz) for peak in near)])[1]
     best = _best(epochs, back, calm, band_around(hz))
-    sides_hz = _differing_sides(epochs, better)
+    sides_hz = differing_sides(epochs, better)
     shown_hz = max(sides_hz) if sides_hz else round(hz, 1)
     return Rhythm(shown_hz, best, _dominance(epochs, back, best, hz) >= _CLEAR_DOMINANCE, sides_hz)
 
@@ -120,48 +122,6 @@ def described(epochs: Epochs, rhythm: Rhythm | None) -> PosteriorRhythm | None:
     )
 
 
-def spectra_of_sides(epochs: Epochs, chosen: Array) -> Array | None:
-    """At the back, as (left and right, freqs).
-
-    Each is against the rest of its own side, so that no reference can tilt them.
-    """
-    pairs = homologues(epochs.scalp.xy)
-    is_back = epochs.scalp.xy[pairs[:, 0], 1] < BACK
-    if not is_back.any() or len(pairs) < 2:
-        return None
-    waves = epochs.waves[:, chosen][pairs]
-    reference = (waves if is_back.all() else waves[~is_back]).mean(axis=0)
-    return _typical(power_of(waves[is_back] - reference).mean(axis=2))
-
-
-def _differing_sides(epochs: Epochs, chosen: Array) -> tuple[float, float] | None:
-    if (spectra := spectra_of_sides(epochs, chosen)) is None or chosen.sum() < 2 * ENOUGH_EPOCHS:
-        return None
-    found = [
-        [
-            p
-            for p in peaks_of(epochs.freqs, spectrum, int(chosen.sum()))
-            if THETA[0] < p.hz < _RANGE_HZ[1] and p.over_floor > _PLAIN
-        ]
-        for spectrum in spectra
-    ]
-    if not all(found):
-        return None
-    left_hz, right_hz = (round(max(peaks, key=lambda peak: peak.height).hz, 1) for peaks in found)
-    slower_hz, faster_hz = sorted((left_hz, right_hz))
-    # Where the slower side has the faster rhythm too, something has been added to it.
-    remains = spectra[:, abs(epochs.freqs - faster_hz).argmin()]
-    if remains.min() > remains.max() / 3 and faster_hz - slower_hz > _HALF_WIDTH_HZ:
-        return None
-    # The top of a broad or double peak jumps by chance, so the whole peak must have moved.
-    bins = epochs.bins((slower_hz - 1.5, faster_hz + 1.5))
-    left, right = (np.average(epochs.freqs[bins], weights=each[bins] ** 2) for each in spectra)
-    has_moved = (left - right) * np.sign(left_hz - right_hz) >= 0.7 * _HZ_APART
-    return (
-        (left_hz, right_hz) if has_moved and round(faster_hz - slower_hz, 1) >= _HZ_APART else None
-    )
-
-
 def _calm(epochs: Epochs, back: Array) -> Array:
     calm, power = epochs.awake.copy(), epochs.power[back].mean(axis=0)
     for band in ((0.5, 3.0), BETA):
@@ -180,15 +140,10 @@ def _best(
     return best
 
 
-def _typical(spectra: Array) -> Array:
-    """The geometric mean over electrodes, which one faulty electrode hardly moves."""
-    return np.asarray(np.exp(np.log(spectra).mean(axis=0)))
-
-
 def _peaks(epochs: Epochs, back: Array, chosen: Array) -> list[Peak]:
-    spectrum = _typical(epochs.power[back][:, chosen].mean(axis=1))
+    spectrum = typical(epochs.power[back][:, chosen].mean(axis=1))
     peaks = peaks_of(epochs.freqs, spectrum, int(chosen.sum()))
-    return [peak for peak in peaks if _RANGE_HZ[0] <= peak.hz <= _RANGE_HZ[1]]
+    return [peak for peak in peaks if RANGE_HZ[0] <= peak.hz <= RANGE_HZ[1]]
 
 
 def _merit(epochs: Epochs, back: Array, chosen: Array, peak: Peak) -> float:
@@ -228,7 +183,7 @@ def _dominance(epochs: Epochs, back: Array, chosen: Array, hz: float) -> float:
     elsewhere = np.delete(power, back)
     if not len(elsewhere):
         return _CLEAR_DOMINANCE
-    return float(_typical(np.sort(power[back])[-2:]) / _typical(np.sort(elsewhere)[-2:]))
+    return float(typical(np.sort(power[back])[-2:]) / typical(np.sort(elsewhere)[-2:]))
 
 
 def _is_steady(epochs: Epochs, hz: float) -> bool:

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..base.arrays import Array
 from .epochs import power_of
-from .homologues import opposites
 from .places import sides_of
 
 # On the map: the frontal pole and the frontal row start here, and neighbours lie within this.
@@ -46,14 +45,18 @@ def is_artefact(xy: Array, field: Array, row: int) -> bool:
     """The waves come from the eyes, from an ear, or from an electrode that has more of them."""
     if abs(field).max() > _ELSEWHERE:
         return True
-    if xy[row, 1] > FRONT and field[opposites(xy)[row]].min() < _SIDEWAYS:
+    sides = sides_of(xy)
+    by_other_eye = (sides * sides[row] < 0) & (xy[:, 1] > -FRONT)
+    if xy[row, 1] > FRONT and field[by_other_eye].min(initial=0) < _SIDEWAYS:
         return True
-    others, across = _rest_of_side(xy, row), sides_of(xy) * sides_of(xy)[row] < 0
-    if len(others) < 2 or not across.any():
-        return False
     # An ear that sways gives every electrode of its side the same wave.
-    step = field[others] - np.median(field[across])
-    return bool(step.min() > max(_NEARLY_ALL * step.max(), _SPREAD))
+    for side in (-1, 1):
+        own, across = (sides == side) & (np.arange(len(xy)) != row), sides == -side
+        if own.sum() > 1 and across.any():
+            step = field[own] - np.median(field[across])
+            if step.min() > max(_NEARLY_ALL * step.max(), _SPREAD):
+                return True
+    return False
 
 
 def crosses(xy: Array, field: Array, row: int) -> bool:
@@ -63,4 +66,4 @@ def crosses(xy: Array, field: Array, row: int) -> bool:
 
 def _rest_of_side(xy: Array, row: int) -> Array:
     rows = np.flatnonzero(sides_of(xy) == sides_of(xy)[row])
-    return rows[rows != row]
+    return np.asarray(rows[rows != row])
