@@ -31,7 +31,7 @@ _STANDS_OUT = {DELTA: (1.2, 4.0), THETA: (0.9, 2.0)}
 _SPARED = 0.3
 # The share of those limits that must be reached where neither the eyes nor a reference has a say.
 _CONFIRMED = 0.4
-# The eyes give the front this many times the delta power of the median electrode.
+# The eyes give the front this many times the delta power of the centre and back.
 _EYES = 6.0
 # A burst has this many times the usual delta, while faster waves stay within these factors.
 _BURST, _FAST_STAYS = 5.0, (0.6, 1.8)
@@ -55,8 +55,7 @@ def find_diffuse_slowing(epochs: Epochs, has_focus: bool) -> Finding | None:
     alert = order[: max(len(order) // 2, ENOUGH_EPOCHS)]
     band = _slow_band(epochs, bipolar[:, alert], spared)
     # In a small montage the eyes reach most derivations, but not those from the centre backwards.
-    x, y = scalp.xy.T
-    is_far = y < FRONT - abs(x) / 3
+    is_far = _is_far_from_eyes(scalp.xy)
     far = bipolar[is_far[first] & is_far[second]][:, alert]
     if band and len(far) and not _slow_band(epochs, far, 0.5, _CONFIRMED):
         band = None
@@ -70,6 +69,10 @@ def find_diffuse_slowing(epochs: Epochs, has_focus: bool) -> Finding | None:
     if is_repeated and in_burst[awake].mean() >= _SHARE_OF_TIME and not has_focus:
         return _finding(epochs, DELTA, in_burst, slowness, is_lasting=False)
     return None
+
+
+def _is_far_from_eyes(xy: Array) -> Array:
+    return np.asarray(xy[:, 1] < FRONT - abs(xy[:, 0]) / 3)
 
 
 def _sizes(epochs: Epochs, power: Array) -> Array:
@@ -107,7 +110,8 @@ def _widely_slow_band(epochs: Epochs, time: Array, is_used: Array) -> Band | Non
     power = power_of(np.concatenate(own))
     as_recorded = power_of(epochs.waves[:, time])
     delta = np.median(epochs.in_band(as_recorded, DELTA), axis=1)
-    if delta[epochs.scalp.xy[:, 1] > FRONT].max(initial=0) > _EYES * np.median(delta):
+    is_far = _is_far_from_eyes(epochs.scalp.xy)
+    if not is_far.any() or delta[~is_far].max(initial=0) > _EYES * np.median(delta[is_far]):
         return None
     if band := _slow_band(epochs, power, _SPARED):
         return band
