@@ -153,12 +153,14 @@ def _merit(epochs: Epochs, back: Array, chosen: Array, peak: Peak) -> float:
     is_doubtful = is_steady or peak.hz < THETA[0]
     if dominance < (_CLEAR_DOMINANCE if is_doubtful else _LEAST_DOMINANCE):
         return 0.0
-    merit = peak.height * min(dominance, _FULL_DOMINANCE) ** 2
-    merit *= _evenness(epochs, back, chosen, peak.hz)
+    evenness = _evenness(epochs, back, chosen, peak.hz)
+    merit = peak.height * min(dominance, _FULL_DOMINANCE) ** 2 * evenness
     if peak.hz >= ALPHA_FROM_HZ:
         return merit
+    if peak.over_floor < _SLOW_OVER_FLOOR or evenness < 0.6:
+        return 0.0
     # Theta that is no larger at the back gives way even to weak alpha.
-    return merit * (peak.over_floor >= _SLOW_OVER_FLOOR) * (1.0 if dominance > 1.2 else 0.25)
+    return merit * (1.0 if dominance > 1.2 else 0.25)
 
 
 def _preference(hz: float) -> float:

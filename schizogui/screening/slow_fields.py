@@ -33,8 +33,11 @@ def spreads(xy: Array, field: Array, row: int) -> bool:
     # A bipolar file has lost each chain's mean, which shifts a whole side.
     level = np.quantile(field[others], 0.25) if len(others) > 2 else 0.0
     near = near_to(xy, row)
-    around = np.sort(field[near])
-    largest = around[-2:].mean() if len(around) > 2 else around[-1]
+    if len(near) <= 2 and len(others) <= 4:
+        # In a sparse montage the source may lie towards any other electrode of the side.
+        level = min(field[others].min(initial=0), 0)
+        return bool(field[[*near, *others]].max() - level >= _SPREAD * (1 - level))
+    largest = np.sort(field[near])[-2:].mean()
     # A field falls with distance.
     beyond = np.setdiff1d(np.flatnonzero(sides_of(xy) * sides_of(xy)[row] >= 0), [row, *near])
     falls = not sides_of(xy)[row] or field[beyond].max(initial=0) <= _ELSEWHERE * largest
@@ -47,7 +50,8 @@ def is_artefact(xy: Array, field: Array, row: int) -> bool:
         return True
     sides = sides_of(xy)
     by_other_eye = (sides * sides[row] < 0) & (xy[:, 1] > -FRONT)
-    if xy[row, 1] > FRONT and field[by_other_eye].min(initial=0) < _SIDEWAYS:
+    least = _SIDEWAYS if xy[row, 1] > FRONT else -_NEARLY_ALL
+    if field[by_other_eye].min(initial=0) < least:
         return True
     # An ear that sways gives every electrode of its side the same wave.
     for side in (-1, 1):
