@@ -26,14 +26,17 @@ def screen(
         electrodes |= dict.fromkeys(scalp.names)
         discharges, runs = find_discharges(scalp), find_rhythmic_runs(scalp)
         events = [*discharges, *(run for run in runs if not _lies_within(run, discharges))]
-        passing += events
-        backgrounds.append(read_background(scalp, events))
+        rhythm, others = read_background(scalp, events)
+        passing += [*events, *(finding for finding in others if not finding.is_lasting)]
+        backgrounds.append((rhythm, [finding for finding in others if finding.is_lasting]))
     if not backgrounds:
         raise NotApplicable("It was not screened, as it has no second of signal.", "not-screened")
     # A long recording holds sleep. The stretch with the fastest rhythm is the most awake.
     rhythm, lasting = max(backgrounds, key=lambda found: (found[0] and found[0].hz) or 0)
-    alike = grouped(passing, lambda finding: finding.key).values()
-    findings = (*map(_joined, alike), *lasting)
+    alike = grouped(passing, lambda finding: finding.key)
+    for finding in lasting:
+        alike[finding.key] = [finding]
+    findings = tuple(map(_joined, alike.values()))
     return Screen(findings=findings, rhythm=rhythm, electrodes=tuple(electrodes))
 
 
