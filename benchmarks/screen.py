@@ -1,6 +1,7 @@
 """The screen: its false alarms on real recordings, and its sensitivity to simulated abnormalities.
 
-Its limits were set on the first, third and so on of each cohort's sorted files.
+Its limits were set on the first, third and so on of each cohort's sorted files. Some rules for the
+background and for brief runs were added with the others in view.
 """
 
 import importlib

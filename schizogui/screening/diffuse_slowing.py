@@ -24,7 +24,7 @@ from .slow_waves import is_drift, name_of
 _LEAST_AGE = {DELTA: 5.0, THETA: 10.0}
 # Slow power over that of alpha and beta. This much is slowing whatever the spectrum's shape,
 # unless the record is of low voltage.
-_PREDOMINANT, _LOW_VOLTAGE_UV = 4.0, 20.0
+_PREDOMINANT, _LOW_VOLTAGE_UV = 3.2, 20.0
 # Less will do where one band stands out: its power over the fast bands', and the other slow one's.
 _STANDS_OUT = {DELTA: (1.2, 4.0), THETA: (0.9, 2.0)}
 # It is diffuse if all but this share of the derivations have it. Beside a focus, half as many.

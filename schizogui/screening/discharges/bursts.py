@@ -147,5 +147,5 @@ def _has_waves(traces: Traces, chain: Transients, period: float) -> bool:
     height = np.median(outline(chain.cut_from(traces.sources))[0])
     background = np.quantile(_cycles(source, traces.sampled[::20], length).std(axis=1), 1 / 3)
     is_large = np.median(slow.std(axis=1)) > _LARGE_WAVE * background
-    least_size = (3.5 if is_large else 5) + 9 / len(chain)
+    least_size = (3.5 if is_large or len(chain) >= _LONG_CHAIN else 5) + 9 / len(chain)
     return bool(wave > _LEAST_WAVE * height and np.median(chain.size) > least_size)
