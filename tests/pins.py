@@ -10,12 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from schizogui.analyses.registry import analyses
+from schizogui.analyses.screening import SCREEN
 from schizogui.analyses.signatures import READING, present_versions
 from schizogui.electrodes.sites import TEN_TWENTY
 from schizogui.io.reading import read_recording
 from schizogui.measures.signal.filters import band_pass
 from schizogui.measures.spectral.spectra import welch
 from schizogui.preprocess.registry import steps
+from tests.abnormal import background, discharges, rhythmic_runs
+from tests.abnormal.recordings import Signal
 from tests.support import FIXTURES, cleaning_of, eeg, in_memory, run_analysis, write_edf
 
 PINS = FIXTURES / "pins.json"
@@ -30,7 +33,7 @@ CLEANINGS = {
         "reference": "csd",
     },
 }
-CASES = (READING, *CLEANINGS, *analyses())
+CASES = (READING, SCREEN, *CLEANINGS, *analyses())
 
 
 def disturbed():
@@ -49,12 +52,24 @@ def measured(case):
     """The versions of the methods that a case runs, as text, and its numbers."""
     if case == READING:
         names, numbers = [READING], _of_reader()
+    elif case == SCREEN:
+        names, numbers = [SCREEN], _of_screen()
     elif case in CLEANINGS:
         cleaning = cleaning_of(disturbed(), **CLEANINGS[case])
         names, numbers = list(cleaning.methods), _of_cleaning(cleaning)
     else:
         names, numbers = [case], _of_analysis(case)
     return ", ".join(f"{name} {present_versions()[name]}" for name in names), numbers
+
+
+def _of_screen():
+    signal, numbers = Signal.simulated(), {}
+    for module in (background, discharges, rhythmic_runs):
+        kind = module.ABNORMALITIES[0]
+        found = kind.add(signal, kind.sizes[0], np.random.default_rng(0)).screened()
+        times = [time_s for finding in found.findings for time_s in finding.spans[0]]
+        numbers[kind.title] = [found.rhythm.hz, found.rhythm.amplitude_uv, *times]
+    return numbers
 
 
 def _of_reader():

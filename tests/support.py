@@ -178,6 +178,9 @@ def assert_holds(saved, loaded):
     if isinstance(saved, dict):
         for name in saved.keys() - {"kind", "format"}:
             assert_holds(saved[name], loaded[name])
+    elif isinstance(saved, list):
+        for saved_item, loaded_item in zip(saved, loaded, strict=True):
+            assert_holds(saved_item, loaded_item)
     else:
         assert loaded == saved
 

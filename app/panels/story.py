@@ -45,7 +45,7 @@ class Story(QFrame):
 
     def show_overview(self, overview: Overview) -> None:
         self._show_review(overview.review)
-        self.trust.setText(site_names(overview.trust))
+        self.trust.setText(site_names(" ".join(overview.trust)))
         self.flags.show_flags(overview.flags)
         self.background.setText(" ".join(overview.background) or "–")
         self.answer.setText(site_names("\n".join(overview.sentences)) or "–")

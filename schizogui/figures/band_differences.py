@@ -13,7 +13,7 @@ from ..analyses.methods.rhythms import BANDS
 from ..analyses.result import GLOBAL, Key
 from ..screening.findings import Place
 from ..screening.places import place_among
-from ..study.normative.deviations import USUAL_Z, Deviations
+from ..study.normative.deviations import USUAL_Z, Deviation, Deviations
 
 # A second band at a place is named from so many of its usual standard deviations.
 _ALSO_SD = 4.0
@@ -55,15 +55,20 @@ def _key(band: str, location: str = GLOBAL) -> Key:
     return Key("rhythms", "log_power", band, location)
 
 
+def _usual_sd(deviation: Deviation) -> float:
+    return (deviation.high - deviation.low) / 2 / USUAL_Z
+
+
 def _shifts(deviations: Deviations) -> dict[str, dict[str, float]]:
     """By place and band: how far it has moved against the middle band, in its usual SD."""
     shifts = {}
     for location in {key.location for key in deviations.measures if key.feature == "log_power"}:
         keys = [_key(band, location) for band in BANDS]
         if all(key in deviations.measures for key in keys):
-            value, _, low, high = np.transpose([deviations.measures[key] for key in keys])
-            moved, sd = value - (low + high) / 2, (high - low) / 2 / USUAL_Z
-            shifts[location] = dict(zip(BANDS, (moved - np.median(moved)) / sd, strict=True))
+            own = [deviations.measures[key] for key in keys]
+            moved = np.array([one.value - (one.low + one.high) / 2 for one in own])
+            in_sd = (moved - np.median(moved)) / list(map(_usual_sd, own))
+            shifts[location] = dict(zip(BANDS, in_sd, strict=True))
     return shifts
 
 
@@ -82,7 +87,9 @@ def _located(
         return BandDifference(
             is_high, _key(band, GLOBAL if GLOBAL in named else named[0]), None, ()
         )
-    sizes = np.where(sizes >= min(_LEAST_SD, sizes.max()), sizes, 0)
+    # By the change itself, as the usual spread differs from place to place.
+    spreads = [_usual_sd(deviations.measures[_key(band, name)]) for name in names]
+    sizes = np.where(sizes >= min(_LEAST_SD, sizes.max()), sizes * spreads, 0)
     place = place_among(names, np.array([xy[name] for name in names]), sizes)
     whole = deviations.measures.get(_key(band))
     if place.region == "general" and whole and sign * whole.z > USUAL_Z:

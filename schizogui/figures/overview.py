@@ -76,8 +76,8 @@ class Overview:
     follow_up: FollowUp | None = None
 
     @property
-    def trust(self) -> str:
-        return " ".join(filter(None, [f"Quality: {self.verdict}.", self.quality, self.minutes]))
+    def trust(self) -> list[str]:
+        return list(filter(None, [f"Quality: {self.verdict}. {self.quality}", self.minutes]))
 
 
 def warm_up_overview() -> None:
@@ -145,9 +145,12 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
 def _minutes(cleaning: Result, review: Review) -> str:
     if "pieces" not in cleaning.facts:
         return ""
-    is_left_out = any(is_among(span, review.spans) for span in cleaning.facts["rejected"])
-    warning = " Those include time that is up for review, which need not be artefact."
-    return f"Used: {minutes_used(cleaning)}{warning if is_left_out else ''}"
+    said = [f"Used: {minutes_used(cleaning)}"]
+    if any(is_among(span, review.spans) for span in cleaning.facts["rejected"]):
+        said.append("Time that is up for review was rejected, and need not be artefact.")
+    elif any(is_among(span, review.spans) for span in cleaning.facts["pieces"]):
+        said.append("Time that is up for review was kept, and is part of the measures.")
+    return " ".join(said)
 
 
 def _spectrum(irasa: Result, deviations: Deviations) -> Chart:

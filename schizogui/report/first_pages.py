@@ -47,7 +47,7 @@ def add_signed_page(document: Document, case: Case) -> None:
     document.add("particulars", items=list(about.items()))
     *findings, advice = review_sentences(overview.review)
     verdict = model_figures.short_verdict(case.snapshot.model_for(subject), case.prediction)
-    trust = [overview.trust, *sentences(gravest_first(overview.flags))]
+    trust = [*overview.trust, *sentences(gravest_first(overview.flags))]
     told = (findings, trust, [" ".join(overview.background)], overview.sentences)
     asides = (advice, "", "", overview.reference, "")
     parts = [
@@ -58,6 +58,7 @@ def add_signed_page(document: Document, case: Case) -> None:
     parts[0] |= (
         {"urgent": len(overview.review.open)} if findings else {"lines": [advice], "aside": ""}
     )
+    document.heading("Summary", 2)
     document.add("story", parts=parts)
     document.charts(overview.charts, max(2, len(overview.charts)), 2.3)
     document.charts([overview.bands] if overview.bands else [], 1, 1.2)

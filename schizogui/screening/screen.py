@@ -7,10 +7,10 @@ from ..base.grouping import grouped
 from ..base.text import clock
 from ..io.annotations.events import Block
 from ..io.recording import Recording
-from .background import read_background
-from .discharges import find_discharges
+from .background.reading import read_background
+from .discharges.finding import find_discharges
 from .findings import Finding, PosteriorRhythm, Screen
-from .rhythmic_runs import find_rhythmic_runs
+from .rhythmic.runs import find_rhythmic_runs
 from .scalp import stretches_of
 
 
@@ -25,8 +25,10 @@ def screen(
     for scalp in stretches_of(recording, blocks, left_out):
         electrodes |= dict.fromkeys(scalp.names)
         discharges, runs = find_discharges(scalp), find_rhythmic_runs(scalp)
+        # A burst of spike-and-wave is rhythmic too, and is named once.
         events = [*discharges, *(run for run in runs if not _lies_within(run, discharges))]
         rhythm, others = read_background(scalp, events)
+        others = [finding for finding in others if not _is_a_run(finding, events)]
         passing += [*events, *(finding for finding in others if not finding.is_lasting)]
         backgrounds.append((rhythm, [finding for finding in others if finding.is_lasting]))
     if not backgrounds:
@@ -49,9 +51,15 @@ def _joined(findings: list[Finding]) -> Finding:
     return largest.changed(spans=spans, remark=prefix + largest.remark)
 
 
-def _lies_within(run: Finding, discharges: list[Finding]) -> bool:
-    """A burst of spike-and-wave is rhythmic too, and is named once."""
-    spans = [span for finding in discharges for span in finding.spans]
+def _is_a_run(finding: Finding, events: list[Finding]) -> bool:
+    """A run that fills a short recording is its background too, and is named once."""
+    runs = [e for e in events if e.code == "review-rhythmic" and e.place.side == finding.place.side]
+    return finding.code == "review-focal-slowing" and _lies_within(finding, runs)
+
+
+def _lies_within(run: Finding, others: list[Finding]) -> bool:
+    """For most of its time."""
+    spans = [span for finding in others for span in finding.spans]
     shared_s = sum(
         max(0, min(stop_s, last_s) - max(start_s, first_s))
         for start_s, stop_s in run.spans

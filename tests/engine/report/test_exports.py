@@ -39,13 +39,14 @@ def test_the_subject_report(study_folder, renamed, tmp_path, paper, width):
     assert all("SIMULATED DATA. For research use, not a diagnosis" in page for page in pages)
     for text in (
         "Quality: ",
-        "would be patients",
-        "where guessing gives 50%",
+        "people with schizophrenia",
+        "guessing gives 50%",
         "*Seen* today",
         "Żółć Щукин</b>",
         '#read("x") $a$',
     ):
         assert text.replace(" ", "") in pages[0].replace(" ", "")
+    assert "would be patients" in " ".join(pages[1:])
     assert "Frequency (Hz)" in "".join(pages)
     assert {"Summary", "IRASA spectra", "Methods"} <= {
         item.title for item in reader.outline if hasattr(item, "title")

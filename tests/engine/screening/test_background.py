@@ -8,7 +8,7 @@ import pytest
 
 from schizogui.io.annotations.events import Block
 from schizogui.io.reading import read_recording
-from schizogui.screening.background import read_background
+from schizogui.screening.background.reading import read_background
 from schizogui.screening.findings import Finding, Place
 from schizogui.screening.scalp import stretches_of
 from tests.abnormal.background import (

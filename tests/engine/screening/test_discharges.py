@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from schizogui.io.reading import read_recording
-from schizogui.screening.discharges import find_discharges
+from schizogui.screening.discharges.finding import find_discharges
 from schizogui.screening.scalp import stretches_of
 from tests import routine
 from tests.abnormal import discharges as simulated

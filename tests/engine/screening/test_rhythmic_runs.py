@@ -6,7 +6,7 @@ import pytest
 from schizogui.io.annotations.events import Block
 from schizogui.io.reading import read_recording
 from schizogui.measures.signal.filters import band_pass
-from schizogui.screening.rhythmic_runs import find_rhythmic_runs
+from schizogui.screening.rhythmic.runs import find_rhythmic_runs
 from schizogui.screening.scalp import stretches_of
 from tests.abnormal import rhythmic_runs as simulated
 from tests.abnormal.recordings import MONTAGES, Signal

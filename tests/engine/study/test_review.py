@@ -75,17 +75,29 @@ def test_the_first_page_tells_one_story_in_order(folder):
     order += ("posterior dominant rhythm", "healthy people", "no prediction about schizophrenia")
     places = [first.index(text) for text in (*order, "impression", "Signature")]
     assert places == sorted(places)
-    assert "need not be artefact" in first
+    assert "up for review was kept, and is part of the measures" in first
     assert "normal" not in (first + second).lower()
     assert "For review: Spike-and-wave" in second
     assert "Fp1–F7" in second
 
 
+def test_rejected_time_that_is_up_for_review_is_not_called_artefact(folder):
+    case(folder, "bursts", corrections={"spans": [(11, 16, True)]})
+    schizogui.analyze([], folder)
+    first, second = pages(folder, "bursts")
+    assert "up for review was rejected, and need not be artefact" in first
+    assert "11.0–16.0 s (up for review)" in " ".join(pages(folder, "bursts", short=False))
+    assert "rejected by you" not in second
+
+
 def test_nothing_about_the_other_recordings_is_on_the_first_page(folder):
-    snapshot, subject = case(folder, "slow", excluded="Asleep")
+    schizogui.analyze(write_edf(folder.parent / "brief.edf", eeg(0, 22)), folder)
+    snapshot, subject = case(folder, "brief", excluded="Asleep")
     codes = [flag.code for flag in overview_of(snapshot, subject).flags]
-    assert "excluded" in [flag.code for flag in snapshot.reading_flags(subject)]
-    assert codes == ["state-assumed"]
+    of_the_study = {"excluded", "below-common-length"}
+    assert of_the_study <= {flag.code for flag in snapshot.reading_flags(subject)}
+    assert of_the_study.isdisjoint(codes)
+    assert "state-assumed" in codes
 
 
 def test_a_slow_rhythm_has_its_true_frequency_and_is_usual_in_a_young_child(folder):
@@ -168,7 +180,6 @@ def test_too_few_electrodes_are_said_to_be_unscreened(tmp_path):
 
 
 def test_a_recording_unlike_both_groups_gets_no_prediction(tmp_path):
-    fast = band_pass(np.random.default_rng(0).normal(size=(19, 3840)), 128, 18, 28, 4)
-    data = eeg() + 4 * eeg().std() * (fast + fast[0]) / fast.std()
+    data = eeg() + 12 * band_pass(eeg(2), 128, 20, 30, 4)
     (entry,) = schizogui.predict(write_edf(tmp_path / "a.edf", data))
     assert (entry["label"], entry["flags"][0]["code"]) == ("no prediction", "unlike-both-groups")

@@ -77,7 +77,8 @@ def test_every_saved_file_has_a_signature(study):
         signature = json.loads(np.load(path)["about"].tobytes())["signature"]
         assert signature["cleaning"]["ica"]["version"] == present_versions()["ica"]
         assert signature["cleaning"]["filters"]["settings"]["highpass_hz"] == 0.5
-        assert list(signature["analyses"]) == [path.name.split("-")[0]] or "cleaning" in path.name
+        step = path.name.split("-")[0]
+        assert list(signature["analyses"]) == ([] if step in ("cleaning", "screen") else [step])
     for path in [*study.folder.glob("models/*"), *study.folder.glob("references/*")]:
         assert json.loads(path.read_bytes())["signature"]["analyses"]["irasa"]["version"] == 2
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..measures.signal.filters import band_pass
-from .places import sides_of
+from ...base.arrays import Array
+from ...measures.signal.filters import band_pass
+from ..places import sides_of
+from ..scalp import Scalp
+from .fields import Field
 from .ridges import ALPHA_HZ, BACK_Y, FRONTAL_Y, PLAIN_EVOLUTION, POLE_Y, PURE, Ridge
-from .run_fields import Field
-from .scalp import Scalp
 
 # A neighbour shares the field from this size, if its own power has risen too.
 _NEIGHBOUR_SIZE, _NEIGHBOUR_RISE = 0.18, 2.5

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..base.arrays import Array
-from .places import sides_of
+from ...base.arrays import Array
+from ..places import sides_of
 
 # On the map, where 10-20 neighbours are 0.4 apart.
 _MIRRORED_WITHIN = 0.12

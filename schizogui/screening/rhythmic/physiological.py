@@ -1,10 +1,10 @@
 """The rhythms of waking, drowsiness, sleep and activation, which are no runs."""
 
-from ..io.annotations.events import State
-from .places import sides_of
+from ...io.annotations.events import State
+from ..places import sides_of
+from ..scalp import Scalp
+from .fields import Field
 from .ridges import ALPHA_HZ, BACK_Y, FRONTAL_Y, PLAIN_EVOLUTION, POLE_Y, PURE, Ridge
-from .run_fields import Field
-from .scalp import Scalp
 
 # A rhythm is posterior too if the occipital electrodes have this share of its peak.
 _NEARLY_PEAK = 0.75

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..base.arrays import Array
+from ...base.arrays import Array
+from ..places import sides_of
 from .epochs import power_of
-from .places import sides_of
 
 # On the map: the frontal pole and the frontal row start here, and neighbours lie within this.
 POLE, FRONT, _NEAR = 0.65, 0.2, 0.6

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Span
+from ...base.arrays import Array, Span
 from .scalogram import FRAME_HZ
 
 FEWEST_CYCLES = 6

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array
-from .places import sides_of
+from ...base.arrays import Array
+from ..places import sides_of
+from ..scalp import Scalp
 from .ridges import Ridge
 from .scalogram import Scalogram
-from .scalp import Scalp
 
 # A field that dips no further below zero than this share of its peak has a quiet reference.
 _ONE_SIGN = -0.15

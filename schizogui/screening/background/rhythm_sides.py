@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..measures.spectral.rhythm_peaks import peaks_of
+from ...base.arrays import Array
+from ...measures.spectral.rhythm_peaks import peaks_of
 from .epochs import ENOUGH_EPOCHS, THETA, Epochs, power_of
 from .homologues import homologues
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.arrays import Array
+from ...base.arrays import Array
 from .epochs import DELTA, Band, Epochs
 
 # A rhythm holds this share of the slow power within 1 Hz.

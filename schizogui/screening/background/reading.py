@@ -1,14 +1,14 @@
-"""The background: its posterior rhythm, slowing, and differences between the sides."""
+"""Read the background, and say each thing about it once."""
 
 import numpy as np
 
+from ..findings import Finding, Place, PosteriorRhythm
+from ..scalp import Scalp
 from .asymmetry import find_asymmetry
 from .diffuse_slowing import find_diffuse_slowing
 from .epochs import ALPHA_FROM_HZ, FEWEST_EPOCHS, Epochs, epochs_of, trough_to_peak
-from .findings import Finding, Place, PosteriorRhythm
 from .focal_slowing import find_focal_slowing
 from .posterior_rhythm import Rhythm, back_of, described, find_rhythm
-from .scalp import Scalp
 
 # Below this rate the spectrum ends before the bands do.
 _LEAST_SFREQ = 50

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..base.arrays import Array, runs
+from ...base.arrays import Array, runs
+from ..findings import Finding, Place
+from ..places import sides_of
 from .epochs import (
     ALPHA,
     BETA,
@@ -16,8 +18,6 @@ from .epochs import (
     running_mean,
     trough_to_peak,
 )
-from .findings import Finding, Place
-from .places import sides_of
 from .slow_fields import FRONT, POLE
 from .slow_waves import is_drift, name_of
 

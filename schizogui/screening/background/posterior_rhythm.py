@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..measures.spectral.rhythm_peaks import Peak, peaks_of
+from ...base.arrays import Array
+from ...measures.spectral.rhythm_peaks import Peak, peaks_of
+from ..findings import PosteriorRhythm
 from .epochs import (
     ALPHA,
     ALPHA_FROM_HZ,
@@ -19,7 +20,6 @@ from .epochs import (
     running_mean,
     trough_to_peak,
 )
-from .findings import PosteriorRhythm
 from .rhythm_sides import (
     BACK,
     HALF_WIDTH_HZ,

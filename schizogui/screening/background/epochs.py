@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..base.arrays import Array, runs
-from ..io.annotations.events import NOT_REST
-from .findings import Finding, Seconds
-from .scalp import Scalp
+from ...base.arrays import Array, runs
+from ...io.annotations.events import NOT_REST
+from ..findings import Finding, Seconds
+from ..scalp import Scalp
 
 Band = tuple[float, float]
 # Delta starts above sweat and drift. Theta ends short of 8 Hz, so that slow alpha stays out of it.

@@ -5,21 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, runs
-from .epochs import (
-    ALPHA,
-    BETA,
-    DELTA,
-    THETA,
-    Band,
-    Epochs,
-    power_of,
-    running_mean,
-    trough_to_peak,
-)
-from .findings import Finding
+from ...base.arrays import Array, runs
+from ..findings import Finding
+from ..places import place_of, sides_of
+from .epochs import ALPHA, BETA, DELTA, THETA, Band, Epochs, power_of, running_mean, trough_to_peak
 from .homologues import opposites
-from .places import place_of, sides_of
 from .slow_fields import FRONT, POLE, crosses, field_of, is_artefact, near_to, spreads
 from .slow_waves import is_drift, name_of
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..base.arrays import Array
-from .places import sides_of
+from ...base.arrays import Array
+from ..places import sides_of
 from .ridges import ALPHA_HZ, BACK_Y, FEWEST_CYCLES, PLAIN_EVOLUTION, Ridge
 from .scalogram import FRAME_HZ, HALF_OCTAVE, STEPS_AN_OCTAVE, Scalogram, flanks
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..base.arrays import Array
+from ...base.arrays import Array
+from ..findings import Finding, Place, Side
+from ..places import place_of
 from .epochs import ALPHA, ENOUGH_EPOCHS, Band, Epochs, power_of
-from .findings import Finding, Place, Side
 from .homologues import homologues
-from .places import place_of
 from .posterior_rhythm import Rhythm
 from .rhythm_sides import BACK
 from .slow_fields import POLE, near_to

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..base.arrays import Span
-from ..measures.signal.filters import band_pass
-from .findings import Finding, Place
-from .places import place_of
-from .rhythmic_artefacts import could_be_eyes, is_one_electrode
+from ...base.arrays import Span
+from ...measures.signal.filters import band_pass
+from ..findings import Finding, Place
+from ..places import place_of
+from ..scalp import Scalp
+from .artefacts import could_be_eyes, is_one_electrode
+from .fields import Field, field_of
 from .ridges import Ridge, largest_within
-from .run_fields import Field, field_of
 from .scalogram import FRAME_HZ, Scalogram
-from .scalp import Scalp
 
 _BANDS = ((4, "delta"), (8, "theta"), (13, "alpha"), (np.inf, "beta"))
 # The onset is the first fifth of a run, within these seconds.

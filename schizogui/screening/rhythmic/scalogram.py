@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..base.arrays import Array
-from .scalp import Scalp
+from ...base.arrays import Array
+from ..scalp import Scalp
 
 FRAME_HZ = 4
 STEPS_AN_OCTAVE = 8

@@ -7,16 +7,16 @@ other make one event. The briefer an event is, the purer and larger its rhythm m
 import numpy as np
 import scipy
 
-from ..base.arrays import Span, runs
-from .findings import Finding
-from .physiological_rhythms import is_physiological
-from .rhythmic_artefacts import is_artefact
+from ...base.arrays import Span, runs
+from ..findings import Finding
+from ..scalp import Scalp
+from .artefacts import is_artefact
+from .description import describe
+from .fields import field_of
+from .physiological import is_physiological
 from .ridge_tracking import ridges_of
 from .ridges import FEWEST_CYCLES, Ridge, largest_within
-from .run_description import describe
-from .run_fields import field_of
 from .scalogram import FRAME_HZ, Scalogram, scalogram_of
-from .scalp import Scalp
 
 # A ridge stands out if it reaches all three of a row: cycles, prominence and size.
 _BRIEF = ((FEWEST_CYCLES, 9, 1.4), (10, 10, 1.15), (20, 6, 1.3), (45, 6, 1.15))

@@ -1,0 +1,1 @@
+"""The background: its posterior rhythm, slowing, and differences between the sides."""

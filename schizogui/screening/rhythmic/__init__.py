@@ -1,0 +1,1 @@
+"""Runs of rhythmic or evolving activity."""
