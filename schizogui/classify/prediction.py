@@ -70,7 +70,7 @@ def refused_for(fault: Flag) -> Prediction:
 
 
 def refused_for_review(findings: list[Flag]) -> Prediction:
-    text = "The recording is up for review, and the model would mistake what was found for illness."
+    text = "The recording is up for review, and what was found would mislead the model."
     remedy = "Dismiss the findings if a review does not bear them out."
     return Prediction(NO_PREDICTION, [no_result("up-for-review", text, remedy), *findings])
 

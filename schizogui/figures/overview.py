@@ -49,6 +49,10 @@ _NOT_ON_PAGE_ONE = {
     *("below-common-rate", "below-common-length", "lacks-common-electrodes", "excluded"),
     *("poor-quality", "artefact-remains", "weak-alpha", *get_args(Code)),
 }
+_EYES_OR_FINDING = (
+    "Waves at the forehead look like blinks. The eyes may have been open, unless those waves are "
+    "what is up for review."
+)
 TITLES = ("To review", "Recording", "Background", "Against healthy people", "Classifier")
 
 
@@ -97,8 +101,10 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
         raise InputError("It has not been analysed yet.")
     before = snapshot.cautions_before_analyses(subject)
     flags = [flag for flag in before if flag.code not in _NOT_ON_PAGE_ONE]
-    # Large waves at the forehead pass for blinks.
-    flags = [flag for flag in flags if not (review.spans and flag.code == "eyes-look-open")]
+    if review.spans:
+        flags = [
+            f.changed(text=_EYES_OR_FINDING) if f.code == "eyes-look-open" else f for f in flags
+        ]
     profile = profile_of(snapshot, subject)
     background = background_sentences(review, profile)
     if cleaning.skipped:

@@ -60,14 +60,15 @@ def background_sentences(review: Review, profile: Profile) -> list[str]:
 def _described(rhythm: PosteriorRhythm, has_microvolts: bool, is_weak: bool) -> list[str]:
     size = rhythm.amplitude_uv if has_microvolts else None
     height = f" and about {max(5 * round(size / 5), round(min(size, 5)))} µV" if size else ""
-    weak = "weak, " if is_weak and _hz(rhythm) >= _SLOWEST_ALPHA_HZ else ""
-    said = [f"The posterior dominant rhythm is {weak}at {rhythm.hz:.1f} Hz{height}."]
+    said = [f"The posterior dominant rhythm is at {rhythm.hz:.1f} Hz{height}."]
+    if is_weak and _hz(rhythm) >= _SLOWEST_ALPHA_HZ:
+        said.append("It stands out only weakly.")
     if ratio := rhythm.left_to_right:
         smaller, side = (ratio, "left") if ratio < 1 else (1 / ratio, "right")
         unequal = f"It is {1 - smaller:.0%} smaller on the {side}."
         said.append("It is about equal on both sides." if smaller >= _EQUAL else unequal)
     if rhythm.attenuation is None:
-        said.append("The marks do not show how it reacts to opening the eyes.")
+        said.append("Its reaction to opening the eyes is not known.")
     elif rhythm.attenuation >= _LEAST_REACTION:
         said.append(f"It falls by {rhythm.attenuation:.0%} when the eyes open.")
     else:
