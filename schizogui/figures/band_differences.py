@@ -19,6 +19,8 @@ from ..study.normative.deviations import USUAL_Z, Deviation, Deviations
 _ALSO_SD = 4.0
 # From so many, an electrode may belong to the field.
 _LEAST_SD = 1.5
+# On the map, where neighbours of the 10-20 system are about 0.4 apart.
+_BESIDE = 0.6
 
 
 class BandDifference(NamedTuple):
@@ -40,12 +42,12 @@ def band_differences(
     )
     places: dict[tuple[str, bool], list[str]] = {}
     for location in (location for location in unusual if location in shifts):
-        z = {band: deviations.measures[_key(band, location)].z for band in BANDS}
-        # A band is named only where its share itself lies beyond the usual range, on that side.
-        moved = {b: np.sign(z[b]) * shifts[location][b] for b in BANDS if abs(z[b]) > USUAL_Z}
-        largest = max(moved, key=lambda band: moved[band])
-        for band in (band for band in moved if band == largest or moved[band] > _ALSO_SD):
-            places.setdefault((band, z[band] > 0), []).append(location)
+        own = shifts[location]
+        largest = max(own, key=lambda band: abs(own[band]))
+        for band, shift in own.items():
+            is_beyond = np.sign(shift) * deviations.measures[_key(band, location)].z > USUAL_Z
+            if band == largest or (abs(shift) > _ALSO_SD and is_beyond):
+                places.setdefault((band, shift > 0), []).append(location)
     found = [_located(*kind, named, shifts, xy, deviations) for kind, named in places.items()]
     found.sort(key=lambda one: -abs(shifts[one.key.location][one.key.band]))
     return [one for n, one in enumerate(found) if not any(_follows(one, o) for o in found[:n])]
@@ -81,23 +83,21 @@ def _located(
     deviations: Deviations,
 ) -> BandDifference:
     sign, names = 1 if is_high else -1, [name for name in xy if name in shifts]
-    sizes = np.array([sign * shifts[name][band] for name in names])
     electrodes = [name for name in named if name in names]
-    if not electrodes or sizes.max() <= 0:
-        return BandDifference(
-            is_high, _key(band, GLOBAL if GLOBAL in named else named[0]), None, ()
-        )
+    if not electrodes:
+        at = GLOBAL if GLOBAL in named else named[0]
+        return BandDifference(is_high, _key(band, at), None, ())
+    in_sd = np.array([sign * shifts[name][band] for name in names])
+    places, centres = (np.array([xy[name] for name in own]) for own in (names, electrodes))
+    is_near = np.linalg.norm(places[:, None] - centres, axis=2).min(axis=1) < _BESIDE
+    in_field = (in_sd >= min(_LEAST_SD, in_sd[is_near].max())) & (is_near | (GLOBAL in named))
     # By the change itself, as the usual spread differs from place to place.
     spreads = [_usual_sd(deviations.measures[_key(band, name)]) for name in names]
-    sizes = np.where(sizes >= min(_LEAST_SD, sizes.max()), sizes * spreads, 0)
-    place = place_among(names, np.array([xy[name] for name in names]), sizes)
-    whole = deviations.measures.get(_key(band))
-    if place.region == "general" and whole and sign * whole.z > USUAL_Z:
+    place = place_among(names, places, np.where(in_field, in_sd * spreads, 0))
+    if place.region == "general" and GLOBAL in shifts:
         return BandDifference(is_high, _key(band), None, tuple(names))
-    largest = max(electrodes, key=lambda name: sign * shifts[name][band])
-    is_field = largest in place.electrodes and place.electrodes[1:]
-    field = place.electrodes if is_field else (largest,)
-    return BandDifference(is_high, _key(band, largest), place if is_field else None, field)
+    field = tuple(dict.fromkeys([*place.electrodes, *electrodes]))
+    return BandDifference(is_high, _key(band, field[0]), place if field[1:] else None, field)
 
 
 def _follows(lesser: BandDifference, greater: BandDifference) -> bool:

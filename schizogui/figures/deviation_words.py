@@ -93,10 +93,14 @@ def differences_in_words(
 def _band_sentence(profile: Profile, deviations: Deviations, band: BandDifference) -> str:
     key, deviation = band.key, deviations.measures[band.key]
     where = "over the whole head" if key.location == GLOBAL else f"at {key.location}"
+    name, how = capitalised(band_name(key.band)), "raised" if band.is_high else "reduced"
+    if deviation.z * (1 if band.is_high else -1) <= USUAL_Z:
+        # A share that is large already cannot rise by much, however far the others fall.
+        return f"{name} is {how} against the other bands {band.place or where}."
     share = value_text(key, deviation.value, profile.margins.get(key, math.nan))
     return (
-        f"{capitalised(band_name(key.band))} is {'raised' if band.is_high else 'reduced'} "
-        f"{band.place or where}: {share} of the power{f' {where}' if band.place else ''}, where "
+        f"{name} is {how} {band.place or where}: {share} of the power"
+        f"{f' {where}' if band.place else ''}, where "
         f"{range_text(key, deviation.low, deviation.high)} is usual."
     )
 

@@ -84,7 +84,7 @@ def add_second_page(document: Document, case: Case, is_short: bool) -> None:
             document.aside(f"The full report has {counted(more, 'more page')} of traces.")
     if overview.follow_up:
         _follow_up(document, overview.follow_up, is_short)
-    has_room = len(pages) + 2 * bool(overview.follow_up) < 2 or not is_short
+    has_room = len(pages) + 2 * bool(overview.follow_up) <= _TRACE_PAGES or not is_short
     if has_room and overview.measures.rows:
         document.heading("Measures")
         document.aside(overview.measures_note)
