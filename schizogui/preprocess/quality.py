@@ -76,7 +76,7 @@ def judge(cleaning: Cleaning, reading_flags: Sequence[Flag] = ()) -> Quality:
     )
     if clean.labels_are_wrong:
         findings[_FAULTS["labels-do-not-fit"][0]] = 2
-    if cleaning.removals and round(100 * lost):
+    if cleaning.removals and lost >= 0.005:
         findings[f"Removing artefacts took {lost:.0%} of the power."] = lost > 0.9
     if not_eeg := _not_eeg(clean):
         findings, eyes_open = {not_eeg: 2} | findings, False
