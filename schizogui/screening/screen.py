@@ -28,7 +28,6 @@ def screen(
         # A burst of spike-and-wave is rhythmic too, and is named once.
         events = [*discharges, *(run for run in runs if not _lies_within(run, discharges))]
         rhythm, others = read_background(scalp, events)
-        others = [finding for finding in others if not _is_a_run(finding, events)]
         passing += [*events, *(finding for finding in others if not finding.is_lasting)]
         backgrounds.append((rhythm, [finding for finding in others if finding.is_lasting]))
     if not backgrounds:
@@ -49,12 +48,6 @@ def _joined(findings: list[Finding]) -> Finding:
     is_of_one = largest.remark and any(finding.remark != largest.remark for finding in findings)
     prefix = f"Of the one at {clock(largest.spans[0][0])}: " if is_of_one else ""
     return largest.changed(spans=spans, remark=prefix + largest.remark)
-
-
-def _is_a_run(finding: Finding, events: list[Finding]) -> bool:
-    """A run that fills a short recording is its background too, and is named once."""
-    runs = [e for e in events if e.code == "review-rhythmic" and e.place.side == finding.place.side]
-    return finding.code == "review-focal-slowing" and _lies_within(finding, runs)
 
 
 def _lies_within(run: Finding, others: list[Finding]) -> bool:
