@@ -22,7 +22,7 @@ INCONCLUSIVE, NO_PREDICTION = "inconclusive", "no prediction"
 _LEAST_SHARE = 0.75
 _FAR_SD = 4.0
 # A recording is unlike both groups with this share of measures so far out, or all this far.
-_FAR_SHARE, _UNLIKE_SD = 0.125, 2.5
+_FAR_SHARE, _UNLIKE_SD = 0.25, 3.0
 _SHORT_S = 27.0
 # Flags under which the number stands, but no label does.
 _NO_LABEL = {"model-at-chance", "eyes-look-open", "weak-alpha", "not-rest", "gain-unknown"}
@@ -148,7 +148,7 @@ def predict(
     is_clear = (
         abs(probability - 0.5) >= decision_margin(*model.card.validation.held_out)
         and not low <= 0.5 <= high
-        and far.mean() < 0.25
+        and far.mean() < _FAR_SHARE
         and not has_changed
         and _NO_LABEL.isdisjoint(flag.code for flag in flags)
     )

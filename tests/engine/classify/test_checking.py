@@ -34,7 +34,7 @@ def cohort(seed, count=60, effect=1.2, shift=0.0, groups=PAIR, site="", **column
 
 def predictions(model, table):
     return [
-        (row, predict(model, row, dict(zip(table.keys, values, strict=True)), []))
+        (row, predict(model, row, dict(zip(table.keys, values, strict=True)), [], on_trust=True))
         for row, values in zip(table.rows, table.values, strict=True)
     ]
 
