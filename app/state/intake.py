@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from schizogui.analyses.settings import Settings
 from schizogui.base.files import data_folder
+from schizogui.base.study_files import STUDY_FILE
 from schizogui.base.text import listed
 from schizogui.io.datasets.example import write_example
 from schizogui.io.recording import ReadOptions
@@ -13,7 +14,7 @@ from schizogui.people.finding import Drop, look_through
 from schizogui.people.plan import Answers
 from schizogui.study.store import adding
 from schizogui.study.store.adding import Proposal
-from schizogui.study.store.layout import STUDY_FILE, is_study
+from schizogui.study.store.layout import is_study
 from schizogui.study.store.locating import find_moved
 
 from .workspace import Workspace

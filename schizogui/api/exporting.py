@@ -63,6 +63,7 @@ def write_reports(
         subjects = [snapshot.subjects[id_] for id_ in ids]
         run_to_end(opened, executor, slots, progress, analyse=False)
         cohort, paths = report_paths(Path(out).absolute(), subjects)
+        outcome.failed.update({} if subject else snapshot.lost)
         folder, style, started = snapshot.folder, (size, codes, letterhead), {}
         if not subject:
             started[executor.submit(write_cohort_report, folder, cohort, *style)] = "cohort"

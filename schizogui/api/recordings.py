@@ -163,6 +163,7 @@ def analyze(
             _dismiss(opened, named(opened.snapshot, name), code)
         subjects = list(opened.snapshot.subjects.values())
         require_one_read(opened, found.refused)
+        failed |= opened.snapshot.lost
         failed |= {s.name: why for s in subjects if (why := _failure(opened, s, progress))}
         write_features(opened.snapshot, folder / "features.csv")
         write_quality(opened.snapshot, folder / "quality.csv")

@@ -14,6 +14,7 @@ from typing import TypeVar
 import platformdirs
 
 from .errors import StorageError
+from .study_files import refuse_own_file
 
 T = TypeVar("T")
 PARTIAL_SUFFIX = ".partial"
@@ -70,7 +71,10 @@ def long_path(path: Path, always: bool = False) -> Path:
     return Path(f"{_UNLIMITED}UNC{text[1:]}" if text.startswith("\\\\") else _UNLIMITED + text)
 
 
-def write_atomic(path: Path, content: bytes) -> None:
+def write_atomic(path: Path, content: bytes, is_the_studys: bool = False) -> None:
+    """Only the study itself may replace one of its own files."""
+    if not is_the_studys:
+        refuse_own_file(path)
     target = long_path(path)
     partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
     try:

@@ -20,6 +20,6 @@ class Shareable(Frozen):
     def mark(cls) -> str:
         return f"SchizoGUI {cls.NOUN}"
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, is_the_studys: bool = False) -> None:
         content = {"kind": self.mark(), "format": self.FORMAT, **self.model_dump(mode="json")}
-        write_atomic(path, json.dumps(content).encode())
+        write_atomic(path, json.dumps(content).encode(), is_the_studys)

@@ -32,7 +32,7 @@ def analysed_table(snapshot: Snapshot) -> FeatureTable:
 
 def exclusions(snapshot: Snapshot) -> dict[str, str]:
     """By subject name, why all or part of it is missing from the feature table."""
-    reasons, left_out = {}, snapshot.left_out()
+    reasons, left_out = dict(snapshot.lost), snapshot.left_out()
     for subject in snapshot.subjects.values():
         results = {step: snapshot.brief_result(subject, step) for step in snapshot.pipeline.steps}
         stored = {step: result for step, result in results.items() if result}

@@ -47,7 +47,8 @@ def with_codes(snapshot: Snapshot) -> Snapshot:
             }
         )
     visits = {id_: replace(visit, day=None) for id_, visit in snapshot.visits.items()}
-    return replace(snapshot, subjects=subjects, is_coded=True, coded_visits=visits)
+    lost = {f"Unknown {n}": why for n, why in enumerate(snapshot.lost.values(), 1)}
+    return replace(snapshot, subjects=subjects, lost=lost, is_coded=True, coded_visits=visits)
 
 
 def _undated(summary: RecordingSummary | None) -> RecordingSummary | None:

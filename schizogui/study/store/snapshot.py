@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from ...analyses.table import FeatureTable, Row
 from ...base.errors import InputError, StorageError
 from ...base.files import read_saved
 from ...base.flags import Flag, caution, cautions, no_result
+from ...base.study_files import refuse_own_file
 from ...base.text import listed
 from ...classify.model import Model
 from ...classify.prediction import (
@@ -51,17 +52,26 @@ class Snapshot:
     # The study's own settings, and those that its model was trained with.
     pipeline: Pipeline
     model_pipeline: Pipeline
+    # By name, why each subject whose own file is damaged is missing.
+    lost: dict[str, str] = field(default_factory=dict)
     # Its names have been replaced by codes.
     is_coded: bool = False
     # Their order is settled before the dates are taken out.
     coded_visits: dict[str, Visit] | None = None
 
     @classmethod
-    def of(cls, folder: Path, description: Description, subjects: dict[str, Subject]) -> "Snapshot":
+    def of(
+        cls,
+        folder: Path,
+        description: Description,
+        subjects: dict[str, Subject],
+        lost: dict[str, str],
+    ) -> "Snapshot":
         model_file = description.model
         model = load_model(folder / "models" / model_file) if model_file else bundled_model()
         pipelines = Pipeline(description.settings), Pipeline(model.settings)
-        return cls(folder, description, subjects, model.with_checks(description.checks), *pipelines)
+        checked = model.with_checks(description.checks)
+        return cls(folder, description, subjects, checked, *pipelines, lost)
 
     def trying(self, model: Model) -> "Snapshot":
         """With another model in place of the study's."""
@@ -70,7 +80,8 @@ class Snapshot:
     @classmethod
     def load(cls, folder: Path) -> "Snapshot":
         """For reading only; it needs no lock, since every write is atomic."""
-        return cls.of(folder, read_description(folder), read_subjects(folder)[0])
+        description, subjects = read_description(folder), read_subjects(folder)
+        return cls.of(folder, description, subjects.by_id, subjects.lost)
 
     @property
     def settings(self) -> Settings:
@@ -107,6 +118,7 @@ class Snapshot:
         return (*first, *others)
 
     def refuse_to_overwrite(self, path: Path) -> None:
+        refuse_own_file(path)
         if any(path.resolve() == subject.file.resolve() for subject in self.subjects.values()):
             raise InputError(f"{path.name} is one of the study's recordings. Choose another name.")
 
@@ -227,7 +239,7 @@ class Snapshot:
 
     def lacking_results(self) -> dict[str, str]:
         """By name, why a subject has no numbers, or not yet all that it can have."""
-        reasons = {}
+        reasons = dict(self.lost)
         for subject in self.subjects.values():
             results = [self.brief_result(subject, step) for step in self.settings.analyses]
             if subject.problem:

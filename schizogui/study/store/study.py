@@ -16,20 +16,28 @@ from filelock import FileLock, Timeout
 
 from ...analyses.settings import Settings
 from ...base.errors import InputError, StorageError
-from ...base.files import PARTIAL_SUFFIX, cannot_write, patiently, read_saved, write_atomic
+from ...base.files import (
+    PARTIAL_SUFFIX,
+    cannot_write,
+    long_path,
+    patiently,
+    read_saved,
+    write_atomic,
+)
 from ...base.frozen import digest
+from ...base.study_files import COPIES, STUDY_FILE, copy_of
 from ...base.text import listed
 from ...classify.model import Model
 from ...preprocess.settings import Harmonisation
 from ...stats.reference_group import ReferenceGroup
 from .layout import (
-    STUDY_FILE,
     STUDY_FORMAT,
     Description,
     is_study,
     read_description,
     read_subjects,
     reference_path,
+    stranger_notices,
     subject_path,
     write_record,
 )
@@ -52,10 +60,13 @@ class Study:
         self._lock = _locked(folder, may_be_read_only=not is_new)
         try:
             if not is_study(folder):
-                write_record(folder / STUDY_FILE, Description())
+                write_record(folder, Description())
+            subjects = read_subjects(folder)
             # What the user should be told, oldest first.
-            subjects, self.notices = read_subjects(folder)
-            self.snapshot = Snapshot.of(folder, read_description(folder), subjects)
+            self.notices = [*subjects.notices, *stranger_notices(folder)]
+            description = read_description(folder, self.notices)
+            self.snapshot = Snapshot.of(folder, description, subjects.by_id, subjects.lost)
+            self._make_missing_copies()
             # Why a step failed in this run, by its result's path. The next run tries again.
             self.failures: dict[Path, Exception] = {}
             self.moved: set[str] = set()
@@ -67,6 +78,14 @@ class Study:
         except BaseException:
             self.close()
             raise
+
+    def _make_missing_copies(self) -> None:
+        """Earlier releases kept none."""
+        records: dict[str, Description | Subject] = {STUDY_FILE: self.snapshot.description}
+        records |= self.snapshot.subjects
+        for name, record in records.items() if not self.is_read_only else ():
+            if not long_path(copy_of(self.folder, name)).exists():
+                write_record(self.folder, record, only_its_copy=True)
 
     @property
     def is_read_only(self) -> bool:
@@ -93,8 +112,9 @@ class Study:
                 return
             self.require_writing()
             description = description.changed(format=STUDY_FORMAT)
-            snapshot = Snapshot.of(self.folder, description, self.snapshot.subjects)
-            write_record(self.folder / STUDY_FILE, description)
+            old = self.snapshot
+            snapshot = Snapshot.of(self.folder, description, old.subjects, old.lost)
+            write_record(self.folder, description)
             self.snapshot = snapshot.trying(self._on_trial) if self._on_trial else snapshot
 
     def try_model(self, model: Model) -> None:
@@ -112,18 +132,22 @@ class Study:
     def use_settings(self, settings: Settings) -> None:
         self.describe(settings=self.with_harmonisation(settings))
 
+    def keep(self, saved: Model | ReferenceGroup | None) -> str:
+        """Its file's name in the study. It stays there when another is chosen, for undo."""
+        if saved is None:
+            return ""
+        self.require_writing()
+        name = f"{digest(saved)}.json"
+        in_models = self.folder / "models" / name
+        path = in_models if isinstance(saved, Model) else reference_path(self.folder, name)
+        saved.save(path, is_the_studys=True)
+        return name
+
     def use_model(self, model: Model | None) -> None:
-        name = f"{digest(model)}.json" if model else ""
-        if model:
-            model.save(self.folder / "models" / name)
-        self.describe(model=name)
+        self.describe(model=self.keep(model))
 
     def use_reference(self, group: ReferenceGroup | None) -> None:
-        name = f"{digest(group)}.json" if group else ""
-        if group:
-            self.require_writing()
-            group.save(reference_path(self.folder, name))
-        self.describe(reference=name)
+        self.describe(reference=self.keep(group))
 
     def put(self, subject: Subject) -> None:
         with self._guard:
@@ -135,7 +159,7 @@ class Study:
             # The way to a recording that is not at hand is the best clue to where it will be.
             if old is None or old.path != subject.path:
                 subject = _seen_from(self.folder, subject)
-            write_record(subject_path(self.folder, subject.id), subject)
+            write_record(self.folder, subject)
             self._show(subject)
 
     def _show(self, subject: Subject) -> None:
@@ -161,6 +185,8 @@ class Study:
             path = subject_path(self.folder, subject_id)
             try:
                 patiently(lambda: path.unlink(missing_ok=True))
+                copy = long_path(copy_of(self.folder, subject_id))
+                patiently(lambda: copy.unlink(missing_ok=True))
             except OSError as error:
                 raise cannot_write(path, error) from error
             subjects = {id_: s for id_, s in self.snapshot.subjects.items() if id_ != subject_id}
@@ -252,7 +278,7 @@ class Study:
         self._verified.clear()
 
     def store(self, path: Path, content: bytes) -> None:
-        write_atomic(path, content)
+        write_atomic(path, content, is_the_studys=True)
         self._verified.add(path)
 
     def copy_to(self, folder: Path) -> "Study":
@@ -261,7 +287,7 @@ class Study:
             raise InputError(f"{folder} is not empty. Choose a new or empty folder.")
         if folder.absolute().is_relative_to(self.folder):
             raise InputError("A study cannot be saved inside itself.")
-        ignored = shutil.ignore_patterns(".*", STUDY_FILE)
+        ignored = shutil.ignore_patterns(".*", STUDY_FILE, COPIES)
         try:
             shutil.copytree(
                 self.folder,
@@ -276,9 +302,9 @@ class Study:
         except OSError as error:
             raise cannot_write(folder, error) from error
         for subject in self.snapshot.subjects.values():
-            write_record(subject_path(folder, subject.id), _seen_from(folder, subject))
+            write_record(folder, _seen_from(folder, subject))
         # Written last: until then the copy is no study.
-        write_record(folder / STUDY_FILE, self.snapshot.description.changed(format=STUDY_FORMAT))
+        write_record(folder, self.snapshot.description.changed(format=STUDY_FORMAT))
         return Study(folder)
 
 
