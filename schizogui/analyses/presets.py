@@ -10,7 +10,7 @@ _AS_IN_PAPERS = {
     "components_by": "ica",
     **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes"), False),
 }
-_OFF = dict.fromkeys(("bad_channels", "bad_spans", "ica", "compensation"), False)
+_OFF = dict.fromkeys(("bad_channels", "bad_spans", "file_marks", "ica", "compensation"), False)
 _CHANGES: dict[str, dict[str, Any]] = {
     "auto": {},
     "none": {

@@ -1,12 +1,13 @@
 """Decide which channels are left out, from the signal, the file and the user."""
 
+from ...base.flags import caution
 from ...base.frozen import Frozen, option
 from ..bursts import DRIFT_HZ
 from ..channel_tests import find_bad_channels
 from ..cleaning import Cleaning
 from ..declaration import Step
 from ..faults.contact import with_slow_field
-from ..file_marks import COSTLY_SHARE, marked_samples
+from ..file_marks import marked_in, marked_rows, marked_samples
 from ..flat_reference import reference_row
 
 
@@ -14,24 +15,37 @@ class BadChannelSettings(Frozen):
     bad_channels: bool = option(
         True, "Replace bad channels", "Finds flat, noisy and unrelated channels and interpolates."
     )
+    file_marks: bool = option(
+        True, "Heed the file's bad marks", "Leaves out the spans and channels that it marks as bad."
+    )
 
 
 def apply(cleaning: Cleaning, settings: BadChannelSettings) -> None:
-    """It runs even when turned off, for the user's own choices."""
+    """It runs even when turned off, for the user's own choices and the file's marks."""
     reference, bad = reference_row(cleaning.raw), _found(cleaning) if settings.bad_channels else {}
+    bad |= dict.fromkeys(marked_rows(cleaning), "marked in the file")
     cleaning.reject_channels({row: reason for row, reason in bad.items() if row != reference})
     cleaning.reference_row = reference if reference in cleaning.good else None
+    if not cleaning.settings.bad_spans:
+        marked = cleaning.span_reasons["marked in the file"] = marked_in(cleaning, cleaning.good)
+        cleaning.bad_samples |= marked
+        cleaning.besides_blinks |= marked
+    header = cleaning.recording.header
+    has_bad_channel = any(channel.marked_bad for channel in cleaning.raw.channels)
+    if not settings.file_marks and (
+        header.marked_spans or header.marked_channels or has_bad_channel
+    ):
+        text = "The file marks some spans or channels as bad, and these settings ignore that."
+        cleaning.flags.append(caution("marks-ignored", text, "Tick “Heed the file's bad marks”."))
 
 
 def _found(cleaning: Cleaning) -> dict[int, str]:
-    raw, (marked, by_row) = cleaning.raw, marked_samples(cleaning)
+    raw = cleaning.raw
     filtered = raw.band(raw.data, DRIFT_HZ, cleaning.passband[1], cleaning.settings.filter_order)
-    in_file = [row for row, channel in enumerate(raw.channels) if channel.marked_bad]
-    in_file += [row for row, mask in by_row.items() if mask.mean() > COSTLY_SHARE]
-    found = find_bad_channels(raw, filtered, ~marked)
+    found = find_bad_channels(raw, filtered, ~marked_samples(cleaning)[0])
     for row in with_slow_field(raw, (row for row in found if found[row] != "flat")):
         del found[row]
-    return found | dict.fromkeys(in_file, "marked in the file")
+    return found
 
 
 def describe(settings: BadChannelSettings) -> str:
@@ -46,5 +60,6 @@ STEP = Step(
     comparable_versions=(2, 3),
     settings=BadChannelSettings,
     apply=apply,
+    flags=("marks-ignored",),
     describe=describe,
 )

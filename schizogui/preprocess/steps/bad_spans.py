@@ -8,7 +8,7 @@ from ..channel_tests import FEWEST_TO_COMPARE
 from ..cleaning import Cleaning
 from ..declaration import Step
 from ..faults.contact import with_slow_field
-from ..file_marks import COSTLY_SHARE, marked_samples
+from ..file_marks import COSTLY_SHARE, marked_in
 
 _MOST_REPLACED_SHARE = 0.1
 
@@ -20,9 +20,7 @@ class BadSpanSettings(Frozen):
 
 
 def apply(cleaning: Cleaning, settings: BadSpanSettings) -> None:
-    good, (marked, by_row) = cleaning.good, marked_samples(cleaning)
-    for row in by_row.keys() & set(good):
-        marked |= by_row[row]
+    good, marked = cleaning.good, marked_in(cleaning, cleaning.good)
     bursts = find_bursts(cleaning.raw, good, marked)
     costly = [row for row, share in zip(good, bursts.blame, strict=True) if share > COSTLY_SHARE]
     costly = sorted(set(costly) - with_slow_field(cleaning.raw, costly))

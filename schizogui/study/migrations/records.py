@@ -23,7 +23,7 @@ def upgraded_settings(settings: Any, keeps_its_cleaning: bool = False) -> Any:
         then |= SETTINGS_BEFORE_1_3 | {"few_components": not keeps_its_cleaning}
     if preset == "none":
         # Version 1.0 had no choice of part.
-        then["part"] = "everything"
+        then |= {"part": "everything", "file_marks": False}
     return settings | {"cleaning": then | settings["cleaning"]}
 
 

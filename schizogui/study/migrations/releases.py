@@ -17,6 +17,8 @@ SETTINGS_BEFORE_1_3 = {
     "components_by": "ica",
     **dict.fromkeys(("heartbeat", "narrow_lines", "mend_electrodes", "clean_whole_cap"), False),
     "few_components": False,
+    # They heeded the marks only while their own search for bad spans and channels was on.
+    "file_marks": True,
 }
 # The sentences for the Methods of earlier versions of steps, where today's would be untrue.
 EARLIER_SENTENCES = {
