@@ -54,9 +54,7 @@ class Components(Standby):
         self.grid.show_figures(component_figures(self._cleaning, number) if number >= 0 else [])
 
     def _ticked(self, item: QListWidgetItem) -> None:
-        self._overrule.component(
-            self._cleaning.facts["component_keys"], self.list.row(item), self.list.is_ticked(item)
-        )
+        self._overrule.component(self._cleaning, self.list.row(item), self.list.is_ticked(item))
 
 
 def _thumbnail(cleaning: Result, number: int) -> QIcon:

@@ -27,11 +27,18 @@ class Overruling:
             f"{'rejecting' if reject else 'keeping'} a span", "spans", ((start_s, stop_s, reject),)
         )
 
-    def component(self, keys: list[str], number: int, remove: bool) -> None:
-        """Choices that were made among other components go, as they no longer apply."""
+    def component(self, cleaning: Result, number: int, remove: bool) -> None:
+        """Choices whose component was not found again go, as they no longer apply."""
         if subject := self._workspace.subject:
-            kept = {k: v for k, v in subject.corrections.components.items() if k in keys}
-            corrections = subject.corrections.changed(components=kept | {keys[number]: remove})
+            facts, old = cleaning.facts, subject.corrections.components
+            keys, carried = facts["component_keys"], facts.get("chosen_components", {})
+            kept = {carried.get(key, key): choice for key, choice in old.items()}
+            choices = {key: kept[key] for key in keys if key in kept} | {keys[number]: remove}
+            maps = dict(zip(keys, cleaning.arrays["component_maps"].tolist(), strict=True))
+            patterns = {
+                key: dict(zip(facts["component_names"], maps[key], strict=True)) for key in choices
+            }
+            corrections = subject.corrections.changed(components=choices, patterns=patterns)
             text = f"choice of component {number + 1}"
             self._workspace.edit(text, subject, corrections=corrections)
 

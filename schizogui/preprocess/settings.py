@@ -42,6 +42,8 @@ class Corrections(Frozen):
     spans: tuple[tuple[float, float, bool], ...] = ()
     # By "<decomposition>:<index>", since an index means nothing in another decomposition.
     components: dict[str, bool] = Field(default_factory=dict)
+    # Those components' weights by channel, by which they are found again in another one.
+    patterns: dict[str, dict[str, float]] = Field(default_factory=dict)
     # What the person was doing, over what the marks say. None erases, and later entries win.
     blocks: tuple[tuple[float, float, State | None], ...] = ()
 

@@ -14,6 +14,7 @@ from ...base.text import listed
 from ..aimed.filters import aimed_filters, can_aim
 from ..bursts import DRIFT_HZ
 from ..cleaning import Candidate, Cleaning, Removal
+from ..component_choices import present_choices
 from ..declaration import Step
 from ..ica.decomposition import ARTEFACTS, Decomposition, decompose
 from ..ica.reuse import fitted_once
@@ -52,13 +53,15 @@ def apply(cleaning: Cleaning, settings: IcaSettings) -> None:
     if not cleaning.components:
         text = "No component was removed: the recording is too short or has too few channels."
         cleaning.flags.append(note("ica-skipped", text))
-    elif cleaning.corrections.components.keys() - {one.key for one in cleaning.components}:
-        text = "Your choices of components were made for other settings or spans, and do not apply."
-        cleaning.flags.append(caution("choices-outdated", text, "Choose them again."))
+    elif cleaning.corrections.components.keys() - cleaning.facts["chosen_components"].keys():
+        text = "A component that you chose is not found with these settings or spans."
+        cleaning.flags.append(
+            caution("choices-outdated", text, "Check the components, and choose again.")
+        )
 
 
 def _by_aimed_filters(cleaning: Cleaning) -> None:
-    usable, choices = cleaning.usable(cleaning.besides_blinks), cleaning.corrections.components
+    usable = cleaning.usable(cleaning.besides_blinks)
     filters = aimed_filters(cleaning.raw, _input(cleaning, usable), cleaning.good_channels, usable)
     if filters is None:
         return
@@ -66,6 +69,7 @@ def _by_aimed_filters(cleaning: Cleaning) -> None:
         Candidate(f"{AIMED}:{one.name}", one.name, one.strength, one.mixing)
         for one in filters.components
     ]
+    choices = present_choices(cleaning)
     strengths = {
         one.label: float(choices.get(one.key, one.certainty)) for one in cleaning.components
     }
@@ -76,8 +80,7 @@ def _by_aimed_filters(cleaning: Cleaning) -> None:
 
 
 def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
-    usable, choices = cleaning.usable(cleaning.besides_blinks), cleaning.corrections.components
-
+    usable = cleaning.usable(cleaning.besides_blinks)
     data = cache(lambda: _input(cleaning, usable))
 
     def fit() -> Decomposition | None:
@@ -90,6 +93,7 @@ def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
         Candidate(f"{ica.key}:{n}", label, certainty, ica.mixing[:, n])
         for n, (label, certainty) in enumerate(ica.labels())
     ]
+    choices = present_choices(cleaning)
     chosen = {
         n: choices[one.key] for n, one in enumerate(cleaning.components) if one.key in choices
     }

@@ -27,7 +27,7 @@ class Pipeline:
     def corrections(self, subject: Subject) -> Corrections:
         corrections = subject.corrections
         is_idle = corrections.components and not self.settings.cleaning.ica
-        return corrections.changed(components={}) if is_idle else corrections
+        return corrections.changed(components={}, patterns={}) if is_idle else corrections
 
     def key(self, subject: Subject, step: str) -> str:
         """Follows from the recording's content, the settings and the methods' versions."""
