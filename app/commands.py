@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from schizogui.base.text import counted
 from schizogui.study.store.coding import code_of, with_codes
 from schizogui.study.store.study import Study
 from schizogui.study.store.subject import Subject
 
+from .dialogs.confirm import confirm
 from .dialogs.files import file_to_save, files_to_open, folder_to_use
 from .dialogs.note import NoteDialog
 from .preferences import is_unsaved, letterhead, paper_size, preference
@@ -188,13 +188,8 @@ class Commands:
         self._jobs.show(label, jobs, ended)
 
     def _confirm(self, question: str) -> bool:
-        kinds = QMessageBox.StandardButton
-        box = QMessageBox(
-            QMessageBox.Icon.Question, "SchizoGUI", question, kinds.Yes | kinds.Cancel, self._parent
-        )
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setInformativeText("The recordings themselves are not touched.")
-        return box.exec() == kinds.Yes
+        detail = "This is final, and cannot be undone. The recordings themselves are not touched."
+        return confirm(self._parent, question, detail)
 
 
 def _is_coded() -> bool:

@@ -11,6 +11,7 @@ from schizogui.report.model_report import write_model_report
 from schizogui.study.store.saved_files import load_model
 from schizogui.study.store.snapshot import Snapshot
 
+from ..dialogs.confirm import confirm
 from ..dialogs.files import file_to_save, files_to_open
 from ..plots.figure_grid import FigureGrid
 from ..preferences import paper_size
@@ -58,7 +59,7 @@ class ClassifyPanel(Panel):
         for tick in self._ticks.values():
             tick.clicked.connect(self._choose_analyses)
         self.train = button("Train on this study", self.training.start, "primary")
-        self._bundled = button("Use the bundled model", lambda: self.training.use(None))
+        self._bundled = button("Use the bundled model", self._use_bundled)
         self.validate = button("Validate on this study", self._validate)
         self.training.state_changed.connect(self.outdate)
         self.training.trained.connect(lambda: self.pages.setCurrentIndex(1))
@@ -123,6 +124,11 @@ class ClassifyPanel(Panel):
         """Its page says why not, where it cannot start."""
         self.pages.setCurrentIndex(3)
         self.site_check.validate.click()
+
+    def _use_bundled(self) -> None:
+        detail = "Undo brings it back while the study is open. To keep it, cancel and press Save…"
+        if confirm(self, "Put the study's own model aside?", detail):
+            self.training.use(None)
 
     def _use_recipe(self, recipe: Frozen) -> None:
         self.workspace.describe("training settings", recipe=recipe)

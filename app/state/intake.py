@@ -57,12 +57,13 @@ class Intake(QObject):
     def carry_out(self, proposal: Proposal) -> None:
         study, plan = self._workspace.ensure_study(), proposal.plan
         is_nothing_new = proposal.drop.recordings and all(e.subject_id for e in plan.entries)
-        known = []
+        before, known = study.snapshot.subjects, []
         if is_nothing_new and not study.moved:
             known.append("Those recordings are in the study already.")
 
         def added(ids: dict[Path, str]) -> None:
             self.last = proposal
+            self._workspace.allow_undo("the participant table", before)
             if dropped := [ids[entry.path] for entry in proposal.drop.recordings]:
                 self.added += dropped
                 self._workspace.select(dropped[0])

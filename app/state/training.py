@@ -68,7 +68,7 @@ class Training(QObject):
 
     def _use(self, study: Study | None, model: Model | None) -> None:
         if study and study is self._workspace.study:
-            self._workspace.write_in_background(study.use_model, model)
+            self._workspace.choose("model", model)
 
     def _cross_validated(self, study: Study, model: Model, problem: Problem) -> None:
         def replace_if_in_use(tested: Model) -> None:

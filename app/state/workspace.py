@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -13,6 +13,7 @@ from schizogui.analyses.settings import Settings
 from schizogui.base.errors import SchizoGUIError
 from schizogui.base.flags import Flag
 from schizogui.base.log import explained
+from schizogui.classify.model import Model
 from schizogui.stats.reference_group import ReferenceGroup
 from schizogui.study.running.group_jobs import warm_up_statistics
 from schizogui.study.running.runner import failure_of
@@ -28,6 +29,16 @@ from .run import BackgroundRun
 
 UNDER_WAY = "It is being analysed."
 _PAUSED = "The run was cancelled. Choose Resume in the status bar to go on."
+# What a run finds out about a subject is no edit of the user's.
+_OF_THE_FILE = {
+    *("path", "relative_path", "stamp", "anatomy_stamp", "meanings"),
+    *("summary", "earlier_summary", "problem", "needs_rate"),
+}
+
+
+def _write_subjects(study: Study, by_id: dict[str, dict[str, Any]]) -> None:
+    for subject_id, values in by_id.items():
+        study.edit(subject_id, **values)
 
 
 class _Change(QUndoCommand):
@@ -115,16 +126,26 @@ class Workspace(QObject):
 
     def use_reference(self, group: ReferenceGroup | None) -> None:
         """For this study, and for those that are begun later."""
+        self.choose("reference", group)
         try:
-            if self.study:
-                self.study.use_reference(group)
             if group:
                 group.save(usual_reference())
             else:
                 usual_reference().unlink(missing_ok=True)
         except SchizoGUIError as error:
             self.report(error)
-        self.update()
+
+    def choose(
+        self, role: Literal["model", "reference"], saved: Model | ReferenceGroup | None
+    ) -> None:
+        """None is the bundled one. Undo brings the earlier one back."""
+
+        def use(name: str) -> None:
+            if study is self.study:
+                self.describe(f"choice of {role}", **{role: name})
+
+        if study := self.study:
+            self.jobs.then(self.jobs.writer.submit(study.keep, saved), use)
 
     def adopt(self, study: Study | None) -> None:
         self.jobs.cancel_all()
@@ -186,15 +207,21 @@ class Workspace(QObject):
             self.edit_each(" and ".join(texts), changes)
 
     def edit_each(self, text: str, new: dict[str, dict[str, Any]]) -> None:
-        def write(study: Study, by_id: dict[str, Any]) -> None:
-            for subject_id, values in by_id.items():
-                study.edit(subject_id, **values)
-
         known = self.subjects
         new = {id_: values for id_, values in new.items() if id_ in known}
         old = {id_: {name: getattr(known[id_], name) for name in new[id_]} for id_ in new}
         if old != new:
-            self._record(text, write, old, new)
+            self._record(text, _write_subjects, old, new)
+
+    def allow_undo(self, text: str, before: Mapping[str, Subject]) -> None:
+        """Of what a participant table has just changed about these subjects."""
+        old, new = dict[str, dict[str, Any]](), dict[str, dict[str, Any]]()
+        for id_ in before.keys() & self.subjects.keys():
+            then, now = vars(before[id_]), vars(self.subjects[id_])
+            if names := [n for n in then.keys() - _OF_THE_FILE if then[n] != now[n]]:
+                old[id_], new[id_] = ({name: own[name] for name in names} for own in (then, now))
+        if old:
+            self._record(text, _write_subjects, old, new)
 
     def describe(self, text: str, **changes: Any) -> None:
         """Change the study's own settings, with undo."""
