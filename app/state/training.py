@@ -71,14 +71,18 @@ class Training(QObject):
             self._workspace.choose("model", model)
 
     def _cross_validated(self, study: Study, model: Model, problem: Problem) -> None:
-        def replace_if_in_use(tested: Model) -> None:
+        def replace_if_in_use(name: str) -> None:
             # The user may have turned to another model in the meantime.
-            if study.snapshot.model.fit_digest == model.fit_digest:
-                study.use_model(tested)
+            if (
+                study is self._workspace.study
+                and study.snapshot.model.fit_digest == model.fit_digest
+            ):
+                self._workspace.write_in_background(lambda: study.describe(model=name))
 
         def complete(tested: Model) -> None:
             if study is self._workspace.study:
-                self._workspace.write_in_background(replace_if_in_use, tested)
+                # Behind the choice of the untested one, which is saved by the same writer.
+                self._jobs.then(self._jobs.writer.submit(study.keep, tested), replace_if_in_use)
 
         self._use(study, model)
         self.trained.emit()

@@ -155,8 +155,9 @@ def stranger_notices(folder: Path) -> list[str]:
     beside = (path for path in _files_in(folder) if is_beside.fullmatch(path.name))
     names += [path.name for path in beside if b'"kind"' not in read_saved(path)[:20]]
     text = (
-        f"These files in the study's folder are not its own, and were not read: {listed(sorted(names), 4)}. "
-        "If they are conflicted copies, they may hold changes that were made on another computer."
+        f"These files in the study's folder are not its own, and were not read: "
+        f"{listed(sorted(names), 4)}. If they are conflicted copies, they may hold changes that "
+        "were made on another computer."
     )
     return [text] if names else []
 

@@ -5,6 +5,7 @@ import io
 import os
 import shutil
 import threading
+import uuid
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -320,6 +321,16 @@ def _seen_from(folder: Path, subject: Subject) -> Subject:
     return subject.model_copy(update={"relative_path": relative})
 
 
+def _can_write_in(folder: Path) -> bool:
+    probe = folder / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    try:
+        probe.touch(exist_ok=False)
+    except OSError:
+        return False
+    probe.unlink(missing_ok=True)
+    return True
+
+
 def _locked(folder: Path, may_be_read_only: bool) -> FileLock | None:
     """None for a study that cannot be written, which needs no lock."""
     if may_be_read_only and not os.access(folder, os.W_OK):
@@ -329,6 +340,9 @@ def _locked(folder: Path, may_be_read_only: bool) -> FileLock | None:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
+        # On Windows, some versions of filelock take a refused access for a lock that is held.
+        if may_be_read_only and not _can_write_in(folder):
+            return None
         raise StorageError(
             f"{folder} is open in another SchizoGUI window or command. Close that one first."
         ) from None

@@ -1,9 +1,11 @@
 """What the user or their file has said holds, whatever else changes."""
 
+import numpy as np
 import pytest
 
 from schizogui.analyses.presets import preset
 from schizogui.io.annotations.events import Mark
+from schizogui.preprocess.settings import Corrections
 from tests import heart_and_lines as made
 from tests.support import cleaning_of, eeg, in_memory
 
@@ -18,7 +20,8 @@ def test_a_files_marks_hold_with_the_detectors_off(bad_spans, bad_channels):
     rejected = cleaning.clean.rejected
     assert rejected[10 * 128 : 15 * 128].all()
     assert rejected[30 * 128 : 32 * 128].all()
-    assert rejected.mean() < 0.2
+    # The detectors may find more.
+    assert bad_spans or rejected.mean() == pytest.approx(7 / 60, abs=0.002)
     assert cleaning.bad_channels == {"O1": "marked in the file"}
 
 

@@ -2,11 +2,14 @@
 
 import json
 import shutil
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
+from filelock import FileLock, Timeout
 
 import schizogui
-from schizogui.base.errors import InputError
+from schizogui.base.errors import InputError, StorageError
 from schizogui.cli.main import main
 from schizogui.study.store.saved_files import bundled_model
 from schizogui.study.store.snapshot import Snapshot
@@ -73,11 +76,12 @@ def test_a_released_study_gets_its_copies_when_first_opened(tmp_path):
 
 def test_a_damaged_subject_is_recovered_or_else_named_and_missed(folder, tmp_path, capsys):
     export = ["export", str(folder), "--out", str(tmp_path / "a.csv")]
-    cut(file_of(folder, "ann"))
+    cut(path := file_of(folder, "ann"))
     assert main(export) == 0
     assert "file of ann is damaged" in capsys.readouterr().err
     assert next(iter(Snapshot.load(folder).subjects.values())).excluded == "Asleep"
     shutil.rmtree(folder / "last-good")
+    cut(path)
     assert main(export) == 1
     assert "ann: Its file in the study" in capsys.readouterr().err
     assert "ann" in schizogui.analyze([], folder).failed
@@ -98,3 +102,14 @@ def test_a_removed_person_leaves_no_copy(folder):
     with Study(folder) as study:
         study.remove(file_of(folder, "ann").stem)
     assert not any(b'"ann"' in path.read_bytes() for path in folder.glob("last-good/*"))
+
+
+def test_a_refused_lock_in_a_folder_that_cannot_be_written_opens_it_read_only(folder, monkeypatch):
+    def refuse(error):
+        return Mock(side_effect=error)
+
+    monkeypatch.setattr(FileLock, "acquire", refuse(Timeout("lock")))
+    with pytest.raises(StorageError, match="open in another"):
+        Study(folder)
+    monkeypatch.setattr(Path, "touch", refuse(PermissionError(13, "Access is denied")))
+    assert Study(folder).is_read_only
