@@ -120,8 +120,9 @@ def overview_of(snapshot: Snapshot, subject: Subject) -> Overview:
     sentences, electrodes = differences_in_words(profile, deviations, xy, has_remarks)
     if not profile.values:
         sentences += dict.fromkeys(result.skipped for result in results.values() if result.skipped)
-    lasting = [name for one in review.open if one.is_lasting for name in one.place.electrodes[:2]]
-    charts = [typical_traces(cleaning, [*lasting, *electrodes])]
+    local = (found.place for found in review.open if found.place.region != "general")
+    to_review = [name for place in local for name in place.electrodes[:2]]
+    charts = [typical_traces(cleaning, [*to_review, *electrodes])]
     charts += [_spectrum(usable["irasa"], deviations)] if "irasa" in usable else []
     charts += [alpha_network(usable["connectivity"])] if "connectivity" in usable else []
     flags += cautions([*usable.get("rhythms", Result()).flags, *deviations.flags])

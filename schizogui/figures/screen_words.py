@@ -31,7 +31,9 @@ def review_advice(review: Review) -> str:
         return review.why_not or "It has not been screened yet."
     if review.open:
         return f"{ASK_FOR_REVIEW} {NOT_VALIDATED}"
-    return f"The screen found nothing{' else' if review.dismissed else ''}. {NOT_VALIDATED}"
+    nothing = "nothing else" if review.dismissed else "nothing"
+    but = f", but could not judge all of the background, as {review.doubt}" if review.doubt else ""
+    return f"The screen found {nothing}{but}. {NOT_VALIDATED}"
 
 
 def background_sentences(review: Review, profile: Profile) -> list[str]:

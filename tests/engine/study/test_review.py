@@ -183,3 +183,20 @@ def test_a_recording_unlike_both_groups_gets_no_prediction(tmp_path):
     data = eeg() + 12 * band_pass(eeg(2), 128, 20, 30, 4)
     (entry,) = schizogui.predict(write_edf(tmp_path / "a.edf", data))
     assert (entry["label"], entry["flags"][0]["code"]) == ("no prediction", "unlike-both-groups")
+
+
+def test_a_wrong_rate_is_named_in_place_of_the_slow_rhythm_that_it_makes(tmp_path):
+    data = eeg(0, 40, 250) + 20 * made.tone(50, 10_000, 250)
+    path = write_edf(tmp_path / "a.edf", data, sfreq=125)
+    flags = schizogui.analyze(path, tmp_path / "study", settings=QUICK).flags["a"]
+    codes = {flag["code"] for flag in flags}
+    assert ("rate-in-doubt" in codes, "review-slow-background" in codes) == (True, False)
+    first = pages(tmp_path / "study", "a")[0]
+    assert "could not judge all of the background, as the file's rate" in first
+    assert "As the file stands, it is at 5." in first
+
+
+def test_a_long_recording_is_screened_to_its_end(monkeypatch):
+    monkeypatch.setattr("schizogui.screening.scalp._LONGEST_STRETCH_S", 40)
+    (finding,) = with_bursts(Signal.simulated(0, 120, 128), (10, 50, 110)).screened().findings
+    assert [start_s for start_s, _ in finding.spans] == pytest.approx([10, 50, 110], abs=0.3)
