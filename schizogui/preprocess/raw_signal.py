@@ -42,6 +42,8 @@ class RawSignal:
     # From the file's frontal electrodes, whether or not they are among `channels`.
     eye_movements_per_minute: float = 0.0
     meg_info: Any = None
+    # The file's SSP projectors as (channels, patterns), where it is for us to apply them.
+    projectors: Array | None = None
     mains_hz: float | None = None
     # The data before line noise or the heartbeat was removed, if any was.
     before_removals: Array | None = None
@@ -178,15 +180,21 @@ def _compensated(
     """The samples, and an `mne.Info` of the chosen sensors followed by the reference sensors."""
     import mne
 
-    rows = rows + recording.header.rows("ref_meg")
+    rows, info = rows + recording.header.rows("ref_meg"), recording.meg_info
+    if settings.compensation and info["comps"] and info.compensation_grade != 3:
+        matrix, info = compensation_to(3, info)
+        samples[rows] = matrix[np.ix_(rows, rows)] @ samples[rows]
+        flags.append(note("compensated", "Third-order gradient compensation was applied."))
+    return samples, mne.pick_info(info, rows, verbose="error")
+
+
+def compensation_to(grade: int, info: Any) -> tuple[Array, Any]:
+    """The matrix that brings all of a CTF file's channels to `grade`, and their info after it."""
+    import mne
+
     with mne.use_log_level("error"):
-        info = recording.meg_info
-        if settings.compensation and info["comps"] and info.compensation_grade != 3:
-            raw = mne.io.RawArray(np.eye(len(samples)), info).apply_gradient_compensation(3)
-            samples[rows] = raw.get_data()[np.ix_(rows, rows)] @ samples[rows]
-            info = raw.info
-            flags.append(note("compensated", "Third-order gradient compensation was applied."))
-        return samples, mne.pick_info(info, rows)
+        raw = mne.io.RawArray(np.eye(info["nchan"]), info).apply_gradient_compensation(grade)
+        return raw.get_data(), raw.info
 
 
 def _live_pieces(live: Array, spans: list[Span], shortest: int) -> tuple[list[Span], list[int]]:
