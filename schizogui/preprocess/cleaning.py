@@ -14,6 +14,7 @@ from ..electrodes.channel import Channel
 from ..io.recording import Recording
 from .clean import Clean
 from .ica.decomposition import Decomposition
+from .projectors import project
 from .raw_signal import RawSignal
 from .settings import Corrections, Harmonisation, Reference
 
@@ -110,6 +111,8 @@ class Cleaning:
         if not self.good:
             text = "Every channel is flat or rejected, so there is nothing to analyse."
             raise NotApplicable(text, "no-brain-channel")
+        if self.raw.projectors is not None:
+            project(self.raw.data, self.raw.projectors, self.good)
 
     def usable(self, bad_samples: Array) -> Array:
         """The mask of the other samples, once the user has had the last word."""
