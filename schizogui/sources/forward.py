@@ -58,7 +58,9 @@ def forward_model(head: Head, info: Any, n_sources: int) -> Any:
         try:
             is_solved = head.layers is template_head().layers and not is_meg
             bem = _template_eeg_bem() if is_solved else solve_bem(head, is_meg)
-            return mne.make_forward_solution(info, transform, sources, bem)
+            # Reference sensors matter only through a compensation, and MNE cannot model KIT's.
+            ignore_ref = not info["comps"]
+            return mne.make_forward_solution(info, transform, sources, bem, ignore_ref=ignore_ref)
         except RuntimeError as error:
             if "inside" not in str(error):
                 raise
