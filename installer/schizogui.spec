@@ -18,7 +18,7 @@ UNUSED_FILES = re.compile(
     r"Qt6?(Qml|Quick|Pdf|Network|VirtualKeyboard|EglF[sS]|WlShell)|translations|/tests?/|sample_data"
     r"|plugins/(tls|networkinformation|generic|egldevice|platforms/libq(eglfs|linuxfb|vnc|vk|minimal))"
     r"|qgtk3|libg[td]k|libpango|libcairo|libatk|libatspi|libepoxy|libreadline|libgdbm"
-    r"|ICLabelNet\.pt|megnet.assets|libonnxruntime\.|imageformats/(lib)?q(pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|qdirect2d"
+    r"|ICLabelNet\.pt|libonnxruntime\.|imageformats/(lib)?q(pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|qdirect2d"
     r"|mpl-data/(images|fonts/(afm|pdfcorefonts|ttf/(STIX|cm)))|mne/(icons|html_templates|report/js_and_css)/.*\.(svg|png|js|css)$|_avif"
 )
 
@@ -47,7 +47,7 @@ def modules_of(package):
 hidden = [name for own in ("schizogui", "schizogui_app", "mne", "sklearn") for name in modules_of(own)]
 hidden += ["schizogui_resources", "onnxruntime", "curryreader", "mffpy", "pymatreader", "defusedxml.ElementTree"]
 hidden += [*modules_of("pyreadstat"), "python_calamine", "mne_lsl.lsl", "mne_icalabel"]
-hidden += ["matplotlib.backends.backend_svg", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
+hidden += ["matplotlib.backends.backend_svg", "matplotlib.pyplot", "scipy.spatial", "PySide6.QtSvg", "scipy.signal", "scipy.linalg"]
 data = [entry for own in ("schizogui_resources", "mne", "mne_icalabel", "mffpy", "certifi") for entry in collect_data_files(own)]
 data += [entry for name in (*LIBRARIES, "mffpy", "edfio", "pyxdf", "pymatreader", "curryreader", "mne-lsl") for entry in copy_metadata(name)]
 

@@ -12,6 +12,7 @@ from ...measures.spectral.spectra import welch
 from ..operators import FEWEST_PLACED
 from ..raw_signal import RawSignal
 from .iclabel import class_probabilities
+from .megnet import MEGNET_CLASSES, MEGNET_COMPONENTS, megnet_probabilities
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 ARTEFACTS = CLASSES[1:-1]
@@ -27,6 +28,7 @@ _REFIT_NOISE = 0.01
 _FIT_S, _LABEL_S = 120, 600
 _FEWEST_COMPONENTS = 3
 _MUSCLE_RISE = 2.0
+_EYES_BELOW_HZ, _RHYTHMS_BELOW_HZ = 5, 30
 _TYPICAL_UV = 10.0
 # Rounding or faint noise in a cleaned file leaves dimensions that are weaker than this.
 _SMALLEST_SHARE = 1e-4
@@ -61,8 +63,12 @@ def decompose(
     usable: Array,
     label: bool = True,
     few: bool = True,
+    helmet: Array | None = None,
 ) -> Decomposition | None:
-    """Components of the good channels' broadband `data`; None where it has too few dimensions."""
+    """Components of the good channels' broadband `data`; None where it has too few dimensions.
+
+    `helmet` holds the sensors' places, where the recording is fit for MEGnet.
+    """
     spans = raw.timeline.runs(usable)
     recorded = raw.band(data, 1, 100, spans=spans)[:, usable]
     if recorded.shape[1] < 10 * raw.sfreq or len(data) < _FEWEST_COMPONENTS:
@@ -81,6 +87,11 @@ def decompose(
     seconds = sample.shape[1] / raw.sfreq
     if few:
         count = min(count, max(_ALWAYS_ALLOWED, int(seconds / _SECONDS_PER_COMPONENT)))
+    # Not by `rank`: beside a strong artefact, MEG has real dimensions below that share.
+    if helmet is not None and signal_subspace(sample).shape[1] >= MEGNET_COMPONENTS:
+        count = MEGNET_COMPONENTS
+    else:
+        helmet = None
     if count < _FEWEST_COMPONENTS:
         return None
     placed = is_eeg and len(channels) >= FEWEST_PLACED and all(c.position for c in channels)
@@ -95,6 +106,8 @@ def decompose(
             # The size of a source is free. This is the one that MNE gives ICLabel.
             patterns, sources = np.linalg.pinv(unmixing), unmixing @ sample * _TYPICAL_UV
             probabilities = class_probabilities(patterns, sources, positions, raw.sfreq)
+        elif label and helmet is not None:
+            probabilities = _by_megnet(unmixing, sample, helmet, raw.sfreq)
         unmixing = unmixing @ reference
         unmixing /= (unmixing @ recorded).std(axis=1, keepdims=True)
         sources = unmixing @ recorded
@@ -120,6 +133,19 @@ def spread(n_samples: int, most_s: int, sfreq: float) -> Array | slice:
     run = round(10 * sfreq)
     starts = np.linspace(0, n_samples - run, most_s // 10).astype(int)
     return np.asarray((starts[:, None] + np.arange(run)).ravel())
+
+
+def _by_megnet(unmixing: Array, sample: Array, helmet: Array, sfreq: float) -> Array:
+    """As (components, CLASSES). It can be sure of an eye in a frontal rhythm, but eyes are slow."""
+    sources, classes = unmixing @ sample, np.eye(len(CLASSES))
+    found = megnet_probabilities(np.linalg.pinv(unmixing), sources, helmet, sfreq)
+    probabilities = found @ classes[[CLASSES.index(name) for name in MEGNET_CLASSES]]
+    freqs, power = welch(sources, sfreq)
+    slow = power[:, freqs < _EYES_BELOW_HZ].sum(axis=1)
+    fast = power[:, (freqs >= _EYES_BELOW_HZ) & (freqs < _RHYTHMS_BELOW_HZ)].sum(axis=1)
+    is_eye = probabilities.argmax(axis=1) == CLASSES.index("eye")
+    probabilities[is_eye & (fast > slow)] = classes[CLASSES.index("other")]
+    return np.asarray(probabilities)
 
 
 def _label_by_spectrum(probabilities: Array, sources: Array, sfreq: float) -> None:

@@ -3,16 +3,13 @@
 The network is mne-icalabel's. Its inputs are made here, for all components at once.
 """
 
-import importlib.util
-import os
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy
 
 from ...base.arrays import Array
+from .networks import shipped_network
 
 # The network takes a second of autocorrelation in 100 steps, which a slower signal lacks.
 _LEAST_HZ = 100
@@ -37,20 +34,8 @@ def class_probabilities(patterns: Array, sources: Array, positions: Array, sfreq
     return np.asarray(network().run(None, scaled)[0], float)
 
 
-@cache
 def network() -> Any:
-    # Left alone, ONNX Runtime reports its use to its maker. It reads this when first imported.
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    package = importlib.util.find_spec("mne_icalabel")
-    assert package is not None
-    path = Path(str(package.origin)).parent / "iclabel" / "network" / "assets" / "ICLabelNet.onnx"
-    options = onnxruntime.SessionOptions()
-    # Each core has a worker already.
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(path, options)
+    return shipped_network("iclabel/network/assets/ICLabelNet.onnx")
 
 
 def _band_limited(sources: Array, factor: float) -> Array:

@@ -17,6 +17,7 @@ from ..cleaning import Candidate, Cleaning, Removal
 from ..component_choices import present_choices
 from ..declaration import Step
 from ..ica.decomposition import ARTEFACTS, Decomposition, decompose
+from ..ica.megnet import MEGNET_COMPONENTS, sensor_places, unmet_condition
 from ..ica.reuse import fitted_once
 from ..ica.steadiness import Outcome, decided, of_refits, shifts
 
@@ -82,10 +83,13 @@ def _by_aimed_filters(cleaning: Cleaning) -> None:
 def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
     usable = cleaning.usable(cleaning.besides_blinks)
     data = cache(lambda: _input(cleaning, usable))
+    raw, is_meg = cleaning.raw, cleaning.raw.meg_info is not None
+    unmet = unmet_condition(raw, cleaning.good, usable) if is_meg else ""
 
     def fit() -> Decomposition | None:
         channels, few = cleaning.good_channels, settings.few_components
-        return decompose(cleaning.raw, data(), channels, usable, few=few)
+        helmet = sensor_places(raw, cleaning.good) if is_meg and not unmet else None
+        return decompose(raw, data(), channels, usable, few=few, helmet=helmet)
 
     if (ica := fitted_once(cleaning, "ica", fit)) is None:
         return
@@ -108,9 +112,27 @@ def _by_ica(cleaning: Cleaning, settings: IcaSettings) -> None:
             "Components were found by ICA, as the aimed filters need 8 or more placed electrodes."
         )
         cleaning.flags.append(note("ica-instead", text))
+    _note_labelling(cleaning, ica, unmet)
+
+
+def _note_labelling(cleaning: Cleaning, ica: Decomposition, unmet: str) -> None:
+    """`unmet` is what MEGnet needs of a MEG recording and did not get."""
+    needed = "placed EEG electrodes"
+    if cleaning.raw.meg_info is not None:
+        if not unmet and len(ica.unmixing) == MEGNET_COMPONENTS:
+            text = "Components of the eyes and the heart were looked for by MEGnet."
+            cleaning.flags.append(note("megnet", text))
+            return
+        unmet = unmet or f"{MEGNET_COMPONENTS} components, and the signal holds fewer"
+        text = (
+            f"MEGnet did not label the components: it needs {unmet}. They were judged only by "
+            "their spectrum and by any EOG or ECG channel."
+        )
+        cleaning.flags.append(note("megnet-skipped", text))
+        needed = "MEGnet"
     if all(label == ("other", 1.0) for label in ica.labels()):
         text = (
-            "No component could be labelled: that needs placed EEG electrodes, or an EOG or ECG "
+            f"No component could be labelled: that needs {needed}, or an EOG or ECG "
             "channel that matches."
         )
         cleaning.flags.append(caution("components-unlabelled", text, "Remove components by hand."))
@@ -183,10 +205,12 @@ def describe(settings: IcaSettings) -> str:
             "Blinks, eye movements and swaying ear references were estimated by spatial filters "
             "fitted to their scalp patterns, and subtracted while they exceeded their usual size. "
             "Steady muscle was estimated from the covariances at 22–40 and 6–14 Hz, and subtracted "
-            "at the affected electrodes. Without 8 placed electrodes, ICA was used instead."
+            "at the affected electrodes. Without 8 placed electrodes, ICA was used instead, "
+            "with MEGnet's labels for MEG that met its conditions."
         )
     return (
         "Independent components (extended Infomax, fitted by Picard) were removed where ICLabel "
+        "(or MEGnet, for MEG that met its conditions) "
         f"called them an artefact with a probability of {settings.ica_certainty:g} or more, "
         "where they followed an EOG or ECG channel, or where their power rose above 20 Hz."
     )
@@ -214,6 +238,8 @@ STEP = Step(
     flags=(
         "ica-skipped",
         "ica-instead",
+        "megnet",
+        "megnet-skipped",
         "choices-outdated",
         "components-unlabelled",
         "cleaning-unsteady",
