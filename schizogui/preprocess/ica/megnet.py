@@ -1,6 +1,6 @@
 """MEGnet (Treacher et al. 2021), which tells the eyes and the heart among MEG components.
 
-The network is mne-icalabel's. Its inputs are made here, without pyplot, which may open windows.
+The network is mne-icalabel's. Its inputs are made here, on figures that need no window.
 """
 
 import io
