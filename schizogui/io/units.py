@@ -6,7 +6,9 @@ MICROVOLTS = "µV"
 _PREFIXES = {
     **dict.fromkeys(("n", "nano", "н"), 1e-3),
     # The last five are a micro sign in one encoding, read in another.
-    **dict.fromkeys(("u", "µ", "μ", "micro", "mikro", "мк", "âµ", "î¼", "\x83ê", "æ", "?"), 1.0),
+    **dict.fromkeys(
+        ("u", "µ", "μ", "mu", "micro", "mikro", "мк", "âµ", "î¼", "\x83ê", "æ", "?"), 1.0
+    ),
     **dict.fromkeys(("m", "milli", "м"), 1e3),
     "": 1e6,
 }

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.text import listed
 from ..io.annotations.events import Mark
 from ..io.limits import MAX_CHANNELS
-from ..io.readers.stream_types import EEG_TYPES, NO_MARKER, kinds_by_row, marker_text
+from ..io.readers.stream_types import EEG_TYPES, channels_from, is_marker_type, is_one_hot, marks_in
 from .stream import Chunk, StreamDescription
 
 HOW_TO_START = (
@@ -26,8 +26,6 @@ _SEARCH_S, _ANSWER_S = 1.5, 5.0
 _SILENCE_S = 3.0
 _MARKERS_EVERY_S = 2.0
 _MOST_SAMPLES = 4096
-# MNE-LSL gives a unit as the power of ten of a volt.
-_POWERS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
 # liblsl's errors, as MNE-LSL raises them.
 _FAILURES = (RuntimeError, TimeoutError)
 
@@ -56,12 +54,8 @@ def _entry(info: Any) -> StreamEntry:
     return StreamEntry(*about, info.n_channels, info.sfreq)
 
 
-def _is_marker(info: Any) -> bool:
-    return bool(info.stype.lower().startswith(("marker", "event", "annotation")))
-
-
 def _is_numeric(info: Any) -> bool:
-    return not (isinstance(info.dtype, str) or _is_marker(info))
+    return not (isinstance(info.dtype, str) or is_marker_type(info.stype))
 
 
 def eeg_streams() -> list[StreamEntry]:
@@ -110,18 +104,8 @@ def _described(info: Any) -> StreamDescription:
             return [""] * int(info.n_channels)
         return [node.child_value(name).strip() for node in nodes]
 
-    names = zip(column("label"), column("name"), strict=True)
-    labels = [label or name or f"Channel {n}" for n, (label, name) in enumerate(names, 1)]
-    units = [_POWERS.get(unit, unit) for unit in column("unit")]
-    return StreamDescription(labels, units, info.sfreq, kinds_by_row(column("type")))
-
-
-def _mark(stamp: float, sample: Any, names: Sequence[str]) -> Mark:
-    """MNE-LSL has a channel for each text, with `names`, and its value is the mark's length."""
-    if names:
-        which = int(np.abs(sample).argmax())
-        return Mark(stamp, max(float(sample[which]), 0), names[which])
-    return Mark(stamp, 0, marker_text(sample))
+    labels, units, kinds = channels_from(column)
+    return StreamDescription(labels, units, info.sfreq, kinds)
 
 
 class LslSource:
@@ -175,8 +159,8 @@ class LslSource:
                 continue
             times = stamps + self._clock_shift(inlet) if len(stamps) else stamps
             for stamp, sample in zip(times.tolist(), samples, strict=True):
-                found.append(_mark(stamp, sample, names))
-        return [mark for mark in found if mark.text not in NO_MARKER]
+                found += marks_in(stamp, sample, names)
+        return found
 
     def close(self) -> None:
         self._closing.set()
@@ -216,11 +200,12 @@ class LslSource:
     def _open_markers(self, found: list[Any]) -> None:
         """Another computer's may be those of the experiment next door."""
         for info in found:
-            is_near = _is_marker(info) and info.hostname in (self._entry.host, socket.gethostname())
+            hosts = (self._entry.host, socket.gethostname())
+            is_near = is_marker_type(info.stype) and info.hostname in hosts
             is_wanted = info.name == self._marker_stream if self._marker_stream else is_near
             if is_wanted and info.uid not in self._marker_inlets:
                 with suppress(*_FAILURES):
                     inlet = _opened(info)
-                    is_one_hot = info.stype == "annotations" and not isinstance(info.dtype, str)
-                    names = _described(inlet.get_sinfo(_ANSWER_S)).labels if is_one_hot else ()
+                    has_names = is_one_hot(info.stype, isinstance(info.dtype, str))
+                    names = _described(inlet.get_sinfo(_ANSWER_S)).labels if has_names else ()
                     self._marker_inlets[info.uid] = inlet, names

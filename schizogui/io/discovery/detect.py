@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import zlib
 from pathlib import Path
 
 from ...base.errors import InputError
@@ -40,7 +41,8 @@ _BY_ENDING = {
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".asc", ".dat", ".mul")
 ARRAY_ENDINGS = (".mat", ".npy", ".npz")
 RECORDING_ENDINGS = (
-    *(".edf", ".bdf", ".rec", ".gdf", ".eeg", ".set", ".fif", ".fif.gz", ".cnt", ".xdf"),
+    *(".edf", ".bdf", ".rec", ".gdf", ".eeg", ".set", ".fif", ".fif.gz", ".cnt"),
+    *(".xdf", ".xdfz", ".xdf.gz"),
     *_BY_ENDING,
     *FOREIGN_ENDINGS,
 )
@@ -93,9 +95,10 @@ def format_by_signature(path: Path) -> str | None:
     if start.startswith(b"\x1f\x8b"):
         try:
             with gzip.open(path) as packed:
-                return "fif" if re.match(_SIGNATURES["fif"], packed.read(8)) else None
-        except (OSError, EOFError):
+                start = packed.read(8)
+        except (OSError, EOFError, zlib.error):
             return None
+        return next((name for name in ("fif", "xdf") if re.match(_SIGNATURES[name], start)), None)
     name = next((n for n, sign in _SIGNATURES.items() if re.match(sign, start, re.DOTALL)), None)
     if name is None and _has_edf_counts(start):
         return "edf"

@@ -17,42 +17,50 @@ from ...base.flags import Flag, caution, note
 from ...base.text import listed
 from ..recording import ReadOptions, Stored
 from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
-from .stream_types import EEG_TYPES, NO_MARKER, kinds_by_row, marker_text
+from .stream_types import (
+    EEG_TYPES,
+    StreamChannels,
+    channels_from,
+    is_marker_type,
+    is_one_hot,
+    marks_in,
+)
 from .xdf_chunks import sound_chunks
 
 Stream = dict[str, Any]
+# A stream that does not call itself markers, and is busier than this, is a sensor's.
+_MOST_MARKS_PER_S = 5
+_SENSOR_TYPES = ("gaze", "eye", "pupil", "mocap", "position", "hr", "heart", "rr", "batter")
 
 
 def read_xdf(path: Path, options: ReadOptions) -> Stored:
-    sound, left_out = sound_chunks(path)
+    sound, has_damage = sound_chunks(path)
     with sound, _complaints() as complaints:
         # Its smoothing of the stamps would hide every loss of under a second.
         everything = pyxdf.load_xdf(sound, dejitter_timestamps=False)[0]
-    is_damaged = bool(left_out or complaints)
+    is_damaged = bool(has_damage or complaints)
     streams = [stream for stream in everything if _is_signal(stream)]
     if not streams:
         cause = "It is damaged or cut short, and holds" if is_damaged else "It holds"
         raise InputError(f"{cause} no regularly sampled signal.")
     stream = max(streams, key=lambda candidate: (_is_eeg(candidate), _size(candidate)))
     data, clock = np.asarray(stream["time_series"], float).T, stream["time_stamps"]
-    described = _described_channels(stream["info"])
-    described = described if len(described) == len(data) else [{}] * len(data)
+    span_s = len(clock) / _stated_rate(stream) if _stated_rate(stream) else float(np.ptp(clock))
+    others = [other for other in everything if other is not stream and _size(other)]
+    marking = [other for other in others if _holds_marks(other, span_s)]
+    unread = [other for other in others if not _holds_marks(other, span_s)]
+    labels, units, kinds = _channels(stream)
     table = SampleTable(
         format="XDF",
-        labels=[
-            _field(channel, "label") or _field(channel, "name") or f"Channel {n}"
-            for n, channel in enumerate(described, 1)
-        ],
-        units=[_field(channel, "unit") for channel in described],
+        labels=labels,
+        units=units,
         data=data,
         stated_sfreq=_stated_rate(stream) or None,
         seconds=clock,
-        kinds=kinds_by_row([_field(channel, "type") for channel in described]),
-        flags=_stream_flags(stream, streams, is_damaged),
+        kinds=kinds,
+        marks=[mark for other in marking for mark in _marks(other, clock)],
+        flags=_stream_flags(unread, is_damaged),
     )
-    for other in everything:
-        if not _is_signal(other) or _field(other["info"], "type").lower().startswith("marker"):
-            table.marks += _marks(other, clock)
     return evenly_sampled(table, options.sfreq)
 
 
@@ -72,12 +80,11 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
         logger.removeHandler(handler)
 
 
-def _stream_flags(stream: Stream, streams: list[Stream], is_damaged: bool) -> list[Flag]:
+def _stream_flags(others: list[Stream], is_damaged: bool) -> list[Flag]:
     flags = []
     if is_damaged:
         text = "Part of it is damaged or cut short. The rest was read."
         flags.append(caution("length-mismatch", text))
-    others = [other for other in streams if other is not stream]
     if any(map(_is_eeg, others)):
         text = "It has several EEG streams, perhaps of several people. The largest was read."
         flags.append(caution("other-streams", text, "Save each stream as a file of its own."))
@@ -88,16 +95,36 @@ def _stream_flags(stream: Stream, streams: list[Stream], is_damaged: bool) -> li
     return flags
 
 
+def _holds_marks(stream: Stream, span_s: float) -> bool:
+    """An eye tracker or a heart-rate belt may state no rate either."""
+    kind, values = _field(stream["info"], "type").lower(), stream["time_series"]
+    if is_marker_type(kind):
+        return True
+    if _is_signal(stream) or kind.startswith(_SENSOR_TYPES):
+        return False
+    are_codes = _is_text(stream) or (values.shape[1] == 1 and (values == values.round()).all())
+    return bool(are_codes and len(values) <= _MOST_MARKS_PER_S * span_s)
+
+
 def _marks(stream: Stream, clock: Array) -> list[RowMark]:
     """A marker stream's entries, each at the sample that was taken at its time."""
-    rows: Array = np.searchsorted(np.maximum.accumulate(clock), np.asarray(stream["time_stamps"]))
-    texts = map(marker_text, stream["time_series"])
-    marks = [RowMark(row, 0, text) for row, text in zip(rows.tolist(), texts, strict=True)]
-    return [mark for mark in marks if mark.text not in NO_MARKER]
+    stamps, samples = np.asarray(stream["time_stamps"]), stream["time_series"]
+    has_names = is_one_hot(_field(stream["info"], "type"), _is_text(stream))
+    names = _channels(stream).labels if has_names else ()
+    if _stated_rate(stream) and not _is_text(stream):
+        # A trigger line holds its code for many samples.
+        is_new = np.append(True, (samples[1:] != samples[:-1]).any(axis=1))
+        stamps, samples = stamps[is_new], samples[is_new]
+    entries = zip(stamps.tolist(), samples, strict=True)
+    marks = [mark for stamp, sample in entries for mark in marks_in(stamp, sample, names)]
+    rising = np.maximum.accumulate(np.nan_to_num(clock, nan=-np.inf))
+    starts = np.searchsorted(rising, [mark.start_s for mark in marks]).tolist()
+    stops = np.searchsorted(rising, [mark.start_s + mark.length_s for mark in marks]).tolist()
+    return [RowMark(a, b - a, mark.text) for a, b, mark in zip(starts, stops, marks, strict=True)]
 
 
 def _field(node: dict[str, Any], name: str) -> str:
-    return str((node.get(name) or [""])[0] or "")
+    return str((node.get(name) or [""])[0] or "").strip()
 
 
 def _size(stream: Stream) -> int:
@@ -112,14 +139,28 @@ def _is_eeg(stream: Stream) -> bool:
     return _field(stream["info"], "type").upper() in EEG_TYPES
 
 
+def _is_text(stream: Stream) -> bool:
+    return _field(stream["info"], "channel_format") == "string"
+
+
 def _is_signal(stream: Stream) -> bool:
     """Some headsets' programs state no rate for their EEG."""
-    is_numeric = _field(stream["info"], "channel_format") != "string" and _size(stream) > 0
-    return is_numeric and (_stated_rate(stream) > 0 or _is_eeg(stream))
+    if _is_text(stream) or not _size(stream) or is_marker_type(_field(stream["info"], "type")):
+        return False
+    return _stated_rate(stream) > 0 or _is_eeg(stream)
+
+
+def _channels(stream: Stream) -> StreamChannels:
+    count, described = stream["time_series"].shape[1], _described_channels(stream["info"])
+    described = described if len(described) == count else [{}] * count
+    return channels_from(lambda name: [_field(channel, name) for channel in described])
 
 
 def _described_channels(info: dict[str, Any]) -> list[dict[str, Any]]:
     try:
-        return [channel or {} for channel in info["desc"][0]["channels"][0]["channel"]]
+        return [
+            channel if isinstance(channel, dict) else {}
+            for channel in info["desc"][0]["channels"][0]["channel"]
+        ]
     except (IndexError, KeyError, TypeError):
         return []

@@ -3,18 +3,36 @@
 import io
 import re
 import struct
+import zlib
 from pathlib import Path
 
-from ..limits import check_channels
+from ...base.errors import InputError
+from ..limits import MAX_ARRAY_BYTES, check_channels
 
 _STREAM_HEADER, _SAMPLES, _LAST_TAG = 2, 3, 6
+_GZIP = 16 + zlib.MAX_WBITS
 # Recorders write it every few seconds, so that a reader can find its way again.
 _BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 
 
-def sound_chunks(path: Path) -> tuple[io.BytesIO, int]:
-    """The file without its damaged parts, and how many bytes those are."""
-    content, sound, at = path.read_bytes(), io.BytesIO(), 4
+def _unpacked(path: Path) -> tuple[bytes, bool]:
+    """An .xdfz is an XDF file in gzip. What comes before a cut is kept; and whether it is whole."""
+    content = path.read_bytes()
+    if content.startswith(b"XDF:"):
+        return content, True
+    unpacker = zlib.decompressobj(_GZIP)
+    try:
+        content = unpacker.decompress(content, MAX_ARRAY_BYTES)
+    except zlib.error:
+        raise InputError("It is compressed, and damaged. Copy it again.") from None
+    if unpacker.unconsumed_tail:
+        raise InputError(f"Unpacked, it is past the limit of {MAX_ARRAY_BYTES >> 30} GB.")
+    return content, unpacker.eof and not unpacker.unused_data
+
+
+def sound_chunks(path: Path) -> tuple[io.BytesIO, bool]:
+    """The file without its damaged parts, and whether it had any."""
+    (content, is_whole), sound, at = _unpacked(path), io.BytesIO(), 4
     sound.write(content[:at])
     while at < len(content):
         if end := _end_of_chunk(content, at):
@@ -23,9 +41,9 @@ def sound_chunks(path: Path) -> tuple[io.BytesIO, int]:
         else:
             boundary = content.find(_BOUNDARY, at)
             at = boundary + len(_BOUNDARY) if boundary >= 0 else len(content)
-    left_out = len(content) - sound.tell()
+    is_damaged = sound.tell() < len(content) or not is_whole
     sound.seek(0)
-    return sound, left_out
+    return sound, is_damaged
 
 
 def _end_of_chunk(content: bytes, at: int) -> int | None:
