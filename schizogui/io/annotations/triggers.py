@@ -18,6 +18,8 @@ _MOST_CHANGES_PER_S = 20
 _PULSE_OVER_NOISE = 20
 _SLOWEST_FLASH_S = 1.1
 _FEWEST_FLASHES = 5
+# In BioSemi's Status: the bit that rises when saving resumes, and those of the amplifier's mode.
+_NEW_EPOCH, _MODE_BITS = 1 << 16, 0b1010_1110 << 16
 
 
 def trigger_marks(stored: Stored) -> list[Mark]:
@@ -33,7 +35,19 @@ def trigger_marks(stored: Stored) -> list[Mark]:
     )
     signals = np.nan_to_num(np.hstack(list(chunks)), posinf=0, neginf=0)
     marks = [mark for values in signals[: len(coded)] for mark in _codes(values, stored)]
+    if stored.format == "BDF" and "Status" in stored.labels:
+        marks += _pauses(signals[coded.index(list(stored.labels).index("Status"))], stored)
     return marks + [mark for values in signals[len(coded) :] for mark in _flashes(values, stored)]
+
+
+def _pauses(status: Array, stored: Stored) -> list[Mark]:
+    bits = np.clip(status, -(2**31), 2**31).astype(np.int64)
+    # The mode is fixed for a recording, so where it changes, another program wrote these bits.
+    # The last record may be padded with zeros.
+    if len(np.unique(np.trim_zeros(bits, "b") & _MODE_BITS)) > 1:
+        return []
+    resumed = [start for start, _ in runs(bits & _NEW_EPOCH > 0) if start]
+    return [Mark(start / stored.sfreq, 0, "New Segment") for start in resumed]
 
 
 def _codes(values: Array, stored: Stored) -> list[Mark]:
