@@ -2,10 +2,13 @@
 
 import os
 import re
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from ..annotations.vocabulary import decoded
 from ..datasets.bids import sidecars
+from .fif_parts import fif_parts, first_part
 
 FOLDER_FORMATS = (".ds", ".mff")
 _BRAINVISION = (".vhdr", ".ahdr")
@@ -25,16 +28,34 @@ _MAIN_OF = {
 }
 # Files that a system leaves in any folder that it has shown.
 _LITTER = re.compile(r"\._.*|\.DS_Store|Thumbs\.db|desktop\.ini", re.IGNORECASE | re.DOTALL)
-_SPLIT_FIF = re.compile(r"(.+?)(?:-\d+|(?<=_split-)(?!01)\d+(_\w+))\.fif")
+_FIF = (".fif", ".fif.gz")
 
 
 def sibling(path: Path, ending: str, stem: str | None = None) -> Path | None:
-    """The file beside `path` with its stem and this ending, in either case."""
+    """The file beside `path` with its stem and this ending, in any case of letters."""
     stem = path.stem if stem is None else stem
     options = [path.with_name(stem + end) for end in (ending, ending.upper())]
     found = [option for option in options if option.is_file()]
-    # A disk that ignores case answers to both.
-    return as_spelled(found[0]) if len(found) > 1 else next(iter(found), None)
+    if found:
+        # A disk that ignores case answers to both.
+        return as_spelled(found[0]) if len(found) > 1 else found[0]
+    with suppress(OSError):
+        names = _names_by_folded(path.parent, path.parent.stat().st_mtime_ns)
+        for name in names.get((stem + ending).casefold(), ()):
+            # Where a.eeg and A.eeg are two recordings, A.log is not the first one's.
+            owner = path.with_name(name[: len(stem)] + path.name[len(stem) :])
+            if (owner == path or not owner.exists()) and path.with_name(name).is_file():
+                return path.with_name(name)
+    return None
+
+
+@lru_cache(maxsize=8)
+def _names_by_folded(folder: Path, _changed_ns: int) -> dict[str, list[str]]:
+    """Kept until the folder changes, since it is asked for each of its files."""
+    names: dict[str, list[str]] = {}
+    for name in sorted(os.listdir(folder)):  # noqa: PTH208
+        names.setdefault(name.casefold(), []).append(name)
+    return names
 
 
 def as_spelled(path: Path) -> Path:
@@ -54,10 +75,8 @@ def main_file(path: Path) -> Path:
         if folder.suffix.lower() in FOLDER_FORMATS and folder.is_dir():
             # A CTF folder holds small .ds folders of head positions.
             return main_file(folder.parent) if folder.parent.suffix.lower() == ".ds" else folder
-    if split := _SPLIT_FIF.fullmatch(path.name):
-        first = path.with_name(f"{split[1]}01{split[2]}.fif" if split[2] else f"{split[1]}.fif")
-        if first.is_file() and first.stat().st_size > 2**30:
-            return first
+    if first := first_part(path):
+        return first
     ending = part_ending(path)
     for main_ending in _MAIN_OF.get(ending, ()):
         if main := sibling(path, main_ending, path.name[: -len(ending)]):
@@ -93,6 +112,8 @@ def own_parts(main: Path, with_litter: bool = False) -> list[Path]:
         return [path for path in files if with_litter or not is_litter(path)]
     if main.suffix.lower() in _BRAINVISION:
         return [main, *filter(None, brainvision_parts(main))]
+    if main.name.lower().endswith(_FIF):
+        return fif_parts(main)
     endings = [ending for ending, mains in _MAIN_OF.items() if main.suffix.lower() in mains]
     return [main, *filter(None, (sibling(main, ending) for ending in endings))]
 

@@ -114,7 +114,7 @@ def _looks_like_recording(path: Path) -> bool:
         return _holds_signal(path)
     if path.name.lower().endswith(RECORDING_ENDINGS) or format_by_signature(path):
         return True
-    if missing_main(path) is not None or path.with_suffix(".dap").is_file():
+    if missing_main(path) is not None or sibling(path, ".dap"):
         return True
     try:
         layout = preview(path) if path.suffix.lower() in TEXT_ENDINGS else None

@@ -1,13 +1,12 @@
 """The formats that MNE reads, each through the one right reader and with its traps handled."""
 
 import importlib.util
-import shutil
-import struct
-import tempfile
-import weakref
+import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +14,17 @@ import mne
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.flags import caution, note
+from ...base.flags import Flag, caution, note
 from ...electrodes.channel import Kind
 from ..annotations.events import Mark
 from ..annotations.vocabulary import decoded
-from ..discovery.companions import is_litter, sibling
+from ..discovery.companions import as_spelled, is_litter, sibling
+from ..discovery.fif_parts import fif_parts, outline_of
 from ..faults import is_the_files_fault
 from ..quiet import WITHOUT_PRINTS
 from ..recording import SIMULATED_MARK, Stored
 from ..start_time import mne_start
+from .mirror import Reader, read_mirrored, read_with_companions
 
 _KINDS: dict[str, Kind] = {k: k for k in ("mag", "grad", "ref_meg", "eog", "ecg", "emg")}
 _FROM_SI = {"mag": (1e15, "fT"), "ref_meg": (1e15, "fT"), "grad": (1e13, "fT/cm")}
@@ -38,6 +39,12 @@ _GDF_EVENTS = {
     **dict.fromkeys(range(0x0411, 0x0416), "sleep"),
 }
 _GDF_END = 0x8000
+_CURRY_PARTS = {
+    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo", ".cdt.hpi"),
+    ".dat": (".dap", ".rs3", ".cef", ".ceo"),
+}
+# The files of a CTF folder that are not named after it.
+_CTF_NAMES = {name.lower(): name for name in ("BadChannels", "bad.segments", "MarkerFile.mrk")}
 
 
 def from_mne(raw: Any, format_name: str) -> Stored:
@@ -101,8 +108,7 @@ def _needs(path: Path, *suffixes: str, why: str = "") -> None:
 
 
 def read_fif(path: Path) -> Stored:
-    if path.suffix.lower() != ".gz":
-        _check_fif_ends(path)
+    flags = _check_fif_parts(path)
     try:
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes")
         stored = from_mne(raw, "FIF")
@@ -112,6 +118,7 @@ def read_fif(path: Path) -> Stored:
         raw = _fif_epochs(path)
         stored = _end_to_end(raw, "FIF")
     stored.digitised, stored.simulated = True, raw.info["description"] == SIMULATED_MARK
+    stored.flags += flags
     if raw.info.get("maxshield"):
         text = (
             "It was recorded with active shielding and has not been through MaxFilter, "
@@ -133,21 +140,43 @@ def _fif_epochs(path: Path) -> Any:
     )
 
 
-def _check_fif_ends(path: Path) -> None:
-    """Follow the chain of tags: MNE reads a cut file as a shorter recording."""
-    at, size, depth = 0, path.stat().st_size, 0
-    with path.open("rb") as file:
-        while 0 <= at <= size - 16:
-            file.seek(at)
-            kind, _, length, following = struct.unpack(">iiii", file.read(16))
-            depth += {104: 1, 105: -1}.get(kind, 0)
-            at = at + 16 + max(length, 0) if following == 0 else following if following > at else -1
-    if depth > 0:
+def _check_fif_parts(path: Path) -> list[Flag]:
+    """MNE reads a cut file as a shorter recording, and a later part as a whole one."""
+    outlines = [outline_of(part) for part in fif_parts(path)]
+    if any(outline.is_cut for outline in outlines):
         raise InputError("It is cut short: the FIF file ends in mid-recording. Copy it again.")
+    if (name := outlines[-1].next_name) and not os.access(path.parent / name, os.F_OK):
+        raise InputError(
+            "It was saved in several parts, and one is missing or has been renamed. "
+            "Put them all in one folder, under the names that they were saved with."
+        )
+    text = "It is a later part of a recording that was saved in several. The start was not read."
+    remedy = "Put all the parts in one folder."
+    return [caution("length-mismatch", text, remedy)] if outlines[0].is_later_part else []
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(child for child in folder.iterdir() if child.is_file() and not is_litter(child))
+
+
+def _ctf_raw(path: Path) -> Any:
+    """Its files must be named after the folder, which people rename."""
+    read, files = partial(mne.io.read_raw_ctf, system_clock="truncate"), _files_in(path)
+    stems = [file.stem for file in files if file.suffix.lower() == ".res4"]
+    stem = stems[0] if len(stems) == 1 else path.stem
+    wanted = {
+        stem + file.suffix.lower()
+        if file.stem.lower() == stem.lower()
+        else _CTF_NAMES.get(file.name.lower(), file.name): file
+        for file in files
+    }
+    if path.name == f"{stem}.ds" and all((path / name).exists() for name in wanted):
+        return read(path)
+    return read_mirrored(read, f"{stem}.ds", {f"{stem}.ds/{n}": f for n, f in wanted.items()})
 
 
 def read_ctf(path: Path) -> Stored:
-    raw = mne.io.read_raw_ctf(path, system_clock="truncate")
+    raw = _ctf_raw(path)
     stored = from_mne(raw, "CTF")
     trial = int(raw._raw_extras[0]["res4_nsamp"])
     clocks = [row for row, name in enumerate(raw.ch_names) if name.startswith("SCLK")]
@@ -161,14 +190,29 @@ def read_ctf(path: Path) -> Stored:
 
 def read_eeglab(path: Path) -> Stored:
     try:
-        return from_mne(mne.io.read_raw_eeglab(path), "EEGLAB")
+        return from_mne(_eeglab_raw(path), "EEGLAB")
     except FileNotFoundError:
         _needs(path, ".fdt")
         raise
     except TypeError as error:
         if "trials" not in str(error):
             raise
-    return _end_to_end(mne.read_epochs_eeglab(path), "EEGLAB")
+    return _end_to_end(_with_own_fdt(mne.read_epochs_eeglab, path), "EEGLAB")
+
+
+def _eeglab_raw(path: Path) -> Any:
+    """After a renaming, the data file that the header names may be another person's."""
+    with suppress(FileNotFoundError):
+        raw = mne.io.read_raw_eeglab(path)
+        if Path(raw.filenames[0]).stem == path.stem:
+            return raw
+    return _with_own_fdt(mne.io.read_raw_eeglab, path)
+
+
+def _with_own_fdt(read: Reader, path: Path) -> Any:
+    if data := sibling(path, ".fdt"):
+        return read_mirrored(read, "own.set", {"own.set": path, "own.fdt": data})
+    return read(path)
 
 
 def _end_to_end(epochs: Any, format_name: str) -> Stored:
@@ -206,7 +250,11 @@ def _gdf_meaning(text: str) -> str:
 
 def read_nihon_kohden(path: Path) -> Stored:
     _needs(path, ".21e", why=", and without it left and right may be swapped")
-    stored = from_mne(mne.io.read_raw_nihon(path), "Nihon Kohden")
+    raw = read_with_companions(mne.io.read_raw_nihon, path, path.suffix, ".21E", ".LOG", ".PNT")
+    stored = from_mne(raw, "Nihon Kohden")
+    if not sibling(path, ".log"):
+        text = "The file of marks (.LOG) is missing, so the technician's marks cannot be seen."
+        stored.flags.append(caution("markers-missing", text, "Put it beside the recording."))
     # MNE takes any log that is not UTF-8 for Latin-1, which garbles Japanese and Russian ones.
     if all(max(mark.text, default="") <= "\xff" for mark in stored.marks):
         texts = decoded([mark.text.encode("latin-1") for mark in stored.marks])
@@ -216,13 +264,18 @@ def read_nihon_kohden(path: Path) -> Stored:
 
 def read_nicolet(path: Path) -> Stored:
     _needs(path, ".head")
-    return from_mne(mne.io.read_raw_nicolet(path, ch_type="eeg"), "Nicolet")
+    read = partial(mne.io.read_raw_nicolet, ch_type="eeg")
+    return from_mne(read_with_companions(read, path, ".data", ".head"), "Nicolet")
 
 
 def read_curry(path: Path) -> Stored:
     _needs(path, ".cdt.dpa", ".cdt.dpo", ".dap")
+    ending = path.suffix.lower()
+    if ending == ".dat":
+        _needs(path, ".rs3", why=", which names its channels")
     try:
-        return from_mne(mne.io.read_raw_curry(path), "Curry")
+        raw = read_with_companions(mne.io.read_raw_curry, path, ending, *_CURRY_PARTS[ending])
+        return from_mne(raw, "Curry")
     except Exception as error:
         if is_the_files_fault(error) and "compressed" in str(error).lower():
             text = "It is in Curry's compressed format. Save it from Curry as Raw Float."
@@ -236,28 +289,18 @@ def read_ant(path: Path) -> Stored:
             "It is an ANT Neuro CNT file, whose reader is under the (L)GPL and so is optional. "
             "Install the 'ant' extra (pip install antio), or export it as BrainVision."
         )
-    return from_mne(mne.io.read_raw_ant(path), "ANT Neuro CNT")
+    return from_mne(
+        read_with_companions(mne.io.read_raw_ant, path, ".cnt", ".evt"), "ANT Neuro CNT"
+    )
 
 
 def read_mff(path: Path) -> Stored:
-    if not any(map(is_litter, path.iterdir())):
-        with WITHOUT_PRINTS:
-            return from_mne(mne.io.read_raw_egi(path), "EGI MFF")
-    # The reader takes macOS's ._signal1.bin for a signal, so it is shown a folder without those.
-    temporary = tempfile.TemporaryDirectory()
-    mirror = Path(temporary.name, "recording.mff")
-    mirror.mkdir()
-    for part in (child for child in path.iterdir() if child.is_file() and not is_litter(child)):
-        link = mirror / part.name
-        with suppress(OSError):
-            link.symlink_to(part.absolute())
-        # Windows keeps links for administrators, and Wine only says that it made one.
-        if not link.exists():
-            shutil.copyfile(part, link)
     with WITHOUT_PRINTS:
-        raw = mne.io.read_raw_egi(mirror)
-    weakref.finalize(raw, temporary.cleanup)
-    return from_mne(raw, "EGI MFF")
+        if path.suffix == ".mff" and not any(map(is_litter, path.iterdir())):
+            return from_mne(mne.io.read_raw_egi(path), "EGI MFF")
+        # The reader takes macOS's ._signal1.bin for a signal, so it is shown no such file.
+        files = {f"own.mff/{file.name}": file for file in _files_in(path)}
+        return from_mne(read_mirrored(mne.io.read_raw_egi, "own.mff", files), "EGI MFF")
 
 
 def read_egi(path: Path) -> Stored:
@@ -274,6 +317,18 @@ def read_kit(path: Path) -> Stored:
 
 
 def read_persyst(path: Path) -> Stored:
+    """A data file with the layout's own name wins over the one that it names: pairs get renamed."""
+    line = re.search(r"(?im)^\s*file=(.*\w)", path.read_text(errors="surrogateescape"))
+    name = Path(line[1]).name if line else ""
+    if not name:
+        raise InputError("It names no data file, so it is damaged or no Persyst layout.")
+    named = path.with_name(name)
+    data = sibling(path, ".dat") or as_spelled(path.with_name(name.rpartition("\\")[2]))
+    if not data.is_file():
+        _needs(path, ".dat")
     # It prints a date of birth that it cannot parse.
     with WITHOUT_PRINTS:
-        return from_mne(mne.io.read_raw_persyst(path), "Persyst")
+        if path.suffix == ".lay" and named == data:
+            return from_mne(mne.io.read_raw_persyst(path), "Persyst")
+        files = {"own.lay": path, name: data}
+        return from_mne(read_mirrored(mne.io.read_raw_persyst, "own.lay", files), "Persyst")
