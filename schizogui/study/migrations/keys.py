@@ -56,7 +56,8 @@ def checksums(path: Path) -> Iterator[str]:
         for beside in (sidecars(main), _sidecars_in_1_0(main))
         for with_litter in (False, True)
     )
-    return map(checksum_of_parts, dict.fromkeys(ways))
+    # Release 1.2 knew a split FIF by its first part.
+    return map(checksum_of_parts, dict.fromkeys((*ways, (main, *sidecars(main)))))
 
 
 def _sidecars_in_1_0(main: Path) -> list[Path]:
