@@ -56,6 +56,14 @@ def _levels(main: Path) -> list[Path]:
     return folders[:1]
 
 
+def table_sidecars(table: Path) -> list[Path]:
+    """The JSON files that explain a table's columns, the nearest last."""
+    inherited = []
+    if re.fullmatch(r"sub-[^_]+_sessions", table.stem):
+        inherited = [folder / "sessions.json" for folder in reversed(_levels(table))]
+    return [path for path in (*inherited, table.with_suffix(".json")) if path.is_file()]
+
+
 def sidecars(main: Path) -> list[Path]:
     """Every sidecar that has a say in what is read."""
     tables = ("channels.tsv", "events.tsv", "electrodes.tsv")

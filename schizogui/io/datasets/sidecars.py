@@ -22,6 +22,9 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
     **dict.fromkeys(("MISC", "TRIG", "RESP", "GSR", "TEMP", "AUDIO", "PPG"), "other"),
     **dict.fromkeys(("EYEGAZE", "PUPIL", "SYSCLOCK", "ADC", "DAC", "OTHER"), "other"),
+    # Electrodes, but no scalp EEG, even under a scalp site's name.
+    **dict.fromkeys(("REF", "SEEG", "ECOG", "DBS"), "other"),
+    **dict.fromkeys(("MEGOTHER", "HLU", "FITERR", "ACCEL", "GYRO", "MAGN", "PD"), "other"),
     "ECG": "ecg",
     "EMG": "emg",
 }

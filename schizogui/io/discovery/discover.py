@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...base.errors import InputError, SchizoGUIError
+from ...base.text import counted, listed
 from ..faults import refusing
 from ..quiet import quietly
 from ..readers.text_layout import preview
@@ -17,6 +18,13 @@ from .tasks import passed_over_text, unwanted_tasks
 
 _BIDS_EXTRAS = ("derivatives", "sourcedata", "code", "stimuli")
 _BIDS_SIDECAR = re.compile(r"(.*_)?(channels|events|electrodes|scans)\.tsv")
+# What an MEG system keeps about itself and the head, in BIDS and under Neuromag's own names.
+_MEG_EXTRA = re.compile(
+    r".*_acq-(calibration|crosstalk)_meg\.\w+|sub-.*_(markers|headshape)\.\w+"
+    r"|(ct_sparse|sss_cal)\w*\.(fif|dat)"
+)
+# Where there are no links, git-annex leaves a short text in a file's place.
+_ANNEX_POINTER, _LONGEST_POINTER = b"/annex/objects/", 1024
 # An array file that is larger than this is taken for a recording unopened.
 _MOST_PROBED_BYTES = 20 * 2**20
 
@@ -30,6 +38,8 @@ class Found:
     # Files inside folders that are neither recordings nor tables.
     ignored: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Recordings and tables of which only a link is here.
+    unfetched: list[Path] = field(default_factory=list)
 
 
 def discover(
@@ -43,10 +53,10 @@ def discover(
     spellings: dict[str, Path] = {}
     for given in paths:
         path = Path(os.path.normpath(given.absolute()))
-        if not path.exists():
+        if not os.path.lexists(path):
             found.refused.append(f"{given}: There is no such file or folder.")
             continue
-        before = len(found.tables) + len(found.refused)
+        before = _n_told(found)
         recordings = list(_search(path, path, path, is_table, found))
         if (path.is_file() and not is_archive(path)) or path.suffix.lower() in FOLDER_FORMATS:
             named.update(recordings)
@@ -55,14 +65,35 @@ def discover(
             first = spellings.setdefault(str(recording).casefold(), recording)
             is_twin = first != recording and first.exists() and first.samefile(recording)
             found.recordings.setdefault(first if is_twin else recording, _depth(recording, path))
-        if not recordings and before == len(found.tables) + len(found.refused):
+        if not recordings and before == _n_told(found):
             found.refused.append(f"{path.name}: There is no recording in it.")
     in_folders = [path for path in found.recordings if path not in named]
     if unwanted := unwanted_tasks(in_folders, tasks, part):
         for path in unwanted:
             del found.recordings[path]
         (found.notes if found.recordings else found.refused).append(passed_over_text(unwanted))
+    if found.unfetched:
+        (found.notes if found.recordings else found.refused).append(_unfetched_text(found))
     return found
+
+
+def _n_told(found: Found) -> int:
+    return len(found.tables) + len(found.refused) + len(found.unfetched)
+
+
+def _unfetched_text(found: Found) -> str:
+    names = [path.name for path in found.unfetched]
+    return (
+        f"{counted(len(names), 'file')} could not be added, because only a link is here and not "
+        f"the content: {listed(names, 3)}. In a DataLad or git-annex dataset, fetch the content "
+        "with 'datalad get' or 'git annex get'."
+    )
+
+
+def _is_unfetched(path: Path) -> bool:
+    if not path.is_file():
+        return path.is_symlink() and not path.exists()
+    return path.stat().st_size < _LONGEST_POINTER and path.read_bytes().startswith(_ANNEX_POINTER)
 
 
 def _search(
@@ -71,6 +102,12 @@ def _search(
     """Yield recordings by the address that the study keeps, which may point into an archive."""
     name_of = name_in_archive if path != shown_as else str
     try:
+        if _is_unfetched(path):
+            # A dataset's unfetched MRI is no loss.
+            endings = (*RECORDING_ENDINGS, *ARRAY_ENDINGS, *TEXT_ENDINGS)
+            is_wanted = path == dropped or path.name.lower().endswith(endings) or missing_main(path)
+            (found.unfetched if is_wanted else found.ignored).append(shown_as)
+            return
         main = main_file(path)
         if is_archive(path) and path == shown_as:
             yield from _search(unpack(path), path, dropped, is_table, found)
@@ -103,9 +140,14 @@ def _children(folder: Path) -> list[Path]:
         # A study kept among the recordings holds exports, not more recordings.
         and not os.access(child / "study.json", os.F_OK)
         and not _BIDS_SIDECAR.fullmatch(child.name)
-        and (child.is_file() or child.is_dir())
+        and not _MEG_EXTRA.fullmatch(child.name)
+        and (child.is_file() or child.is_dir() or _is_unfetched(child))
         # A link back up the tree would be followed for ever.
-        and not (child.is_symlink() and folder.resolve().is_relative_to(child.resolve()))
+        and not (
+            child.is_symlink()
+            and child.is_dir()
+            and folder.resolve().is_relative_to(child.resolve())
+        )
     ]
 
 
