@@ -11,6 +11,7 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..io import text
+from ..io.datasets import bids
 from ..io.faults import refusing
 from ..io.limits import MAX_TABLE_BYTES
 
@@ -63,16 +64,13 @@ def text_rows(content: str) -> list[list[str]]:
 
 def _explained(sheet: Sheet) -> Sheet:
     """With what a BIDS table's JSON says of its columns."""
-    sidecar = sheet.path.with_suffix(".json")
-    if not sidecar.is_file():
-        return sheet
-    try:
-        columns = json.loads(text.read_text(sidecar).text)
-    except (ValueError, InputError, RecursionError):
-        columns = None
-    if not isinstance(columns, dict):
-        note = f"{sidecar.name} is not a JSON object, so its explanations were not used."
-        return replace(sheet, notes=(*sheet.notes, note))
+    columns = {}
+    for sidecar in bids.table_sidecars(sheet.path):
+        try:
+            columns.update(json.loads(text.read_text(sidecar).text).items())
+        except (ValueError, AttributeError, InputError, RecursionError):
+            note = f"{sidecar.name} is not a JSON object, so its explanations were not used."
+            sheet = replace(sheet, notes=(*sheet.notes, note))
     about = {heading: values for heading, values in columns.items() if isinstance(values, dict)}
     labels = {
         heading: {
