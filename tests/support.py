@@ -72,7 +72,7 @@ def patch(path, offset, content):
     path.write_bytes(whole)
 
 
-def read_or_refused(path, may_be_vague=False, **options):
+def read_or_refused(path, **options):
     """A file gives as many samples as its header says, or a refusal of its reader's own.
 
     Either way, the memory taken is bounded by the file's size and not by what it claims.
@@ -86,7 +86,7 @@ def read_or_refused(path, may_be_vague=False, **options):
             header.n_samples,
         )
     except InputError as error:
-        assert may_be_vague or "its reader stopped" not in str(error), error.__context__  # noqa: PT017
+        assert "its reader stopped" not in str(error), error.__context__  # noqa: PT017
     finally:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()

@@ -1,6 +1,7 @@
 """The variables in a .mat, .npy or .npz file, by dotted name. Loading them runs no code."""
 
 import io
+import math
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ..faults import refusing
 from ..limits import MAX_ARRAY_BYTES
 
 _DEEPEST = 6
+_VERSIONS = ((1, 0), (2, 0), (3, 0))
+_DAMAGED = "Its header, which gives the array's shape and type, is damaged. Save it again."
 _PICKLED = "It holds Python objects, and opening those could run code. Save plain arrays instead."
 
 
@@ -38,10 +42,14 @@ def _check_bytes(size: int) -> None:
 def _is_pickled(file: Any) -> bool:
     # A header is short, whatever length it claims.
     start, formats = io.BytesIO(file.read(2**16)), np.lib.format
-    is_first = formats.read_magic(start) == (1, 0)
-    read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
-    shape, _, dtype = read_header(start, max_header_size=2**16)
-    _check_bytes(int(np.prod(shape, dtype=float)) * max(dtype.itemsize, 8))
+    with refusing(lambda _: _DAMAGED):
+        version = formats.read_magic(start)
+        is_first = version == (1, 0)
+        read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+        shape, _, dtype = read_header(start, max_header_size=2**16)
+    if version not in _VERSIONS or min(shape, default=0) < 0:
+        raise InputError(_DAMAGED)
+    _check_bytes(math.prod(shape) * max(dtype.itemsize, 8))
     return bool(dtype.hasobject)
 
 

@@ -189,4 +189,4 @@ def test_any_array_is_read_or_refused(tmp_path, shape, kind, is_missing):
 def test_a_damaged_header_is_read_or_refused(tmp_path, offset, junk):
     np.save(tmp_path / "a.npy", SIGNAL)
     patch(tmp_path / "a.npy", offset, junk.encode())
-    read_or_refused(tmp_path / "a.npy", sfreq=128, may_be_vague=True)
+    read_or_refused(tmp_path / "a.npy", sfreq=128)

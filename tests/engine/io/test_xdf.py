@@ -142,4 +142,4 @@ def test_a_recording_that_crashed_opens_with_a_flag(tmp_path, lost):
 def test_any_damage_is_read_or_refused(tmp_path, offset, junk):
     content = write(tmp_path, stream(1, SIGNAL.T[:300], CLOCK[:300])).read_bytes()
     (tmp_path / "a.xdf").write_bytes(content[:offset] + junk + content[offset + len(junk) :])
-    read_or_refused(tmp_path / "a.xdf", may_be_vague=True)
+    read_or_refused(tmp_path / "a.xdf")
