@@ -1,5 +1,8 @@
 """Sizes past which a file is refused at once. They lie well above what clinics record."""
 
+import numpy as np
+
+from ..base.arrays import Array
 from ..base.errors import InputError
 
 MAX_CHANNELS = 2048
@@ -12,6 +15,14 @@ MAX_TABLE_BYTES = 50 * 2**20
 MAX_ARCHIVE_BYTES = 100 * 2**30
 MAX_ARCHIVE_FILES = 100_000
 MAX_ARCHIVE_RATIO = 200
+# Above any sample in any unit, and above a date in nanoseconds.
+LARGEST_VALUE = 1e19
+
+
+def without_absurd(values: Array) -> Array:
+    """With NaN for what only damage or a placeholder gives, and no sum would survive."""
+    is_absurd = np.abs(values) > LARGEST_VALUE
+    return np.where(is_absurd, np.nan, values) if is_absurd.any() else values
 
 
 def check_channels(count: int, whose: str = "It has") -> None:

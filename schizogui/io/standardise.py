@@ -9,7 +9,7 @@ from ..electrodes.channel import Channel
 from . import units
 from .annotations.events import Meanings
 from .annotations.marking import with_marks
-from .limits import check_size
+from .limits import check_size, without_absurd
 from .naming import named_channels
 from .recording import Header, ReadOptions, Recording, Stored, Unknown
 from .reference import with_reference
@@ -54,7 +54,7 @@ def standardise(
     n_added = len(channels) - len(gains)
 
     def read(start: int, stop: int) -> Array:
-        data = np.asarray(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
+        data = without_absurd(stored.read(start, min(stop, stored.n_samples)) * gains[:, None])
         return np.pad(data, ((0, n_added), (0, 0))) if n_added else data
 
     return Recording(
@@ -69,7 +69,7 @@ def standardise(
 
 
 def _first_seconds(stored: Stored) -> Array:
-    return stored.read(0, min(stored.n_samples, int(_SAMPLE_S * stored.sfreq)))
+    return without_absurd(stored.read(0, min(stored.n_samples, int(_SAMPLE_S * stored.sfreq))))
 
 
 def _unstated(channels: list[Channel], stored: Stored) -> list[int]:

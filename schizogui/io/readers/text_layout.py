@@ -17,6 +17,8 @@ WIDEST = 600
 # Spreadsheets' error cells start with # too.
 COMMENT = re.compile(r"^[ \t]*[#%](?!(N/A|[A-Z/0]+[!?])).*$", re.MULTILINE)
 _TIME_OF_DAY = re.compile(r"\W?(\d.*)?\d:\d\d")
+# Too large to be a value, such as 1e308, but no heading either.
+_HUGE = re.compile(r"[+-]?\d[\d.,]*[eE]\+?\d{3}")
 
 
 class _Tally(NamedTuple):
@@ -129,7 +131,8 @@ def _tally(row: list[str]) -> _Tally:
 
 def is_number(cell: str) -> bool:
     cell = cell.strip("()").removesuffix("-")
-    return text.to_number(cell) is not None or text.to_number(cell, ",") is not None
+    has_value = text.to_number(cell) is not None or text.to_number(cell, ",") is not None
+    return has_value or bool(_HUGE.fullmatch(cell))
 
 
 def _is_comment(row: list[str]) -> bool:

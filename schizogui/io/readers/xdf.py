@@ -16,6 +16,7 @@ from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import listed
 from ..recording import ReadOptions, Stored
+from ..timing.clock import without_wild
 from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
 from .stream_types import (
     EEG_TYPES,
@@ -44,8 +45,9 @@ def read_xdf(path: Path, options: ReadOptions) -> Stored:
         cause = "It is damaged or cut short, and holds" if is_damaged else "It holds"
         raise InputError(f"{cause} no regularly sampled signal.")
     stream = max(streams, key=lambda candidate: (_is_eeg(candidate), _size(candidate)))
-    data, clock = np.asarray(stream["time_series"], float).T, stream["time_stamps"]
-    span_s = len(clock) / _stated_rate(stream) if _stated_rate(stream) else float(np.ptp(clock))
+    data, clock = np.asarray(stream["time_series"], float).T, without_wild(stream["time_stamps"])
+    rate = _stated_rate(stream)
+    span_s = len(clock) / rate if rate else float(np.nanmax(clock) - np.nanmin(clock))
     others = [other for other in everything if other is not stream and _size(other)]
     marking = [other for other in others if _holds_marks(other, span_s)]
     unread = [other for other in others if not _holds_marks(other, span_s)]
@@ -55,7 +57,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Stored:
         labels=labels,
         units=units,
         data=data,
-        stated_sfreq=_stated_rate(stream) or None,
+        stated_sfreq=rate or None,
         seconds=clock,
         kinds=kinds,
         marks=[mark for other in marking for mark in _marks(other, clock)],

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Array
+from ..limits import without_absurd
 
 COMMON_RATES = (
     *(50, 64, 100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000, 1024),
@@ -20,6 +21,10 @@ _CATCH_UP_S = 2.0
 _PAUSE_S, _RESET_S = 1.5, 0.25
 # A clock that steps more often than this, or loses more, is coarse rather than lossy.
 _MOST_STEPS, _MOST_LOST = 0.25, 0.4
+# A stamp is wild if it lies this many usual steps, and jitters, from its neighbours' middle one.
+_WILD_STEPS, _NEIGHBOURS = 6, 9
+# Longer pauses count as this long, so that their sum keeps its fractions of a second.
+_LONGEST_PAUSE_S = 1e6
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,26 @@ def missing_by_counter(counter: Array) -> Array:
     return np.asarray(missing.clip(0, 2**31).astype(int))
 
 
+def without_wild(stamps: Array) -> Array:
+    """With NaN where the clock leaps away and comes straight back. The unit does not matter."""
+    from scipy.ndimage import median_filter
+
+    stamps = np.array(without_absurd(stamps), float)
+    rows = np.flatnonzero(np.isfinite(stamps))
+    steps = np.diff(stamps[rows])
+    if len(rows) > _NEIGHBOURS and (steps > 0).any():
+        step = np.median(steps[steps > 0])
+        if np.abs(steps).max() > _WILD_STEPS * step:
+            known = stamps[rows]
+            away = np.abs(known - median_filter(known, _NEIGHBOURS, mode="mirror"))
+            jitter = np.quantile(away, 0.9)
+            stamps[rows[away > _WILD_STEPS * (step + jitter)]] = np.nan
+    return stamps
+
+
 def read_clock(seconds: Array, numbers: Array, stated: float | None = None) -> Timing | None:
     """`numbers` counts the samples, with any that are known to be lost. None if it never runs."""
+    seconds = without_wild(seconds)
     rows = np.flatnonzero(np.isfinite(seconds))
     is_new = np.diff(seconds[rows], prepend=-np.inf) != 0
     rows, is_shared = rows[is_new], not is_new.all()
@@ -78,7 +101,9 @@ def read_clock(seconds: Array, numbers: Array, stated: float | None = None) -> T
     usual_step = float(np.median(steps[steps > 0]))
     is_reset = steps < -max(_RESET_S, usual_step / 2)
     is_pause = is_reset | (steps > max(_PAUSE_S, 2.5 * usual_step))
-    times = np.append(0, np.cumsum(np.where(is_reset, 10 * _PAUSE_S, steps)))
+    times = np.append(
+        0, np.cumsum(np.where(is_reset, 10 * _PAUSE_S, steps.clip(max=_LONGEST_PAUSE_S)))
+    )
     counts = numbers[rows].astype(float)
     # After a pause, it resumes in the middle of a tick too.
     is_resuming = np.append(False, is_pause[:-1]) & ~is_pause & is_shared

@@ -13,7 +13,7 @@ from ...electrodes.channel import Kind
 from ...electrodes.labels import meaning_of
 from ...measures.signal.hole_filling import bridged
 from ..annotations.events import Mark
-from ..limits import check_size
+from ..limits import check_size, without_absurd
 from ..recording import Stored
 from .clock import Gap, Timing, common_rate, missing_by_counter, read_clock
 
@@ -142,7 +142,7 @@ def _loss_flags(gaps: dict[int, Gap], inserted: Array, sfreq: float) -> list[Fla
 
 def _filled(table: SampleTable, sample_of: Array, sfreq: float) -> tuple[Array, list[str]]:
     """The samples with short holes bridged, and the channels that had any of their own."""
-    data, n_samples = table.data, int(sample_of[-1]) + 1
+    data, n_samples = without_absurd(table.data), int(sample_of[-1]) + 1
     if n_samples == data.shape[1] and np.isfinite(data).all():
         return data, []
     spread = np.full((len(data), n_samples), np.nan)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...base.arrays import Array
-from .clock import common_rate
+from .clock import common_rate, without_wild
 
 _DAY_S = 86_400
 _NAMED_UNITS = {
@@ -51,6 +51,7 @@ def seconds_from_text(cells: Array) -> Array:
 
 def seconds_from_numbers(values: Array, name: str, sfreq: float | None) -> Array | None:
     """None where the unit cannot be told, as with a clock that may only count samples."""
+    values = without_wild(values)
     known = values[np.isfinite(values)]
     steps = np.diff(known)
     if not (steps > 0).any():
