@@ -89,7 +89,17 @@ def _opened(info: Any) -> Any:
     # liblsl's own recovery would join the two sides of a break without a word.
     inlet = StreamInlet(info, recover=False)
     inlet.open_stream(_ANSWER_S)
+    # The first question starts liblsl's probes, so that the answer is there for the first marker.
+    _clock_offset(inlet)
     return inlet
+
+
+def _clock_offset(inlet: Any) -> float:
+    """NaN until it is known. Waiting would hold the inlet's lock, and with it the samples."""
+    try:
+        return float(inlet.time_correction(0.0))
+    except _FAILURES:
+        return np.nan
 
 
 def _described(info: Any) -> StreamDescription:
@@ -115,7 +125,7 @@ class LslSource:
         if entry.n_channels > MAX_CHANNELS:
             raise InputError(f"It has {entry.n_channels} channels; the limit is {MAX_CHANNELS}.")
         self._entry, self._marker_stream = entry, marker_stream
-        self._marker_inlets: dict[str, tuple[Any, Sequence[str]]] = {}
+        self._marker_inlets: dict[str, tuple[Any, Sequence[str], str]] = {}
         self._closing = threading.Event()
         self._lost = self._last_read = None
         found = _resolve(1)
@@ -148,7 +158,7 @@ class LslSource:
 
     def markers(self) -> list[Mark]:
         found = []
-        for uid, (inlet, names) in list(self._marker_inlets.items()):
+        for uid, (inlet, names, host) in list(self._marker_inlets.items()):
             try:
                 samples, stamps = inlet.pull_chunk(0.0, 64)
             except UnicodeDecodeError:
@@ -157,7 +167,7 @@ class LslSource:
             except _FAILURES:
                 del self._marker_inlets[uid]
                 continue
-            times = stamps + self._clock_shift(inlet) if len(stamps) else stamps
+            times = stamps + self._clock_shift(inlet, host) if len(stamps) else stamps
             for stamp, sample in zip(times.tolist(), samples, strict=True):
                 found += marks_in(stamp, sample, names)
         return found
@@ -166,12 +176,11 @@ class LslSource:
         self._closing.set()
         self._searcher.join()
 
-    def _clock_shift(self, marker_inlet: Any) -> float:
+    def _clock_shift(self, marker_inlet: Any, host: str) -> float:
         """From the markers' computer to the amplifier's; NaN where either does not say."""
-        try:
-            return float(marker_inlet.time_correction(1.0) - self._inlet.time_correction(1.0))
-        except _FAILURES:
-            return np.nan
+        shift = _clock_offset(marker_inlet) - _clock_offset(self._inlet)
+        # One computer has one clock, even if a firewall drops the probes.
+        return 0.0 if np.isnan(shift) and host == self._entry.host else shift
 
     def _search(self) -> None:
         """For a sender that returns, and for late markers. Each search blocks."""
@@ -208,4 +217,4 @@ class LslSource:
                     inlet = _opened(info)
                     has_names = is_one_hot(info.stype, isinstance(info.dtype, str))
                     names = _described(inlet.get_sinfo(_ANSWER_S)).labels if has_names else ()
-                    self._marker_inlets[info.uid] = inlet, names
+                    self._marker_inlets[info.uid] = inlet, names, info.hostname
