@@ -57,7 +57,8 @@ def checksums(path: Path) -> Iterator[str]:
         for with_litter in (False, True)
     )
     # Release 1.2 knew a split FIF by its first part.
-    return map(checksum_of_parts, dict.fromkeys((*ways, (main, *sidecars(main)))))
+    first_only = [(main, *sidecars(main))] if main.name.endswith((".fif", ".fif.gz")) else []
+    return map(checksum_of_parts, dict.fromkeys((*ways, *first_only)))
 
 
 def _sidecars_in_1_0(main: Path) -> list[Path]:
