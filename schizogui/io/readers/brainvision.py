@@ -15,6 +15,7 @@ from ...base.flags import caution
 from ..annotations.events import Mark
 from ..annotations.vocabulary import decoded
 from ..discovery.companions import brainvision_parts
+from ..limits import LARGEST_VALUE
 from ..recording import Stored
 from ..start_time import brainvision_start
 from .brainvision_data import open_samples
@@ -40,6 +41,8 @@ def read_brainvision(path: Path) -> Stored:
     # A V-Amp's data has one more channel than its header lists, with no signal in it.
     samples = open_samples(data, header, len(channels) + (path.suffix.lower() == ".ahdr"))
     gains = np.array([channel.resolution for channel in channels])[:, None]
+    if not np.abs(gains).max(initial=0) <= LARGEST_VALUE:
+        raise InputError("Its header is damaged: a channel has an impossible resolution.")
     stored = Stored(
         format="BrainVision",
         sfreq=header.sfreq,

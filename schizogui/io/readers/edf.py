@@ -17,7 +17,7 @@ from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import counted, listed
 from ...electrodes.label_sets import interpret
-from ..limits import MAX_CHANNELS
+from ..limits import LARGEST_VALUE, MAX_CHANNELS
 from ..recording import CLOCK_MARK, SIMULATED_MARK, Stored
 from ..start_time import edf_start
 from .edf_annotations import read_annotations, spans_more
@@ -116,7 +116,8 @@ def _signals(table: bytes, count: int, sample_bytes: int) -> list[Signal]:
         # A channel that is not in use may have no range, and is then flat.
         limits = limits if all(map(field_text, limits)) else [b"0"] * 4
         numbers = [field_number(limit, "range of a channel") for limit in limits]
-        low, high, digital_low, digital_high = numbers
+        is_possible = max(map(abs, numbers)) <= LARGEST_VALUE
+        low, high, digital_low, digital_high = numbers if is_possible else [0.0] * 4
         per_record = int(field_number(length, "number of samples in a record"))
         if per_record < 0:
             raise InputError("Its header is damaged: a record has a negative length.")
@@ -168,7 +169,7 @@ def _usable(signals: list[Signal], record_s: float) -> tuple[list[Signal], int, 
     as_inverted = "Read with reversed polarity, as their inverted range in the header says"
     findings = [
         ("mixed-rates", f"Left out because their rate is not the others' {rate}", other_rate),
-        ("empty-range", "Flat because the header gives them an empty range", flat),
+        ("empty-range", "Flat because the header gives them an empty or impossible range", flat),
         ("reversed-polarity", as_inverted, inverted),
     ]
     flags = [

@@ -15,6 +15,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...base.flags import Flag, caution, note
 from ...base.text import listed
+from ..faults import refusing
 from ..recording import ReadOptions, Stored
 from ..timing.clock import without_wild
 from ..timing.sample_table import RowMark, SampleTable, evenly_sampled
@@ -29,6 +30,7 @@ from .stream_types import (
 from .xdf_chunks import sound_chunks
 
 Stream = dict[str, Any]
+_DAMAGED = "Its samples are so damaged that its streams cannot be told apart. Copy it again."
 # A stream that does not call itself markers, and is busier than this, is a sensor's.
 _MOST_MARKS_PER_S = 5
 _SENSOR_TYPES = ("gaze", "eye", "pupil", "mocap", "position", "hr", "heart", "rr", "batter")
@@ -36,7 +38,7 @@ _SENSOR_TYPES = ("gaze", "eye", "pupil", "mocap", "position", "hr", "heart", "rr
 
 def read_xdf(path: Path, options: ReadOptions) -> Stored:
     sound, has_damage = sound_chunks(path)
-    with sound, _complaints() as complaints:
+    with sound, _complaints() as complaints, refusing(lambda _: _DAMAGED):
         # Its smoothing of the stamps would hide every loss of under a second.
         everything = pyxdf.load_xdf(sound, dejitter_timestamps=False)[0]
     is_damaged = bool(has_damage or complaints)

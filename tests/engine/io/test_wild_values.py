@@ -70,4 +70,5 @@ def test_an_absurd_range_costs_only_its_channel(tmp_path, limits):
         patch(path, 256 + 19 * offset, limit.ljust(8))
     found = summarise(read_recording(path), path)
     np.testing.assert_allclose(list(found.sd.values())[1:], eeg()[1:].std(axis=1), rtol=0.01)
+    assert found.longest_s == 30
     assert any("Fp1" in flag.text for flag in found.all_flags)
