@@ -53,6 +53,14 @@ def sites(rng, effect):
     )
 
 
+def six_sites(rng, effect):
+    """Six sites that differ widely, with 30% or 70% patients among their 20 people."""
+    site = np.arange(120) // 20
+    is_patient = np.arange(120) % 20 < np.where(site % 2, 6, 14)
+    values = noise(rng, 120) + _planted(effect, is_patient) + 2 * noise(rng, 6)[site]
+    return _table(values, np.where(is_patient, "SZ", "HC"), site=[f"S{n}" for n in site])
+
+
 def ages(rng, effect):
     """Patients ten years older, and every measure changing with age."""
     is_patient = np.arange(50) >= 25
@@ -108,7 +116,7 @@ TRIALS = [
     *((own, "clusters", {}, "") for own in (unequal, pairs, missing, sites)),
     (ages, "clusters", {"covariates": ["age"]}, ""),
     *((own, "summary", {}, "") for own in (unequal, sites)),
-    (sites, "sites", {}, ""),
+    (six_sites, "sites", {}, ""),
     (three_groups, "linear", {}, "overall"),
     (three_groups, "linear", {}, ""),
     (visits, "change", {}, "group × time"),

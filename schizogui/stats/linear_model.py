@@ -50,7 +50,8 @@ class GroupModel:
         own_df = degrees_of_freedom(influence, self.leverage, self.members.T)
         df = error**4 / np.nansum(parts**2 / own_df[:, None], axis=0)
         scale = hedges_factor(self.df) / np.sqrt((self.residuals**2).sum(axis=0) / self.df)
-        margin, effective_n = stats.t.isf(ALPHA / 2, df) * error, 1 / float(influence.sum())
+        margin = self._margin(difference, stats.t.isf(ALPHA / 2, df) * error)
+        effective_n = 1 / float(influence.sum())
         return {
             "statistic": difference / error,
             "df": df,
@@ -61,6 +62,18 @@ class GroupModel:
             "power": power_of(difference * scale, effective_n, self.df),
             "detectable": detectable_effect(round(effective_n, 3), self.df),
         }
+
+    def _margin(self, difference: Array, least_significant: Array) -> Array:
+        """Half the interval of a difference that is divided by an SD, which is itself estimated.
+
+        That adds g²/2N to its variance. The t quantile already holds this term for a difference
+        that is just significant, so the interval excludes zero exactly where the test does.
+        """
+        squares = self.members.T @ self.residuals**2
+        own_df = self.members.T @ (1 - np.minimum(self.leverage, MOST_LEVERAGE))
+        df_of_sd = squares.sum(axis=0) ** 2 / (squares**2 / own_df[:, None]).sum(axis=0)
+        share = stats.norm.isf(ALPHA / 2) ** 2 / (2 * np.maximum(df_of_sd, 2))
+        return np.asarray(np.sqrt((1 - share) * least_significant**2 + share * difference**2))
 
     def overall(self) -> Columns:
         """Wald's F for any difference, referred to Hotelling's T² with matched degrees of freedom.

@@ -1,6 +1,8 @@
 """Each site's own group difference, and their pooled effect under random effects.
 
-DerSimonian and Laird 1986, doi:10.1016/0197-2456(86)90046-2.
+The weights are DerSimonian and Laird's (1986, doi:10.1016/0197-2456(86)90046-2). A few sites say
+little of how much sites differ, so the test and interval are Hartung and Knapp's, with an error
+that is never below the usual one.
 """
 
 from dataclasses import replace
@@ -10,7 +12,7 @@ from scipy import stats
 
 from ..base.arrays import Array
 from ..base.errors import NotApplicable
-from ..base.flags import caution
+from ..base.flags import caution, note
 from ..base.text import listed
 from .cohort import Cohort
 from .finding import ALPHA, FEWEST, Finding
@@ -18,7 +20,8 @@ from .power import hedges_factor
 from .questions import group_differences
 
 POOLED = "pooled over sites"
-_Z = stats.norm.isf(ALPHA / 2)
+# With fewer sites, the pooled test finds next to nothing.
+_ENOUGH_SITES = 4
 
 
 def by_site(cohort: Cohort) -> list[Finding]:
@@ -32,6 +35,13 @@ def by_site(cohort: Cohort) -> list[Finding]:
     if others := [site or "no site" for site in names if site not in usable]:
         text = f"Left out of the sites' effects for want of both groups: {listed(others)}."
         cohort.flags.append(caution("left-out", text))
+    if len(usable) < _ENOUGH_SITES:
+        text = (
+            f"The pooled effect speaks for sites in general. From {len(usable)} sites its "
+            "interval is wide, and even a large difference seldom passes."
+        )
+        remedy = "The linear model tests the difference at these sites."
+        cohort.flags.append(note("few-sites", text, remedy))
     welch = replace(cohort, settings=cohort.settings.changed(test="welch"))
     each = [group_differences(welch.among(sites == site)) for site in usable]
     for site, findings in zip(usable, each, strict=True):
@@ -44,25 +54,26 @@ def _pooled(each: list[list[Finding]]) -> list[Finding]:
     estimates = np.array([list(map(_effect_and_variance, of_site)) for of_site in each])
     effects, variances = estimates.transpose(2, 0, 1)
     found = random_effects(effects, variances)
+    dfs = np.isfinite(effects).sum(axis=0) - 1
+    margins = stats.t.isf(ALPHA / 2, dfs) * found[1]
+    p_values = 2 * stats.t.sf(np.abs(found[0] / found[1]), dfs)
     findings = []
     for n, of_sites in enumerate(zip(*each, strict=True)):
         tested = [finding for finding in of_sites if finding.p >= 0]
         finding = Finding("sites", of_sites[0].key, "", "It needs two sites.", POOLED)
         if len(tested) > 1:
             effect, error, tau2, i2, p_of_q = found[:, n].tolist()
-            finding.test, finding.effect_name = "Random effects, z", "Hedges' g"
+            margin, finding.p, finding.df = float(margins[n]), float(p_values[n]), float(dfs[n])
+            finding.test, finding.effect_name = "Random effects, Hartung-Knapp t", "Hedges' g"
             finding.n = tuple(sum(finding.n[side] for finding in tested) for side in (0, 1))
             finding.effect, finding.statistic = effect, effect / error
-            finding.effect_low, finding.effect_high = effect - _Z * error, effect + _Z * error
+            finding.effect_low, finding.effect_high = effect - margin, effect + margin
             finding.heterogeneity_i2 = i2
             finding.why = (
                 f"Between {len(tested)} sites, I² is {i2:.0%} and τ² {tau2:.2f} (Cochran's Q, p "
                 f"{p_of_q:.3f}). With so few sites, both are rough."
             )
         findings.append(finding)
-    p_values = 2 * stats.norm.sf(np.abs([finding.statistic for finding in findings]))
-    for finding, p in zip(findings, p_values.tolist(), strict=True):
-        finding.p = p
     return findings
 
 
@@ -89,4 +100,6 @@ def random_effects(effects: Array, variances: Array) -> Array:
     weights = np.nan_to_num(1 / (variances + tau2))
     pooled = (weights * effects).sum(axis=0) / weights.sum(axis=0)
     i2 = excess / np.maximum(q, 1e-12)
-    return np.array([pooled, weights.sum(axis=0) ** -0.5, tau2, i2, stats.chi2.sf(q, df)])
+    scatter = (weights * (effects - pooled) ** 2).sum(axis=0) / df
+    error = np.sqrt(np.maximum(scatter, 1) / weights.sum(axis=0))
+    return np.array([pooled, error, tau2, i2, stats.chi2.sf(q, df)])

@@ -251,8 +251,9 @@ def test_change_between_dates_runs_forwards(rng, own_days):
     assert all(span in own.term for own in found)
 
 
-def test_pooling_equals_statsmodels():
-    effects, variances = np.array([0.9, 0.1, 0.4, -0.3]), np.array([0.05, 0.08, 0.04, 0.1])
+@pytest.mark.parametrize("effects", [[0.9, 0.1, 0.4, -0.3], [0.4, 0.1, 0.9, 0.5]])
+def test_pooling_equals_statsmodels(effects):
+    effects, variances = np.array(effects), np.array([0.05, 0.08, 0.04, 0.1])
     expected = combine_effects(effects, variances, method_re="dl")
     found = random_effects(
         np.append(effects, np.nan)[:, None], np.append(variances, np.nan)[:, None]
@@ -260,7 +261,7 @@ def test_pooling_equals_statsmodels():
     assert found[:, 0] == pytest.approx(
         (
             expected.mean_effect_re,
-            expected.sd_eff_w_re,
+            max(expected.sd_eff_w_re, expected.sd_eff_w_re_hksj),
             expected.tau2,
             expected.i2,
             expected.test_homogeneity().pvalue,
