@@ -53,6 +53,8 @@ class Row:
     visit_number: int = 0
     # What is in doubt about that.
     visit_flags: tuple[Flag, ...] = ()
+    # Those that cleaning kept or replaced, on which its whole-head values rest.
+    channels: tuple[str, ...] = ()
 
     @property
     def has_believable_gain(self) -> bool:

@@ -309,6 +309,7 @@ class Snapshot:
             equipment=summary.header.equipment if summary else "",
             heart_rate_bpm=facts.get("heart_rate_bpm", float("nan")),
             session=self._sessions.of(subject),
+            channels=tuple(facts.get("names", ())),
             faults=Faults.of([*flags[READING], *flags.get(CLEANING, ())], facts),
         )
 
