@@ -16,7 +16,12 @@ from schizogui.people.groups import group_title, spoken
 from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
 from schizogui.stats.papers import Replication
 from schizogui.study.running.decoding import DecodingMap, decode_study
-from schizogui.study.running.group_jobs import compare_study, replicate_paper, summarise_study
+from schizogui.study.running.group_jobs import (
+    compare_study,
+    first_findings_of_study,
+    replicate_paper,
+    summarise_study,
+)
 
 from ..plots.figure_grid import FigureGrid
 from ..state.workspace import Workspace
@@ -41,7 +46,8 @@ class ComparePanel(Panel):
         self.up_for_review = UpForReview(workspace)
         self.summary = SummaryPage(workspace, lambda: self.pages.setCurrentIndex(1))
         self.groups, self.papers, self.decoding = (FigureGrid(workspace, 340) for _ in range(3))
-        self.question = choice("Question", list(QUESTIONS.values()), lambda _: self.outdate())
+        self.question = choice("Question", list(QUESTIONS.values()), self._choose_question)
+        self._is_question_chosen = False
         self.pair = choice("Groups", [], self._choose_pair)
         self.paper = choice("Paper", list(map(preset_title, PAPERS)), lambda _: self.outdate())
         self.feature = choice("Feature", ("c1", "c2"), lambda _: self.outdate())
@@ -74,6 +80,13 @@ class ComparePanel(Panel):
             *(self._headings["Question"], self.question, self._headings["Groups"], self.pair),
             *(self._headings["Tests"], self.form),
         )
+
+    def _question(self) -> Question:
+        return list(QUESTIONS)[self.question.currentIndex()]
+
+    def _choose_question(self, _: str) -> None:
+        self._is_question_chosen = True
+        self.outdate()
 
     def _use_settings(self, settings: CompareSettings) -> None:
         if snapshot := self.workspace.snapshot:
@@ -110,7 +123,7 @@ class ComparePanel(Panel):
             return None
         self.up_for_review.refresh()
         page = list(self.standbys)[self.pages.currentIndex()]
-        question = list(QUESTIONS)[self.question.currentIndex()]
+        question = self._question()
         self._show_side(page, question, snapshot.description.compare)
         pairs = list(map(_pair_title, _pairs(snapshot.groups())))
         try:
@@ -118,7 +131,10 @@ class ComparePanel(Panel):
         except InputError as error:
             offer(self.pair, pairs, "")
             self.pair.setCurrentIndex(-1)
-            if not (page is self.findings and question in OF_ALL_GROUPS):
+            if not self._is_question_chosen:
+                self.question.setCurrentIndex(0)
+                self._show_side(page, "groups", snapshot.description.compare)
+            if not (page is self.findings and self._question() in OF_ALL_GROUPS):
                 reason = str(error).replace("(--pair A,B)", "on the right")
                 reason = reason.replace("linear model", "linear model under Findings")
                 return self._wait(page, reason)
@@ -131,7 +147,9 @@ class ComparePanel(Panel):
         decoded = (self.feature.currentText(), self.level.currentText())
         jobs: dict[QWidget, tuple[Callable[..., Any], tuple[Any, ...], Callable[[Any], None]]] = {
             self.summary: (summarise_study, (), self._show_summary),
-            self.findings: (compare_study, ([question],), self._show_findings),
+            self.findings: (compare_study, ([question],), self._show_findings)
+            if self._is_question_chosen
+            else (first_findings_of_study, (), self._show_first_findings),
             self.groups: (compare_study, ([],), self._show_groups),
             self.papers: (replicate_paper, (paper,), self._show_paper),
             self.decoding: (decode_study, decoded, self._show_decoding),
@@ -182,6 +200,11 @@ class ComparePanel(Panel):
         self.notes.show_flags(flags)
         self._flags[page], self._covariates_used[page] = flags, comparison.covariates
         self.outdate()
+
+    def _show_first_findings(self, comparison: Comparison) -> None:
+        if comparison.findings and not self._is_question_chosen:
+            self.question.setCurrentText(QUESTIONS[comparison.findings[0].question])
+        self._show_findings(comparison)
 
     def _show_findings(self, comparison: Comparison) -> None:
         self._show_notes(self.findings, comparison)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QSplitter, QWidget
 
 from schizogui.analyses.registry import feature_of
-from schizogui.base.text import counted
+from schizogui.base.text import counted, listed
 from schizogui.figures.charts.spec import Figure, p_text
 from schizogui.figures.group_figures import (
     effect_text,
@@ -70,7 +70,10 @@ class Findings(QWidget):
         is_pair = len(comparison.groups) == 2
         direction = " Differences are {1} minus {0}.".format(*comparison.groups) if is_pair else ""
         tests = counted(len(tested), "test")
-        self._count.setText(f"{significant:,} of {tests} below 0.05 after correction.{direction}")
+        adjusted = f" Adjusted for {listed(comparison.covariates)}." * bool(comparison.covariates)
+        self._count.setText(
+            f"{significant:,} of {tests} below 0.05 after correction.{direction}{adjusted}"
+        )
         self._settings = comparison.settings
         self._filter()
 

@@ -40,6 +40,7 @@ from .finding import (
 )
 from .measures import primary_keys, summary_keys
 from .permutation import Design, design_of
+from .pooling import unlike_electrodes
 from .power import hedges_factor, power_of
 
 _ASK: dict[Question, Callable[[Cohort], list[Finding]]] = {
@@ -221,6 +222,7 @@ def _flags(
         flags.append(
             caution("mixed-sensors", "EEG and MEG, or several kinds of sensor, are mixed.")
         )
+    flags += unlike_electrodes(rows)
     if len(rows) > len({(row.person or row.name, row.group) for row in rows}) and asked != [
         "change"
     ]:

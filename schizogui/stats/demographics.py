@@ -48,7 +48,7 @@ def demographics(cohort: Cohort) -> list[Characteristic]:
     for name, values in zip(CLEANING_EFFECTS, effects, strict=True):
         found.append(_of_numbers(name, values, sides, cohort.is_paired, by_ranks=True))
     return found + [
-        _of_categories(name, np.array(values), sides)
+        of_categories(name, np.array(values), sides)
         for name, values in categories.items()
         if any(values) and len(set(values)) <= _MOST_CATEGORIES
     ]
@@ -77,7 +77,7 @@ def _of_numbers(
     return Characteristic(name, summaries, found["test"], found["p"][0])
 
 
-def _of_categories(name: str, values: Array, sides: list[Array]) -> Characteristic:
+def of_categories(name: str, values: Array, sides: list[Array]) -> Characteristic:
     counts = [Counter(filter(None, values[side].tolist())) for side in sides]
     levels = sorted({level for count in counts for level in count})
     summaries = tuple(

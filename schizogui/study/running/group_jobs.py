@@ -8,10 +8,10 @@ from pathlib import Path
 from ...analyses.cleaning import CLEANING
 from ...analyses.table import FeatureTable
 from ...base.errors import InputError
-from ...base.flags import Flag, caution
+from ...base.flags import Flag, caution, note
 from ...base.grouping import grouped
 from ...base.text import listed
-from ...stats.cohort import Context
+from ...stats.cohort import Context, cohort_of
 from ...stats.finding import OF_ALL_GROUPS, Comparison, Question
 from ...stats.measures import is_summary_map, primary_keys, summary_keys
 from ...stats.papers import Replication, replicate
@@ -73,6 +73,34 @@ def review_flag(names: list[str]) -> Flag:
 
 def compare_study(folder: Path, questions: list[Question]) -> Comparison:
     return compare_cohort(Snapshot.load(folder), questions)
+
+
+def first_findings_of_study(folder: Path) -> Comparison:
+    return first_findings(Snapshot.load(folder))
+
+
+def first_findings(
+    snapshot: Snapshot, only_pair: bool = False, table: FeatureTable | None = None
+) -> Comparison:
+    """For a reader who has chosen no question: plain tests, unless the groups follow the sites."""
+    from ...stats.covariates import SITE
+    from ...stats.pooling import groups_follow_sites
+
+    with naming_the_left_out(snapshot):
+        table = table or analysed_table(snapshot)
+        people = table.where(lambda _: False)
+        pair = cohort_of(people, snapshot.pair(), snapshot.description.compare)
+    if not groups_follow_sites(pair):
+        return compare_cohort(snapshot, ["groups"], only_pair, table)
+    comparison = compare_cohort(snapshot, ["linear"], only_pair, table)
+    if SITE in comparison.covariates:
+        text = "The groups differ in site, so the findings are the linear model's, adjusted for it."
+        comparison.flags.append(note("site-adjusted", text))
+    else:
+        text = "The findings are not adjusted for site, and may be differences between the sites."
+        remedy = "It takes site among the covariates, and a site with people of both groups."
+        comparison.flags.insert(0, caution("site-unadjusted", text, remedy))
+    return comparison
 
 
 def summarise_study(folder: Path) -> Comparison:
