@@ -2,7 +2,6 @@ import re
 
 import edfio
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -120,6 +119,7 @@ def test_survey_finds_padding_clipping_and_flat_stretches(tmp_path):
 @pytest.mark.parametrize("kind", ["EDF", "EDFPLUS", "BDF", "BDFPLUS"])
 @pytest.mark.parametrize("sfreq", [128, 199.5])
 def test_what_pyedflib_writes_and_reads(tmp_path, kind, sfreq):
+    pyedflib = pytest.importorskip("pyedflib", reason="pyEDFlib has no wheel for this Python")
     name, top = str(tmp_path / "a.edf"), 2 ** (23 if "B" in kind else 15)
     headers = pyedflib.highlevel.make_signal_headers(
         ["O1", "O2"],

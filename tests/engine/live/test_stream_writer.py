@@ -5,7 +5,6 @@ import os
 
 import mne
 import numpy as np
-import pyedflib
 import pytest
 
 from schizogui.base.errors import StorageError
@@ -20,6 +19,7 @@ from schizogui.live.sample_clock import SampleRun
 from schizogui.live.stream import StreamDescription
 from schizogui.live.stream_writer import StreamWriter
 from tests.faults import bridged, swapped
+from tests.other_readers import signals_and_marks
 from tests.support import eeg
 
 
@@ -81,9 +81,9 @@ def test_names_kinds_codes_and_marks_read_back(tmp_path):
     assert ([own.name for own in header.channels[:2]], header.unknown) == (["O1", "O2"], ())
     assert (header.marked_channels, header.marked_spans) == ({"O2": ((300, 305),)}, ((1200, 1280),))
     assert any("131.2" in flag.text and flag.code == "rate-mismatch" for flag in header.flags)
-    with pyedflib.EdfReader(str(path)) as saved:
-        np.testing.assert_array_equal(saved.readSignal(4)[:1200], data[4])
-        assert {own.strip() for own in saved.readAnnotations()[2]} > {own[:-1] for own in texts}
+    signals, _, saved_texts = signals_and_marks(path)
+    np.testing.assert_array_equal(signals[4][:1200], data[4])
+    assert {own.strip() for own in saved_texts} > {own[:-1] for own in texts}
 
 
 def test_a_fractional_rate_and_a_gap_keep_their_time(tmp_path):

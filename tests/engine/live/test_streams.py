@@ -4,11 +4,11 @@ import csv
 import json
 
 import numpy as np
-import pyedflib
 import pytest
 
 import schizogui
 from schizogui.io.reading import read_recording
+from tests.other_readers import signals_and_marks
 from tests.support import QUICK, eeg, wait_until, write_edf
 
 
@@ -33,9 +33,7 @@ def test_what_is_saved_is_what_was_sent(network, played, tmp_path):
     out = played.with_name("saved.edf")
     recorder = network.cli("record", "--stream", "Amp", "--seconds", 40, "--out", out)
     assert (recorder.communicate()[0].strip(), recorder.returncode) == (str(out), 0)
-    with pyedflib.EdfReader(str(out)) as saved:
-        data = np.array([saved.readSignal(n) for n in range(saved.signals_in_file)])
-        onsets, _, texts = saved.readAnnotations()
+    data, onsets, texts = signals_and_marks(out)
     np.testing.assert_allclose(data, samples(played), atol=0.005)
     assert (list(texts), onsets) == (["S 10"], pytest.approx([5], abs=0.01))
     assert b"Zzyzx" not in out.read_bytes()
