@@ -7,7 +7,7 @@ from ..analyses.presets import preset_title
 from ..analyses.registry import analyses
 from ..analyses.table import FeatureTable
 from ..base.errors import InputError
-from ..base.text import counted
+from ..base.text import counted, listed
 from ..figures import group_figures, model_figures
 from ..figures.charts.spec import Chart, Table, p_text
 from ..figures.cleaning_figures import quality_table
@@ -21,7 +21,7 @@ from ..figures.summary_figures import (
 from ..people.groups import spoken
 from ..stats.finding import Comparison, Finding
 from ..stats.papers import CLAIMS, replicate
-from ..study.running.group_jobs import compare_cohort, exclusions, summarise_cohort
+from ..study.running.group_jobs import compare_cohort, exclusions, first_findings, summarise_cohort
 from ..study.store.coding import for_export
 from ..study.store.snapshot import Snapshot
 from ..study.viewing.quality import cohort_quality
@@ -50,15 +50,19 @@ def write_cohort_report(
     try:
         # Without a chosen pair, all groups go into one model.
         has_pair = len(snapshot.groups()) <= 2 or snapshot.description.pair is not None
+        told = set[str]()
         if has_pair:
-            _summary(document, summarise_cohort(snapshot, table))
-        comparison = compare_cohort(snapshot, ["groups" if has_pair else "linear"], table=table)
+            _summary(document, summary := summarise_cohort(snapshot, table))
+            told = {flag.code for flag in summary.flags}
+            comparison = first_findings(snapshot, only_pair=True, table=table)
+        else:
+            comparison = compare_cohort(snapshot, ["linear"], table=table)
     except InputError as error:
         document.heading("Participants")
         document.paragraph(str(error), "No groups were compared.")
     else:
         document.heading("Participants")
-        document.flags([] if has_pair else comparison.flags)
+        document.flags([flag for flag in comparison.flags if flag.code not in told])
         document.table(group_figures.demographics_table(comparison))
     document.heading("Exclusions", 2)
     left_out = exclusions(snapshot)
@@ -140,8 +144,11 @@ def _statistics_text(comparison: Comparison, preset: str) -> str:
     follows_racz = comparison.settings.test_under(preset) == "racz"
     if any(flag.code == "paired" for flag in comparison.flags):
         tests = "The same people were compared by paired tests, with Cohen's d of the differences."
-    elif comparison.groups[2:]:
+    elif any(finding.question == "linear" for finding in comparison.findings):
         tests = "Groups were compared by linear models with HC2 errors, with Hedges' g."
+        tests += f" They adjusted for {listed(comparison.covariates)}." * bool(
+            comparison.covariates
+        )
     elif follows_racz:
         tests = (
             "Groups were compared by Student's or Welch's t test, according to an F test, where "
