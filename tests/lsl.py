@@ -93,7 +93,9 @@ def play():
     )
     print("ready", flush=True)
     # From its first sample, so that what is saved can be set against the file.
-    outlet.wait_for_consumers(60)
+    outlet.wait_for_consumers(600)
+    if given.marker:
+        markers.wait_for_consumers(600)
     time.sleep(0.6)
     began, size = local_clock(), max(2, round(given.chunk_s * header.sfreq))
     waiting = [(float(at), text) for at, text in given.marker]

@@ -75,8 +75,8 @@ def test_changes_in_mid_run_end_on_the_right_result(researcher):
     ):
         researcher.type_into(panel.forms["irasa"].fields["knee_hz"], knee)
         workspace.select(subject_id)
+        researcher.wait(lambda: panel.standby.progress.text.text().startswith("IRASA spectra…"))
         researcher.qtbot.wait(5)
-        assert panel.standby.progress.text.text().startswith("IRASA spectra…")
     researcher.settle()
     result = workspace.snapshot.result(workspace.subject, "irasa")
     assert result.facts["knee_hz"] == 12

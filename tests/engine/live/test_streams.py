@@ -26,6 +26,13 @@ def wait_for_seconds(path, seconds):
     wait_until(lambda: path.exists() and int(path.read_bytes()[236:244] or 0) >= seconds)
 
 
+def marks_so_far(path):
+    """From a copy, since the recorder replaces the file whenever a sample passes its range."""
+    copy = path.with_stem("so far")
+    copy.write_bytes(path.read_bytes())
+    return read_recording(copy).marks
+
+
 def test_what_is_saved_is_what_was_sent(network, played, tmp_path):
     network.sender(played, "--speed", 5, "--marker", 5, "S 10")
     (entry,) = json.loads(network.cli("record", "--list", "--json").communicate()[0])
@@ -50,12 +57,11 @@ def test_a_sender_that_is_killed_and_returns_leaves_a_marked_gap(network, played
     recorder = network.cli("record", "--stream", "serial-7", "--seconds", 120, "--out", out)
     wait_for_seconds(out, 2)
     sender.kill()
+    sender.wait()
     network.sender(played)
-    # The header counts a record only after it is written.
-    wait_until(lambda: b"BAD_ACQ_SKIP" in out.read_bytes() and read_recording(out).marks)
-    wait_for_seconds(
-        out, read_recording(out).marks[0].length_s + read_recording(out).marks[0].start_s + 2
-    )
+    wait_until(lambda: marks_so_far(out))
+    gap = marks_so_far(out)[0]
+    wait_for_seconds(out, gap.start_s + gap.length_s + 2)
     recorder.terminate()
     assert "never arrived" in recorder.communicate()[1]
     header, data = read_recording(out).header, samples(out)

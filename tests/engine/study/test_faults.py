@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -38,6 +39,8 @@ def test_killing_workers_and_the_whole_program_changes_no_number(
         f"{str(tmp_path)!r}, settings={SETTINGS}, jobs=2)"
     )
     for n, moment in enumerate(sorted(random.Random(1).sample(range(1, 80), 3))):
+        # The last round may have run past this moment, and only a new result shows a worker.
+        moment = max(moment, results_in(tmp_path) + 1)
         program = psutil.Popen([sys.executable, "-c", script])
         wait_until(lambda at=moment: results_in(tmp_path) >= at)
         workers = [
@@ -57,7 +60,14 @@ def test_killing_workers_and_the_whole_program_changes_no_number(
 
 def test_a_reader_that_crashes_or_hangs_fails_that_subject_alone(tmp_path, monkeypatch, pool):
     monkeypatch.setattr(runner, "summarise_file", unreliable_summary)
-    monkeypatch.setattr(runner.Runner, "read_timeout_s", 10)
+
+    def clock():
+        """It leaps past the time limit once the others are read, however long they took."""
+        crash, _, sound = study.snapshot.subjects.values()
+        leap_s = 2 * runner.Runner.read_timeout_s if crash.problem and sound.summary else 0
+        return time.monotonic() + leap_s
+
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=clock))
     paths = [write_edf(tmp_path / f"{name}.edf") for name in ("crash", "hang", "sound")]
     with Study(tmp_path / "study", create=True) as study:
         study.use_settings(study.snapshot.settings.updated(QUICK))
@@ -120,6 +130,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(
     def kill_one():
         wait_until(lambda: results_in(tmp_path / "study") > 20)
         processes[1].kill()
+        processes[1].wait()
 
     processes = [start("distributed.cli.dask_scheduler", "--port", "0")]
     try:

@@ -20,7 +20,7 @@ from schizogui.io.datasets.warsaw import Remote, download_cohort
 from schizogui.study.running import cluster
 from schizogui.study.store.snapshot import Snapshot
 from schizogui.study.store.study import Study
-from tests.support import QUICK, eeg, write_edf
+from tests.support import QUICK, eeg, wait_until, write_edf
 
 
 def refuse(monkeypatch, method, where, times):
@@ -64,6 +64,7 @@ def test_edits_and_loads_at_the_same_time_lose_nothing(study_folder):
     with Study(study_folder) as study:
         reader.start()
         try:
+            wait_until(lambda: sizes)
             for n, subject_id in enumerate(list(study.snapshot.subjects) * 12):
                 study.edit(subject_id, note=str(n))
         finally:
