@@ -101,6 +101,8 @@ def is_participant_table(path: Path) -> bool:
     except InputError:
         return False
     roles = roles_of(grid.headings)
+    if "redcap_event_name" in grid.headings:
+        return True
     if (at := roles.get("file", roles.get("id"))) is not None:
         # A table of samples may name its subject too, but it does so on every row.
         ids = list(filter(None, grid.column(at)))

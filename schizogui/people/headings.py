@@ -1,6 +1,6 @@
 """What a column's heading says that it holds, and where a sheet's headings and rows are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..base.errors import InputError
 from .groups import group_words, known_group
@@ -13,6 +13,18 @@ _OF_RECORDING = (
     r"eeg|meg|recording|recorded|rec|exam(ination)?|visit|session|scan|acq(uisition)?|ableitung"
     r"|untersuchung|aufnahme eeg|examen|enregistrement|registro|badania|ээг|записи|исследования"
 )
+_AGE = r"age|alter|wiek|edad|idade|età|leeftijd|ålder|yaş|kor|věk|возраст|вік|年龄|年齢|나이|연령"
+AGE_UNITS = {
+    "years": r"y|yr|yrs|years?|jahren?|ans|años|anni|lata?|лет|岁",
+    "months": r"mos?|mons?|mths?|months?|monaten?|mois|meses|mesi"
+    r"|maanden|miesiąc\w*|мес\w*|月[龄齢]?|개월",
+    "weeks": r"wks?|weeks?|wochen|semaines|semanas",
+    "days": r"days?|tagen?|jours|días|giorni|dni|дн(и|ей|ях)",
+}
+_AGE_UNIT = rf"( (in |en |w |в )?({'|'.join(AGE_UNITS.values())}))?"
+_AGE_WHEN = r"eeg|meg|scan|recording|visit|interview|assessment"
+# REDCap's heading for the occasion of a row.
+EVENT = any_of(r"(redcap )?event name")
 # For each role, the headings that may hold it, best first.
 _HEADINGS = {
     "file": (
@@ -24,6 +36,7 @@ _HEADINGS = {
         rf"(participant|subject|subj|sub|proband|teilnehmer|vp|sujet|sujeto|participante){_NUMBERED}",
         r"id|code|(patient|study|eeg|case) ?(id|code)|pid|sid|kod|código|codice|identifiant|kennung"
         r"|identyfikator|код|шифр|испытуемый|участник|(被试|受试者)?编号|被试|被験者|번호",
+        r"src subject id|record id",
     ),
     "group": (
         r"((study|subject|participant|diagnostic) )?(group|gruppe|groupe|grupa|grupo|gruppo"
@@ -37,6 +50,7 @@ _HEADINGS = {
     "visit": (
         r"(session|ses|visit|visite|visita|besuch|wizyta|визит|time ?point|messzeitpunkt|wave)"
         rf"{_NUMBERED}",
+        EVENT.pattern,
     ),
     "date": (
         rf"({_OF_RECORDING}) ?s?({ANY_DATE}|time|on)( time)?|检查日期|検査日"
@@ -45,11 +59,11 @@ _HEADINGS = {
     ),
     "site": (
         r"(study |recording )?(site|cent(re|er|ro)|zentrum|standort|ośrodek|центр)( (id|name))?",
+        r"(redcap )?data access group",
     ),
     "age": (
-        r"(age|alter|wiek|edad|idade|età|leeftijd|ålder|yaş|kor|věk|возраст|вік"
-        r"|年龄|年齢|나이|연령)( (in )?(y|yr|yrs|years?|jahre|ans|años|anni|lata?|лет|岁))?"
-        r"( at (eeg|scan|recording|visit))?",
+        rf"({_AGE})( (in )?({AGE_UNITS['years']}))?( at (eeg|scan|recording|visit))?",
+        rf"(({_AGE_WHEN}) )?({_AGE}){_AGE_UNIT}( at ({_AGE_WHEN}))?{_AGE_UNIT}|月龄|月齢",
     ),
     "sex": (
         r"(sex|gender|geschlecht|sexe|sexo|sesso|geslacht|kön|płeć|cinsiyet|pohlaví|пол|стать"
@@ -76,6 +90,8 @@ class Grid:
     # For each row, the line that stood alone above it, such as "Controls".
     sections: list[str]
     notes: list[str]
+    # In a table of events, the headings of what is the person's at any visit.
+    lasting: list[str] = field(default_factory=list)
 
     def column(self, at: int | None) -> list[str]:
         return [row[at] if at is not None else "" for row in self.rows]
@@ -100,6 +116,8 @@ def grid_of(sheet: Sheet) -> Grid:
     if body and _continues(headings, body[0]):
         pairs = zip(headings, body.pop(0), strict=True)
         headings, first = [" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs], first + 1
+    if body and _describes(headings, body[0]):
+        body, first = body[1:], first + 1
     above = [row for row in sheet.rows[:first] if any(row)]
     rows, sections, notes, section = [], [], [], _section(above[-1]) if above else ""
     for line, row in enumerate(body, first + 2):
@@ -140,6 +158,11 @@ def _continues(headings: list[str], row: list[str]) -> bool:
     """Whether `row` is a second line of headings, under merged cells."""
     repeated = [n for n in roles_of(headings).values() if row[n : n + 1] == [headings[n]]]
     return bool(repeated) and len(row) == len(headings)
+
+
+def _describes(headings: list[str], row: list[str]) -> bool:
+    """NIMH's archive explains each column in a second line, where the others have an id."""
+    return " " in dict(zip(headings, row, strict=False)).get("subjectkey", "")
 
 
 def _section(row: list[str]) -> str:

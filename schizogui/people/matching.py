@@ -9,7 +9,7 @@ from pathlib import Path
 from ..base.grouping import grouped
 from ..base.text import listed
 from .groups import HC, SZ, known_group
-from .ids import LOOSEST, Index, has_ending, path_parts, plain
+from .ids import WITHOUT_ZEROS, Index, has_ending, path_parts, plain
 from .path_entities import PathEntities, looks_like_code, scope_of
 from .plan import Doubt, Participant
 from .words import phrase
@@ -152,7 +152,7 @@ def _by_name(
             by_folder += of_people(folder.name, person, "folder")
     if looks_like_code(entities.core):
         # A folder 1 that holds 02.edf is hardly the person 01.
-        by_folder = [claim for claim in by_folder if claim.looseness < LOOSEST]
+        by_folder = [claim for claim in by_folder if claim.looseness < WITHOUT_ZEROS]
     if by_file and by_file[0].id in files:
         return by_file
     if by_file and {claim.id for claim in by_folder} <= {by_file[0].id}:
@@ -207,7 +207,7 @@ def _take_row(rows: list[Participant], claim: IdClaim, visits: set[str], matches
         name: value
         for name, value in first.clinical.items()
         if all(row.clinical.get(name) == value for row in rows)
-        and (name == "sex" or not is_other_visit)
+        and (name in ("sex", *first.lasting) or not is_other_visit)
     }
     group, person, site = (
         getattr(first, name) if len({getattr(row, name) for row in rows}) == 1 else ""

@@ -36,6 +36,8 @@ class Participant:
     within: str = ""
     # The day of the recording, from `recording_dates`.
     date: str = ""
+    # The columns that are the person's, whichever visit this row is for.
+    lasting: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,8 @@ class Entry:
     why_person: str = ""
     why_group: str = ""
     listed_date: str = ""
+    # As `Subject.listed`.
+    listed: Mapping[str, Value] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..base.grouping import grouped
 from ..base.text import listed
+from .corrections import cell_of, is_corrected, overrules, with_cell
 from .finding import Drop
 from .folder_groups import Evidence, groups_from_paths
 from .groups import HC
@@ -16,7 +17,7 @@ from .ids import plain
 from .naming import Identity, named
 from .path_entities import PathEntities, common_folder, level_names, path_entities_of
 from .plan import Answers, Doubt, Entry, Participant, Plan
-from .table_matches import MatchedRow, TableMatches, match_tables, match_waiting_rows
+from .table_matches import TableMatches, match_tables, match_waiting_rows
 from .values import Value
 
 _LEVELS_FLAG = "Say what each folder level is with --folders: group, person, visit, site or ignore."
@@ -49,7 +50,7 @@ def make_plan(
         entry = replace(
             entry, visit=visit, group=group, listed_date=dates.get(path, entry.listed_date)
         )
-        identities.append(_identity(entry, entities, matches.rows_of[path], answers, is_open))
+        identities.append(_identity(entry, entities, matches, answers, is_open))
     planned = _completed(named(identities, matches.notes))
     matches.doubts += _namesakes(identities, planned, dropped)
     unsure = [identity.entry.path for identity in everyone[len(known) :] if identity.is_unsure]
@@ -64,7 +65,7 @@ def make_plan(
             if new.path in spoken_of or new.person != old.person
         ],
         doubts=list(dict.fromkeys(matches.doubts)),
-        notes=list(dict.fromkeys(matches.notes)),
+        notes=list(dict.fromkeys([*matches.differences.notes(), *matches.notes])),
         waiting=matches.waiting,
         levels=level_names(drop.recordings or known, root),
         columns=matches.columns,
@@ -96,7 +97,8 @@ def _with_group(
     rows = matches.rows_of[entry.path]
     listed_as = {matched.row.group: matched.table for matched in rows if matched.row.group}
     if "group" in answers.edits.get(entry.path, {}):
-        return replace(entry, why_group="you said so")
+        overruled = {"group": next(iter(listed_as))} if listed_as else {}
+        return replace(entry, why_group="you said so", listed={**entry.listed, **overruled})
     if len(listed_as) > 1:
         text = f"{name} is {listed(f'{group} in {table}' for group, table in listed_as.items())}."
         matches.doubts.append(Doubt("group-conflict", text, "Mend one of the tables."))
@@ -104,16 +106,13 @@ def _with_group(
     for group, table in listed_as.items():
         is_refined = folder.is_generic and group != HC
         differs = folder.is_firm and group not in (folder.group, entry.group) and not is_refined
-        if differs and not answers.groups_from:
+        if differs and not (answers.groups_from or overrules(entry, "group", group)):
             text = f"{name} is {group} in {table}, but {folder.group} by {folder.why}."
             flag = "Say which holds: --groups-from table, or folders."
             matches.doubts.append(Doubt("sources-differ", text, flag))
             return entry
         if not (folder.group and answers.groups_from == "folders"):
-            if entry.group not in ("", group):
-                change = f"the group of {name} from {entry.group} to {group}"
-                matches.notes.append(f"{table}: It changed {change}.")
-            return replace(entry, group=group, why_group=f"its row in {table}")
+            return _in_group(entry, group, table, f"its row in {table}", matches)
         is_open = True
     is_answered = bool(folder.group and answers.groups) and not entry.group
     if not (is_open or is_answered):
@@ -124,7 +123,17 @@ def _with_group(
         # The table shows that the folder's name is only a title.
         return entry
     matches.doubts += [folder.doubt] if folder.doubt else []
+    if overrules(entry, "group", folder.group) and folder.group:
+        return _in_group(entry, folder.group, "The folders", folder.why, matches)
+    # Only a table's word is remembered, until the user corrects the folders'.
+    listed_before = {name: cell for name, cell in entry.listed.items() if name != "group"}
+    entry = replace(entry, listed=listed_before) if folder.group else entry
     return replace(entry, group=folder.group or entry.group, why_group=folder.why)
+
+
+def _in_group(entry: Entry, group: str, source: str, why: str, matches: TableMatches) -> Entry:
+    entry = matches.differences.settle(entry, "group", group, source)
+    return replace(entry, why_group=why if entry.group == group else "you corrected it")
 
 
 def _with_details(
@@ -138,43 +147,53 @@ def _with_details(
         site = [("site", matched.row.site)] if matched.row.site else []
         for column, value in [*matched.row.clinical.items(), *site]:
             offers[column].setdefault(rank, {})[value] = matched.table
-    values: dict[str, Value] = {}
     for column, by_rank in offers.items():
         best = by_rank[max(by_rank)]
         if len(best) == 1:
-            values[column] = next(iter(best))
+            entry = matches.differences.settle(entry, column, *next(iter(best.items())))
         else:
             tables = listed(dict.fromkeys(best.values()))
             text = f"{tables} differ on {column}, which was left empty where they do."
             matches.doubts.append(Doubt("value-conflict", text, "Mend one, or rename its column."))
     listed_visit = next((matched.row.visit for matched in rows if matched.row.visit), "")
-    return replace(
-        entry,
-        site=str(values.pop("site", "")) or entry.site or (entities.site if is_open else ""),
-        visit=(entities.visit if is_open else entry.visit or entities.visit) or listed_visit,
-        clinical={**entry.clinical, **values},
-    )
+    offered = {
+        "site": entry.site or (entities.site if is_open else ""),
+        "visit": (entities.visit if is_open else entry.visit or entities.visit) or listed_visit,
+    }
+    for column, text in offered.items():
+        entry = entry if overrules(entry, column, text) else with_cell(entry, column, text)
+    return entry
 
 
 def _identity(
     entry: Entry,
     entities: PathEntities,
-    matched_rows: list[MatchedRow],
+    matches: TableMatches,
     answers: Answers,
     is_open: bool,
 ) -> Identity:
     key: tuple[str, ...]
+    matched_rows = matches.rows_of[entry.path]
     if (typed := answers.edits.get(entry.path, {}).get("person")) is not None:
         key = ("typed", typed) if typed else (str(entry.path),)
+        # A table's column of people may hold their names, which the study does not keep.
+        codes = [m.row.person for m in matched_rows if any(map(str.isdigit, m.row.person))]
+        entry = replace(entry, listed={**entry.listed, "person": codes[0]}) if codes else entry
         return Identity(entry, entities, key, typed, "you said so", is_given=True, is_open=True)
     identity = partial(Identity, entry, entities)
     for matched in matched_rows:
         if (row := matched.row).person:
+            why = f"its row in {matched.table}"
+            if is_corrected(entry, "person"):
+                entry = matches.differences.settle_person(entry, row.person, matched.table)
+            if is_corrected(entry, "person"):
+                row, why = replace(row, person=entry.person), "you corrected it"
+            if not row.person:
+                return identity((str(entry.path),), "", why, False, False)
             # Two groups may each count their people from 1.
             is_counted = row.names_file and plain(row.person).isdigit() and not row.visit
             key = ("table", str(matched.folder), row.group if is_counted else "", plain(row.person))
-            why = f"its row in {matched.table}"
-            return identity(key, row.person, why, is_given=True, is_open=True)
+            return Identity(entry, entities, key, row.person, why, is_given=True, is_open=True)
     for matched in matched_rows:
         if (claim := matched.claim).person != entities.person:
             why, is_open = f"its id in {matched.table}", is_open or not entry.person
@@ -193,6 +212,9 @@ def _completed(entries: list[Entry]) -> list[Entry]:
         known = [other for other in by_person[entry.person or entry.name] if other.subject_id]
         if entry.subject_id or not known:
             return entry
+        for column in ("group", "site", "sex"):
+            if all(overrules(other, column, cell_of(entry, column)) for other in known):
+                entry = with_cell(entry, column, cell_of(known[0], column))
         groups, sites = ({getattr(other, name) for other in known} for name in ("group", "site"))
         sexes = {other.clinical.get("sex", "") for other in known} - {""}
         if not entry.group and len(groups) == 1:

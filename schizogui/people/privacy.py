@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from .dates import date_in, may_hold_a_date
 from .headings import ANY_DATE
+from .value_labels import LONGEST_CATEGORY, MOST_CATEGORIES, code_of
 from .values import Value
 from .words import any_of, phrase
 
@@ -36,7 +37,6 @@ _RECORDING_DATE = any_of(
 )
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{2,4}|\d{1,2}[ -][^\W\d]{3,9}\.?[ -]\d{2,4}|\d{4}年")
 _PLAIN_ANSWER = any_of(r"\w|yes|no|true|false|left|right|both|mixed|none|ja|nein|да|нет")
-_MOST_CATEGORIES, _LONGEST_CATEGORY = 12, 40
 
 
 def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[str]) -> str:
@@ -52,10 +52,11 @@ def reason_to_leave_out(heading: str, values: Sequence[Value], people: Sequence[
         return "it holds dates"
     if len(numbers) > len(texts):
         return "it looks like an identifier" if _are_identifiers(numbers) else ""
-    levels = {cell.casefold() for cell in texts}
-    is_few = len(levels) <= min(_MOST_CATEGORIES, len(texts) / 2)
-    is_short = all(len(level) <= _LONGEST_CATEGORY for level in levels)
-    has_contact = any(re.search(r"@|\d{5}", level) for level in levels)
+    # Value labels were vetted when they were read.
+    levels = {cell.casefold() for cell in texts if code_of(cell) is None}
+    is_few = len(levels) <= min(MOST_CATEGORIES, len(texts) / 2)
+    is_short = all(len(level) <= LONGEST_CATEGORY for level in levels)
+    has_contact = any(re.search(r"@|\d{5}", cell) for cell in texts)
     is_plain = all(_PLAIN_ANSWER.fullmatch(phrase(level)) for level in levels)
     return "" if (is_few and is_short and not has_contact) or is_plain else "it holds free text"
 

@@ -18,6 +18,8 @@ from ..io.limits import MAX_TABLE_BYTES
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 BOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta")
 _MOST_CELLS = 2_000_000
+# The address of a cell in a sheet's XML, unless the cell is empty.
+_FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d+)["'][^>]*(?<!/)>(?!</)""")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -112,7 +114,7 @@ def _workbook(path: Path) -> list[Sheet]:
     shown = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
     with refusing(lambda _: unreadable):
         # Calamine fills a sheet's whole rectangle, so an XLSX's size is found before it looks.
-        formatted = _xlsx_rows(path) if _is_xlsx(path) else {}
+        formatted = _formatted_rows(path) if _is_xlsx(path) else {}
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             sheets = []
             for about in book.sheets_metadata:
@@ -137,6 +139,32 @@ def _is_xlsx(path: Path) -> bool:
         return "xl/workbook.xml" in archive.namelist()
 
 
+def _formatted_rows(path: Path) -> dict[str, list[list[str]]]:
+    """Empty where openpyxl stumbles, as over other programs' styles. Calamine then decides."""
+    try:
+        return _xlsx_rows(path)
+    except InputError:
+        raise
+    except Exception:
+        _refuse_far_cells(path)
+        return {}
+
+
+def _refuse_far_cells(path: Path) -> None:
+    from openpyxl.utils import column_index_from_string
+
+    with zipfile.ZipFile(path) as archive:
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and (cells := _FILLED.findall(archive.read(name))):
+                width = max(column_index_from_string(letters.decode()) for letters, _ in cells)
+                _refuse_if_vast(max(int(row) for _, row in cells), width)
+
+
+def _refuse_if_vast(height: int, width: int) -> None:
+    if height * width > _MOST_CELLS:
+        raise InputError(f"A cell as far out as row {height:,} holds a value. Clear it.")
+
+
 def _xlsx_rows(path: Path) -> dict[str, list[list[str]]]:
     """By openpyxl, which alone gives the formats in which Excel keeps an id's leading zeros."""
     import openpyxl
@@ -153,8 +181,7 @@ def _xlsx_rows(path: Path) -> dict[str, list[list[str]]]:
                 if cell.value is not None
             }
             height, width = (max((at[n] + 1 for at in cells), default=0) for n in range(2))
-            if height * width > _MOST_CELLS:
-                raise InputError(f"A cell as far out as row {height:,} holds a value. Clear it.")
+            _refuse_if_vast(height, width)
             rows = [[cells.get((r, c), "") for c in range(width)] for r in range(height)]
             sheets[sheet.title] = rows
     return sheets
@@ -177,7 +204,9 @@ def _cell_text(value: Any, number_format: str | None = None) -> str:
     if value != value or abs(value) > 1e300:
         return ""
     if value == int(value):
-        zeros = re.fullmatch("0+", number_format or "")
-        return str(int(value)).zfill(len(zeros[0]) if zeros else 0)
+        # The formats 000 and "P"000 show the id 7 as 007 and P007.
+        shown = re.fullmatch(r'((?:"[A-Za-z_-]+"|\\[A-Za-z_-])*)(00+)', number_format or "")
+        prefix, zeros = shown.groups() if shown else ("", "")
+        return re.sub(r'["\\]', "", prefix) + str(int(value)).zfill(len(zeros))
     # With an exponent, its point cannot be taken for a thousands separator.
     return f"{value:.15e}"

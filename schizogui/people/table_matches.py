@@ -9,6 +9,7 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.grouping import grouped
 from ..base.text import counted, listed
+from .corrections import Differences
 from .finding import TableSource
 from .ids import may_be_a_name, plain
 from .matching import IdClaim, Matches, claims_on, match_rows
@@ -37,6 +38,7 @@ class TableMatches:
     unlisted: list[str] = field(default_factory=list)
     waiting: list[Participant] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
+    differences: Differences = field(default_factory=Differences)
 
 
 def match_tables(

@@ -2,23 +2,27 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..base.errors import InputError
 from ..base.text import listed
 from ..io import text
+from .ages import in_years, stated_unit, unit_by_size
 from .date_columns import recording_dates
 from .groups import HC, SZ, group_words, is_code, known_group, misspelt_group, signs
 from .headings import VAGUE_GROUP, Grid, grid_of, roles_of
+from .merging import merged
 from .plan import Answers, Doubt, Participant
 from .privacy import ages_from_dates, reason_to_leave_out
 from .sheets import Sheet
-from .values import Value, sexes, values_of
+from .value_labels import as_categories, labels_by_number
+from .values import Value, means_missing, sexes, values_of
 from .words import column_name, phrase
 
 # For a list of ids, the recordings that each fits.
 Fit = Callable[[list[str]], dict[str, set[object]]]
 _STRUCTURAL = ("id", "file", "group", "person", "visit", "site", "date")
+_NAMED_BY_ROLE = ("age", "sex", "education")
 _USUAL_CODES = {"p": SZ, "s": SZ, "c": HC, "h": HC, "n": HC, "k": HC}
 _MOST_GROUPS = 12
 _LONGEST_GROUP = 40
@@ -41,8 +45,9 @@ class ParticipantTable:
 
 def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> ParticipantTable:
     grid = grid_of(sheet)
-    table = ParticipantTable(sheet, notes=[*sheet.notes, *grid.notes])
     roles = _roles(grid, sheet, answers)
+    grid = merged(grid, roles)
+    table = ParticipantTable(sheet, notes=[*sheet.notes, *grid.notes])
     _settle_ids(grid, roles, answers, fit, table)
     _settle_group(grid, roles, answers, table)
     ids, files, people, visits, sites = (
@@ -53,14 +58,16 @@ def read_table(sheet: Sheet, answers: Answers, fit: Fit = lambda ids: {}) -> Par
     groups = _groups(grid, roles, answers, table)
     keys = [person or id_ or file for person, id_, file in zip(people, ids, files, strict=True)]
     clinical = _clinical(grid, roles, answers, table, keys)
+    name_of = {grid.headings[at]: role for role, at in roles.items() if role in _NAMED_BY_ROLE}
+    lasting = {name_of.get(heading, column_name(heading)) for heading in grid.lasting}
     for n, (id_, file) in enumerate(zip(ids, files, strict=True)):
         values = {name: cells[n] for name, cells in clinical.items() if cells[n] != ""}
         person = people[n] or (id_ if file else "")
         if file or id_:
             about = (groups[n], person, sites[n], values, visits[n])
-            table.rows.append(
-                Participant(file or id_, *about, names_file=bool(file), date=dates[n])
-            )
+            row = Participant(file or id_, *about, names_file=bool(file), date=dates[n])
+            shared = tuple(name for name in values if name in lasting and visits[n])
+            table.rows.append(replace(row, lasting=shared))
     if lacking := len(grid.rows) - len(table.rows):
         table.notes.append(f"{lacking} of its rows had no id, and were left out.")
     table.columns |= {grid.headings[at]: role for role, at in roles.items() if role in _STRUCTURAL}
@@ -275,7 +282,7 @@ def _clinical(
     clinical: dict[str, list[Value]] = {}
     for at, heading in enumerate(grid.headings):
         role, told = role_of.get(at, ""), answers.column(heading)
-        name = role if role in ("age", "sex", "education") else column_name(heading)
+        name = role if role in _NAMED_BY_ROLE else column_name(heading)
         if role in _STRUCTURAL or not name or not any(_cells(grid, at)):
             continue
         if name in clinical:
@@ -307,8 +314,17 @@ def _values(
         named = sexes([labels.get(cell, cell) if cell.isdigit() else cell for cell in cells])
         if not any(str(value).isdigit() for value in named):
             return named, []
-    in_months = role == "age" and phrase(sheet.units.get(heading, "")).startswith("month")
-    values, notes = values_of(heading, cells, labels, mark, role == "age" and not in_months)
-    if in_months:
-        values = [value if isinstance(value, str) else round(value / 12, 2) for value in values]
-    return values, notes
+    values, notes = values_of(heading, cells, labels, mark, is_age=False)
+    by_number = labels_by_number(labels)
+    meant = {code: label for code, label in by_number.items() if not means_missing(label)}
+    values = ["" if value in by_number.keys() - meant else value for value in values]
+    if role != "age" and (categories := as_categories(values, meant)) != values:
+        note = f"The column {heading} has labels for its values, so it is a category."
+        return categories, [*notes, note]
+    if role != "age" or not any(isinstance(value, float) for value in values):
+        return values, notes
+    stated = stated_unit(sheet.units.get(heading, ""), heading, sheet.descriptions.get(heading, ""))
+    if (unit := stated or unit_by_size(values)) == "years":
+        return values_of(heading, cells, labels, mark, is_age=True)
+    years, on_unit = in_years(heading, values, unit, bool(stated))
+    return years, notes + on_unit

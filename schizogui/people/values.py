@@ -18,11 +18,12 @@ _FEMALE = any_of(
 )
 _MISSING_LABEL = any_of(
     r"missing|unknown|n a|not (available|applicable|known|done)|refused|fehlend"
+    r"|don t know|no answer"
 )
 _NEGATIVE_CODES = (-9, -77, -88, -98, -99, -777, -888, -999, -9999)
 # Each counts as a code only where it is this many times any other value.
 _HIGH_CODES = {99: 3.0, **dict.fromkeys((777, 888, 998, 999, 8888, 9998, 9999, 99999), 1.5)}
-_OLDEST = 120
+OLDEST = 120
 
 
 def sexes(cells: list[str]) -> list[Value]:
@@ -36,11 +37,19 @@ def sexes(cells: list[str]) -> list[Value]:
     ]
 
 
+def is_usual_missing_code(number: float) -> bool:
+    return number in _NEGATIVE_CODES or number in _HIGH_CODES
+
+
+def means_missing(label: str) -> bool:
+    return bool(_MISSING_LABEL.fullmatch(phrase(label)))
+
+
 def values_of(
     heading: str, cells: list[str], labels: Mapping[str, str], table_mark: str | None, is_age: bool
 ) -> tuple[list[Value], list[str]]:
     """Numbers where most cells are, and text otherwise; a missing value is empty. Also notes."""
-    cells = ["" if _MISSING_LABEL.fullmatch(phrase(labels.get(c, c))) else c for c in cells]
+    cells = ["" if means_missing(labels.get(c, c)) else c for c in cells]
     mark = text.decimal_mark(cells) or table_mark
     unclear = [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)]
     if unclear and mark is None:
@@ -70,12 +79,12 @@ def values_of(
 
 
 def _missing_codes(numbers: list[float], is_age: bool) -> set[float]:
-    others = [n for n in numbers if n not in _NEGATIVE_CODES and n not in _HIGH_CODES]
+    others = [n for n in numbers if not is_usual_missing_code(n)]
     lowest, highest = min(others, default=0), max(others, default=0)
     codes = {n for n in numbers if n in _NEGATIVE_CODES and (lowest >= 0 or n < 5 * lowest)}
     codes |= {n for n in numbers if n in _HIGH_CODES and n > _HIGH_CODES[int(n)] * highest}
     if not others:
         codes -= {99}
     if is_age:
-        codes |= {n for n in numbers if not 0 <= n <= _OLDEST or (n == 99 and 0 < highest < 70)}
+        codes |= {n for n in numbers if not 0 <= n <= OLDEST or (n == 99 and 0 < highest < 70)}
     return codes

@@ -49,6 +49,7 @@ def propose(snapshot: Snapshot | None, drop: Drop, answers: Answers) -> Proposal
             site=subject.site,
             clinical=subject.clinical,
             listed_date=subject.listed_date,
+            listed=subject.listed,
         )
         for subject in subjects
     ]
@@ -67,7 +68,7 @@ def carry_out(
             name: getattr(entry, name)
             for name in ("person", "visit", "group", "site", "listed_date")
         }
-        about["clinical"] = dict(entry.clinical)
+        about |= {"clinical": dict(entry.clinical), "listed": dict(entry.listed)}
         if subject := study.snapshot.subjects.get(entry.subject_id):
             if subject.file != entry.path:
                 relink(study, {subject.id: entry.path})
@@ -109,7 +110,7 @@ def remove_columns(study: Study, names: Iterable[str]) -> None:
         return {name: value for name, value in clinical.items() if name not in unwanted}
 
     for subject in study.snapshot.subjects.values() if unwanted else ():
-        study.edit(subject.id, clinical=without(subject.clinical))
+        study.edit(subject.id, clinical=without(subject.clinical), listed=without(subject.listed))
     waiting = study.snapshot.description.waiting
     study.describe(waiting=[replace(row, clinical=without(row.clinical)) for row in waiting])
 

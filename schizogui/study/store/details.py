@@ -6,6 +6,7 @@ from typing import Any
 from ...base.grouping import grouped
 from ...io.text import to_number
 from ...people.groups import known_group
+from ...people.value_labels import category_meant
 from .chronology import visits_of
 from .subject import Subject
 
@@ -38,19 +39,31 @@ def detail_changes(
     The same person's, or the same visit's, other recordings follow where they agreed before.
     """
     changes: dict[str, dict[str, Any]] = {}
+    everyone = list(everyone)
+    values = {column: _typed_value(text, column, everyone) for column, text in texts.items()}
     for subject in everyone:
         for column, text in texts.items():
             if any(_follows(subject, edited, column) for edited in chosen):
                 of_subject = changes.setdefault(subject.id, {})
+                if column != "name" and values[column] != detail(subject, column):
+                    listed = of_subject.setdefault("listed", dict(subject.listed))
+                    listed.setdefault(column, detail(subject, column))
                 if column in OWN_FIELDS:
-                    of_subject[column] = (column == "group" and known_group(text)) or text
+                    of_subject[column] = values[column]
                 else:
                     clinical = of_subject.setdefault("clinical", dict(subject.clinical))
-                    number = to_number(text.replace(",", "."))
-                    clinical[column] = text if number is None else number
+                    clinical[column] = values[column]
                     if not text:
                         del clinical[column]
     return changes
+
+
+def _typed_value(text: str, column: str, everyone: list[Subject]) -> float | str:
+    if column in OWN_FIELDS:
+        return (column == "group" and known_group(text)) or text
+    category = category_meant(text, (detail(subject, column) for subject in everyone))
+    number = to_number(text.replace(",", "."))
+    return category or (text if number is None else number)
 
 
 def _follows(subject: Subject, edited: Subject, column: str) -> bool:

@@ -45,6 +45,9 @@ class Subject(Frozen):
     visit: str = ""
     site: str = ""
     clinical: dict[str, float | str] = Field(default_factory=dict)
+    # By column, what a table last said, or what stood there before the user first typed. A cell
+    # that differs from it is the user's correction.
+    listed: dict[str, float | str] = Field(default_factory=dict)
     # The day of the recording, where the user has given it.
     date: datetime.date | None = None
     # As a participant table gives it.
