@@ -5,14 +5,16 @@ import io
 import json
 import multiprocessing
 import os
+import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, StorageError
 from ..base.log import Unexpected, explained, log_path
 from ..base.progress import listeners
-from ..base.text import DISCLAIMER
+from ..base.text import DISCLAIMER, natural_order
 
 SOME_FAILED, REFUSED, INTERRUPTED = 1, 2, 130
 
@@ -79,10 +81,15 @@ def _plan_lines(plan: list[dict[str, Any]]) -> list[str]:
     names = ("subject", "person", "visit", "group", "site", "why_person", "why_group", "file")
     columns = list(dict.fromkeys(name for entry in plan for name in entry["clinical"]))
     rows = [[*names, *columns]]
-    for entry in plan:
+    for entry in sorted(plan, key=lambda entry: natural_order(entry["subject"])):
         clinical = [entry["clinical"].get(column, "") for column in columns]
         rows.append([*(entry[name] for name in names), *clinical])
-    return ["\t".join(map(str, row)) for row in rows]
+    return [_tabbed(map(str, row)) for row in rows]
+
+
+def _tabbed(cells: Iterable[str]) -> str:
+    """One line, whatever tabs and line breaks the cells hold."""
+    return "\t".join(re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", cell) for cell in cells)
 
 
 def _list_streams(as_json: bool) -> int:
@@ -93,7 +100,7 @@ def _list_streams(as_json: bool) -> int:
         print(json.dumps(found, indent=1))
     elif found:
         rows = [list(found[0]), *(entry.values() for entry in found)]
-        print(*("\t".join(map(_plain, row)) for row in rows), sep="\n")
+        print(*(_tabbed(map(_plain, row)) for row in rows), sep="\n")
     return 0
 
 

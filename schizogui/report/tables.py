@@ -12,6 +12,7 @@ from ..analyses.table import FeatureTable
 from ..base.errors import Incomplete
 from ..base.files import write_atomic
 from ..base.flags import cautions, codes, sentences
+from ..base.text import natural_order
 from ..figures.charts.spec import Cell
 from ..study.store.coding import for_export, with_codes
 from ..study.store.snapshot import Snapshot
@@ -76,7 +77,7 @@ def write_quality(snapshot: Snapshot, path: Path) -> None:
             ),
             *(row.subject.person_name, row.subject.visit, row.heart_rate_bpm),
         )
-        for row in cohort_quality(snapshot)
+        for row in sorted(cohort_quality(snapshot), key=lambda row: natural_order(row.subject.name))
     ]
     write_csv(path, [headings, *rows])
 
@@ -99,6 +100,7 @@ def export_key(folder: Path, path: Path) -> None:
     snapshot.refuse_to_overwrite(path)
     pairs = zip(with_codes(snapshot).subjects.values(), snapshot.subjects.values(), strict=True)
     rows = [(code.name, subject.name, code.person, subject.person_name) for code, subject in pairs]
+    rows.sort(key=lambda row: natural_order(row[1]))
     write_csv(path, [("code", "subject", "person_code", "person"), *rows])
 
 
@@ -114,7 +116,7 @@ def _long(snapshot: Snapshot) -> Iterator[str]:
     value_columns = ("subject", *KEY_COLUMNS, "value", "unit", *DETAIL_COLUMNS)
     yield csv_text([*value_columns, *_RECORDING_COLUMNS, "margin", "noisy"])
     key_texts = cache(_key_texts)
-    for subject in snapshot.subjects.values():
+    for subject in sorted(snapshot.subjects.values(), key=lambda s: natural_order(s.name)):
         simulated = "simulated" if subject.summary and subject.summary.header.simulated else ""
         row, who = snapshot.row(subject), csv_text([subject.name])
         for name in snapshot.settings.analyses:
@@ -142,7 +144,8 @@ def _wide(table: FeatureTable) -> Iterator[Sequence[Cell]]:
     extra = spss_names([*clinical, *last], [*first, *features])
     yield (*first, *extra[: len(clinical)], *features, *extra[len(clinical) :])
     held = list(dict.fromkeys(key.analysis for key in table.keys))
-    for row, values in zip(table.rows, table.values, strict=True):
+    lines = zip(table.rows, table.values, strict=True)
+    for row, values in sorted(lines, key=lambda line: natural_order(line[0].name)):
         about = (row.name, row.group, row.person, row.site, int(row.simulated))
         yield (
             *about,
