@@ -6,6 +6,7 @@ from pathlib import Path
 from ..analyses.registry import feature_of, is_noisy
 from ..base.errors import Incomplete, InputError
 from ..base.flags import cautions, codes
+from ..base.text import natural_order
 from ..figures.charts.spec import Cell
 from ..study.normative.controls import Controls
 from ..study.normative.deviations import deviations_of
@@ -27,7 +28,7 @@ def export_deviations(folder: Path, path: Path, coded: bool = False) -> None:
     snapshot.refuse_to_overwrite(path)
     controls, missing = Controls(snapshot), snapshot.lacking_results()
     rows: list[Sequence[Cell]] = []
-    for subject in snapshot.subjects.values():
+    for subject in sorted(snapshot.subjects.values(), key=lambda s: natural_order(s.name)):
         profile = profile_of(snapshot, subject)
         found = deviations_of(profile, controls)
         if found.group is None:
