@@ -12,7 +12,7 @@ from schizogui.base.frozen import Frozen
 
 from .basics import column, frame, label, tip
 
-_FIELD_WIDTH = 122
+FIELD_WIDTH = 122
 _SPELLINGS = {
     **{name: name.upper() for name in ("rest", "csd", "fdr", "eeg", "ica")},
     **{name: name.capitalize() for name in ("holm", "bonferroni", "spearman", "pearson")},
@@ -86,7 +86,7 @@ class SettingsForm(QWidget):
         else:
             caption = label(title)
             caption.setToolTip(widget.toolTip())
-            widget.setFixedWidth(_FIELD_WIDTH)
+            widget.setFixedWidth(FIELD_WIDTH)
             self._rows[name].append(caption)
             self._grid.addWidget(caption, at, 0)
             self._grid.addWidget(widget, at, 1)

@@ -21,6 +21,7 @@ COMPARE_FLAGS = (
     "correction",
     "family",
     "covariates",
+    "covariate_kinds",
     "correlation",
     "permutations",
     "test",
@@ -205,6 +206,9 @@ def _compare(command: ArgumentParser) -> None:
     command.add_argument("--correction", choices=("fdr", "holm", "bonferroni", "permutation"))
     command.add_argument("--family", choices=("feature", "analysis", "all"))
     _list_of(command, "--covariates", "columns, and site")
+    command.add_argument(
+        "--covariate-kinds", type=_pairs, metavar="COLUMN=KIND,...", help="number or category"
+    )
     command.add_argument(
         "--test", choices=("by-preset", "welch", "racz"), help="for group differences"
     )

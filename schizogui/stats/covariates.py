@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..base.flags import caution
 from ..base.text import listed
 from .cohort import Cohort, names_of
-from .finding import FEWEST
+from .finding import FEWEST, CovariateKind
 
 SITE = "site"
 # A covariate that nobody asked for may not cost more than this share of the people.
@@ -47,6 +47,14 @@ def adjusted_for(
         cohort.flags.append(caution("covariate-missing", _who_lacks(cohort, adjusted.names)))
     cohort.covariates_used.extend(adjusted.names)
     return adjusted
+
+
+def kinds_of(cohort: Cohort, names: tuple[str, ...]) -> dict[str, CovariateKind]:
+    return {name: "number" if _are_numbers(_cells(cohort, name)) else "category" for name in names}
+
+
+def _are_numbers(cells: list[float | str | None]) -> bool:
+    return not any(isinstance(cell, str) for cell in cells)
 
 
 def _usable(cohort: Cohort, usual: tuple[str, ...], may_drop: float) -> list[str]:
@@ -120,7 +128,7 @@ def _model(cohort: Cohort, names: list[str]) -> Adjusted:
 
 
 def _columns(cells: list[float | str | None]) -> Array:
-    if all(isinstance(cell, float) for cell in cells):
+    if _are_numbers(cells):
         values = np.array(cells, float)[:, None]
         return (values - values.mean()) / values.std() if np.ptp(values) else values[:, :0]
     words = np.array(list(map(str, cells)))

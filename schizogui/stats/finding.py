@@ -1,11 +1,12 @@
 """What the tests are asked to do, and what they give back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 from math import nan
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
+from pydantic import Field
 
 from ..analyses.result import Key
 from ..base.arrays import Array
@@ -50,6 +51,7 @@ _HEEDED: dict[Question, tuple[str, ...]] = {
 }
 SHUFFLED: tuple[Question, ...] = ("groups", "linear", "quade")
 USUAL_COVARIATES = ("age", "sex", "education")
+CovariateKind = Literal["number", "category"]
 FEWEST, ALPHA = 3, 0.05
 PRIMARY = "primary measures"
 CLUSTER_MEANING = (
@@ -78,6 +80,8 @@ class CompareSettings(Frozen):
     )
     # Whether the user asked for the covariates, even where they are the usual ones.
     covariates_are_named: bool = False
+    # By column, where the user has said. Otherwise its cells decide.
+    covariate_kinds: dict[str, CovariateKind] = Field(default_factory=dict)
     primary: tuple[str, ...] = option(
         (), "Primary measures", "Such as log_power:theta. They are corrected only among themselves."
     )
@@ -201,3 +205,4 @@ class Comparison:
     codes: dict[str, str]
     # Those that any of its questions adjusted for.
     covariates: tuple[str, ...] = ()
+    covariate_kinds: dict[str, CovariateKind] = field(default_factory=dict)
