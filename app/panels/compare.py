@@ -13,7 +13,14 @@ from schizogui.base.flags import Flag
 from schizogui.base.log import Unexpected
 from schizogui.figures.group_figures import decoding_figures, demographics_table, replication_table
 from schizogui.people.groups import group_title, spoken
-from schizogui.stats.finding import OF_ALL_GROUPS, QUESTIONS, CompareSettings, Comparison, Question
+from schizogui.stats.finding import (
+    OF_ALL_GROUPS,
+    QUESTIONS,
+    CompareSettings,
+    Comparison,
+    CovariateKind,
+    Question,
+)
 from schizogui.stats.papers import Replication
 from schizogui.study.running.decoding import DecodingMap, decode_study
 from schizogui.study.running.group_jobs import (
@@ -28,6 +35,7 @@ from ..state.workspace import Workspace
 from ..widgets.basics import button, choice, column, frame, label, offer, row
 from ..widgets.notice import Notice, Standby
 from ..widgets.settings_form import SettingsForm
+from .covariate_kinds import CovariateKinds
 from .findings import Findings
 from .panel import Panel
 from .summary import SummaryPage
@@ -70,7 +78,8 @@ class ComparePanel(Panel):
             framed[title] = frame(column(*controls, standby, grow=standby))
         self.pages = self.tabs(framed)
         self._flags: dict[QWidget, list[Flag]] = {}
-        self._covariates_used: dict[QWidget, tuple[str, ...]] = {}
+        self._covariates_used: dict[QWidget, dict[str, CovariateKind]] = {}
+        self.kinds = CovariateKinds(workspace)
         self._shown_covariates: tuple[str, ...] = ()
         self.form = SettingsForm(CompareSettings)
         self.form.edited.connect(self._use_settings)
@@ -78,7 +87,7 @@ class ComparePanel(Panel):
         self.arrange(
             column(self.up_for_review, self.notes, self.pages, grow=self.pages, spacing=4),
             *(self._headings["Question"], self.question, self._headings["Groups"], self.pair),
-            *(self._headings["Tests"], self.form),
+            *(self._headings["Tests"], self.form, self.kinds),
         )
 
     def _question(self) -> Question:
@@ -106,7 +115,10 @@ class ComparePanel(Panel):
             self.decoding: ("permutations",),
         }.get(page, ())
         named = settings.named_covariates
-        self._shown_covariates = self._covariates_used.get(page, ()) if named is None else named
+        used = self._covariates_used.get(page, {})
+        self._shown_covariates = tuple(used) if named is None else named
+        # The user's own choices stay in view, since one may be why nothing could be tested.
+        self.kinds.show_kinds(used | settings.covariate_kinds if "covariates" in heeded else {})
         self.form.show_value(settings.changed(covariates=self._shown_covariates))
         self.form.show_only(heeded)
         takes_all = page is self.findings and question in OF_ALL_GROUPS
@@ -198,7 +210,7 @@ class ComparePanel(Panel):
         # Those who are up for review have their own line, above.
         flags = [flag for flag in comparison.flags if flag.code != "up-for-review"]
         self.notes.show_flags(flags)
-        self._flags[page], self._covariates_used[page] = flags, comparison.covariates
+        self._flags[page], self._covariates_used[page] = flags, comparison.covariate_kinds
         self.outdate()
 
     def _show_first_findings(self, comparison: Comparison) -> None:

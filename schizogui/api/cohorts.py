@@ -16,6 +16,7 @@ from ..report.provenance import command
 from ..report.spreadsheets import write_csv
 from ..report.statistics_table import write_source_maps, write_statistics
 from ..report.tables import write_provenance
+from ..stats.column_kinds import checked_kinds
 from ..stats.finding import (
     CLUSTER_MEANING,
     OF_ALL_GROUPS,
@@ -92,6 +93,7 @@ def compare(
             files.append(folder / "sources.csv")
             write_source_maps(opened.snapshot, comparison, files[-1])
         skipped = [f"No {question}: {why}" for question, why in comparison.skipped.items()]
+        tell(progress, *_covariate_kinds(comparison))
         tell(progress, *sentences(comparison.flags), *skipped, *_verdict(comparison, asked))
         if paper:
             files.append(_write_replication(opened.snapshot, paper))
@@ -112,7 +114,16 @@ def _for_design(snapshot: Snapshot, asked: list[Question], needs_pair: bool) -> 
 
 def _test_settings(snapshot: Snapshot, changes: Mapping[str, Any]) -> CompareSettings:
     named = {"covariates_are_named": True} if "covariates" in changes else {}
-    return snapshot.description.compare.changed(**{**named, **changes})
+    saved = snapshot.description.compare
+    cells = (subject.clinical for subject in snapshot.subjects.values())
+    kinds = saved.covariate_kinds | checked_kinds(changes.get("covariate_kinds", {}), cells)
+    return saved.changed(**{**named, **changes, "covariate_kinds": kinds})
+
+
+def _covariate_kinds(comparison: Comparison) -> list[str]:
+    kinds = [f"{name} as a {kind}" for name, kind in comparison.covariate_kinds.items()]
+    remedy = "To change that: --covariate-kinds NAME=number or NAME=category."
+    return [f"Adjusted for {listed(kinds, 30)}. {remedy}"] if kinds else []
 
 
 def _refuse_if_unanswered(

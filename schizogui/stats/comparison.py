@@ -19,9 +19,10 @@ from ..base.text import listed
 from . import maps, models, questions, sites
 from .adjusted import rank_residuals
 from .cohort import Cohort, Context, cohort_of
+from .column_kinds import with_kinds
 from .columns import complete_blocks
 from .correction import correct, correct_family
-from .covariates import SITE, adjusted_for
+from .covariates import SITE, adjusted_for, kinds_of
 from .demographics import CLEANING_EFFECTS, CONFOUNDS, HEART_RATE, demographics
 from .factorial import factorial
 from .finding import (
@@ -69,6 +70,7 @@ def compare(
 ) -> Comparison:
     """The first two `groups` are the pair. Questions that can take the others too do."""
     asked, flags = list(asked), list[Flag]()
+    table = with_kinds(table, settings.covariate_kinds)
     pair = cohort_of(table, groups[:2], settings, context) if _needs_pair(asked, groups) else None
     everyone = pair
     if pair is None or (groups[2:] and set(asked) & set(OF_ALL_GROUPS)):
@@ -103,8 +105,9 @@ def compare(
     used = tuple(
         dict.fromkeys([*(pair.covariates_used if pair else ()), *everyone.covariates_used])
     )
+    kinds = kinds_of(everyone, used)
     return Comparison(
-        everyone.groups, settings, findings, skipped, described, flags, touching, used
+        everyone.groups, settings, findings, skipped, described, flags, touching, used, kinds
     )
 
 
