@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from functools import partial
 from typing import get_args
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from schizogui.base.errors import InputError
+from schizogui.base.text import capitalised
 from schizogui.stats.column_kinds import checked_kinds
 from schizogui.stats.finding import CovariateKind
 
 from ..state.workspace import Workspace
-from ..widgets.basics import choice, label, tip
+from ..widgets.basics import choice, column, frame, label, row, tip
 from ..widgets.settings_form import FIELD_WIDTH
 
 _MEANING = "A number is adjusted for by a straight line. A category gets a mean for each value."
@@ -22,8 +23,9 @@ class CovariateKinds(QWidget):
         super().__init__()
         self._workspace = workspace
         self.boxes: dict[str, QComboBox] = {}
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(0, 0, 0, 0)
+        self._rows: dict[str, QWidget] = {}
+        self._column = column(spacing=5)
+        self.setLayout(self._column)
 
     def show_kinds(self, kinds: Mapping[str, CovariateKind]) -> None:
         for name, kind in kinds.items():
@@ -34,11 +36,12 @@ class CovariateKinds(QWidget):
                 box.setToolTip(tip(_MEANING))
                 box.setFixedWidth(FIELD_WIDTH)
                 self.boxes[name] = box
-                caption = label(f"{name.replace('_', ' ')[:40]} is a")
-                self._form.addRow(caption, box)
+                caption = label(f"{capitalised(name.replace('_', ' ')[:40])} is a")
+                self._rows[name] = frame(row(caption, box, grow=caption))
+                self._column.addWidget(self._rows[name])
             self.boxes[name].setCurrentText(kind)
-        for name, box in self.boxes.items():
-            self._form.setRowVisible(box, name in kinds)
+        for name, line in self._rows.items():
+            line.setVisible(name in kinds)
 
     def _choose(self, name: str, kind: str) -> None:
         if (snapshot := self._workspace.snapshot) is None:

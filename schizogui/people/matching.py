@@ -214,6 +214,9 @@ def _take_row(rows: list[Participant], claim: IdClaim, visits: set[str], matches
         for name in ("group", "person", "site")
     )
     matches.rows[entities.entry.path] = Participant(first.id, group, person, site, lasting), claim
+    if first.lasting and all(row.clinical == lasting for row in rows):
+        # The events differ only in what the study does not keep, such as remarks.
+        return
     if is_other_visit:
         # Where the table knows the visit, or both count theirs, the row is simply still to come.
         key = _visit_key(visit)

@@ -17,7 +17,7 @@ def merged(grid: Grid, roles: dict[str, int]) -> Grid:
     phrases = list(map(phrase, grid.headings))
     event = next((at for at, words in enumerate(phrases) if EVENT.fullmatch(words)), None)
     if event is not None or any(words.endswith("repeat instrument") for words in phrases):
-        return _of_events(grid, event)
+        return _of_events(grid, event, _record_column(grid, roles))
     if (key := roles.get("id", roles.get("file"))) is None:
         return grid
     # A row without a visit or file is the whole person's, and must not become one visit's.
@@ -33,7 +33,14 @@ def merged(grid: Grid, roles: dict[str, int]) -> Grid:
     return _with_rows(grid, kept, "Rows with the same id that complement each other were joined.")
 
 
-def _of_events(grid: Grid, event: int | None) -> Grid:
+def _record_column(grid: Grid, roles: dict[str, int]) -> int:
+    """REDCap's own id is on every row, and in its first column whatever that is called."""
+    headed = [at for at, heading in enumerate(grid.headings) if phrase(heading) == "record id"]
+    headed += [roles[role] for role in ("id", "person", "file") if role in roles]
+    return next((at for at in headed if all(grid.column(at))), 0)
+
+
+def _of_events(grid: Grid, event: int | None, key: int) -> Grid:
     """What is asked at one event only is the person's. What is asked again stays with its event."""
     ignored = {at for at, h in enumerate(grid.headings) if _BOOKKEEPING.fullmatch(phrase(h))}
     cells = [
@@ -41,8 +48,6 @@ def _of_events(grid: Grid, event: int | None) -> Grid:
         for row in grid.rows
     ]
     grid = replace(grid, rows=cells)
-    # REDCap's first column is always the record's id, whatever it is called.
-    key = next((at for at, h in enumerate(grid.headings) if phrase(h) == "record id"), 0)
     people = _lines_by_person(grid, key)
     facts = [at for at in range(len(grid.headings)) if at not in (key, event)]
     of_people = [[cells[line] for line in lines] for lines in people]

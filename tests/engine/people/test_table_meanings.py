@@ -122,6 +122,15 @@ def test_redcap_scores_that_are_asked_again_stay_with_their_visit(tmp_path):
     assert doubts(plan_of(tmp_path)) == {"two-rows"}
 
 
+def test_events_that_differ_only_in_remarks_raise_no_doubt(tmp_path):
+    table = (
+        "group,id,event name,age,panss,remark\nSZ,p1,intake,30,,came late\nSZ,p1,eeg,,80,slept\n"
+        "SZ,p2,intake,,,with her sister\nSZ,p2,eeg,,70,cap too small"
+    )
+    assert column(tree(tmp_path, *FOUR[:2], p_csv=table), "age", "panss") == [(30, 80), ("", 70)]
+    assert not plan_of(tmp_path).doubts
+
+
 def test_any_rows_join_unless_they_disagree(tmp_path):
     table = "id,group,age\np1,HC,\np1,,30\np2,SZ,40\np2,SZ,41"
     assert column(tree(tmp_path, *FOUR[:2], p_csv=table), "group", "age") == [
