@@ -314,6 +314,10 @@ def _values(
         named = sexes([labels.get(cell, cell) if cell.isdigit() else cell for cell in cells])
         if not any(str(value).isdigit() for value in named):
             return named, []
+    if not role and all(text.to_number(cell) is None for cell in cells):
+        # Among words such as clozapine it is an answer, and not a missing one.
+        typed = grid.column(at)
+        cells = [c or t * (t.casefold() == "none") for c, t in zip(cells, typed, strict=True)]
     values, notes = values_of(heading, cells, labels, mark, is_age=False)
     by_number = labels_by_number(labels)
     meant = {code: label for code, label in by_number.items() if not means_missing(label)}

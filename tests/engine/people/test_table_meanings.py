@@ -188,3 +188,14 @@ def test_a_workbook_whose_styles_openpyxl_refuses(tmp_path, style):
     workbook(tmp_path / "p.xlsx", far=True, style=style)
     with pytest.raises(InputError, match="as far out as row 1,000,000"):
         plan_of(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["none", "clozapine", "clozapine", "none"], ["none", "clozapine", "clozapine", "none"]),
+        ([100, "none", 300, "n/a"], [100, "", 300, ""]),
+    ],
+)
+def test_none_is_an_answer_among_words_and_missing_among_numbers(tmp_path, cells, expected):
+    assert column(with_column(tmp_path, "drug", cells), "drug") == expected
