@@ -139,7 +139,8 @@ def _choose_period(
         if not (1 - _MOST_LOST) * overall < period < 1.1 * overall:
             return overall
     usual, usual_overall = common_rate(1 / period, stated), common_rate(1 / overall, stated)
-    if is_gap.mean() > _MOST_STEPS:
+    # 256 Hz that loses one packet in 43 runs at 250 Hz, so both rates may be usual ones.
+    if is_gap.mean() > _MOST_STEPS and not (usual and usual_overall):
         return period if usual and not usual_overall else overall
     if usual_overall not in (None, usual) and (losses := jumps[is_gap & ~is_pause]).size:
         # A coarse tick falls behind and catches up like clockwork. Losses come at random.

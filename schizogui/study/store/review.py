@@ -8,7 +8,7 @@ from ...screening.findings import Code, Finding, Screen, Seconds
 from ...screening.words import ASK_FOR_REVIEW, sentence_of, title_of
 from .subject import Subject
 
-_EARLIER = "It was not screened, as an earlier version analysed it and its file is not at hand."
+_EARLIER = "It was not screened, as an earlier version analysed it and it could not be read again."
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from schizogui.io.timing.sample_table import SampleTable, evenly_sampled
@@ -82,6 +82,7 @@ def test_lost_packets_leave_the_rate_and_are_counted(kind, rate, packet, share, 
     assert len(stored.breaks) <= (np.diff(numbers) > 0.09 * rate).sum()
 
 
+@example(256, 0.025390625, 1)
 @given(st.sampled_from([128, 160, 256, 500]), st.floats(0.002, 0.05), SEEDS)
 def test_lost_packets_under_a_clock_of_whole_seconds_are_never_silent(rate, share, seed):
     rng = np.random.default_rng(seed)
