@@ -4,6 +4,7 @@ import schizogui
 from schizogui.figures.follow_up import follow_up
 from schizogui.io.datasets.example import write_example
 from schizogui.io.reading import read_recording
+from schizogui.screening.screen import screen
 from schizogui.study.normative.controls import Controls
 from schizogui.study.normative.deviations import USUAL_Z, deviations_of
 from schizogui.study.normative.profile import profile_of
@@ -36,3 +37,13 @@ def test_one_recording_of_the_example_has_bursts(folder):
     before, during = (recording.read(at * rate, (at + 3) * rate) for at in (10, 14))
     assert (during.std(axis=1) > before.std(axis=1)).all()
     assert during.std() > 3 * before.std()
+
+
+def test_the_screen_finds_the_examples_bursts_and_nothing_else(tmp_path):
+    found = {
+        path.stem: [finding.what for finding in screen(read_recording(path)).findings]
+        for path in write_example(tmp_path).glob("*.edf")
+    }
+    assert {name: what for name, what in found.items() if what} == {
+        "simulated-04": ["spike-and-wave"]
+    }
