@@ -25,7 +25,7 @@ from ..migrations.records import upgraded_description, upgraded_subject
 from .subject import Subject
 
 STUDY_FORMAT = 3
-_NAME = re.compile(rb'"name": ("(?:[^"\\\\]|\\\\.)*")')
+_NAME = re.compile(rb'"name": ("(?:[^"\\]|\\.)*")')
 _FROM_COPY = "Its last good copy was opened instead, which may lack the latest changes."
 
 

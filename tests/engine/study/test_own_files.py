@@ -113,3 +113,11 @@ def test_a_refused_lock_in_a_folder_that_cannot_be_written_opens_it_read_only(fo
         Study(folder)
     monkeypatch.setattr(Path, "touch", refuse(PermissionError(13, "Access is denied")))
     assert Study(folder).is_read_only
+
+
+def test_a_lost_subject_is_named_in_any_alphabet(folder):
+    path = file_of(folder, "ann")
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"name": "Żaneta"}))
+    shutil.rmtree(folder / "last-good")
+    cut(path)
+    assert list(Snapshot.load(folder).lost) == ["Żaneta"]
