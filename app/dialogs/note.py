@@ -9,6 +9,7 @@ from schizogui.figures.charts.spec import cell_text
 from schizogui.figures.particulars import medication_of
 from schizogui.io.text import to_number
 from schizogui.people.dates import parse_date
+from schizogui.people.values import OLDEST
 from schizogui.study.store.details import detail_changes
 from schizogui.study.store.subject import Subject
 
@@ -17,7 +18,6 @@ from ..widgets.basics import choice, named
 from .form import FormDialog
 
 _SEXES = {"": "", "female": "F", "male": "M"}
-_OLDEST = 120
 
 
 class NoteDialog(FormDialog):
@@ -56,8 +56,8 @@ class NoteDialog(FormDialog):
         cells = {"age": self.age.text().strip()} if self.age.isModified() else {}
         if age := cells.get("age"):
             years = to_number(age.replace(",", "."))
-            if years is None or not 0 <= years <= _OLDEST:
-                raise InputError(f"Give the age in years, from 0 to {_OLDEST}.")
+            if years is None or not 0 <= years <= OLDEST:
+                raise InputError(f"Give the age in years, from 0 to {OLDEST}.")
         sex = self._sexes[self.sex.currentText()]
         is_new = sex != cell_text(self._subject.clinical.get("sex", ""))
         return cells | ({"sex": sex} if is_new else {})

@@ -2,6 +2,7 @@
 
 from ..analyses.result import Key
 from ..base.flags import Flag, caution
+from ..screening.background.epochs import ALPHA_FROM_HZ
 from ..screening.findings import PosteriorRhythm
 from ..screening.words import ASK_FOR_REVIEW, NOT_VALIDATED, sentence_of
 from ..study.normative.profile import Profile
@@ -9,7 +10,6 @@ from ..study.store.review import Review
 from .units import value_text
 
 _ALPHA_PEAK = Key("rhythms", "alpha_peak")
-_SLOWEST_ALPHA_HZ = 8
 # The sides are called equal while the smaller has this share of the larger's amplitude.
 _EQUAL = 0.7
 _LEAST_REACTION = 0.2
@@ -63,7 +63,7 @@ def _described(rhythm: PosteriorRhythm, has_microvolts: bool, is_weak: bool) -> 
     size = rhythm.amplitude_uv if has_microvolts else None
     height = f" and about {max(5 * round(size / 5), round(min(size, 5)))} µV" if size else ""
     said = [f"The posterior dominant rhythm is at {rhythm.hz:.1f} Hz{height}."]
-    if is_weak and _hz(rhythm) >= _SLOWEST_ALPHA_HZ:
+    if is_weak and _hz(rhythm) >= ALPHA_FROM_HZ:
         said.append("It stands out only weakly.")
     if ratio := rhythm.left_to_right:
         smaller, side = (ratio, "left") if ratio < 1 else (1 / ratio, "right")
@@ -82,12 +82,12 @@ def lacks_alpha(review: Review, profile: Profile) -> bool:
     """Whether `background_sentences` say that the rhythm is slow, weak or absent."""
     quality, rhythm = profile.row.quality, review.screen.rhythm if review.screen else None
     is_weak = bool(quality and (quality.weak_alpha or quality.eyes_open))
-    return is_weak or (rhythm is not None and _hz(rhythm) < _SLOWEST_ALPHA_HZ)
+    return is_weak or (rhythm is not None and _hz(rhythm) < ALPHA_FROM_HZ)
 
 
 def alpha_peak_flags(review: Review, profile: Profile) -> list[Flag]:
     rhythm = review.screen.rhythm if review.screen else None
-    if rhythm is None or _hz(rhythm) >= _SLOWEST_ALPHA_HZ or _ALPHA_PEAK not in profile.values:
+    if rhythm is None or _hz(rhythm) >= ALPHA_FROM_HZ or _ALPHA_PEAK not in profile.values:
         return []
     text = (
         "The alpha peak is only the centre of the power at 7–13 Hz. This recording has no "

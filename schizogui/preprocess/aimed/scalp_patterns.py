@@ -11,8 +11,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...measures.signal.evidence import ramp
-
-_MIDLINE = 0.05
+from ...screening.places import sides_of
 
 
 class Target(NamedTuple):
@@ -47,10 +46,6 @@ def _near(xy: Array, x: float, y: float) -> Array:
     return np.asarray((((xy - [x, y]) ** 2).sum(axis=1) + 0.13) ** -1.2)
 
 
-def sides(xy: Array) -> Array:
-    return np.asarray(np.sign(xy[:, 0]) * (np.abs(xy[:, 0]) > _MIDLINE))
-
-
 def _above_the_eyes(xy: Array) -> Array:
     return np.asarray(_near(xy, -0.3, 1) + _near(xy, 0.3, 1))
 
@@ -61,7 +56,7 @@ def _beside_the_eyes(xy: Array) -> Array:
 
 def _like_an_ear(xy: Array, pattern: Array) -> float:
     """A reference moves all its electrodes alike. No field of the brain ends so at the midline."""
-    side, is_inner = sides(xy), np.abs(xy[:, 0]) < 0.45
+    side, is_inner = sides_of(xy), np.abs(xy[:, 0]) < 0.45
     quarters = [pattern[(side == s) & part] for part in (is_inner, ~is_inner) for s in (-1, 1)]
     if not all(map(len, quarters)):
         return 0.0
@@ -89,7 +84,7 @@ def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
     Temporal delta moves only one temple, and a slow hemisphere moves the back too.
     """
     temples = [(xy[:, 1] > 0.3) & (side * xy[:, 0] > 0.55) for side in (-1, 1)]
-    backs = [(xy[:, 1] < -0.2) & (sides(xy) == side) for side in (-1, 1)]
+    backs = [(xy[:, 1] < -0.2) & (sides_of(xy) == side) for side in (-1, 1)]
     if not all(region.any() for region in (*temples, *backs)):
         return 0.0
     left, right = (pattern[temple].mean() - np.median(pattern) for temple in temples)
@@ -99,7 +94,7 @@ def _like_a_sideways_look(xy: Array, pattern: Array) -> float:
     return float(ramp(fit, 0.72, 0.85) * ramp(balance, 0.25, 0.45) * ramp(following, 0.4, 0.25))
 
 
-EARS = Target("swaying ears", sides, _like_an_ear, None, largest_brain=1.3)
+EARS = Target("swaying ears", sides_of, _like_an_ear, None, largest_brain=1.3)
 BLINKS = Target("blinks", _above_the_eyes, _like_a_blink, 20)
 SIDEWAYS = Target("eyes sideways", _beside_the_eyes, _like_a_sideways_look, 20, evidence=(5, 7))
 # The lids and the eyeballs have patterns that differ a little.

@@ -5,9 +5,10 @@ import scipy
 
 from ...base.arrays import Array
 from ...measures.signal.evidence import ramp
+from ...screening.places import sides_of
 from ..raw_signal import RawSignal
 from .component import Component
-from .scalp_patterns import TARGETS, Target, behind, sides
+from .scalp_patterns import TARGETS, Target, behind
 
 _BAND_HZ, _SLOW_HZ = (0.7, 15.0), 7.0
 _ROUNDS = 3
@@ -39,7 +40,7 @@ def _brain_size(raw: RawSignal, signal: Array, xy: Array, usable: Array) -> floa
     rows = behind(xy) if behind(xy).any() else slice(None)
     slow, side = (
         raw.band(signal[rows], None, _SLOW_HZ, 2, raw.timeline.runs(usable)),
-        sides(xy[rows]),
+        sides_of(xy[rows]),
     )
     for one in np.unique(side):
         slow[side == one] -= slow[side == one].mean(axis=0)
